@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.22)
+project(lastseen VERSION 0.1.0 LANGUAGES CXX)
+
+option(LASTSEEN_BUILD_TESTS "Build the tests" ON)
+option(LASTSEEN_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+
+include(cmake/toolchain.cmake)
+include(cmake/dependencies.cmake)
+
+# Each folder may link only folders above it in this list.
+add_subdirectory(core)
+add_subdirectory(formats)
+add_subdirectory(change_detection)
+add_subdirectory(perception)
+add_subdirectory(tracker)
+add_subdirectory(storage)
+add_subdirectory(engine)
+add_subdirectory(api)
+add_subdirectory(daemon)
+add_subdirectory(tools)
+
+if(LASTSEEN_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,33 @@
+find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(CURL REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(LibArchive REQUIRED)
+find_package(SQLite3 3.37 REQUIRED)
+find_package(TBB REQUIRED)
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
+find_package(spdlog REQUIRED)
+
+# import_libraries(name HEADER file [SUFFIXES dirs...] [LIBRARIES names...]) makes the target external::name.
+# The package files of OpenCV and PCL demand every module, with Qt and VTK; this finds only what we link.
+function(import_libraries name)
+  cmake_parse_arguments(ARG "" "HEADER" "SUFFIXES;LIBRARIES" ${ARGN})
+  find_path(${name}_INCLUDE_DIR ${ARG_HEADER} PATH_SUFFIXES ${ARG_SUFFIXES} REQUIRED)
+  add_library(external::${name} INTERFACE IMPORTED)
+  target_include_directories(external::${name} INTERFACE ${${name}_INCLUDE_DIR})
+  foreach(library IN LISTS ARG_LIBRARIES)
+    find_library(${library}_LIBRARY ${library} REQUIRED)
+    target_link_libraries(external::${name} INTERFACE ${${library}_LIBRARY})
+  endforeach()
+endfunction()
+
+import_libraries(cereal HEADER cereal/cereal.hpp)
+import_libraries(lzf HEADER lzf.h SUFFIXES liblzf LIBRARIES lzf)
+import_libraries(opencv HEADER opencv2/core.hpp SUFFIXES opencv4 LIBRARIES opencv_core opencv_imgproc)
+import_libraries(opencv_codecs HEADER opencv2/imgcodecs.hpp SUFFIXES opencv4 LIBRARIES opencv_core opencv_imgcodecs)
+import_libraries(pcl HEADER pcl/point_cloud.h SUFFIXES pcl-1.15 pcl-1.14 pcl-1.13 pcl-1.12
+                 LIBRARIES pcl_common pcl_kdtree pcl_octree pcl_sample_consensus)
+import_libraries(toml HEADER toml++/toml.h)
+import_libraries(xxhash HEADER xxhash.h LIBRARIES xxhash)

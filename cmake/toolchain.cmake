@@ -1,0 +1,34 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+# -O3 costs compile time everywhere and pays only in the pixel loops, whose folders ask for it.
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+# Designated initialisers leave fields at their defaults on purpose.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow=local -Wno-missing-field-initializers)
+if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(-Wno-unknown-warning-option)
+endif()
+if(LASTSEEN_WARNINGS_AS_ERRORS)
+  add_compile_options(-Werror)
+endif()
+add_link_options(LINKER:--as-needed)
+
+# lastseen_library(name SOURCES ... [PUBLIC ...] [PRIVATE ...]) makes the static library lastseen::name.
+function(lastseen_library name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  add_library(lastseen_${name} STATIC ${ARG_SOURCES})
+  add_library(lastseen::${name} ALIAS lastseen_${name})
+  target_include_directories(lastseen_${name} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_link_libraries(lastseen_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+endfunction()

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+namespace lastseen {
+
+/// Pixels in rows from the top, without padding.
+template <class Pixel>
+struct Image {
+  int width = 0;
+  int height = 0;
+  std::vector<Pixel> pixels;
+
+  Image() = default;
+  Image(int columns, int rows, Pixel fill = {})
+      : width(columns), height(rows), pixels(static_cast<std::size_t>(columns) * rows, fill) {}
+
+  bool empty() const { return pixels.empty(); }
+  int size() const { return width * height; }
+  Pixel& operator[](int index) { return pixels[index]; }
+  const Pixel& operator[](int index) const { return pixels[index]; }
+  Pixel& operator()(int u, int v) { return pixels[static_cast<std::size_t>(v) * width + u]; }
+  const Pixel& operator()(int u, int v) const { return pixels[static_cast<std::size_t>(v) * width + u]; }
+};
+
+using Rgb = std::array<std::uint8_t, 3>;
+using ColorImage = Image<Rgb>;
+/// Metres along the optical axis; 0 is no reading.
+using DepthImage = Image<float>;
+
+}  // namespace lastseen

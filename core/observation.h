@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/polygon.h"
+#include "core/time.h"
+
+namespace lastseen {
+
+using LocationId = std::int64_t;
+/// A stay is one object at rest in one place. A supplied detection is a stay of one sighting.
+using StayId = std::int64_t;
+/// An object takes the id of the stay that it was first seen in.
+using ObjectId = std::int64_t;
+
+/// How a detection was found. The values are stored.
+enum class Source {
+  kSupplied = 0,    ///< By the robot's own detector.
+  kForward = 1,     ///< It stands where an earlier sweep saw empty space.
+  kBackward = 2,    ///< A later sweep sees empty space where it stood.
+  kPropagated = 3,  ///< It is known from another sweep, and this one shows it in the same place.
+};
+
+std::string_view to_string(Source source);
+
+/// What something looks like. Vectors are compared only within one space.
+struct Feature {
+  std::string space;  ///< Empty when there is no feature.
+  Eigen::VectorXf values;
+  float noise = 0;  ///< The standard deviation of one component between sightings; 0 to have it learned.
+
+  void serialize(auto& archive) { archive(space, values, noise); }
+};
+
+struct Detection {
+  StayId stay = 0;
+  Source source = Source::kSupplied;
+  Vec3 position = Vec3::Zero();
+  Vec3 size = Vec3::Zero();
+  std::string label;
+  Feature feature;
+  std::optional<Pose> viewpoint;
+  std::optional<Time> since;  ///< The first sighting of a stay that was found only when it ended.
+  std::string name;           ///< A person's word for which object this is.
+};
+
+/// A name for an object whose detection lies in sealed history.
+struct Naming {
+  ObjectId object = 0;
+  std::string name;
+};
+
+/// What a visit could see.
+struct Coverage {
+  Polygon seen;          ///< Empty means the whole location.
+  bool partial = false;  ///< Absence means nothing.
+  /// Change detection follows stays: each open one is detected, is among `ended`, or was hidden.
+  bool follows_stays = false;
+  std::vector<StayId> ended;
+
+  void serialize(auto& archive) { archive(seen, partial, follows_stays, ended); }
+};
+
+/// The tracker's one kind of input: one look at one location.
+struct Observation {
+  std::string sweep;  ///< Seeds the random draws.
+  Time time;
+  LocationId location = 0;
+  Polygon outline;  ///< The location's given outline, if it has one.
+  Coverage coverage;
+  std::vector<Detection> detections;
+  std::vector<Naming> namings;
+};
+
+}  // namespace lastseen

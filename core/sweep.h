@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/camera.h"
+#include "core/time.h"
+
+namespace lastseen {
+
+/// One image file inside an upload.
+struct ImageFile {
+  std::string name;  ///< Empty when there is no such image.
+  std::uint64_t offset = 0;
+  std::uint64_t bytes = 0;
+
+  void serialize(auto& archive) { archive(name, offset, bytes); }
+};
+
+struct Frame {
+  int number = 0;  ///< Its place in the manifest, counting frames that were skipped.
+  Camera camera;
+  double depth_units_per_meter = 1000;
+  Pose map_from_camera = Pose::Identity();
+  ImageFile depth;
+  ImageFile color;
+
+  void serialize(auto& archive) { archive(number, camera, depth_units_per_meter, map_from_camera, depth, color); }
+};
+
+/// Something about a sweep that its sender should know, though it was accepted.
+struct Warning {
+  std::string code;
+  std::string detail;
+
+  void serialize(auto& archive) { archive(code, detail); }
+};
+
+/// Who went where, and when.
+struct Visit {
+  std::string location;
+  std::string map = "map";
+  std::string robot;
+  Time time;
+};
+
+}  // namespace lastseen

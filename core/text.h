@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lastseen {
+
+bool is_utf8(std::string_view text);
+
+/// Text that is safe in a log line or on a terminal: control characters and stray bytes become escapes.
+std::string printable(std::string_view text);
+
+/// A user's text for a message: printable, in double quotes, and cut short when long.
+std::string quote(std::string_view text);
+
+/// The whole of `text` as a number, whatever the locale.
+std::optional<double> parse_number(std::string_view text);
+
+/// The candidates that `typed` may be a slip for or a part of, closest first; at most three.
+std::vector<std::string> near_matches(std::string_view typed, const std::vector<std::string>& candidates);
+
+/// `; did you mean "a" or "b"?` for the near matches, or nothing.
+std::string suggestion(std::string_view typed, const std::vector<std::string>& candidates);
+
+std::string percent_encode(std::string_view text);
+
+/// Nothing when an escape is broken.
+std::optional<std::string> percent_decode(std::string_view text);
+
+}  // namespace lastseen

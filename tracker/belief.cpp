@@ -1,0 +1,82 @@
+#include "tracker/belief.h"
+
+namespace lastseen {
+
+void BeliefChange::then(const BeliefChange& later) {
+  if (later.site) site = later.site;
+  for (const auto& [index, room] : later.rooms) rooms[index] = room;
+  for (const auto& [key, group] : later.groups) groups[key] = group;
+}
+
+void Belief::apply(const BeliefChange& change) {
+  if (change.site) site_ = change.site;
+
+  for (const auto& [index, room] : change.rooms) {
+    if (index >= std::ssize(rooms_)) rooms_.resize(index + 1);
+    if (rooms_[index]) room_of_.erase(rooms_[index]->location);
+    rooms_[index] = room;
+  }
+  for (const auto& [index, room] : change.rooms) {
+    if (room) room_of_[room->location] = index;
+  }
+  while (!rooms_.empty() && !rooms_.back()) rooms_.pop_back();
+
+  // All removals come first, since an object may move from one group to another.
+  for (const auto& [key, group] : change.groups) {
+    if (auto old = groups_.extract(key)) unindex(*old.mapped());
+  }
+  for (const auto& [key, group] : change.groups) {
+    if (group) index(group);
+  }
+}
+
+void Belief::index(const std::shared_ptr<const Group>& group) {
+  groups_[group->key()] = group;
+  for (const Object& object : group->objects) {
+    objects_[object.id] = {group, &object};
+    if (!object.name.empty()) names_[object.name] = object.id;
+    gallery_.insert(object);
+    real_objects_ += is_real(object) ? 1 : 0;
+    if (object.dormant) continue;
+    for (const Track& track : object.tracks) {
+      for (const Place& place : track.habits.places) residents_[place.room][object.serial] = object.id;
+    }
+  }
+}
+
+void Belief::unindex(const Group& group) {
+  for (const Object& object : group.objects) {
+    objects_.erase(object.id);
+    names_.erase(object.name);
+    gallery_.erase(object);
+    real_objects_ -= is_real(object) ? 1 : 0;
+    for (const Track& track : object.tracks) {
+      for (const Place& place : track.habits.places) residents_[place.room].erase(object.serial);
+    }
+  }
+}
+
+std::optional<int> Belief::room_of(LocationId location) const {
+  const auto found = room_of_.find(location);
+  return found == room_of_.end() ? std::nullopt : std::optional(found->second);
+}
+
+const Object* Belief::find(ObjectId id) const {
+  const auto found = objects_.find(id);
+  return found == objects_.end() ? nullptr : found->second.object;
+}
+
+std::shared_ptr<const Group> Belief::group(std::int64_t key) const {
+  const auto found = groups_.find(key);
+  return found == groups_.end() ? nullptr : found->second;
+}
+
+std::vector<ObjectId> Belief::residents(int room) const {
+  std::vector<ObjectId> ids;
+  if (const auto found = residents_.find(room); found != residents_.end()) {
+    for (const auto& [serial, id] : found->second) ids.push_back(id);
+  }
+  return ids;
+}
+
+}  // namespace lastseen

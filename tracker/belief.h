@@ -1,0 +1,72 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "tracker/gallery.h"
+#include "tracker/group.h"
+#include "tracker/site.h"
+
+namespace lastseen {
+
+using Rooms = std::vector<std::shared_ptr<const Room>>;
+
+/// New values for some parts of a belief. A null room or group is removed, and a null site is left alone.
+struct BeliefChange {
+  std::shared_ptr<const Site> site;
+  std::map<int, std::shared_ptr<const Room>> rooms;
+  std::map<std::int64_t, std::shared_ptr<const Group>> groups;  ///< By key.
+
+  /// Makes this the effect of itself and then `later`.
+  void then(const BeliefChange& later);
+};
+
+/// The posterior over all objects. Its parts are immutable and shared, so one change can be applied to several
+/// copies, stored, or undone at a cost that follows its size and not the site's.
+class Belief {
+ public:
+  struct Entry {
+    std::shared_ptr<const Group> group;
+    const Object* object = nullptr;
+  };
+
+  void apply(const BeliefChange& change);
+
+  const Site& site() const { return *site_; }
+  const Rooms& rooms() const { return rooms_; }
+  std::optional<int> room_of(LocationId location) const;
+
+  const std::map<ObjectId, Entry>& objects() const { return objects_; }
+  const Object* find(ObjectId id) const;
+  const std::map<std::string, ObjectId>& names() const { return names_; }
+  std::shared_ptr<const Group> group(std::int64_t key) const;
+
+  /// The objects that were last seen in a room or have a usual place there, by serial.
+  std::vector<ObjectId> residents(int room) const;
+  const Gallery& gallery() const { return gallery_; }
+
+  /// The number of objects that more likely than not are real.
+  std::size_t real_objects() const { return real_objects_; }
+
+ private:
+  void index(const std::shared_ptr<const Group>& group);
+  void unindex(const Group& group);
+
+  std::shared_ptr<const Site> site_ = std::make_shared<Site>();
+  Rooms rooms_;
+  std::unordered_map<std::int64_t, std::shared_ptr<const Group>> groups_;
+
+  std::unordered_map<LocationId, int> room_of_;
+  std::map<ObjectId, Entry> objects_;
+  std::map<std::string, ObjectId> names_;
+  std::unordered_map<int, std::map<std::int64_t, ObjectId>> residents_;
+  Gallery gallery_;
+  std::size_t real_objects_ = 0;
+};
+
+inline bool is_real(const Object& object) { return object.existence > 0.5; }
+
+}  // namespace lastseen

@@ -1,0 +1,195 @@
+#include "tracker/scoring.h"
+
+#include <algorithm>
+#include <set>
+#include <unordered_map>
+
+namespace lastseen {
+namespace {
+
+constexpr double kUnexplained = 0.002;  // A detection this likely to be unclaimed looks for jumps.
+constexpr double kLookalikeBirths = 0.6;   // The share of new objects that are of a kind already known.
+constexpr double kLookalikeClutter = 0.02;
+constexpr std::size_t kMaxNeighbours = 32;  // The most detections that one object tries for being near.
+
+class Scorer {
+ public:
+  Scorer(const Belief& belief, const Scene& scene)
+      : belief_(belief), scene_(scene), detections_(scene.observation.detections), lookalike_(detections_.size(), 1), continued_(detections_.size()) {}
+
+  Scores run() {
+    for (const ObjectId id : belief_.residents(scene_.room_index)) admit(id);
+    for (const Naming& naming : scene_.observation.namings) apply(naming);
+    pair_with_neighbours();
+    weigh();
+    for (int detection = 0; detection < std::ssize(detections_); ++detection) {
+      const bool unexplained = scores_.marginals.unclaimed[detection] > kUnexplained;
+      if (unexplained && !continued_[detection]) pair_with_lookalikes(detection);
+      if (const auto named = belief_.names().find(detections_[detection].name); named != belief_.names().end()) {
+        pairs_[admit(named->second)].insert(detection);
+      }
+    }
+    weigh();
+    for (int detection = 0; detection < std::ssize(detections_); ++detection) {
+      if (!detections_[detection].name.empty()) bind_name(detection);
+    }
+    return std::move(scores_);
+  }
+
+ private:
+  /// Draws in an object's group, and returns the object's index among the parties.
+  int admit(ObjectId id) {
+    if (const auto known = party_of_.find(id); known != party_of_.end()) return known->second;
+    const Group& group = *belief_.objects().at(id).group;
+    for (const Object& object : group.objects) {
+      party_of_[object.id] = static_cast<int>(scores_.parties.size());
+      Scores::Party& party = scores_.parties.emplace_back(Scores::Party{&object, static_cast<int>(scores_.groups.size())});
+      for (const Track& track : object.tracks) {
+        party.updates.emplace_back(track, scene_);
+        party.concerned |= !object.dormant && !track.absent() && track.room() == scene_.room_index;
+      }
+      pairs_.emplace_back();
+    }
+    scores_.groups.push_back(&group);
+    return party_of_.at(id);
+  }
+
+  void apply(const Naming& naming) {
+    const Object* object = belief_.find(naming.object);
+    if (object == nullptr || !object->name.empty() || belief_.names().contains(naming.name)) return;
+    Scores::Party& party = scores_.parties[admit(naming.object)];
+    party.name = naming.name;
+    party.concerned = true;
+  }
+
+  void pair_with_neighbours() {
+    for (std::size_t i = 0; i < scores_.parties.size(); ++i) {
+      const Scores::Party& party = scores_.parties[i];
+      std::vector<std::pair<double, int>> neighbours;
+      for (int index = 0; index < std::ssize(detections_); ++index) {
+        const Detection& detection = detections_[index];
+        if (std::ranges::any_of(party.updates, [&](const TrackUpdate& update) { return update.continues(detection); })) {
+          continued_[index] = true;
+          pairs_[i].insert(index);
+        } else if (std::ranges::any_of(party.updates, [&](const TrackUpdate& update) { return update.near(detection); })) {
+          neighbours.emplace_back((detection.position - party.object->likeliest().position).squaredNorm(), index);
+        }
+      }
+      std::ranges::sort(neighbours);
+      neighbours.resize(std::min(neighbours.size(), kMaxNeighbours));
+      for (const auto& [distance, index] : neighbours) pairs_[i].insert(index);
+    }
+  }
+
+  /// Tries the objects that may have jumped to a detection. They also tell how like known kinds of thing it is.
+  void pair_with_lookalikes(int index) {
+    const Detection& detection = detections_[index];
+    const FeatureLikelihood& feature = scene_.features[index];
+    const Gallery& gallery = belief_.gallery();
+    double sum = 0;
+    for (const ObjectId id : gallery.search(detection, feature.noise_variance(), scene_.options.jump_candidates)) {
+      const int party = admit(id);
+      pairs_[party].insert(index);
+      const Object& object = *scores_.parties[party].object;
+      sum += object.existence * feature.if_lookalike(object.likeliest().appearance);
+    }
+    if (detection.feature.space.empty()) return;
+    // A kernel density over the known objects. With few of them, the population at large counts for more.
+    constexpr double kUnknownKinds = 5;
+    lookalike_[index] = (sum + kUnknownKinds) / (static_cast<double>(gallery.size(detection.feature.space)) + kUnknownKinds);
+  }
+
+  /// The density of "clutter or new" at a detection. Also sets the chance of its being new.
+  double background(int index) {
+    const bool all_new = scene_.room.looks.empty() || detections_[index].since.has_value();
+    const double births = all_new ? std::max(5.0, static_cast<double>(detections_.size())) : scene_.rates.births_per_look();
+    const double born = births * (1 - kLookalikeBirths + kLookalikeBirths * lookalike_[index]);
+    const double clutter = scene_.rates.clutter_per_look() * (1 - kLookalikeClutter + kLookalikeClutter * lookalike_[index]);
+    scores_.newborn[index] = std::min(born / (born + clutter), 0.999);
+    return (born + clutter) / scene_.room.area;
+  }
+
+  void weigh() {
+    scores_.newborn.resize(detections_.size());
+    std::vector<double> backgrounds(detections_.size());
+    for (int index = 0; index < std::ssize(detections_); ++index) backgrounds[index] = background(index);
+
+    scores_.contenders.clear();
+    for (std::size_t i = 0; i < scores_.parties.size(); ++i) {
+      const Scores::Party& party = scores_.parties[i];
+      Contender& contender = scores_.contenders.emplace_back(Contender{party.object->weights, {}});
+      for (const TrackUpdate& update : party.updates) {
+        std::vector<Choice>& choices = contender.choices.emplace_back(1, Choice{kMissed, update.if_missed()});
+        for (const int index : pairs_[i]) {
+          if (continued_[index] && !update.continues(detections_[index])) continue;
+          const double weight = update.if_detected(index) / backgrounds[index];
+          if (weight > 0) choices.push_back({index, weight});
+        }
+      }
+    }
+    propagate();
+  }
+
+  void propagate() { scores_.marginals = propagate_beliefs(scores_.contenders, static_cast<int>(detections_.size())); }
+
+  /// The party that a named detection is: the bearer of the name, or else the likeliest nameless one, if that is
+  /// likelier than a new object.
+  std::optional<int> owner_of(int detection) const {
+    const std::string& name = detections_[detection].name;
+    std::optional<int> owner;
+    double best = scores_.marginals.unclaimed[detection] * scores_.newborn[detection];
+    for (int i = 0; i < std::ssize(scores_.parties); ++i) {
+      const Scores::Party& party = scores_.parties[i];
+      if (party.object->name == name || party.name == name) return i;
+      if (!party.object->name.empty() || !party.name.empty()) continue;
+      for (const Marginals::Edge& edge : scores_.marginals.edges[i]) {
+        if (edge.detection == detection && edge.probability > best) {
+          best = edge.probability;
+          owner = i;
+        }
+      }
+    }
+    return owner;
+  }
+
+  /// A person's word is certain: the owner takes the detection in every particle, and nothing else may.
+  void bind_name(int detection) {
+    const std::optional<int> owner = owner_of(detection);
+    for (int i = 0; i < std::ssize(scores_.parties); ++i) {
+      Contender& contender = scores_.contenders[i];
+      for (std::size_t track = 0; track < contender.choices.size(); ++track) {
+        std::vector<Choice>& choices = contender.choices[track];
+        if (i != owner) {
+          std::erase_if(choices, [&](const Choice& choice) { return choice.detection == detection; });
+          continue;
+        }
+        const auto choice = std::ranges::find(choices, detection, &Choice::detection);
+        const double weight = choice == choices.end() ? 0 : choice->weight;
+        // Even a track that could not have got here does, if none could.
+        const bool absent = scores_.parties[i].object->tracks[track].absent();
+        choices = {{kMissed, 0}, {detection, absent ? 0 : std::max(weight, 1e-40)}};
+      }
+    }
+    if (owner) {
+      scores_.parties[*owner].name = detections_[detection].name;
+      scores_.parties[*owner].concerned = true;
+    }
+    scores_.newborn[detection] = 1;
+    propagate();
+  }
+
+  const Belief& belief_;
+  const Scene& scene_;
+  const std::vector<Detection>& detections_;
+  Scores scores_;
+  std::unordered_map<ObjectId, int> party_of_;
+  std::vector<std::set<int>> pairs_;  // For each party, the detections that it is weighed against.
+  std::vector<double> lookalike_;     // For each detection, its likelihood ratio as a known kind of thing.
+  std::vector<bool> continued_;       // For each detection, whether some track is in its stay.
+};
+
+}  // namespace
+
+Scores score(const Belief& belief, const Scene& scene) { return Scorer(belief, scene).run(); }
+
+}  // namespace lastseen

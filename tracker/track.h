@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tracker/appearance.h"
+#include "tracker/habits.h"
+#include "tracker/site.h"
+
+namespace lastseen {
+
+/// The chance that a stay was this object.
+struct Sighting {
+  StayId stay = 0;
+  Time time;
+  float probability = 1;
+
+  void serialize(auto& archive) { archive(stay, time, probability); }
+};
+
+/// What change detection last said about the stay that a track was seen in.
+enum class StayState : std::uint8_t { kNotFollowed, kOpen, kEnded };
+
+/// One hypothesis about one object: its latest sighting, and what is known of it given that. This is the analytic
+/// half of the Rao-Blackwellised filter; particles only choose among tracks. Where the object has gone since is not
+/// stored but follows from the looks that failed to find it (see Whereabouts), so an object far from the robot costs
+/// nothing.
+struct Track {
+  /// The chance, when it was last seen, that this is a real object. 0 stands for "there is no such object".
+  float existence = 0;
+  Time seen;
+  StayId stay = 0;
+  StayState stay_state = StayState::kNotFollowed;
+  Vec3 position = Vec3::Zero();
+  float position_variance = 0;
+  Vec3 size = Vec3::Zero();
+  std::optional<Pose> viewpoint;
+  std::string label;
+  Appearance appearance;
+  Habits habits;
+  std::vector<Look> misses;     ///< Looks at its spot since it was seen.
+  double evidence = 1;          ///< The likelihood of all looks since, as far as the particles have taken it in.
+  std::vector<Sighting> trail;  ///< Recent stays, oldest first.
+
+  bool absent() const { return existence == 0; }
+  int room() const { return habits.places.front().room; }
+
+  void serialize(auto& archive) {
+    archive(existence);
+    if (absent()) return;
+    archive(seen, stay, stay_state, position, position_variance, size, viewpoint, label, appearance, habits, misses,
+            evidence, trail);
+  }
+};
+
+}  // namespace lastseen

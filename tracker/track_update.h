@@ -1,0 +1,79 @@
+#pragma once
+
+#include "tracker/whereabouts.h"
+
+namespace lastseen {
+
+/// One observation, and what every track needs in order to be weighed against it.
+struct Scene {
+  const Observation& observation;
+  const TrackerOptions& options;
+  const Rooms& rooms;  ///< As they were before it.
+  const Room& room;    ///< With its extent.
+  const Rates& rates;
+  int room_index = 0;
+  double covered = 1;  ///< The share of the room that it saw.
+  std::vector<FeatureLikelihood> features;  ///< One for each detection.
+
+  int room_count() const { return std::max(room_index + 1, static_cast<int>(rooms.size())); }
+};
+
+/// One track carried forward to a scene: the likelihood of each thing that may have become of it, and the track that
+/// results. Likelihoods are relative to what the track's particles already account for.
+class TrackUpdate {
+ public:
+  TrackUpdate(const Track& track, const Scene& scene);
+
+  double if_missed() const;
+  Track missed() const;
+
+  /// A density per square metre, times the feature's likelihood ratio.
+  double if_detected(int detection) const;
+  Track detected(int detection) const;
+
+  /// Whether the detection is near its spot or one of its places; anything else takes a search of the gallery.
+  bool near(const Detection& detection) const;
+  bool continues(const Detection& detection) const { return !track_.absent() && track_.stay == detection.stay; }
+
+  /// The chance that this track is real, given that the scene missed it.
+  double existence_if_missed() const;
+  /// The chance that it has not jumped, given that it is real and was missed; and that it has not left the site.
+  double put_if_missed() const { return whereabouts_->put().sum() * spot_miss_ / escaped_; }
+  double present_if_missed() const { return 1 - whereabouts_->gone() / escaped_; }
+
+  /// The share of shifts and hours that a detection adds to the counts of the site.
+  std::pair<double, double> shifts_and_hours(int detection) const;
+
+ private:
+  /// The ways for this track to have caused a detection, as likelihoods.
+  struct Causes {
+    double rested = 0;
+    double shifted = 0;
+    std::array<double, kMaxPlaces> at_place{};
+    double roaming = 0;
+    PerChain by_chain = PerChain::Zero();
+
+    double total() const { return by_chain.sum(); }
+  };
+
+  Causes causes(int detection) const;
+  double sees(const Vec3& position) const;
+
+  const Track& track_;
+  const Scene& scene_;
+  std::optional<Whereabouts> whereabouts_;
+  PerChain roaming_here_ = PerChain::Zero();
+  bool was_here_ = false;
+  bool stay_ends_ = false;
+  double rests_ = 0;      ///< The chance of not having shifted, given no jump.
+  double spot_miss_ = 1;  ///< The chance that the scene misses it, given no jump.
+  double escaped_ = 1;    ///< The likelihood of every look missing it, this one included, if it is real.
+};
+
+/// The track of an object that is first seen in this detection.
+Track first_track(const Scene& scene, int detection, double existence);
+
+/// Moves `track` part of the way to another history that ends in the same detection.
+void blend(Track& track, const Track& other, double share);
+
+}  // namespace lastseen

@@ -1,0 +1,102 @@
+#include "tracker/tracker.h"
+
+#include <algorithm>
+
+#include "tracker/outcomes.h"
+
+namespace lastseen {
+namespace {
+
+/// Learns the feature spaces before the features are used, so that a room's second sweep is already weighed well.
+void learn_features(const Belief& belief, const Observation& observation, int room, const TrackerOptions& options, Site& site) {
+  std::vector<const Track*> residents;
+  for (const ObjectId id : belief.residents(room)) {
+    const Object& object = *belief.find(id);
+    if (is_real(object) && object.likeliest().room() == room) residents.push_back(&object.likeliest());
+  }
+  for (const Detection& detection : observation.detections) {
+    if (detection.feature.space.empty() || detection.source == Source::kPropagated) continue;
+    FeatureSpace& space = site.spaces[detection.feature.space];
+    space.learn_population(detection.feature);
+    if (detection.feature.noise > 0 || residents.empty()) continue;
+    const auto distance = [&](const Track* track) { return (track->position - detection.position).squaredNorm(); };
+    const Track* nearest = std::ranges::min(residents, {}, distance);
+    const bool in_place = std::sqrt(distance(nearest)) < 2 * options.position_noise_m;
+    if (in_place && nearest->appearance.space == detection.feature.space) space.learn_noise(nearest->appearance, detection.feature);
+  }
+}
+
+std::vector<FeatureLikelihood> feature_likelihoods(const Observation& observation, const Site& site) {
+  std::vector<FeatureLikelihood> likelihoods;
+  for (const Detection& detection : observation.detections) {
+    const auto space = site.spaces.find(detection.feature.space);
+    likelihoods.push_back(space == site.spaces.end() ? FeatureLikelihood() : FeatureLikelihood(detection.feature, space->second));
+  }
+  return likelihoods;
+}
+
+}  // namespace
+
+BeliefChange track(const Belief& belief, const Observation& observation, const TrackerOptions& options) {
+  const Coverage& coverage = observation.coverage;
+  const std::optional<int> known = belief.room_of(observation.location);
+  const int index = known.value_or(static_cast<int>(belief.rooms().size()));
+  Room room = known ? *belief.rooms()[index] : Room();
+  room.extend(observation, options);
+  Site site = belief.site();
+  learn_features(belief, observation, index, options, site);
+
+  const Scene scene{.observation = observation,
+                    .options = options,
+                    .rooms = belief.rooms(),
+                    .room = room,
+                    .rates = belief.site().rates(coverage.follows_stays),
+                    .room_index = index,
+                    .covered = coverage.seen.empty() ? 1 : share_covered(room.outline, coverage.seen),
+                    .features = feature_likelihoods(observation, site)};
+  const Scores scores = score(belief, scene);
+
+  BeliefChange change;
+  Random random(observation.sweep);
+  for (const Contest& contest : divide(scores, 3 * options.max_group)) {
+    const std::vector<Outcome> outcomes = sample_outcomes(contest.cluster, options.particles, random);
+    for (const int group : contest.groups) change.groups.try_emplace(scores.groups[group]->key());
+    for (Group& group : settle(contest, outcomes, scores, scene, site)) {
+      const std::int64_t key = group.key();
+      change.groups[key] = std::make_shared<const Group>(std::move(group));
+    }
+  }
+
+  if (!room.looks.empty()) site.rates(coverage.follows_stays).looks += 1;
+  if (!coverage.partial) remember(room.looks, {observation.time, static_cast<float>(1 - options.detection_rate * scene.covered)});
+  change.rooms[index] = std::make_shared<const Room>(std::move(room));
+  change.site = std::make_shared<const Site>(std::move(site));
+  return change;
+}
+
+std::vector<Claim> changed_claims(const Belief& belief, const BeliefChange& change) {
+  std::map<ObjectId, std::pair<const Object*, const Object*>> versions;
+  for (const auto& [key, group] : change.groups) {
+    if (const auto old = belief.group(key)) {
+      for (const Object& object : old->objects) versions[object.id].first = &object;
+    }
+    if (!group) continue;
+    for (const Object& object : group->objects) versions[object.id].second = &object;
+  }
+
+  std::vector<Claim> claims;
+  for (const auto& [id, pair] : versions) {
+    const auto [old, fresh] = pair;
+    auto before = old != nullptr ? recent_sightings(*old) : std::map<StayId, Sighting>();
+    for (const auto& [stay, sighting] : fresh != nullptr ? recent_sightings(*fresh) : std::map<StayId, Sighting>()) {
+      const auto previous = before.extract(stay);
+      if (!previous || previous.mapped().probability != sighting.probability) claims.push_back({stay, id, sighting.probability});
+    }
+    for (const auto& [stay, sighting] : before) {
+      if (fresh == nullptr || sighting.time > fresh->settled) claims.push_back({stay, id, 0});
+    }
+  }
+  return claims;
+}
+
+}  // namespace lastseen

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <vector>
+
+#include "tracker/belief.h"
+
+namespace lastseen {
+
+/// Where the object of one track is at some time after its sighting.
+///
+/// Each figure is a joint probability: that the object follows that chain, is in that state, and escaped every look
+/// since. So their total is the likelihood of not having seen it. In place of the paper's "unknown location" it
+/// remembers when an object set off, and so which rooms have been searched since.
+class Whereabouts {
+ public:
+  /// `room_count` may exceed `rooms.size()` by rooms that have never been looked at.
+  Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time);
+
+  /// It has not jumped, though it may have shifted.
+  const PerChain& put() const { return put_; }
+  /// It jumped, and is at one of its usual places.
+  const PerChain& at_place(int place) const { return at_place_[place]; }
+  /// It jumped, and is anywhere in this room; null stands for a room that has never been looked at.
+  PerChain roaming_in(const Room* room) const;
+  double gone() const { return gone_.sum(); }
+
+  /// The sum over all states. In a large site the roaming part is estimated from a sample of the rooms.
+  double total() const { return total_; }
+
+ private:
+  /// Objects that set off to anywhere between two times.
+  struct Departure {
+    Time from;
+    Time to;
+    PerChain mass;
+  };
+
+  void advance(const Habits& habits, Time from, Time to);
+  void jump(const Destinations& destinations, double hours, Departure& departure);
+  static double escaped(const Departure& departure, const Room& room);
+
+  int room_count_;
+  PerChain put_;
+  std::array<PerChain, kMaxPlaces> at_place_;
+  std::vector<Departure> departures_;
+  PerChain gone_ = PerChain::Zero();
+  double total_ = 0;
+};
+
+}  // namespace lastseen
