@@ -50,6 +50,8 @@ class File {
 
 /// The content of a regular file or a pipe, refused when it passes `max_bytes`.
 std::string read_file(const fs::path& path, std::uint64_t max_bytes = 1U << 30U);
+/// Likewise, as UTF-8 without a byte order mark. UTF-16, as Windows tools write it, is refused by name.
+std::string read_text_file(const fs::path& path, std::uint64_t max_bytes);
 void write_file(const fs::path& path, std::string_view bytes);
 
 /// A new folder under the system's temporary one, removed with its content on destruction.

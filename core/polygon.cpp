@@ -21,7 +21,8 @@ bool contains(const Polygon& polygon, const Vec2& point) {
   for (std::size_t i = 0; i < polygon.size(); ++i) {
     const Vec2& a = polygon[i];
     const Vec2& b = polygon[(i + 1) % polygon.size()];
-    if ((a.y() > point.y()) != (b.y() > point.y()) && (cross(b - a, point - a) > 0) == (b.y() > a.y())) inside = !inside;
+    if ((a.y() > point.y()) != (b.y() > point.y()) && (cross(b - a, point - a) > 0) == (b.y() > a.y()))
+      inside = !inside;
   }
   return inside;
 }

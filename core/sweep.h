@@ -9,6 +9,9 @@
 
 namespace lastseen {
 
+/// Sweeps are numbered in the order of their uploads, so nothing that shapes an answer may compare the numbers.
+using SweepNumber = std::int64_t;
+
 /// One image file inside an upload.
 struct ImageFile {
   std::string name;  ///< Empty when there is no such image.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,8 +16,12 @@ std::string printable(std::string_view text);
 /// A user's text for a message: printable, in double quotes, and cut short when long.
 std::string quote(std::string_view text);
 
+/// The runs of `text` between blanks and line ends.
+std::vector<std::string_view> split_words(std::string_view text);
+
 /// The whole of `text` as a number, whatever the locale.
 std::optional<double> parse_number(std::string_view text);
+std::optional<std::int64_t> parse_integer(std::string_view text);
 
 /// The candidates that `typed` may be a slip for or a part of, closest first; at most three.
 std::vector<std::string> near_matches(std::string_view typed, const std::vector<std::string>& candidates);

@@ -36,6 +36,8 @@ struct Answer {
   std::optional<LastSeen> last_seen;
 };
 
+LastSeen last_seen(const Belief& belief, const Object& object);
+
 /// For a time at or after the object's latest sightings.
 Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options);
 
@@ -51,6 +53,7 @@ struct PastSighting {
 
 /// For an earlier time, from the sightings on either side of it. Between two places, it is taken to have moved at a
 /// uniformly random moment.
-Answer answer_between(const std::optional<PastSighting>& before, const PastSighting& after, Time at, const TrackerOptions& options);
+Answer answer_between(const std::optional<PastSighting>& before, const PastSighting& after, Time at,
+                      const TrackerOptions& options);
 
 }  // namespace lastseen

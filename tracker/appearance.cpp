@@ -8,8 +8,8 @@ namespace {
 
 constexpr float kAspect = 0.35F;  // The share of the noise variance that lasts while an object rests.
 constexpr float kSighting = 1 - kAspect;
-constexpr float kWear = 0.004F;         // Added per sighting, so that a look can drift over months.
-constexpr float kKindVariance = 2.5F;   // Between two objects of one kind.
+constexpr float kWear = 0.004F;          // Added per sighting, so that a look can drift over months.
+constexpr float kKindVariance = 2.5F;    // Between two objects of one kind.
 constexpr double kIndependentDims = 48;  // Components of longer vectors are correlated; they count as this many.
 constexpr double kMaxLogRatio = 60;
 constexpr std::size_t kNoiseSamples = 63;
@@ -34,7 +34,8 @@ Appearance Appearance::from(const Feature& feature) {
 Appearance Appearance::updated(const Feature& feature, float rested) const {
   if (feature.space.empty()) return *this;
   if (feature.space != space) return from(feature);
-  Appearance result = corrected({space, look, look, look_variance, look_variance + kAspect, look_variance}, feature.values);
+  Appearance result =
+      corrected({space, look, look, look_variance, look_variance + kAspect, look_variance}, feature.values);
   result.blend(corrected(*this, feature.values), rested);
   return result;
 }

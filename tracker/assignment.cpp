@@ -11,7 +11,8 @@ constexpr int kRounds = 6;
 std::vector<Marginals::Edge> edges_of(const Contender& contender) {
   std::map<int, double> weights;
   for (std::size_t track = 0; track < contender.choices.size(); ++track) {
-    for (const Choice& choice : contender.choices[track]) weights[choice.detection] += contender.prior[track] * choice.weight;
+    for (const Choice& choice : contender.choices[track])
+      weights[choice.detection] += contender.prior[track] * choice.weight;
   }
   const double missed = std::max(weights[kMissed], 1e-100);
   std::vector<Marginals::Edge> edges;

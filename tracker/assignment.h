@@ -25,9 +25,9 @@ struct Contender {
 struct Marginals {
   struct Edge {
     int detection = 0;
-    double weight = 0;       ///< Relative to being missed.
-    double claim = 0;        ///< The message from the object: its odds of taking the detection, were it alone in that.
-    double free = 1;         ///< The message to it: the chance that no other object takes the detection.
+    double weight = 0;  ///< Relative to being missed.
+    double claim = 0;   ///< The message from the object: its odds of taking the detection, were it alone in that.
+    double free = 1;    ///< The message to it: the chance that no other object takes the detection.
     double probability = 0;
   };
   std::vector<std::vector<Edge>> edges;  ///< For each contender.

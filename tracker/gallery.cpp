@@ -18,8 +18,9 @@ void Gallery::insert(const Object& object) {
   const float variance = 1 + track.appearance.look_variance;
   Shelf& shelf = shelves_[track.appearance.space];
   slots_[object.id] = shelf.entries.size();
-  shelf.entries.push_back({object.id, object.serial, label_code(track.label), 1 / variance,
-                           static_cast<float>(look.size()) * std::log(variance) - 2 * std::log(object.unsettled + 1e-6F)});
+  shelf.entries.push_back(
+      {object.id, object.serial, label_code(track.label), 1 / variance,
+       static_cast<float>(look.size()) * std::log(variance) - 2 * std::log(object.unsettled + 1e-6F)});
   shelf.looks.insert(shelf.looks.end(), look.begin(), look.end());
 }
 

@@ -111,7 +111,8 @@ Group select(const Group& group, const std::vector<int>& members) {
   for (const int member : members) part.objects.push_back(group.objects[member]);
   if (members.size() == 1) {
     const std::vector<double>& weights = part.objects.front().weights;
-    for (std::size_t i = 0; i < weights.size(); ++i) part.particles.push_back({weights[i], {static_cast<std::uint16_t>(i)}});
+    for (std::size_t i = 0; i < weights.size(); ++i)
+      part.particles.push_back({weights[i], {static_cast<std::uint16_t>(i)}});
     return part;
   }
   for (const Particle& particle : group.particles) {
@@ -149,7 +150,8 @@ std::vector<Group> factorise(const Group& group, int max_size) {
 
 std::map<StayId, Sighting> recent_sightings(const Object& object) {
   double real = 0;
-  for (std::size_t i = 0; i < object.tracks.size(); ++i) real += object.tracks[i].existence == 1 ? object.weights[i] : 0;
+  for (std::size_t i = 0; i < object.tracks.size(); ++i)
+    real += object.tracks[i].existence == 1 ? object.weights[i] : 0;
   // Tracks that were seen only once share what is left of the object's existence.
   double tentative = 0;
   for (std::size_t i = 0; i < object.tracks.size(); ++i) {

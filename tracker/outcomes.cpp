@@ -26,12 +26,17 @@ struct Prospect {
 Object advance(const Scores::Party& party, int contender, const Contest& contest, const std::vector<Outcome>& outcomes,
                Rates& rates, std::vector<Particle>& particles) {
   std::map<std::pair<int, int>, double> weights;  // By detection and old track.
-  for (const Outcome& outcome : outcomes) weights[{outcome.detections[contender], outcome.tracks[contender]}] += outcome.weight;
+  for (const Outcome& outcome : outcomes)
+    weights[{outcome.detections[contender], outcome.tracks[contender]}] += outcome.weight;
   std::vector<std::pair<std::pair<int, int>, double>> ranked(weights.begin(), weights.end());
   std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.second; });
 
   const Object& old = *party.object;
-  Object object{.id = old.id, .serial = old.serial, .name = party.name.empty() ? old.name : party.name, .novelty = old.novelty, .settled = old.settled};
+  Object object{.id = old.id,
+                .serial = old.serial,
+                .name = party.name.empty() ? old.name : party.name,
+                .novelty = old.novelty,
+                .settled = old.settled};
   Prospect mean;
   std::map<std::pair<int, int>, std::uint16_t> new_track;  // By detection, or by old track if missed.
   const auto key = [](int detection, int track) { return std::pair(detection, detection == kMissed ? track : 0); };
@@ -45,7 +50,8 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
       if (object.tracks.back().absent()) continue;
       if (!object.name.empty()) object.tracks.back().existence = 1;
       const double real = weight * (object.name.empty() ? update.existence_if_missed() : 1);
-      mean = {mean.existence + real, mean.put + real * update.put_if_missed(), mean.present + real * update.present_if_missed()};
+      mean = {mean.existence + real, mean.put + real * update.put_if_missed(),
+              mean.present + real * update.present_if_missed()};
       continue;
     }
     mean = {mean.existence + weight, mean.put + weight, mean.present + weight};
@@ -107,7 +113,8 @@ bool review(Object& object, Rates& rates) {
   if (keep) {
     constexpr double kSoonHours = 4;
     const PerChain jumps = 1 - (-jump_rates_per_hour() * kSoonHours).exp();
-    object.unsettled += static_cast<float>(object.existence * (object.likeliest().habits.chains.cast<double>() * jumps).sum());
+    object.unsettled +=
+        static_cast<float>(object.existence * (object.likeliest().habits.chains.cast<double>() * jumps).sum());
   }
   return keep;
 }
@@ -127,7 +134,8 @@ std::vector<Contest> divide(const Scores& scores, int max_objects) {
   // The nodes are the groups and then the detections.
   DisjointSets sets(groups + scores.newborn.size());
   std::vector<Eigen::Array2i> sizes(groups + scores.newborn.size(), {0, 1});  // Objects and detections.
-  for (int group = 0; group < groups; ++group) sizes[group] = {static_cast<int>(scores.groups[group]->objects.size()), 0};
+  for (int group = 0; group < groups; ++group)
+    sizes[group] = {static_cast<int>(scores.groups[group]->objects.size()), 0};
   for (const auto& [strength, party, detection] : pairings) {
     const int a = sets.find(scores.parties[party].group);
     const int b = sets.find(groups + detection);
@@ -136,7 +144,8 @@ std::vector<Contest> divide(const Scores& scores, int max_objects) {
   }
 
   std::vector<int> first_party(groups + 1, 0);
-  for (int group = 0; group < groups; ++group) first_party[group + 1] = first_party[group] + static_cast<int>(scores.groups[group]->objects.size());
+  for (int group = 0; group < groups; ++group)
+    first_party[group + 1] = first_party[group] + static_cast<int>(scores.groups[group]->objects.size());
   std::vector<Contest> contests;
   for (const std::vector<int>& nodes : sets.sets()) {
     Contest contest;
@@ -149,15 +158,20 @@ std::vector<Contest> divide(const Scores& scores, int max_objects) {
       contest.cluster.groups.push_back(&scores.groups[node]->particles);
       for (int party = first_party[node]; party < first_party[node + 1]; ++party) contest.parties.push_back(party);
     }
-    const bool concerned = std::ranges::any_of(contest.parties, [&](int party) { return scores.parties[party].concerned; });
+    const bool concerned =
+        std::ranges::any_of(contest.parties, [&](int party) { return scores.parties[party].concerned; });
     if (contest.detections.empty() && !concerned) continue;
     contest.cluster.detections = static_cast<int>(contest.detections.size());
     for (const int party : contest.parties) {
       Contender& contender = contest.cluster.contenders.emplace_back(scores.contenders[party]);
       for (std::vector<Choice>& choices : contender.choices) {
-        std::erase_if(choices, [&](const Choice& choice) { return choice.detection != kMissed && !std::ranges::binary_search(contest.detections, choice.detection); });
+        std::erase_if(choices, [&](const Choice& choice) {
+          return choice.detection != kMissed && !std::ranges::binary_search(contest.detections, choice.detection);
+        });
         for (Choice& choice : choices) {
-          if (choice.detection != kMissed) choice.detection = static_cast<int>(std::ranges::lower_bound(contest.detections, choice.detection) - contest.detections.begin());
+          if (choice.detection != kMissed)
+            choice.detection = static_cast<int>(std::ranges::lower_bound(contest.detections, choice.detection) -
+                                                contest.detections.begin());
         }
       }
     }
@@ -172,7 +186,8 @@ std::vector<Group> settle(const Contest& contest, const std::vector<Outcome>& ou
   Group group;
   for (const Outcome& outcome : outcomes) group.particles.push_back({outcome.weight, {}});
   for (int contender = 0; contender < std::ssize(contest.parties); ++contender) {
-    group.objects.push_back(advance(scores.parties[contest.parties[contender]], contender, contest, outcomes, rates, group.particles));
+    group.objects.push_back(
+        advance(scores.parties[contest.parties[contender]], contender, contest, outcomes, rates, group.particles));
   }
   for (int detection = 0; detection < std::ssize(contest.detections); ++detection) {
     rates.unexplained += give_birth(detection, contest, outcomes, scores, scene, site, group);

@@ -55,7 +55,10 @@ void resample(std::vector<Partial>& partials, int count, Random& random) {
 class Sampler {
  public:
   Sampler(const Cluster& cluster, int count, Random& random)
-      : cluster_(cluster), count_(count), random_(random), marginals_(propagate_beliefs(cluster.contenders, cluster.detections)) {
+      : cluster_(cluster),
+        count_(count),
+        random_(random),
+        marginals_(propagate_beliefs(cluster.contenders, cluster.detections)) {
     // The claims on each detection by contenders from each one on.
     const std::size_t contenders = cluster.contenders.size();
     claims_from_.assign(contenders + 1, std::vector<double>(cluster.detections, 0));
@@ -85,7 +88,8 @@ class Sampler {
     std::vector<double> promises;
     for (const std::vector<Choice>& choices : cluster_.contenders[contender].choices) {
       double sum = 1e-300;
-      for (const Choice& choice : choices) sum += choice.weight * (choice.detection == kMissed ? 1 : free[choice.detection]);
+      for (const Choice& choice : choices)
+        sum += choice.weight * (choice.detection == kMissed ? 1 : free[choice.detection]);
       promises.push_back(sum);
     }
     return promises;
@@ -110,7 +114,8 @@ class Sampler {
     for (int i = 0; i < std::ssize(parents); ++i) {
       // The pair of ranks (i, j) is outweighed by i * j others, so later ones need not be made.
       const std::size_t pairs = std::min<std::size_t>(order.size(), std::max(1, 4 * count_ / (i + 1)));
-      for (std::size_t j = 0; j < pairs; ++j) next.push_back({parents[i].weight * weights[order[j]], parents[i].taken, i, order[j]});
+      for (std::size_t j = 0; j < pairs; ++j)
+        next.push_back({parents[i].weight * weights[order[j]], parents[i].taken, i, order[j]});
     }
     push(std::move(next));
   }
@@ -127,7 +132,8 @@ class Sampler {
       // Taking a detection costs what later objects lose by it. This object's part of that now becomes exact.
       double weight = parent.weight / promises[track];
       for (const Marginals::Edge& edge : marginals_.edges[contender]) {
-        if ((parent.taken >> edge.detection & 1U) != 0) weight *= (1 + before[edge.detection]) / (1 + after[edge.detection]);
+        if ((parent.taken >> edge.detection & 1U) != 0)
+          weight *= (1 + before[edge.detection]) / (1 + after[edge.detection]);
       }
       for (const Choice& choice : cluster_.contenders[contender].choices[track]) {
         const std::uint64_t bit = choice.detection == kMissed ? 0 : std::uint64_t{1} << choice.detection;

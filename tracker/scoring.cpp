@@ -7,15 +7,19 @@
 namespace lastseen {
 namespace {
 
-constexpr double kUnexplained = 0.002;  // A detection this likely to be unclaimed looks for jumps.
-constexpr double kLookalikeBirths = 0.6;   // The share of new objects that are of a kind already known.
+constexpr double kUnexplained = 0.002;    // A detection this likely to be unclaimed looks for jumps.
+constexpr double kLookalikeBirths = 0.6;  // The share of new objects that are of a kind already known.
 constexpr double kLookalikeClutter = 0.02;
 constexpr std::size_t kMaxNeighbours = 32;  // The most detections that one object tries for being near.
 
 class Scorer {
  public:
   Scorer(const Belief& belief, const Scene& scene)
-      : belief_(belief), scene_(scene), detections_(scene.observation.detections), lookalike_(detections_.size(), 1), continued_(detections_.size()) {}
+      : belief_(belief),
+        scene_(scene),
+        detections_(scene.observation.detections),
+        lookalike_(detections_.size(), 1),
+        continued_(detections_.size()) {}
 
   Scores run() {
     for (const ObjectId id : belief_.residents(scene_.room_index)) admit(id);
@@ -43,7 +47,8 @@ class Scorer {
     const Group& group = *belief_.objects().at(id).group;
     for (const Object& object : group.objects) {
       party_of_[object.id] = static_cast<int>(scores_.parties.size());
-      Scores::Party& party = scores_.parties.emplace_back(Scores::Party{&object, static_cast<int>(scores_.groups.size())});
+      Scores::Party& party =
+          scores_.parties.emplace_back(Scores::Party{&object, static_cast<int>(scores_.groups.size())});
       for (const Track& track : object.tracks) {
         party.updates.emplace_back(track, scene_);
         party.concerned |= !object.dormant && !track.absent() && track.room() == scene_.room_index;
@@ -68,10 +73,12 @@ class Scorer {
       std::vector<std::pair<double, int>> neighbours;
       for (int index = 0; index < std::ssize(detections_); ++index) {
         const Detection& detection = detections_[index];
-        if (std::ranges::any_of(party.updates, [&](const TrackUpdate& update) { return update.continues(detection); })) {
+        if (std::ranges::any_of(party.updates,
+                                [&](const TrackUpdate& update) { return update.continues(detection); })) {
           continued_[index] = true;
           pairs_[i].insert(index);
-        } else if (std::ranges::any_of(party.updates, [&](const TrackUpdate& update) { return update.near(detection); })) {
+        } else if (std::ranges::any_of(party.updates,
+                                       [&](const TrackUpdate& update) { return update.near(detection); })) {
           neighbours.emplace_back((detection.position - party.object->likeliest().position).squaredNorm(), index);
         }
       }
@@ -96,15 +103,18 @@ class Scorer {
     if (detection.feature.space.empty()) return;
     // A kernel density over the known objects. With few of them, the population at large counts for more.
     constexpr double kUnknownKinds = 5;
-    lookalike_[index] = (sum + kUnknownKinds) / (static_cast<double>(gallery.size(detection.feature.space)) + kUnknownKinds);
+    lookalike_[index] =
+        (sum + kUnknownKinds) / (static_cast<double>(gallery.size(detection.feature.space)) + kUnknownKinds);
   }
 
   /// The density of "clutter or new" at a detection. Also sets the chance of its being new.
   double background(int index) {
     const bool all_new = scene_.room.looks.empty() || detections_[index].since.has_value();
-    const double births = all_new ? std::max(5.0, static_cast<double>(detections_.size())) : scene_.rates.births_per_look();
+    const double births =
+        all_new ? std::max(5.0, static_cast<double>(detections_.size())) : scene_.rates.births_per_look();
     const double born = births * (1 - kLookalikeBirths + kLookalikeBirths * lookalike_[index]);
-    const double clutter = scene_.rates.clutter_per_look() * (1 - kLookalikeClutter + kLookalikeClutter * lookalike_[index]);
+    const double clutter =
+        scene_.rates.clutter_per_look() * (1 - kLookalikeClutter + kLookalikeClutter * lookalike_[index]);
     scores_.newborn[index] = std::min(born / (born + clutter), 0.999);
     return (born + clutter) / scene_.room.area;
   }

@@ -11,10 +11,10 @@ namespace lastseen {
 struct Scores {
   struct Party {
     const Object* object = nullptr;
-    int group = 0;                      ///< Index into `groups`.
-    std::vector<TrackUpdate> updates;   ///< For each of its tracks.
-    std::string name;                   ///< A name that this observation gives it.
-    bool concerned = false;             ///< The observation changes it even if it takes no detection.
+    int group = 0;                     ///< Index into `groups`.
+    std::vector<TrackUpdate> updates;  ///< For each of its tracks.
+    std::string name;                  ///< A name that this observation gives it.
+    bool concerned = false;            ///< The observation changes it even if it takes no detection.
   };
 
   /// Whole groups are drawn in. A group's objects are adjacent in `parties`, and `contenders` runs in step.

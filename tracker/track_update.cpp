@@ -122,19 +122,22 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
   if (was_here_) {
     // Change detection would have continued the stay of an object at rest.
     const bool may_rest = !scene_.observation.coverage.follows_stays || track_.stay_state == StayState::kNotFollowed;
-    const double rested = may_rest ? rests_ * common * feature.if_rested(track_.appearance) *
-                                         planar_density(detection.position - track_.position, track_.position_variance + noise, 6)
-                                   : 0;
+    const double rested =
+        may_rest ? rests_ * common * feature.if_rested(track_.appearance) *
+                       planar_density(detection.position - track_.position, track_.position_variance + noise, 6)
+                 : 0;
     // A shift starts from where it was, and is drawn back to the middle of its place.
     const Vec3 expected = 0.3 * track_.position + 0.7 * places.front().centre;
-    const double shifted = (1 - rests_) * if_moved * planar_density(detection.position - expected, 1.3 * shift + noise, 6);
+    const double shifted =
+        (1 - rests_) * if_moved * planar_density(detection.position - expected, 1.3 * shift + noise, 6);
     causes.by_chain += where.put() * (rested + shifted);
     causes.rested = where.put().sum() * rested;
     causes.shifted = where.put().sum() * shifted;
   }
   for (int i = 0; i < std::ssize(places); ++i) {
     if (places[i].room != scene_.room_index) continue;
-    const PerChain mass = where.at_place(i) * if_moved * planar_density(detection.position - places[i].centre, 2 * shift + noise, 4);
+    const PerChain mass =
+        where.at_place(i) * if_moved * planar_density(detection.position - places[i].centre, 2 * shift + noise, 4);
     causes.by_chain += mass;
     causes.at_place[i] = mass.sum();
   }
@@ -153,7 +156,8 @@ std::pair<double, double> TrackUpdate::shifts_and_hours(int detection) const {
   if (!(why.total() > 0)) return {0, 0};
   // A long gap cannot show more than one shift, so it counts for no more time than one takes.
   const double hours = hours_between(track_.seen, scene_.observation.time);
-  const double exposure = why.rested * hours + why.shifted * std::min(hours / 2, scene_.rates.hours_in_place / scene_.rates.shifts);
+  const double exposure =
+      why.rested * hours + why.shifted * std::min(hours / 2, scene_.rates.hours_in_place / scene_.rates.shifts);
   return {why.shifted / why.total(), exposure / why.total()};
 }
 
@@ -174,7 +178,8 @@ Track TrackUpdate::detected(int index) const {
   const double gain = track_.position_variance / (track_.position_variance + noise);
   const Vec3 pull = (1 - gain) * (track_.position - detection.position);
   track.position = detection.position + rested * pull;
-  track.position_variance = static_cast<float>(noise * (rested * gain + 1 - rested) + rested * (1 - rested) * pull.head<2>().squaredNorm() / 2);
+  track.position_variance = static_cast<float>(noise * (rested * gain + 1 - rested) +
+                                               rested * (1 - rested) * pull.head<2>().squaredNorm() / 2);
 
   Habits& habits = track.habits;
   const auto [shifts, hours] = shifts_and_hours(index);
@@ -213,8 +218,10 @@ void blend(Track& track, const Track& other, double share) {
   track.appearance.blend(other.appearance, part);
   track.habits.chains += part * (other.habits.chains - track.habits.chains);
   for (Sighting& sighting : track.trail) sighting.probability *= 1 - part;
-  for (const Sighting& sighting : other.trail) add_to_trail(track.trail, {sighting.stay, sighting.time, sighting.probability * part});
-  std::erase_if(track.trail, [&](const Sighting& sighting) { return sighting.probability < 0.002F && sighting.stay != track.stay; });
+  for (const Sighting& sighting : other.trail)
+    add_to_trail(track.trail, {sighting.stay, sighting.time, sighting.probability * part});
+  std::erase_if(track.trail,
+                [&](const Sighting& sighting) { return sighting.probability < 0.002F && sighting.stay != track.stay; });
 }
 
 }  // namespace lastseen

@@ -12,7 +12,7 @@ struct Scene {
   const Room& room;    ///< With its extent.
   const Rates& rates;
   int room_index = 0;
-  double covered = 1;  ///< The share of the room that it saw.
+  double covered = 1;                       ///< The share of the room that it saw.
   std::vector<FeatureLikelihood> features;  ///< One for each detection.
 
   int room_count() const { return std::max(room_index + 1, static_cast<int>(rooms.size())); }

@@ -8,7 +8,8 @@ namespace lastseen {
 namespace {
 
 /// Learns the feature spaces before the features are used, so that a room's second sweep is already weighed well.
-void learn_features(const Belief& belief, const Observation& observation, int room, const TrackerOptions& options, Site& site) {
+void learn_features(const Belief& belief, const Observation& observation, int room, const TrackerOptions& options,
+                    Site& site) {
   std::vector<const Track*> residents;
   for (const ObjectId id : belief.residents(room)) {
     const Object& object = *belief.find(id);
@@ -22,7 +23,8 @@ void learn_features(const Belief& belief, const Observation& observation, int ro
     const auto distance = [&](const Track* track) { return (track->position - detection.position).squaredNorm(); };
     const Track* nearest = std::ranges::min(residents, {}, distance);
     const bool in_place = std::sqrt(distance(nearest)) < 2 * options.position_noise_m;
-    if (in_place && nearest->appearance.space == detection.feature.space) space.learn_noise(nearest->appearance, detection.feature);
+    if (in_place && nearest->appearance.space == detection.feature.space)
+      space.learn_noise(nearest->appearance, detection.feature);
   }
 }
 
@@ -30,7 +32,8 @@ std::vector<FeatureLikelihood> feature_likelihoods(const Observation& observatio
   std::vector<FeatureLikelihood> likelihoods;
   for (const Detection& detection : observation.detections) {
     const auto space = site.spaces.find(detection.feature.space);
-    likelihoods.push_back(space == site.spaces.end() ? FeatureLikelihood() : FeatureLikelihood(detection.feature, space->second));
+    likelihoods.push_back(space == site.spaces.end() ? FeatureLikelihood()
+                                                     : FeatureLikelihood(detection.feature, space->second));
   }
   return likelihoods;
 }
@@ -68,7 +71,8 @@ BeliefChange track(const Belief& belief, const Observation& observation, const T
   }
 
   if (!room.looks.empty()) site.rates(coverage.follows_stays).looks += 1;
-  if (!coverage.partial) remember(room.looks, {observation.time, static_cast<float>(1 - options.detection_rate * scene.covered)});
+  if (!coverage.partial)
+    remember(room.looks, {observation.time, static_cast<float>(1 - options.detection_rate * scene.covered)});
   change.rooms[index] = std::make_shared<const Room>(std::move(room));
   change.site = std::make_shared<const Site>(std::move(site));
   return change;
@@ -90,7 +94,8 @@ std::vector<Claim> changed_claims(const Belief& belief, const BeliefChange& chan
     auto before = old != nullptr ? recent_sightings(*old) : std::map<StayId, Sighting>();
     for (const auto& [stay, sighting] : fresh != nullptr ? recent_sightings(*fresh) : std::map<StayId, Sighting>()) {
       const auto previous = before.extract(stay);
-      if (!previous || previous.mapped().probability != sighting.probability) claims.push_back({stay, id, sighting.probability});
+      if (!previous || previous.mapped().probability != sighting.probability)
+        claims.push_back({stay, id, sighting.probability});
     }
     for (const auto& [stay, sighting] : before) {
       if (fresh == nullptr || sighting.time > fresh->settled) claims.push_back({stay, id, 0});

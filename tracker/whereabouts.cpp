@@ -125,7 +125,8 @@ double Whereabouts::escaped(const Departure& departure, const Room& room) {
 
 PerChain Whereabouts::roaming_in(const Room* room) const {
   PerChain mass = PerChain::Zero();
-  for (const Departure& departure : departures_) mass += departure.mass * (room != nullptr ? escaped(departure, *room) : 1);
+  for (const Departure& departure : departures_)
+    mass += departure.mass * (room != nullptr ? escaped(departure, *room) : 1);
   return mass / room_count_;
 }
 
