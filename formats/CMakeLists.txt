@@ -1,0 +1,11 @@
+lastseen_library(formats
+  SOURCES archive.cpp image_header.cpp json.cpp json_geometry.cpp limits.cpp manifest.cpp upload.cpp
+  PUBLIC lastseen::core nlohmann_json::nlohmann_json
+  PRIVATE LibArchive::LibArchive external::xxhash)
+
+# Apart from the rest, because loading OpenCV's codecs takes longer than most commands do.
+lastseen_library(pixel_formats
+  SOURCES images.cpp pcd.cpp
+  PUBLIC lastseen::formats
+  PRIVATE external::lzf external::opencv_codecs)
+target_compile_options(lastseen_pixel_formats PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/file.h"
+#include "core/sweep.h"
+#include "formats/limits.h"
+
+struct archive;
+
+namespace lastseen {
+
+/// A path without `.` parts or doubled slashes; nothing if it is empty, absolute or has a `..` part.
+std::optional<std::string> path_inside_archive(std::string_view path);
+
+/// Appends the regular files of a tar, tar.gz or zip archive to `pack`, and says where each lies, by path. No name
+/// from the archive ever reaches the file system.
+std::map<std::string, ImageFile> unpack_archive(const File& source, File& pack, const Limits& limits);
+
+/// Writes a tar archive. The same files give the same bytes.
+class TarWriter {
+ public:
+  explicit TarWriter(File& target);
+  void add(const std::string& name, std::string_view bytes);
+  void finish();
+
+ private:
+  void check(std::int64_t status);
+
+  std::unique_ptr<archive, int (*)(archive*)> archive_;
+};
+
+}  // namespace lastseen

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "core/image.h"
+
+namespace lastseen {
+
+// The decoders expect bytes whose header has been checked. `name` is for their errors.
+
+/// 0, 65535, NaN, infinities and negative values become "no reading".
+DepthImage decode_depth(std::string_view bytes, double units_per_meter, std::string_view name);
+
+/// Grey becomes RGB. A JPEG comes back at a fraction of its size, which is faster, if that keeps `min_width` columns.
+ColorImage decode_color(std::string_view bytes, std::string_view name, int min_width = 1 << 30);
+
+/// A 16-bit PNG in millimetres.
+std::string encode_depth(const DepthImage& depth);
+std::string encode_jpeg(const ColorImage& image);
+std::string encode_png(const ColorImage& image);
+
+}  // namespace lastseen

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/observation.h"
+#include "core/sweep.h"
+#include "formats/json.h"
+
+namespace lastseen {
+
+/// What a robot says about one visit: frames, or else the detections of its own detector.
+struct Manifest {
+  Visit visit;
+  std::vector<Frame> frames;  ///< Their images are known by name only, and depth units of 0 were left unsaid.
+  std::vector<Detection> detections;
+  Coverage coverage;
+  std::vector<Warning> warnings;
+  std::string metadata;  ///< A JSON object of the sender's own, or empty.
+};
+
+/// Reads `sweep.json`.
+Manifest read_image_manifest(const Json& document, const Limits& limits);
+Manifest read_detection_list(const Json& document, const Limits& limits);
+
+}  // namespace lastseen
