@@ -1,0 +1,62 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "change_detection/landmarks.h"
+#include "change_detection/options.h"
+#include "change_detection/stay.h"
+#include "core/specimen.h"
+
+namespace lastseen {
+
+/// All that change detection keeps about a location between sweeps. Its size is bounded.
+struct LocationMemory {
+  int sweeps = 0;
+  Vec3 origin = Vec3::Zero();  ///< Of its local frame, whose axes are the map's.
+  std::vector<KeyFrame> frames;
+  std::vector<Patch> landmarks;
+  /// The open stays, and those that ended but are still to be seen in `frames`.
+  std::vector<Stay> stays;
+
+  void serialize(auto& archive) { archive(sweeps, origin, frames, landmarks, stays); }
+};
+
+/// A stay as one sweep shows it, in the map's frame.
+struct StaySighting {
+  SweepNumber sweep = 0;
+  Source source = Source::kPropagated;
+  Vec3 position = Vec3::Zero();
+  Vec3 size = Vec3::Zero();
+  Pose viewpoint = Pose::Identity();
+};
+
+struct NewStay {
+  StayId id = 0;
+  /// Newest first. A forward stay has one; a backward stay has one in each earlier sweep that was found to show it.
+  std::vector<StaySighting> sightings;
+  Specimen specimen;
+};
+
+struct Changes {
+  LocationMemory memory;
+  std::vector<KeyFrame> key_frames;  ///< Of this sweep.
+  Coverage coverage;
+  std::vector<NewStay> found;
+  std::vector<std::pair<StayId, StaySighting>> confirmed;
+  std::vector<Warning> warnings;
+};
+
+struct SweepInput {
+  SweepNumber number = 0;
+  std::vector<Frame> frames;
+  SweepReader reader;
+  /// Gives a new stay its id. Ids are only ever compared for equality.
+  std::function<StayId(const NewStay&)> identify;
+};
+
+/// Compares a sweep with its location's memory, both ways, after Bore et al. Sweeps must come in order of time.
+/// The result does not depend on the number of threads or on what is in the cache.
+Changes detect_changes(LocationMemory memory, const SweepInput& sweep, RangeCache& cache, const ChangeOptions& options);
+
+}  // namespace lastseen
