@@ -1,0 +1,74 @@
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <list>
+#include <shared_mutex>
+#include <thread>
+
+#include "engine/detection_step.h"
+#include "engine/intake.h"
+#include "tracker/belief.h"
+
+namespace lastseen {
+
+/// Counts accepted changes. Answers reflect them in this order.
+using Ticket = std::int64_t;
+
+/// The whole product as a library. Changes are on disk when their method returns; one worker thread then makes the
+/// answers reflect them. All methods are safe from several threads. See Queries for the answers.
+class Engine {
+ public:
+  Engine(const fs::path& folder, EngineOptions options);
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  /// Finishes the sweep in hand. What is still pending is taken up at the next start.
+  ~Engine();
+
+  Ticket put_sweep(const std::string& id, Upload upload);
+  Ticket put_outline(const std::string& location, const std::optional<std::string>& map, const Polygon& outline);
+  Ticket name_detection(const NameRequest& request);
+
+  /// Calls `then` once answers reflect the ticket, or the worker has hit a fault; at once if that is so already.
+  /// It runs on the worker's thread, and so must be brief.
+  void when_reflected(Ticket ticket, std::function<void()> then);
+  void wait(Ticket ticket);
+  bool reflects(Ticket ticket) const;
+
+  struct Progress {
+    std::int64_t pending = 0;
+    std::string fault;  ///< Why the worker cannot go on, such as a full disk. It keeps trying.
+  };
+  Progress progress() const;
+
+  const EngineOptions& options() const { return options_; }
+  fs::path scratch() const { return store_.scratch(); }
+
+ private:
+  friend class Queries;
+
+  Ticket accept(const std::function<bool(Database&)>& log);
+  void work();
+  void catch_up();
+  void finish_round(Ticket ticket, const std::string& fault);
+
+  const EngineOptions options_;
+  Store store_;
+  StayCounter stays_ = 0;
+  DetectionStep detection_;
+
+  std::optional<Belief> working_;  ///< The worker's own; it equals the stored one, or is absent.
+  std::shared_mutex published_mutex_;
+  Belief published_;
+
+  mutable std::mutex mutex_;
+  std::condition_variable wake_;
+  Ticket accepted_ = 0;
+  Ticket reflected_ = 0;
+  std::string fault_;
+  std::list<std::pair<Ticket, std::function<void()>>> waiting_;
+  std::atomic<bool> stopping_ = false;
+  std::thread worker_;
+};
+
+}  // namespace lastseen

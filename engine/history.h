@@ -1,0 +1,28 @@
+#pragma once
+
+#include "engine/ids.h"
+#include "storage/detections.h"
+#include "tracker/group.h"
+
+namespace lastseen {
+
+/// A detection that more likely than not was some object.
+struct Attributed {
+  DetectionRecord record;
+  double probability = 0;
+};
+
+/// All of an object's sightings up to `as_of`, oldest first.
+std::vector<Attributed> sightings_of(Database& database, const Object& object, Time as_of = Time::max());
+
+/// A time for which an object was seen in one place.
+struct Spell {
+  Attributed last;
+  Time first_seen;
+  int sightings = 0;
+};
+
+/// Newest first. Supplied detections within `same_place_m` of the start of a spell extend it.
+std::vector<Spell> spells_of(const std::vector<Attributed>& sightings, double same_place_m);
+
+}  // namespace lastseen

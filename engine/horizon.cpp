@@ -1,0 +1,48 @@
+#include "engine/horizon.h"
+
+#include <algorithm>
+
+#include "storage/beliefs.h"
+#include "storage/store.h"
+
+namespace lastseen {
+namespace {
+
+constexpr std::string_view kSealed = "sealed_before";
+constexpr std::string_view kRewindable = "rewindable_from";
+constexpr std::int64_t kAll = std::numeric_limits<std::int64_t>::max();
+
+Time stored_time(Database& database, std::string_view key) {
+  return time_from_micros(meta_number(database, key).value_or(micros_of(Time::min())));
+}
+
+Time one_horizon_before(Time time, const EngineOptions& options) { return add_hours(time, -24 * options.horizon_days); }
+
+}  // namespace
+
+Time sealed_before(Database& database, const EngineOptions& options) {
+  const auto newest = newest_sweep_time(database);
+  return std::max(stored_time(database, kSealed), newest ? one_horizon_before(*newest, options) : Time::min());
+}
+
+Time rewindable_from(Database& database) { return stored_time(database, kRewindable); }
+
+Time backward_reach(Database& database, Time time, const EngineOptions& options) {
+  return std::max(rewindable_from(database), one_horizon_before(time, options));
+}
+
+void advance_horizon(Database& database, const EngineOptions& options) {
+  const auto tracked = last_tracked(database);
+  if (!tracked) return;
+  Time sealed = one_horizon_before(tracked->time, options);
+  if (const auto replay = earliest_replay(database, kAll)) sealed = std::min(sealed, replay->time);
+  if (const auto waiting = next_to_detect(database, kAll)) sealed = std::min(sealed, waiting->time);
+  if (sealed <= stored_time(database, kSealed)) return;
+
+  const Time rewindable = backward_reach(database, sealed, options);
+  set_meta_number(database, kSealed, micros_of(sealed));
+  set_meta_number(database, kRewindable, micros_of(rewindable));
+  seal_steps_before(database, first_tracked_from(database, {rewindable, ""}).value_or(*tracked).step.value_or(0));
+}
+
+}  // namespace lastseen

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/observation.h"
+#include "core/sweep.h"
+
+namespace lastseen {
+
+constexpr std::string_view kObjectPrefix = "obj_";
+
+struct DetectionId {
+  SweepNumber sweep = 0;
+  StayId stay = 0;
+};
+
+std::string object_id_text(ObjectId id);
+std::string detection_id_text(const DetectionId& id);
+std::optional<ObjectId> parse_object_id(std::string_view text);
+std::optional<DetectionId> parse_detection_id(std::string_view text);
+
+}  // namespace lastseen

@@ -1,0 +1,16 @@
+#include "engine/options.h"
+
+namespace lastseen {
+
+void EngineOptions::declare(OptionTable& table) {
+  table.number("engine.horizon_days", horizon_days, 0, 3650,
+               "A sweep may be this much older than the newest and still count; an older one is only kept.");
+  table.number("engine.threads", threads, 0, 1024, "Threads for change detection; 0 is one for each core.");
+  table.number("engine.image_cache_mb", image_cache_mb, 0, 1e5,
+               "Memory for decoded depth, which saves decoding a location's last sweep again.");
+  changes.declare(table);
+  tracker.declare(table);
+  limits.declare(table);
+}
+
+}  // namespace lastseen

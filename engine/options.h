@@ -1,0 +1,20 @@
+#pragma once
+
+#include "change_detection/options.h"
+#include "formats/limits.h"
+#include "tracker/options.h"
+
+namespace lastseen {
+
+struct EngineOptions {
+  double horizon_days = 7;
+  int threads = 0;
+  int image_cache_mb = 64;
+  Limits limits;
+  ChangeOptions changes;
+  TrackerOptions tracker;
+
+  void declare(OptionTable& table);
+};
+
+}  // namespace lastseen

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "engine/engine.h"
+#include "engine/history.h"
+#include "storage/events.h"
+#include "storage/locations.h"
+#include "tracker/answer.h"
+
+namespace lastseen {
+
+/// Which object a stay was.
+struct Attribution {
+  std::optional<ObjectId> object;  ///< The likeliest; nothing if it is likelier clutter, or has not been tracked.
+  double probability = 0;          ///< Of that.
+};
+
+/// Answers from the last published belief and a snapshot of the database. It changes nothing and does not wait for
+/// sweeps. Use one for each request: the next belief is not published while it lives, unless it is `as_of` a time.
+class Queries {
+ public:
+  explicit Queries(Engine& engine, std::optional<Time> as_of = std::nullopt);
+
+  /// For the look-ups of storage/ that need nothing from the engine.
+  Database& database() const { return *snapshot_; }
+  const Belief& belief() const { return *belief_; }
+
+  // Each of these throws when there is no such thing, with the likely spelling.
+  SweepRecord sweep(std::string_view id) const;
+  Location location(std::string_view name) const;
+  /// By name or id. An id whose object turned out to be another gives that one.
+  const Object& object(std::string_view reference) const;
+
+  const Location& location(LocationId id);
+  Attribution attribution(StayId stay) const;
+
+  /// A forecast from the object's last sighting on, and history before it.
+  Answer where(const Object& object, Time at) const;
+  std::optional<DetectionId> detection_at(const LastSeen& seen) const;
+  std::vector<Spell> history(const Object& object) const;
+
+  /// The real objects that may be in a location, with the chance of it, likeliest first.
+  std::vector<std::pair<const Object*, Answer>> contents(LocationId location, Time at, double min_probability) const;
+
+ private:
+  const Object* follow(ObjectId id) const;
+
+  const EngineOptions& options_;
+  std::shared_lock<std::shared_mutex> lock_;
+  Store::Snapshot snapshot_;
+  Time as_of_;
+  std::optional<Belief> earlier_;
+  std::map<std::string, ObjectId> later_names_;
+  const Belief* belief_;
+  std::map<LocationId, Location> locations_;
+};
+
+}  // namespace lastseen

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "storage/sweeps.h"
+#include "tracker/tracker.h"
+
+namespace lastseen {
+
+// Each part of the belief (the site, a room, a group) is stored anew whenever it changes, with a link to the version
+// before. So a step costs what it touched, and every unsealed sweep is a checkpoint.
+
+Belief load_belief(Database& database);
+
+/// Stores one step of the tracker, and returns the id of its first version.
+std::int64_t save_step(Database& database, const BeliefChange& change);
+
+/// The change that takes the stored belief back to before a step.
+BeliefChange change_undoing(Database& database, std::int64_t step);
+void discard_steps_from(Database& database, std::int64_t step);
+
+/// Frees the versions that only undoing a step before `step` would need.
+void seal_steps_before(Database& database, std::int64_t step);
+bool can_undo(Database& database, std::int64_t step);
+
+void save_claims(Database& database, const std::vector<Claim>& claims);
+/// Removes the claims on stays that the tracker first met at `from` or later.
+void discard_claims_from(Database& database, const LogPosition& from);
+/// Likeliest first.
+std::vector<Claim> claims_on(Database& database, StayId stay);
+std::vector<Claim> claims_by(Database& database, ObjectId object);
+
+}  // namespace lastseen

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "core/specimen.h"
+#include "storage/sweeps.h"
+
+namespace lastseen {
+
+/// When the tracker is given a detection. The values are stored.
+enum class Role {
+  kInOwnSweep = 0,
+  kBeforeRevealer = 1,  ///< Its sweep was too long ago to replay, so just before the sweep that revealed it.
+  kNever = 2,           ///< An earlier sighting of a backward stay, which only adds to the object's history.
+};
+
+struct DetectionRecord {
+  SweepNumber sweep = 0;
+  Role role = Role::kInOwnSweep;
+  std::optional<SweepNumber> revealed_by;  ///< The later sweep that it was found from, if any.
+  Detection detection;
+
+  // These are its sweep's, and are only read.
+  Time time;
+  LocationId location = 0;
+};
+
+/// Stores a stay with the label and feature of its first detection.
+void add_stay(Database& database, const Detection& detection);
+void add_specimen(Database& database, StayId stay, const Specimen& specimen, const std::string& picture);
+void add_detection(Database& database, const DetectionRecord& record);
+StayId last_stay_id(Database& database);
+
+/// Supplied detections in their order, and others by position, so that neither depends on the order of uploads.
+std::vector<DetectionRecord> detections_in(Database& database, SweepNumber sweep);
+/// Those in earlier sweeps that were found from this one, by position.
+std::vector<DetectionRecord> detections_revealed_by(Database& database, SweepNumber sweep);
+/// Oldest first.
+std::vector<DetectionRecord> detections_of(Database& database, StayId stay);
+std::optional<DetectionRecord> find_detection(Database& database, SweepNumber sweep, StayId stay);
+/// The last sweep up to `time` in which a stay is detected.
+std::optional<SweepNumber> last_sweep_showing(Database& database, StayId stay, Time time);
+std::int64_t count_detections(Database& database, SweepNumber sweep);
+/// The earliest sweep that the tracker took a detection from which a sweep later than `time` revealed.
+std::optional<LogPosition> earliest_revealed_after(Database& database, Time time);
+
+/// Without its picture. Nothing for a supplied detection.
+std::optional<Specimen> find_specimen(Database& database, StayId stay);
+/// A JPEG.
+std::optional<std::string> find_picture(Database& database, StayId stay);
+
+/// A stay that was withdrawn so that change detection could be redone. Its id goes to the stay that takes its place,
+/// or else keeps resolving through its box.
+struct RetiredStay {
+  StayId stay = 0;
+  SweepNumber sweep = 0;
+  Time time;
+  Vec3 position = Vec3::Zero();
+  Vec3 size = Vec3::Zero();
+};
+
+/// Removes what change detection found from one sweep, and retires the stays that began with it.
+void withdraw_detections(Database& database, SweepNumber sweep);
+std::vector<RetiredStay> retired_stays(Database& database, LocationId location);
+std::optional<RetiredStay> find_retired_stay(Database& database, StayId stay);
+
+}  // namespace lastseen

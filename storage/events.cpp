@@ -1,0 +1,39 @@
+#include "storage/events.h"
+
+namespace lastseen {
+namespace {
+
+template <class... Values>
+std::vector<Event> select_events(Database& database, const std::string& rest, const Values&... values) {
+  Query query(database,
+              "SELECT id, kind, time, object, location, origin, stay, x, y, z, probability FROM events " + rest,
+              values...);
+  std::vector<Event> events;
+  for (Event e; query.next(e.id, e.kind, e.time, e.object, e.location, e.origin, e.stay, e.position.x(), e.position.y(),
+                           e.position.z(), e.probability);) {
+    events.push_back(e);
+  }
+  return events;
+}
+
+}  // namespace
+
+void add_event(Database& database, const Event& e) {
+  database.run("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", e.kind, e.time, e.object, e.location,
+               e.origin, e.stay, e.position.x(), e.position.y(), e.position.z(), e.probability);
+}
+
+std::optional<Event> last_event_of(Database& database, ObjectId object) {
+  const std::vector<Event> events = select_events(database, "WHERE object = ? ORDER BY id DESC LIMIT 1", object);
+  return events.empty() ? std::nullopt : std::optional(events.front());
+}
+
+std::vector<Event> list_events(Database& database, const EventFilter& filter, std::int64_t after, int limit) {
+  std::string where =
+      "WHERE id > ?1 AND time >= ?2 AND (?3 IS NULL OR kind = ?3) AND (?4 IS NULL OR ?4 IN (location, origin))";
+  if (filter.object) where += " AND object = ?5";
+  return select_events(database, where + " ORDER BY id LIMIT ?6", after, filter.since.value_or(Time::min()),
+                       filter.kind, filter.location, filter.object, limit);
+}
+
+}  // namespace lastseen

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "core/observation.h"
+#include "storage/database.h"
+
+namespace lastseen {
+
+/// The values are stored.
+enum class EventKind {
+  kAppeared = 0,  ///< It is seen for the first time, or again where it went missing.
+  kMoved = 1,     ///< Within a location.
+  kJumped = 2,    ///< To another location.
+  kMissing = 3,
+  kRetracted = 4,  ///< It turned out to be clutter, or another object.
+};
+
+struct Event {
+  std::int64_t id = 0;
+  EventKind kind = EventKind::kAppeared;
+  Time time;
+  ObjectId object = 0;
+  LocationId location = 0;
+  std::optional<LocationId> origin;  ///< Of a jump.
+  StayId stay = 0;
+  Vec3 position = Vec3::Zero();
+  double probability = 0;
+};
+
+struct EventFilter {
+  std::optional<ObjectId> object;
+  std::optional<LocationId> location;  ///< Where it happened, or where a jump began.
+  std::optional<EventKind> kind;
+  std::optional<Time> since;
+};
+
+/// Events are only ever appended.
+void add_event(Database& database, const Event& event);
+std::optional<Event> last_event_of(Database& database, ObjectId object);
+/// In the order in which they were added, from the first after `after`.
+std::vector<Event> list_events(Database& database, const EventFilter& filter, std::int64_t after, int limit);
+
+}  // namespace lastseen

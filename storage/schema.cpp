@@ -1,0 +1,98 @@
+#include "storage/schema.h"
+
+#include <array>
+
+#include "core/error.h"
+
+namespace lastseen {
+namespace {
+
+constexpr int kApplicationId = 0x4C53454E;  // "LSEN"
+
+// Times are microseconds since 1970 in UTC. Blobs are described in codec.h.
+void create_tables(Database& database) {
+  database.script(R"sql(
+    CREATE TABLE meta (key TEXT PRIMARY KEY, value ANY) STRICT, WITHOUT ROWID;
+
+    -- The log.
+    CREATE TABLE locations (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, map TEXT NOT NULL, outline BLOB) STRICT;
+    CREATE TABLE sweeps (
+      number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, location INTEGER NOT NULL REFERENCES locations,
+      time INTEGER NOT NULL, robot TEXT NOT NULL, digest TEXT NOT NULL, frame_count INTEGER NOT NULL, warnings BLOB,
+      metadata TEXT NOT NULL, stage INTEGER NOT NULL, findings BLOB, coverage BLOB, ordinal INTEGER, step INTEGER) STRICT;
+    CREATE INDEX sweeps_by_time ON sweeps (time, id);
+    CREATE INDEX sweeps_by_location ON sweeps (location, time, id);
+    CREATE INDEX sweeps_by_ordinal ON sweeps (location, ordinal) WHERE ordinal IS NOT NULL;
+    CREATE INDEX sweeps_unfinished ON sweeps (stage, time, id) WHERE stage = 0 OR step IS NULL;
+    CREATE TABLE frames (sweep INTEGER PRIMARY KEY REFERENCES sweeps, given BLOB NOT NULL, aligned BLOB) STRICT;
+    CREATE TABLE statements (
+      id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, made INTEGER NOT NULL, name TEXT NOT NULL,
+      sweep INTEGER NOT NULL REFERENCES sweeps, box BLOB NOT NULL, stay INTEGER NOT NULL, object INTEGER,
+      acts_at INTEGER NOT NULL REFERENCES sweeps) STRICT;
+    CREATE INDEX statements_by_stay ON statements (stay);
+    CREATE INDEX statements_by_name ON statements (name);
+    CREATE INDEX statements_by_sweep ON statements (acts_at);
+
+    -- Observations.
+    CREATE TABLE memories (sweep INTEGER PRIMARY KEY REFERENCES sweeps, memory BLOB NOT NULL) STRICT;
+    CREATE TABLE stays (id INTEGER PRIMARY KEY, label TEXT NOT NULL, feature BLOB) STRICT;
+    CREATE TABLE specimens (stay INTEGER PRIMARY KEY REFERENCES stays ON DELETE CASCADE, points BLOB, picture BLOB) STRICT;
+    CREATE TABLE detections (
+      sweep INTEGER NOT NULL REFERENCES sweeps, stay INTEGER NOT NULL REFERENCES stays ON DELETE CASCADE,
+      source INTEGER NOT NULL, role INTEGER NOT NULL, revealed_by INTEGER, geometry BLOB NOT NULL,
+      PRIMARY KEY (sweep, stay)) STRICT, WITHOUT ROWID;
+    CREATE INDEX detections_by_stay ON detections (stay);
+    CREATE INDEX detections_revealed ON detections (revealed_by) WHERE revealed_by IS NOT NULL;
+    CREATE TABLE retired_stays (stay INTEGER PRIMARY KEY, sweep INTEGER NOT NULL REFERENCES sweeps, box BLOB NOT NULL) STRICT;
+
+    -- The posterior, and what follows from it.
+    CREATE TABLE replays (id INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, sweep_id TEXT NOT NULL) STRICT;
+    CREATE TABLE belief_versions (
+      id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, key INTEGER NOT NULL, previous INTEGER, value BLOB) STRICT;
+    CREATE TABLE belief (
+      kind INTEGER NOT NULL, key INTEGER NOT NULL, version INTEGER NOT NULL, PRIMARY KEY (kind, key)) STRICT, WITHOUT ROWID;
+    CREATE TABLE claims (
+      stay INTEGER NOT NULL, object INTEGER NOT NULL, thousandths INTEGER NOT NULL,
+      PRIMARY KEY (stay, object)) STRICT, WITHOUT ROWID;
+    CREATE INDEX claims_by_object ON claims (object);
+    CREATE TABLE events (
+      id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, time INTEGER NOT NULL, object INTEGER NOT NULL,
+      location INTEGER NOT NULL REFERENCES locations, origin INTEGER REFERENCES locations, stay INTEGER NOT NULL,
+      x REAL NOT NULL, y REAL NOT NULL, z REAL NOT NULL, probability REAL NOT NULL) STRICT;
+    CREATE INDEX events_by_object ON events (object);
+  )sql");
+}
+
+// Once a version is released its migration must not change; add another.
+constexpr std::array<Migration, 1> kMigrations{create_tables};
+
+}  // namespace
+
+std::span<const Migration> migrations() { return kMigrations; }
+
+void migrate(Database& database, std::span<const Migration> steps) {
+  const bool empty = database.one<int>("SELECT count(*) FROM sqlite_schema") == 0;
+  if (!empty && database.one<int>("PRAGMA application_id") != kApplicationId) {
+    fail(Fault::kInvalid, "lastseen.db in the data folder was not written by lastseen");
+  }
+  const auto found = database.one<std::size_t>("PRAGMA user_version").value_or(0);
+  if (found > steps.size()) {
+    fail(Fault::kInvalid,
+         "the data folder has format {}, and this version of lastseen reads up to {}; upgrade lastseen", found,
+         steps.size());
+  }
+  database.script("PRAGMA journal_mode = WAL");
+  for (std::size_t version = found; version < steps.size(); ++version) {
+    database.script("BEGIN IMMEDIATE");
+    try {
+      steps[version](database);
+      database.script(
+          fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; COMMIT", kApplicationId, version + 1));
+    } catch (...) {
+      database.roll_back();
+      throw;
+    }
+  }
+}
+
+}  // namespace lastseen

@@ -1,0 +1,54 @@
+#include "storage/statements.h"
+
+#include "storage/codec.h"
+
+namespace lastseen {
+namespace {
+
+template <class... Values>
+std::vector<Statement> select_statements(Database& database, const std::string& where, const Values&... values) {
+  Query query(database,
+              "SELECT id, kind, made, name, sweep, box, stay, object, acts_at FROM statements AS s WHERE " + where +
+                  " ORDER BY id",
+              values...);
+  std::vector<Statement> statements;
+  Blob box;
+  for (Statement s; query.next(s.id, s.kind, s.made, s.name, s.sweep, box, s.stay, s.object, s.acts_at);) {
+    decode(box, s.position, s.size);
+    statements.push_back(s);
+  }
+  return statements;
+}
+
+}  // namespace
+
+std::int64_t add_statement(Database& database, const Statement& s) {
+  database.run("INSERT INTO statements VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", s.kind, s.made, s.name, s.sweep,
+               encode(s.position, s.size), s.stay, s.object, s.acts_at);
+  return database.last_row();
+}
+
+void rebind_statement(Database& database, std::int64_t id, StayId stay) {
+  database.run("UPDATE statements SET stay = ? WHERE id = ?", stay, id);
+}
+
+std::vector<Statement> statements_about(Database& database, StayId stay) {
+  return select_statements(database, "stay = ?", stay);
+}
+
+std::vector<Statement> statements_naming(Database& database, std::string_view name) {
+  return select_statements(database, "name = ?", name);
+}
+
+std::vector<Statement> statements_acting_at(Database& database, SweepNumber sweep) {
+  return select_statements(database, "acts_at = ?", sweep);
+}
+
+std::vector<Statement> unbound_statements(Database& database, LocationId location) {
+  return select_statements(database, R"sql(
+    NOT EXISTS (SELECT 1 FROM detections WHERE sweep = s.sweep AND stay = s.stay)
+    AND (SELECT location FROM sweeps WHERE number = s.sweep) = ?)sql",
+                           location);
+}
+
+}  // namespace lastseen

@@ -1,0 +1,83 @@
+#include "storage/store.h"
+
+#include "core/error.h"
+#include "core/text.h"
+#include "storage/schema.h"
+
+namespace lastseen {
+namespace {
+
+constexpr const char* kDatabaseName = "lastseen.db";
+
+File lock_folder(const fs::path& folder) {
+  std::error_code error;
+  if (fs::create_directories(folder, error)) fs::permissions(folder, fs::perms::owner_all, error);
+  if (error) fail(Fault::kSystem, "cannot make the data folder {}: {}", printable(folder.string()), error.message());
+  if (!fs::exists(folder / kDatabaseName) && !fs::exists(folder / "lock") &&
+      (fs::exists(folder / "tmp") || fs::exists(folder / "images"))) {
+    fail(Fault::kInvalid, "{} has a tmp or images folder but no lastseen database; use an empty folder",
+         printable(folder.string()));
+  }
+  File lock = File::create(folder / "lock");
+  if (!lock.try_lock())
+    fail(Fault::kConflict, "another lastseend is using the data folder {}", printable(folder.string()));
+  return lock;
+}
+
+}  // namespace
+
+Store::Store(const fs::path& folder)
+    : folder_(folder), lock_(lock_folder(folder)), writer_(folder / kDatabaseName, Database::kWrite) {
+  const bool fresh = writer_.one<int>("PRAGMA user_version") == 0;
+  if (fresh && fs::exists(folder / "images") && !fs::is_empty(folder / "images")) {
+    fail(Fault::kInvalid, "{} has images but its database is missing or empty; restore it, or use another folder",
+         printable(folder.string()));
+  }
+  migrate(writer_);
+  fs::remove_all(scratch());
+  fs::create_directories(scratch());
+  fs::create_directories(folder / "images");
+  // Images are put in place before their row is committed, so only the next number can be an orphan.
+  fs::remove(
+      pack_path(writer_.one<SweepNumber>("SELECT seq FROM sqlite_sequence WHERE name = 'sweeps'").value_or(0) + 1));
+}
+
+fs::path Store::pack_path(SweepNumber sweep) const { return folder_ / "images" / fmt::format("{:08}.pack", sweep); }
+
+Store::Snapshot::Snapshot(Store& store) : store_(store) {
+  {
+    const std::scoped_lock lock(store.readers_mutex_);
+    if (!store.readers_.empty()) {
+      database_ = std::move(store.readers_.back());
+      store.readers_.pop_back();
+    }
+  }
+  if (!database_) database_ = std::make_unique<Database>(store.folder_ / kDatabaseName, Database::kRead);
+  database_->run("BEGIN");
+}
+
+Store::Snapshot::~Snapshot() {
+  database_->roll_back();
+  const std::scoped_lock lock(store_.readers_mutex_);
+  store_.readers_.push_back(std::move(database_));
+}
+
+Store::Transaction::Transaction(Store& store) : lock_(store.write_mutex_), database_(store.writer_) {
+  database_.run("BEGIN IMMEDIATE");
+}
+
+std::optional<std::int64_t> meta_number(Database& database, std::string_view key) {
+  return database.one<std::int64_t>("SELECT value FROM meta WHERE key = ?", key);
+}
+
+void set_meta_number(Database& database, std::string_view key, std::int64_t value) {
+  database.run("REPLACE INTO meta VALUES (?, ?)", key, value);
+}
+
+bool replace_meta_text(Database& database, std::string_view key, std::string_view value) {
+  const auto before = database.one<std::string>("SELECT value FROM meta WHERE key = ?", key);
+  if (before != value) database.run("REPLACE INTO meta VALUES (?, ?)", key, value);
+  return before && before != value;
+}
+
+}  // namespace lastseen

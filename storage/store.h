@@ -1,0 +1,66 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "core/file.h"
+#include "core/sweep.h"
+#include "storage/database.h"
+
+namespace lastseen {
+
+/// A data folder: the database, and one file of images for each sweep. Safe from several threads.
+class Store {
+ public:
+  /// The database as it was at the first read, whatever is written meanwhile. It never waits for a writer.
+  class Snapshot {
+   public:
+    explicit Snapshot(Store& store);
+    Snapshot(const Snapshot&) = delete;
+    Snapshot& operator=(const Snapshot&) = delete;
+    ~Snapshot();
+    Database& operator*() const { return *database_; }
+
+   private:
+    Store& store_;
+    std::unique_ptr<Database> database_;
+  };
+
+  /// The one writer at a time. Nothing is kept unless `commit` returns, and then it is on disk.
+  class Transaction {
+   public:
+    explicit Transaction(Store& store);
+    Transaction(const Transaction&) = delete;
+    Transaction& operator=(const Transaction&) = delete;
+    ~Transaction() { database_.roll_back(); }
+    Database& operator*() const { return database_; }
+    void commit() { database_.run("COMMIT"); }
+
+   private:
+    std::unique_lock<std::mutex> lock_;
+    Database& database_;
+  };
+
+  /// Creates or migrates the folder, and clears away what a crash left. Refuses one that another process has open.
+  explicit Store(const fs::path& folder);
+
+  fs::path scratch() const { return folder_ / "tmp"; }
+  fs::path pack_path(SweepNumber sweep) const;
+
+ private:
+  fs::path folder_;
+  File lock_;
+  Database writer_;
+  std::mutex write_mutex_;
+  std::mutex readers_mutex_;
+  std::vector<std::unique_ptr<Database>> readers_;
+};
+
+/// Small facts about the folder as a whole.
+std::optional<std::int64_t> meta_number(Database& database, std::string_view key);
+void set_meta_number(Database& database, std::string_view key, std::int64_t value);
+/// Stores `value`, and says whether another was there before.
+bool replace_meta_text(Database& database, std::string_view key, std::string_view value);
+
+}  // namespace lastseen

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <compare>
+
+#include "core/observation.h"
+#include "core/sweep.h"
+#include "storage/database.h"
+
+namespace lastseen {
+
+/// A place in the log, which is ordered by time and then by sweep id.
+struct LogPosition {
+  Time time = Time::min();
+  std::string sweep_id;
+
+  std::strong_ordering operator<=>(const LogPosition& other) const {
+    return time != other.time ? micros_of(time) <=> micros_of(other.time) : sweep_id <=> other.sweep_id;
+  }
+  bool operator==(const LogPosition&) const = default;
+};
+
+/// The values are stored.
+enum class Stage {
+  kAwaitsDetection = 0,
+  kObserved = 1,  ///< Its detections are known. It has been tracked once it has a step.
+  kHistory = 2,   ///< It came after its time was sealed.
+  kFailed = 3,
+};
+
+enum class SweepState { kQueued, kDone, kFailed };
+
+struct SweepRecord {
+  SweepNumber number = 0;
+  std::string id;
+  LocationId location = 0;
+  Time time;
+  std::string robot;
+  std::string digest;
+  std::string metadata;
+  int frame_count = 0;            ///< 0 for a list of detections.
+  std::vector<Warning> warnings;  ///< From its upload.
+  Stage stage = Stage::kAwaitsDetection;
+  std::vector<Warning> findings;  ///< From processing it, which may happen again.
+  Coverage coverage;
+  std::optional<int> ordinal;        ///< Among the image sweeps in its location's memory.
+  std::optional<std::int64_t> step;  ///< The first belief version that tracking it wrote.
+
+  LogPosition position() const { return {time, id}; }
+  SweepState state() const;
+};
+
+struct SweepFilter {
+  std::optional<LocationId> location;
+  std::optional<std::string> robot;
+  std::optional<SweepState> state;
+  std::optional<Time> since;
+  std::optional<Time> until;
+};
+
+SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::vector<Frame>& frames);
+/// Writes what processing changes: the stage, findings, coverage and ordinal.
+void update_sweep(Database& database, const SweepRecord& sweep);
+
+std::optional<SweepRecord> find_sweep(Database& database, std::string_view id);
+std::optional<SweepRecord> find_sweep(Database& database, SweepNumber number);
+SweepRecord get_sweep(Database& database, SweepNumber number);
+std::vector<Frame> frames_of(Database& database, SweepNumber number);
+/// Newest first, from the first that is older than `before`.
+std::vector<SweepRecord> list_sweeps(Database& database, const SweepFilter& filter,
+                                     const std::optional<LogPosition>& before, int limit);
+
+SweepNumber last_sweep_number(Database& database);
+std::int64_t count_sweeps(Database& database, SweepState state);
+/// The time of the newest sweep that has not failed.
+std::optional<Time> newest_sweep_time(Database& database);
+
+/// The oldest that awaits detection, among those numbered up to `last`.
+std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last);
+/// The sweeps in a location's memory from `from` on, oldest first.
+std::vector<SweepRecord> remembered_from(Database& database, LocationId location, const LogPosition& from);
+/// Has change detection redone for the sweeps from `time` on.
+void detect_again_from(Database& database, Time time);
+
+/// Observed sweeps from `from` on, oldest first, among those numbered up to `last`.
+std::vector<SweepRecord> observed_from(Database& database, const LogPosition& from, SweepNumber last, int limit);
+std::optional<SweepRecord> first_tracked_from(Database& database, const LogPosition& from);
+std::optional<SweepRecord> last_tracked(Database& database);
+void set_step(Database& database, SweepNumber number, std::int64_t step);
+void clear_steps_from(Database& database, const LogPosition& from);
+
+// A replay is a request to run the tracker from some position on. Each change to the log leaves one, in its own
+// transaction, so work that a crash interrupts is found again.
+
+void request_replay(Database& database, const LogPosition& from);
+std::int64_t last_replay_id(Database& database);
+/// The earliest position among the requests up to `last_id`.
+std::optional<LogPosition> earliest_replay(Database& database, std::int64_t last_id);
+/// Removes the requests up to `last_id`, and leaves one for `rest` in their place.
+void finish_replays(Database& database, std::int64_t last_id, const std::optional<LogPosition>& rest);
+
+}  // namespace lastseen
