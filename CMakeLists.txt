@@ -6,6 +6,7 @@ option(LASTSEEN_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/embed.cmake)
 
 # Each folder may link only folders above it in this list.
 add_subdirectory(core)

@@ -1,0 +1,8 @@
+lastseen_library(api
+  SOURCES access.cpp handlers.cpp http.cpp location_routes.cpp object_routes.cpp openapi.cpp resources.cpp router.cpp routes.cpp
+          server.cpp server_options.cpp sweep_routes.cpp
+  PUBLIC lastseen::engine
+  PRIVATE Boost::headers Threads::Threads spdlog::spdlog)
+# Asio 1.74 does not notice that newer compilers have coroutines.
+target_compile_definitions(lastseen_api PRIVATE BOOST_ASIO_HAS_CO_AWAIT BOOST_ASIO_HAS_STD_COROUTINE)
+embed_text(lastseen_api kSchemas ${CMAKE_CURRENT_SOURCE_DIR}/schemas.json)

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "api/resources.h"
+#include "api/router.h"
+
+namespace lastseen {
+
+// What the files of routes share.
+
+void add_sweep_routes(std::vector<Route>& routes, Engine& engine);
+void add_location_routes(std::vector<Route>& routes, Engine& engine);
+void add_object_routes(std::vector<Route>& routes, Engine& engine);
+
+extern const Parameter kAt;
+extern const Parameter kAsOf;
+/// `parameters`, with `limit` and `cursor`.
+std::vector<Parameter> paged(std::vector<Parameter> parameters);
+
+Response json_response(const Json& body, int status = 200);
+Json body_json(const Request& request, const Engine& engine);
+
+/// The reply that `make` gives once answers reflect a ticket. It is told whether they do, since waiting has a limit.
+Response once_reflected(Engine& engine, Ticket ticket, std::function<Response(bool reflected)> make);
+
+/// The time that a question is about.
+Time time_asked(const Request& request);
+int page_limit(const Request& request);
+/// Throws for a cursor that no list gave out.
+[[noreturn]] void bad_cursor(const Request& request);
+std::optional<std::int64_t> numeric_cursor(const Request& request);
+
+/// One page of a list, from up to one item more than `page_limit`.
+template <class Item>
+Response page(const Request& request, const std::vector<Item>& items, const auto& to_json, const auto& cursor_after) {
+  const auto count = std::min<std::size_t>(items.size(), page_limit(request));
+  Json list = Json::array();
+  for (std::size_t i = 0; i < count; ++i) list.push_back(to_json(items[i]));
+  return json_response(
+      {{"items", std::move(list)}, {"next", count < items.size() ? Json(cursor_after(items[count - 1])) : Json()}});
+}
+
+}  // namespace lastseen

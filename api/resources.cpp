@@ -1,0 +1,154 @@
+#include "api/resources.h"
+
+#include "formats/json_geometry.h"
+
+namespace lastseen {
+
+const std::vector<std::string> kSweepStates{"queued", "done", "failed"};
+const std::vector<std::string> kEventKinds{"appeared", "moved", "jumped", "missing", "retracted"};
+
+namespace {
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+Json time_or_null(const std::optional<Time>& time) { return time ? Json(format_time(*time)) : Json(); }
+Json pose_or_null(const std::optional<Pose>& pose) { return pose ? write_pose(*pose) : Json(); }
+
+Json name_of(const Queries& queries, std::optional<ObjectId> id) {
+  const Object* object = id ? queries.belief().find(*id) : nullptr;
+  return object != nullptr ? text_or_null(object->name) : Json();
+}
+
+Json last_seen_json(Queries& queries, const std::optional<LastSeen>& seen) {
+  if (!seen) return nullptr;
+  const auto detection = queries.detection_at(*seen);
+  return {{"time", format_time(seen->time)},
+          {"location", queries.location(seen->location).name},
+          {"detection", detection ? Json(detection_id_text(*detection)) : Json()},
+          {"probability", rounded(seen->probability)}};
+}
+
+Json hypothesis_json(Queries& queries, const Hypothesis& hypothesis) {
+  constexpr std::array kBases{"seen", "habit", "room"};
+  const Location& location = queries.location(hypothesis.location);
+  const Vec3& variance = hypothesis.variance;
+  return {
+      {"location", location.name},
+      {"map", location.map},
+      {"probability", rounded(hypothesis.probability)},
+      {"position", write_vector(hypothesis.position)},
+      {"covariance",
+       {write_vector({variance.x(), 0, 0}), write_vector({0, variance.y(), 0}), write_vector({0, 0, variance.z()})}},
+      {"basis", kBases[static_cast<int>(hypothesis.basis)]},
+      {"last_checked", time_or_null(hypothesis.last_checked)},
+      {"viewpoint", pose_or_null(hypothesis.viewpoint)}};
+}
+
+}  // namespace
+
+Json sweep_summary_json(Queries& queries, const SweepRecord& sweep) {
+  Json warnings = Json::array();
+  for (const auto* list : {&sweep.warnings, &sweep.findings}) {
+    for (const Warning& warning : *list) warnings.push_back({{"code", warning.code}, {"detail", warning.detail}});
+  }
+  const Location& location = queries.location(sweep.location);
+  return {{"id", sweep.id},
+          {"location", location.name},
+          {"map", location.map},
+          {"time", format_time(sweep.time)},
+          {"robot", text_or_null(sweep.robot)},
+          {"state", kSweepStates[static_cast<int>(sweep.state())]},
+          {"frame_count", sweep.frame_count},
+          {"detection_count", count_detections(queries.database(), sweep.number)},
+          {"metadata", sweep.metadata.empty() ? Json::object() : Json::parse(sweep.metadata)},
+          {"warnings", warnings}};
+}
+
+Json sweep_json(Queries& queries, const SweepRecord& sweep) {
+  Json json = sweep_summary_json(queries, sweep);
+  Json& detections = json["detections"] = Json::array();
+  for (const DetectionRecord& record : detections_in(queries.database(), sweep.number))
+    detections.push_back(detection_json(queries, record));
+  return json;
+}
+
+Json detection_json(const Queries& queries, const DetectionRecord& record) {
+  const Detection& detection = record.detection;
+  const Attribution attribution = queries.attribution(detection.stay);
+  return {{"id", detection_id_text({record.sweep, detection.stay})},
+          {"source", to_string(detection.source)},
+          {"position", write_vector(detection.position)},
+          {"size", write_vector(detection.size)},
+          {"label", text_or_null(detection.label)},
+          {"object", attribution.object ? Json(object_id_text(*attribution.object)) : Json()},
+          {"name", name_of(queries, attribution.object)},
+          {"probability", rounded(attribution.probability)}};
+}
+
+Json location_json(Queries& queries, const Location& location) {
+  const auto room = queries.belief().room_of(location.id);
+  const Polygon& outline =
+      location.outline.empty() && room ? queries.belief().rooms()[*room]->outline : location.outline;
+  const auto latest =
+      list_sweeps(queries.database(), {.location = location.id, .state = SweepState::kDone}, std::nullopt, 1);
+  return {{"name", location.name},
+          {"map", location.map},
+          {"polygon", outline.size() < 3 ? Json() : write_polygon(outline)},
+          {"polygon_given", !location.outline.empty()},
+          {"last_sweep",
+           latest.empty() ? Json() : Json{{"id", latest.front().id}, {"time", format_time(latest.front().time)}}}};
+}
+
+Json object_json(Queries& queries, const Object& object) {
+  const Track& track = object.likeliest();
+  return {{"id", object_id_text(object.id)},
+          {"name", text_or_null(object.name)},
+          {"label", text_or_null(track.label)},
+          {"existence", rounded(object.existence)},
+          {"position", write_vector(track.position)},
+          {"size", write_vector(track.size)},
+          {"last_seen", last_seen_json(queries, last_seen(queries.belief(), object))}};
+}
+
+Json answer_json(Queries& queries, const Object& object, const Answer& answer, Time at) {
+  Json hypotheses = Json::array();
+  for (const Hypothesis& hypothesis : answer.hypotheses) hypotheses.push_back(hypothesis_json(queries, hypothesis));
+  Json locations = Json::object();
+  for (const auto& [location, probability] : answer.locations)
+    locations[queries.location(location).name] = rounded(probability);
+  return {{"id", object_id_text(object.id)},
+          {"name", text_or_null(object.name)},
+          {"label", text_or_null(object.likeliest().label)},
+          {"at", format_time(at)},
+          {"hypotheses", hypotheses},
+          {"locations", locations},
+          {"gone", rounded(answer.gone)},
+          {"last_seen", last_seen_json(queries, answer.last_seen)}};
+}
+
+Json spell_json(Queries& queries, const Spell& spell) {
+  const DetectionRecord& record = spell.last.record;
+  const std::string detection = detection_id_text({record.sweep, record.detection.stay});
+  const bool pictured = find_picture(queries.database(), record.detection.stay).has_value();
+  return {{"location", queries.location(record.location).name},
+          {"position", write_vector(record.detection.position)},
+          {"first_seen", format_time(spell.first_seen)},
+          {"last_seen", format_time(record.time)},
+          {"sightings", spell.sightings},
+          {"probability", rounded(spell.last.probability)},
+          {"detection", detection},
+          {"picture", pictured ? Json("/v1/detections/" + detection + "/picture") : Json()}};
+}
+
+Json event_json(Queries& queries, const Event& event) {
+  return {{"id", event.id},
+          {"type", kEventKinds[static_cast<int>(event.kind)]},
+          {"time", format_time(event.time)},
+          {"object", object_id_text(event.object)},
+          {"name", name_of(queries, event.object)},
+          {"location", queries.location(event.location).name},
+          {"from", event.origin ? Json(queries.location(*event.origin).name) : Json()},
+          {"position", write_vector(event.position)},
+          {"probability", rounded(event.probability)}};
+}
+
+}  // namespace lastseen

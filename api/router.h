@@ -1,0 +1,32 @@
+#pragma once
+
+#include <variant>
+
+#include "api/http.h"
+
+namespace lastseen {
+
+struct Parameter {
+  std::string name;
+  std::string type;  ///< As in JSON Schema, or "time".
+  std::string description;
+};
+
+/// One operation. The OpenAPI document is made from these.
+struct Route {
+  std::string method;
+  std::string path;  ///< With `{name}` for each variable part.
+  std::string id;
+  std::string summary;
+  std::vector<Parameter> parameters;
+  std::string body;   ///< The schema of its JSON body, if it takes one.
+  std::string reply;  ///< A schema, "list:" and a schema, or a media type.
+  std::vector<int> statuses{200};
+  bool takes_archive = false;
+  std::function<Response(Request&)> handler;
+};
+
+/// Finds the route for a request and fills in `captured` and `query`, or else gives the reply that refuses it.
+std::variant<const Route*, Response> find_route(const std::vector<Route>& routes, Request& request);
+
+}  // namespace lastseen

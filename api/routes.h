@@ -1,0 +1,12 @@
+#pragma once
+
+#include "api/router.h"
+
+namespace lastseen {
+
+class Engine;
+
+/// The whole API. The engine must outlive it.
+std::vector<Route> make_routes(Engine& engine);
+
+}  // namespace lastseen

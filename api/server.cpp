@@ -1,0 +1,341 @@
+#include "api/server.h"
+
+#include <utility>  // Asio 1.74 uses std::exchange without including it.
+//
+#include <spdlog/spdlog.h>
+
+#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/detached.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/redirect_error.hpp>
+#include <boost/asio/signal_set.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/asio/thread_pool.hpp>
+#include <boost/asio/use_awaitable.hpp>
+#include <boost/asio/write.hpp>
+#include <boost/beast/core.hpp>
+#include <boost/beast/http.hpp>
+
+#include "api/access.h"
+#include "core/error.h"
+#include "core/text.h"
+
+namespace lastseen {
+namespace {
+
+namespace asio = boost::asio;
+namespace beast = boost::beast;
+namespace http = beast::http;
+using asio::awaitable;
+using asio::use_awaitable;
+using Tcp = asio::ip::tcp;
+using Parser = http::request_parser<http::buffer_body>;
+
+constexpr std::size_t kChunkBytes = 1U << 16U;
+constexpr std::size_t kMaxBodyInMemory = 1U << 18U;
+constexpr std::chrono::seconds kGrace(3);
+
+std::chrono::milliseconds duration_of(double seconds) { return std::chrono::milliseconds(std::lround(seconds * 1000)); }
+
+Tcp::endpoint endpoint_of(const std::string& listen) {
+  const std::size_t colon = listen.rfind(':');
+  std::string host = listen.substr(0, colon);
+  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
+  beast::error_code error;
+  const auto address = asio::ip::make_address(host == "localhost" ? "127.0.0.1" : host, error);
+  const auto port = colon == std::string::npos ? -1 : parse_integer(listen.substr(colon + 1)).value_or(-1);
+  if (error || port < 0 || port > 65535) {
+    fail(Fault::kInvalid, "the address to listen on is {}; expected an IP address and a port, such as 127.0.0.1:8470",
+         quote(listen));
+  }
+  return {address, static_cast<std::uint16_t>(port)};
+}
+
+/// What all connections share. Only the server's own thread changes it.
+struct Shared {
+  ServerOptions options;
+  Limits limits;
+  Access access;
+  const std::vector<Route>* routes = nullptr;
+  fs::path scratch;
+  int connections = 0;
+  int requests = 0;
+  bool stopping = false;
+  asio::io_context io{1};
+  asio::thread_pool readers{4};
+  asio::thread_pool writers{4};
+};
+
+class Counted {
+ public:
+  explicit Counted(int& count) : count_(++count) {}
+  Counted(const Counted&) = delete;
+  Counted& operator=(const Counted&) = delete;
+  ~Counted() { --count_; }
+
+ private:
+  int& count_;
+};
+
+class Connection {
+ public:
+  Connection(Tcp::socket socket, Shared& shared) : stream_(std::move(socket)), shared_(shared) {}
+
+  awaitable<void> serve() {
+    const Counted counted(shared_.connections);
+    stream_.socket().set_option(Tcp::no_delay(true));
+    for (bool open = true; open && !shared_.stopping;) open = co_await serve_one();
+    co_await linger();
+  }
+
+ private:
+  void arm() { stream_.expires_after(duration_of(shared_.options.timeout_s)); }
+
+  /// Returns whether another request may follow.
+  awaitable<bool> serve_one() {
+    if (buffer_.size() == 0) {
+      stream_.expires_after(duration_of(fresh_ ? shared_.options.timeout_s : shared_.options.idle_s));
+      const std::size_t count = co_await stream_.async_read_some(buffer_.prepare(kChunkBytes), use_awaitable);
+      buffer_.commit(count);
+    }
+    fresh_ = false;
+    const Counted counted(shared_.requests);
+    Parser parser;
+    parser.body_limit(std::numeric_limits<std::uint64_t>::max());  // Limits depend on the route, and are checked below.
+    Request request;
+    Response response;
+    try {
+      arm();
+      co_await http::async_read_header(stream_, buffer_, parser, use_awaitable);
+      request = request_of(parser);
+      response = co_await respond(parser, request);
+    } catch (const beast::system_error& error) {
+      if (error.code().category() != make_error_code(http::error::bad_method).category()) throw;
+      response = problem(error.code() == http::error::header_limit ? 431 : 400,
+                         "the request is not whole, valid HTTP: " + error.code().message());
+    } catch (const std::exception& error) {
+      response = problem(error);
+    }
+    const bool keep_open = parser.is_done() && parser.keep_alive() && !shared_.stopping;
+    const bool notable = response.status >= 400 && request.method != "GET";
+    spdlog::log(notable ? spdlog::level::warn : spdlog::level::debug, "{} {}: {} {}", printable(request.method),
+                quote(request.target), response.status,
+                notable ? std::string_view(response.body).substr(0, response.body.size() - 1) : "");
+    co_await send(std::move(response), request.method == "HEAD", keep_open);
+    co_return keep_open;
+  }
+
+  static Request request_of(const Parser& parser) {
+    Request request{std::string(parser.get().method_string()), std::string(parser.get().target())};
+    for (const auto& field : parser.get()) {
+      std::string name(field.name_string());
+      for (char& c : name) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+      request.headers[name] = std::string(field.value());
+    }
+    return request;
+  }
+
+  awaitable<Response> respond(Parser& parser, Request& request) {
+    if (shared_.connections > shared_.options.connections)
+      co_return problem(503, "too many connections are open (server.connections)");
+    if (auto refusal = shared_.access.refusal(request)) co_return std::move(*refusal);
+    auto found = find_route(*shared_.routes, request);
+    if (auto* refusal = std::get_if<Response>(&found)) co_return std::move(*refusal);
+    const Route& route = *std::get<const Route*>(found);
+
+    co_await read_body(parser, route, request);
+    const std::function<Response()> handler = [&] { return route.handler(request); };
+    Response response = co_await run_on(route.method == "GET" ? shared_.readers : shared_.writers, handler);
+    if (!response.await) co_return response;
+    request.body_file.reset();
+    co_await wait_for(response.await);
+    co_return co_await run_on(shared_.readers, response.then);
+  }
+
+  awaitable<void> read_body(Parser& parser, const Route& route, Request& request) {
+    const bool large = route.takes_archive && !request.header("content-type").starts_with("application/json");
+    const auto limit = static_cast<std::uint64_t>(
+        large ? shared_.limits.body_bytes : std::min(shared_.limits.json_bytes, shared_.limits.body_bytes));
+    const auto check = [&](std::uint64_t bytes) {
+      if (bytes > limit)
+        fail(Fault::kTooLarge, "the body has more than {} bytes (limits.{})", limit,
+             std::cmp_equal(limit, shared_.limits.body_bytes) ? "body_bytes" : "json_bytes");
+    };
+    check(parser.content_length().value_or(0));
+    if (!parser.is_done() && beast::iequals(request.header("expect"), "100-continue")) {
+      constexpr std::string_view kContinue = "HTTP/1.1 100 Continue\r\n\r\n";
+      co_await asio::async_write(stream_, asio::buffer(kContinue), use_awaitable);
+    }
+    std::string chunk(parser.is_done() ? 0 : kChunkBytes, '\0');
+    for (std::uint64_t total = 0; !parser.is_done();) {
+      parser.get().body() = {chunk.data(), chunk.size(), true};
+      beast::error_code error;
+      arm();
+      co_await http::async_read_some(stream_, buffer_, parser, asio::redirect_error(use_awaitable, error));
+      if (error && error != http::error::need_buffer) throw beast::system_error(error);
+      const std::string_view bytes(chunk.data(), chunk.size() - parser.get().body().size);
+      check(total += bytes.size());
+      if (!request.body_file && route.takes_archive && total > kMaxBodyInMemory) {
+        request.body_file = File::temporary(shared_.scratch);
+        request.body_file->append(std::exchange(request.body, {}));
+      }
+      if (request.body_file) {
+        request.body_file->append(bytes);
+      } else {
+        request.body += bytes;
+      }
+    }
+  }
+
+  /// Suspends until `start` has called the function that it is given, from any thread, or until `patience` is over.
+  awaitable<void> suspend(const std::function<void(std::function<void()>)>& start,
+                          asio::steady_timer::duration patience) {
+    const auto timer = std::make_shared<asio::steady_timer>(shared_.io, patience);
+    // The timer is only touched on the server's thread, which cannot get to the cancel before the wait has begun.
+    start([&io = shared_.io, weak = std::weak_ptr(timer)] {
+      asio::post(io, [weak] {
+        if (const auto waiting = weak.lock()) waiting->cancel();
+      });
+    });
+    beast::error_code cancelled;
+    co_await timer->async_wait(asio::redirect_error(use_awaitable, cancelled));
+  }
+
+  awaitable<void> wait_for(const std::function<void(std::function<void()>)>& start) {
+    return suspend(start, duration_of(shared_.options.max_wait_s));
+  }
+
+  awaitable<Response> run_on(asio::thread_pool& pool, const std::function<Response()>& handler) {
+    Response response;
+    const std::function<void(std::function<void()>)> start = [&](std::function<void()> done) {
+      asio::post(pool, [&, done = std::move(done)] {
+        try {
+          response = handler();
+        } catch (const std::exception& error) {
+          response = problem(error);
+        }
+        done();
+      });
+    };
+    co_await suspend(start, asio::steady_timer::duration::max());
+    co_return response;
+  }
+
+  awaitable<void> send(Response response, bool head_only, bool keep_open) {
+    http::response<http::string_body> message(static_cast<http::status>(response.status), 11, std::move(response.body));
+    message.set(http::field::server, "lastseen/" LASTSEEN_VERSION);
+    message.set(http::field::content_type, response.content_type);
+    message.set("X-Content-Type-Options", "nosniff");
+    for (const auto& [name, value] : response.headers) message.set(name, value);
+    message.keep_alive(keep_open);
+    message.prepare_payload();
+    if (head_only) message.body().clear();
+    http::response_serializer<http::string_body> serializer(message);
+    while (!serializer.is_done()) {
+      arm();
+      co_await http::async_write_some(stream_, serializer, use_awaitable);
+    }
+  }
+
+  /// Closing with bytes unread resets the connection, and a client that is still sending would never see the reply.
+  awaitable<void> linger() {
+    stream_.socket().shutdown(Tcp::socket::shutdown_send);
+    stream_.expires_after(kGrace);
+    buffer_.clear();
+    for (beast::error_code error; !error;) {
+      co_await stream_.async_read_some(buffer_.prepare(kChunkBytes), asio::redirect_error(use_awaitable, error));
+    }
+  }
+
+  beast::tcp_stream stream_;
+  beast::flat_buffer buffer_;
+  Shared& shared_;
+  bool fresh_ = true;
+};
+
+awaitable<void> serve_connection(Tcp::socket socket, Shared& shared) {
+  Connection connection(std::move(socket), shared);
+  try {
+    co_await connection.serve();
+  } catch (const std::exception& error) {
+    spdlog::trace("a connection ended: {}", error.what());
+  }
+}
+
+}  // namespace
+
+class Server::Listener {
+ public:
+  Listener(const ServerOptions& options, const Limits& limits, const Tcp::endpoint& endpoint)
+      : shared_{options, limits, Access(options, endpoint.address().is_loopback())},
+        acceptor_(shared_.io),
+        signals_(shared_.io, SIGINT, SIGTERM) {
+    try {
+      acceptor_ = Tcp::acceptor(shared_.io, endpoint);
+    } catch (const beast::system_error& error) {
+      fail(Fault::kSystem, "cannot listen on {}: {}", printable(options.listen), error.code().message());
+    }
+  }
+
+  std::string url() const {
+    const Tcp::endpoint endpoint = acceptor_.local_endpoint();
+    const std::string address = endpoint.address().to_string();
+    return fmt::format("http://{}:{}", endpoint.address().is_v6() ? "[" + address + "]" : address, endpoint.port());
+  }
+
+  void run(const std::vector<Route>& routes, const fs::path& scratch) {
+    shared_.routes = &routes;
+    shared_.scratch = scratch;
+    asio::co_spawn(shared_.io, accept(), asio::detached);
+    asio::co_spawn(shared_.io, stop_on_signal(), asio::detached);
+    shared_.io.run();
+    for (asio::thread_pool* pool : {&shared_.readers, &shared_.writers}) {
+      pool->stop();
+      pool->join();
+    }
+  }
+
+ private:
+  awaitable<void> pause() {
+    asio::steady_timer timer(shared_.io, std::chrono::milliseconds(20));
+    co_await timer.async_wait(use_awaitable);
+  }
+
+  awaitable<void> accept() {
+    while (!shared_.stopping) {
+      beast::error_code error;
+      Tcp::socket socket = co_await acceptor_.async_accept(asio::redirect_error(use_awaitable, error));
+      if (error) {
+        co_await pause();  // Out of file descriptors, most likely.
+      } else {
+        asio::co_spawn(shared_.io, serve_connection(std::move(socket), shared_), asio::detached);
+      }
+    }
+  }
+
+  awaitable<void> stop_on_signal() {
+    co_await signals_.async_wait(use_awaitable);
+    spdlog::info("stopping");
+    signals_.clear();  // So that a second signal ends the process at once.
+    shared_.stopping = true;
+    acceptor_.close();
+    const auto deadline = std::chrono::steady_clock::now() + kGrace;
+    while (shared_.requests > 0 && std::chrono::steady_clock::now() < deadline) co_await pause();
+    shared_.io.stop();
+  }
+
+  Shared shared_;
+  Tcp::acceptor acceptor_;
+  asio::signal_set signals_;
+};
+
+Server::Server(const ServerOptions& options, const Limits& limits)
+    : listener_(std::make_unique<Listener>(options, limits, endpoint_of(options.listen))) {}
+
+Server::~Server() = default;
+
+std::string Server::url() const { return listener_->url(); }
+
+void Server::run(const std::vector<Route>& routes, const fs::path& scratch) { listener_->run(routes, scratch); }
+
+}  // namespace lastseen

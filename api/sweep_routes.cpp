@@ -1,0 +1,130 @@
+#include "api/handlers.h"
+#include "core/error.h"
+#include "core/text.h"
+#include "engine/binding.h"
+#include "formats/json_geometry.h"
+
+namespace lastseen {
+namespace {
+
+Upload upload_of(Request& request, const Engine& engine) {
+  const Limits& limits = engine.options().limits;
+  if (!request.body_file) {
+    if (request.header("content-type").starts_with("application/json"))
+      return read_detection_upload(request.body, limits);
+    request.body_file = File::temporary(engine.scratch());
+    request.body_file->append(request.body);
+  }
+  return read_upload(*request.body_file, engine.scratch(), limits);
+}
+
+Response put_sweep(Engine& engine, Request& request) {
+  const std::string id = request.captured[0];
+  const bool wait = request.flag("wait").value_or(false);
+  const Ticket ticket = engine.put_sweep(id, upload_of(request, engine));
+  const auto reply = [&engine, id](bool reflected) {
+    Queries queries(engine);
+    return json_response(sweep_json(queries, queries.sweep(id)), reflected ? 200 : 202);
+  };
+  return wait ? once_reflected(engine, ticket, reply) : reply(false);
+}
+
+Response get_sweep(Engine& engine, const Request& request) {
+  Queries queries(engine);
+  return json_response(sweep_json(queries, queries.sweep(request.captured[0])));
+}
+
+Response get_sweeps(Engine& engine, const Request& request) {
+  Queries queries(engine);
+  SweepFilter filter{.robot = request.text("robot"), .since = request.time("since"), .until = request.time("until")};
+  if (const auto location = request.text("location")) filter.location = queries.location(*location).id;
+  if (const auto state = request.choice("state", kSweepStates)) filter.state = static_cast<SweepState>(*state);
+  std::optional<LogPosition> before;
+  if (const auto cursor = numeric_cursor(request)) {
+    const auto last = find_sweep(queries.database(), *cursor);
+    if (!last) bad_cursor(request);
+    before = last->position();
+  }
+  return page(
+      request, list_sweeps(queries.database(), filter, before, page_limit(request) + 1),
+      [&](const SweepRecord& sweep) { return sweep_summary_json(queries, sweep); },
+      [](const SweepRecord& sweep) { return std::to_string(sweep.number); });
+}
+
+Response get_detection(Engine& engine, const Request& request) {
+  Queries queries(engine);
+  const DetectionRecord record = resolve_detection(queries.database(), request.captured[0]);
+  Json json = detection_json(queries, record);
+  json.update({{"sweep", lastseen::get_sweep(queries.database(), record.sweep).id},
+               {"location", queries.location(record.location).name},
+               {"time", format_time(record.time)}});
+  Json& points = json["points"] = Json::array();
+  Json& colors = json["colors"] = Json::array();
+  if (const auto specimen = find_specimen(queries.database(), record.detection.stay)) {
+    // They are relative to the sighting that the stay was found by.
+    Vec3 origin = record.detection.position;
+    for (const DetectionRecord& other : detections_of(queries.database(), record.detection.stay)) {
+      if (other.detection.source != Source::kPropagated) origin = other.detection.position;
+    }
+    for (const Point& point : specimen->points) points.push_back(write_vector(origin + point.cast<double>()));
+    colors = specimen->colors;
+  }
+  return json_response(json);
+}
+
+Response get_picture(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  const auto picture =
+      find_picture(queries.database(), resolve_detection(queries.database(), request.captured[0]).detection.stay);
+  if (!picture)
+    fail(Fault::kNotFound, "detection {} has no picture, since its sweep had no colour images",
+         quote(request.captured[0]));
+  return {.content_type = "image/jpeg", .body = *picture};
+}
+
+}  // namespace
+
+void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
+  routes.push_back({.method = "GET",
+                    .path = "/v1/sweeps",
+                    .id = "listSweeps",
+                    .summary = "Sweeps, newest first, without their detections.",
+                    .parameters = paged({{"location", "string", "Only those of this location."},
+                                         {"robot", "string", "Only those of this robot."},
+                                         {"state", "string", "Only those in this state."},
+                                         {"since", "time", "Only those at this time or later."},
+                                         {"until", "time", "Only those at this time or earlier."}}),
+                    .reply = "list:SweepSummary",
+                    .handler = [&](Request& request) { return get_sweeps(engine, request); }});
+  routes.push_back(
+      {.method = "PUT",
+       .path = "/v1/sweeps/{id}",
+       .id = "putSweep",
+       .summary = "Store one visit to one location. The same content again changes nothing.",
+       .parameters = {{"wait", "boolean", "Answer 200 once queries reflect the sweep, in place of 202 at once."}},
+       .body = "DetectionList",
+       .reply = "Sweep",
+       .statuses = {200, 202},
+       .takes_archive = true,
+       .handler = [&](Request& request) { return put_sweep(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/sweeps/{id}",
+                    .id = "getSweep",
+                    .summary = "A sweep as it stands now; later sweeps may add detections to it.",
+                    .reply = "Sweep",
+                    .handler = [&](Request& request) { return get_sweep(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/detections/{id}",
+                    .id = "getDetection",
+                    .summary = "A detection with its points.",
+                    .reply = "DetectionDetail",
+                    .handler = [&](Request& request) { return get_detection(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/detections/{id}/picture",
+                    .id = "getDetectionPicture",
+                    .summary = "A picture of a detection, from the sweep that it was found in.",
+                    .reply = "image/jpeg",
+                    .handler = [&](Request& request) { return get_picture(engine, request); }});
+}
+
+}  // namespace lastseen
