@@ -1,5 +1,5 @@
 lastseen_library(change_detection
-  SOURCES cloud_tools.cpp detector.cpp image_source.cpp key_frames.cpp landmarks.cpp options.cpp outline.cpp
+  SOURCES cloud_tools.cpp credibility.cpp detector.cpp image_source.cpp key_frames.cpp landmarks.cpp options.cpp outline.cpp
           registration.cpp segmentation.cpp stay.cpp survey.cpp thing.cpp view.cpp
   PUBLIC lastseen::core
   PRIVATE TBB::tbb external::pcl)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "change_detection/credibility.h"
 #include "change_detection/key_frames.h"
 #include "change_detection/parallel.h"
 #include "change_detection/registration.h"
@@ -96,8 +97,9 @@ class Detector {
       std::ranges::move(found, std::back_inserter(pieces));
     }
     std::vector<Thing> things = assemble(std::move(pieces));
-    std::erase_if(things,
-                  [&](const Thing& thing) { return thing.surface.box().sizes().maxCoeff() > options_.max_size_m; });
+    std::erase_if(things, [&](const Thing& thing) {
+      return !thing.credible || thing.surface.box().sizes().maxCoeff() > options_.max_size_m;
+    });
     return things;
   }
 
@@ -143,7 +145,7 @@ class Detector {
       // If its place was empty while the stay was there, it is another thing, unless it is a mere fringe.
       const bool came_apart =
           stay.spans(thing.compared_with) && thing.surface.area_m2() > 0.2F * stay.surface.area_m2();
-      if (how == Contact::kOverlapping || (!came_apart && thing.surface.tone().like(stay.surface.tone()))) return &stay;
+      if (how == Contact::kOverlapping || (!came_apart && colored_alike(thing.surface, stay.surface))) return &stay;
     }
     return nullptr;
   }
@@ -164,7 +166,7 @@ class Detector {
     Stay stay{.first = thing.ordinal(), .last = ordinal_ - 1, .surface = thing.surface, .position = thing.mean()};
     const std::vector<Point> points = stay.surface.points();
     // Memory may have kept only some frames of its sweep, and not those that show it to be a passer-by.
-    if (is_moving(stay.surface, images_.load_seeing(thing.ordinal(), points), nullptr, min_gap_m_)) return;
+    if (consistency(stay.surface, images_.load_seeing(thing.ordinal(), points), nullptr, min_gap_m_).moving) return;
 
     std::vector<StaySighting> sightings{sighting(stay, Source::kBackward, stay.position, *thing.best_view)};
     for (int back = 1; stay.first > 0; back = back < kDenseLookBack ? back + 1 : 2 * back) {

@@ -1,6 +1,7 @@
 #include "change_detection/outline.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace lastseen {
 namespace {
@@ -8,65 +9,121 @@ namespace {
 constexpr float kMinSurroundingsM = 0.3F;
 constexpr int kPlanePoints = 500;
 
-/// The planes in `region` that the surface stands in front of. One that it lies in or behind may be its own.
-std::vector<Plane> backdrops(const View& view, const Surface& surface, const Box& region, const Flood& core,
-                             float thickness_m) {
-  const Camera& camera = view.camera();
-  const Point centre = view.camera_from_local() * region.center();
-  const Eigen::Array2f middle = camera.project(centre);
-  const float radius = region.sizes().maxCoeff() * 0.7F * camera.fx / std::max(centre.z(), 0.2F);
-  const Eigen::Array2i low = (middle - radius).max(0).cast<int>();
-  const Eigen::Array2i high = (middle + radius).min(Eigen::Array2f(camera.width, camera.height)).cast<int>();
-  const int step = std::max(1, static_cast<int>(std::sqrt(std::abs((high - low).prod()) / (2 * kPlanePoints))));
-  std::vector<Point> points;
-  for (int v = low.y(); v < high.y(); v += step) {
-    for (int pixel = v * camera.width + low.x(); pixel < v * camera.width + high.x(); pixel += step) {
-      if (view.range()[pixel] != 0 && !core.reached(pixel) && region.contains(view.point(pixel)))
-        points.push_back(view.point(pixel));
-    }
+struct Backdrop {
+  Plane plane;
+  Tone tone;
+};
+
+class Outliner {
+ public:
+  Outliner(const View& view, const std::vector<int>& core, const Surface& surface, const ColorImage& colors,
+           Flood& flood, const std::function<Verdict(int)>& verdict)
+      : view_(view),
+        core_(core),
+        surface_(surface),
+        colors_(colors),
+        flood_(flood),
+        verdict_(verdict),
+        region_(surface.box()),
+        thickness_m_(0.004F + 1.5F * surface.noise_m) {
+    const Point margin =
+        Point::Constant(std::clamp(1.5F * region_.sizes().maxCoeff(), kMinSurroundingsM, 2 * kMinSurroundingsM));
+    region_ = {region_.min() - margin, region_.max() + margin};
+    for (const int pixel : core) add_color(tone_, pixel);
   }
 
-  std::vector<Plane> planes;
-  for (Plane plane : find_planes(points, thickness_m, 4, std::max(12, static_cast<int>(points.size()) / 12))) {
-    if (plane.signedDistance(view.eye()) < 0) plane.coeffs() *= -1;
-    const auto in_front = std::ranges::count_if(
-        surface.samples, [&](const Sample& sample) { return plane.signedDistance(sample.point) > thickness_m; });
-    if (10 * in_front >= 8 * std::ssize(surface.samples)) planes.push_back(plane);
+  Outline run() {
+    const std::vector<Backdrop> all = backdrops();
+    // A plane of its own colour may be a part of it, as a seat is of the chair whose back has changed.
+    std::vector<Backdrop> foreign = all;
+    std::erase_if(foreign, [&](const Backdrop& backdrop) { return backdrop.tone.distance(tone_).value_or(1) < 0.6F; });
+    std::optional<std::vector<int>> whole;
+    if (foreign.size() < all.size()) whole = grow(foreign, Verdict::kSame);
+    // Other sweeps see most of a box that was nudged in the same place. If that leads too far, do without.
+    if (!whole) whole = grow(all, Verdict::kSame);
+    if (whole) return {*whole, true};
+    return {grow(all, Verdict::kUnseen).value_or(core_), false};
   }
-  return planes;
-}
+
+ private:
+  void add_color(Tone& tone, int pixel) const {
+    if (!colors_.empty()) tone.add(colors_[pixel]);
+  }
+
+  /// An even sample of the pixels in the region that are not the core's.
+  std::vector<int> surroundings() const {
+    const Camera& camera = view_.camera();
+    const Point centre = view_.camera_from_local() * region_.center();
+    const Eigen::Array2f middle = camera.project(centre);
+    const float radius = region_.sizes().maxCoeff() * 0.7F * camera.fx / std::max(centre.z(), 0.2F);
+    const Eigen::Array2i low = (middle - radius).max(0).cast<int>();
+    const Eigen::Array2i high = (middle + radius).min(Eigen::Array2f(camera.width, camera.height)).cast<int>();
+    const int step = std::max(1, static_cast<int>(std::sqrt(std::abs((high - low).prod()) / (2 * kPlanePoints))));
+    std::vector<int> pixels;
+    for (int v = low.y(); v < high.y(); v += step) {
+      for (int pixel = v * camera.width + low.x(); pixel < v * camera.width + high.x(); pixel += step) {
+        if (view_.range()[pixel] != 0 && !flood_.reached(pixel) && region_.contains(view_.point(pixel)))
+          pixels.push_back(pixel);
+      }
+    }
+    return pixels;
+  }
+
+  /// The planes that the core stands in front of. One that it lies in or behind may be its own.
+  std::vector<Backdrop> backdrops() const {
+    const std::vector<int> pixels = surroundings();
+    std::vector<Point> points(pixels.size());
+    std::ranges::transform(pixels, points.begin(), [&](int pixel) { return view_.point(pixel); });
+    std::vector<Backdrop> found;
+    for (Plane plane : find_planes(points, thickness_m_, 4, std::max(12, static_cast<int>(points.size()) / 12))) {
+      if (plane.signedDistance(view_.eye()) < 0) plane.coeffs() *= -1;
+      const auto in_front = std::ranges::count_if(
+          surface_.samples, [&](const Sample& sample) { return plane.signedDistance(sample.point) > thickness_m_; });
+      if (10 * in_front < 8 * std::ssize(surface_.samples)) continue;
+      Backdrop& backdrop = found.emplace_back(Backdrop{plane, {}});
+      for (std::size_t i = 0; i < pixels.size(); ++i) {
+        if (plane.absDistance(points[i]) < thickness_m_) add_color(backdrop.tone, pixels[i]);
+      }
+    }
+    return found;
+  }
+
+  /// Nothing if it does not end within the region, or takes in something unchanged that has another colour.
+  std::optional<std::vector<int>> grow(const std::vector<Backdrop>& backdrops, Verdict least) {
+    bool endless = false;
+    Tone same;
+    std::vector<int> whole = flood_.from(core_, [&](int pixel) {
+      const Point point = view_.point(pixel);
+      const auto behind = [&](const Backdrop& backdrop) {
+        return backdrop.plane.signedDistance(point) < 1.5F * thickness_m_;
+      };
+      if (endless || std::ranges::any_of(backdrops, behind)) return false;
+      const Verdict verdict = verdict_(pixel);
+      if (verdict < least) return false;
+      if (verdict == Verdict::kSame) add_color(same, pixel);
+      endless = !region_.contains(point);
+      return !endless;
+    });
+    if (endless || !tone_.like(same)) return std::nullopt;
+    return whole;
+  }
+
+  const View& view_;
+  const std::vector<int>& core_;
+  const Surface& surface_;
+  const ColorImage& colors_;
+  Flood& flood_;
+  const std::function<Verdict(int)>& verdict_;
+  Box region_;
+  float thickness_m_;
+  Tone tone_;
+};
 
 }  // namespace
 
-std::vector<int> complete(const View& view, const std::vector<int>& core, const Surface& surface,
-                          const ColorImage& colors, Flood& flood, const std::function<Verdict(int)>& verdict) {
-  Box region = surface.box();
-  const Point margin = Point::Constant(std::clamp(region.sizes().maxCoeff(), kMinSurroundingsM, 2 * kMinSurroundingsM));
-  region = {region.min() - margin, region.max() + margin};
-  const float thickness_m = 0.004F + 1.5F * surface.noise_m;
-  const std::vector<Plane> planes = backdrops(view, surface, region, flood, thickness_m);
-
-  Tone tone;
-  if (!colors.empty()) {
-    for (const int pixel : core) tone.add(colors[pixel]);
-  }
-  // First with what other sweeps saw in the same place, as they do for most of a box that was nudged; then without.
-  for (const Verdict least : {Verdict::kSame, Verdict::kUnseen}) {
-    bool endless = false;
-    Tone same;
-    std::vector<int> whole = flood.from(core, [&](int pixel) {
-      const Point point = view.point(pixel);
-      const auto behind = [&](const Plane& plane) { return plane.signedDistance(point) < 1.5F * thickness_m; };
-      if (endless || std::ranges::any_of(planes, behind)) return false;
-      const Verdict state = verdict(pixel);
-      if (state < least) return false;
-      if (state == Verdict::kSame && !colors.empty()) same.add(colors[pixel]);
-      endless = !region.contains(point);
-      return !endless;
-    });
-    if (!endless && tone.like(same)) return whole;
-  }
-  return core;
+Outline complete(const View& view, const std::vector<int>& core, const Surface& surface, const ColorImage& colors,
+                 Flood& flood, const std::function<Verdict(int)>& verdict) {
+  return Outliner(view, core, surface, colors, flood, verdict).run();
 }
 
 }  // namespace lastseen

@@ -55,9 +55,14 @@ class Flood {
   int mark_ = 0;
 };
 
+struct Outline {
+  std::vector<int> pixels;
+  bool stands_free = false;  ///< All that it is joined to was taken in.
+};
+
 /// The whole object that the changed pixels `core` are part of. It takes in what they are joined to in front of the
 /// planes that they stand before, such as a table top and a wall, provided that this comes to an end.
-std::vector<int> complete(const View& view, const std::vector<int>& core, const Surface& surface,
-                          const ColorImage& colors, Flood& flood, const std::function<Verdict(int)>& verdict);
+Outline complete(const View& view, const std::vector<int>& core, const Surface& surface, const ColorImage& colors,
+                 Flood& flood, const std::function<Verdict(int)>& verdict);
 
 }  // namespace lastseen

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
+#include "change_detection/credibility.h"
 #include "change_detection/outline.h"
 
 namespace lastseen {
@@ -34,11 +34,11 @@ class Verdicts {
     for (const int pixel : pixels) states_[pixel] = Verdict::kTaken;
   }
 
-  /// The ordinal of the sweep that decided most of these changed pixels.
-  int decider(const std::vector<int>& pixels) const {
+  /// The sweep that decided most of these changed pixels.
+  const Survey& decider(const std::vector<int>& pixels) const {
     std::vector<int> counts(witnesses_.size());
     for (const int pixel : pixels) ++counts[deciders_[pixel]];
-    return comparison_.others[std::ranges::max_element(counts) - counts.begin()]->front().key().ordinal;
+    return *comparison_.others[std::ranges::max_element(counts) - counts.begin()];
   }
 
  private:
@@ -63,19 +63,25 @@ class Verdicts {
   std::vector<std::uint16_t> deciders_;
 };
 
+/// As the camera sees it, and so foreshortened.
+float area_of(const View& view, const std::vector<int>& pixels) {
+  float squares = 0;
+  for (const int pixel : pixels) squares += view.depth(pixel) * view.depth(pixel);
+  return squares / (view.camera().fx * view.camera().fy);
+}
+
 /// Noise along edges makes regions that are long but have no inside.
 bool is_substantial(const View& view, const std::vector<int>& pixels, Flood& flood, const ChangeOptions& options) {
   const int width = view.camera().width;
-  float area = 0;
   int interior = 0;
   for (const int pixel : pixels) {
-    area += view.depth(pixel) * view.depth(pixel) / (view.camera().fx * view.camera().fy);
     interior += flood.reached(pixel - 1) && flood.reached(pixel + 1) && flood.reached(pixel - width) &&
                         flood.reached(pixel + width)
                     ? 1
                     : 0;
   }
-  return area >= options.min_area_m2 && interior >= std::max(kMinInteriorPixels, static_cast<int>(pixels.size()) / 10);
+  return area_of(view, pixels) >= options.min_area_m2 &&
+         interior >= std::max(kMinInteriorPixels, static_cast<int>(pixels.size()) / 10);
 }
 
 bool is_settled(const Surface& surface, const Comparison& comparison, float min_gap_m) {
@@ -90,24 +96,13 @@ bool is_settled(const Surface& surface, const Comparison& comparison, float min_
 
 }  // namespace
 
-bool is_moving(const Surface& surface, const Survey& siblings, const View* source, float min_gap_m) {
-  const Witnesses witnesses(siblings, surface.points(), min_gap_m, source);
-  int checked = 0;
-  int contradicted = 0;
-  for (const Sample& sample : surface.samples) {
-    const Witnesses::Votes votes = witnesses.votes(surface.reading(sample));
-    checked += votes.there + votes.through > 0 ? 1 : 0;
-    contradicted += votes.through > 0 && 2 * votes.through >= votes.there ? 1 : 0;
-  }
-  return contradicted >= 4 && 4 * contradicted > checked;
-}
-
 std::vector<Thing> find_pieces(const View& view, const Comparison& comparison, ImageSource& images,
                                const ChangeOptions& options) {
   const auto min_gap_m = static_cast<float>(options.min_gap_m);
   Verdicts verdicts(view, comparison, probe_points(view), options);
   Flood flood(view);
   std::vector<Thing> pieces;
+  std::vector<Surface> moving;
   const Camera& camera = view.camera();
   for (int v = 1; v < camera.height; v += kSeedStep) {
     for (int seed = v * camera.width + 1; seed < (v + 1) * camera.width; seed += kSeedStep) {
@@ -115,20 +110,36 @@ std::vector<Thing> find_pieces(const View& view, const Comparison& comparison, I
       const std::vector<int> core = flood.from({seed}, [&](int pixel) { return verdicts(pixel) == Verdict::kChanged; });
       verdicts.take(core);
       if (!is_substantial(view, core, flood, options)) continue;
-      const Surface surface = Thing::from_pixels(view, core, {}).surface;
-      if (is_settled(surface, comparison, min_gap_m) || is_moving(surface, *comparison.siblings, &view, min_gap_m))
+      Surface surface = Thing::from_pixels(view, core, {}).surface;
+      if (is_settled(surface, comparison, min_gap_m)) continue;
+      const Consistency siblings = consistency(surface, *comparison.siblings, &view, min_gap_m);
+      if (siblings.moving) {
+        moving.push_back(std::move(surface));
         continue;
+      }
 
       const ColorImage& colors = images.colors(view);
-      const std::vector<int> whole = complete(view, core, surface, colors, flood, [&](int pixel) {
+      surface = Thing::from_pixels(view, core, colors).surface;
+      const Outline whole = complete(view, core, surface, colors, flood, [&](int pixel) {
         const Verdict verdict = verdicts(pixel);
         return verdict == Verdict::kTaken || comparison.known->explains(view.point(pixel)) ? Verdict::kTaken : verdict;
       });
-      verdicts.take(whole);
-      pieces.push_back(Thing::from_pixels(view, whole, colors));
-      pieces.back().compared_with = verdicts.decider(core);
+      verdicts.take(whole.pixels);
+      const Survey& decider = verdicts.decider(core);
+      Thing& piece = pieces.emplace_back(Thing::from_pixels(view, whole.pixels, colors));
+      piece.compared_with = decider.front().key().ordinal;
+      const Evidence evidence{area_of(view, core),
+                              static_cast<float>(core.size()) / static_cast<float>(whole.pixels.size()),
+                              whole.stands_free, checked_from_same_viewpoint(surface, decider, min_gap_m), siblings};
+      piece.credible = is_credible(evidence, [&] { return color_contrast(surface, decider, images, min_gap_m); });
     }
   }
+  // Other frames may have seen through someone's body, but not have had the head in view.
+  std::erase_if(pieces, [&](const Thing& piece) {
+    return std::ranges::any_of(moving, [&](const Surface& body) {
+      return body.area_m2() > piece.surface.area_m2() && contact(body, piece.surface) != Contact::kApart;
+    });
+  });
   return pieces;
 }
 

@@ -22,7 +22,4 @@ struct Comparison {
 std::vector<Thing> find_pieces(const View& view, const Comparison& comparison, ImageSource& images,
                                const ChangeOptions& options);
 
-/// Whether frames of one sweep contradict each other about a surface, as they do for someone walking by.
-bool is_moving(const Surface& surface, const Survey& siblings, const View* source, float min_gap_m);
-
 }  // namespace lastseen

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <unordered_set>
 
 #include "change_detection/voxels.h"
@@ -13,15 +14,26 @@ namespace {
 constexpr std::size_t kMaxSamples = 600;
 constexpr float kMaxLegGapM = 0.35F;
 
-/// Whether `small` is a thin part that stands under or on `large`, with the joint out of sight.
-bool belongs_under(const Surface& small, const Surface& large) {
-  const Box outer = large.box();
-  const Box inner = small.box();
-  const float margin = 0.1F * outer.sizes().head<2>().maxCoeff() + large.reach_m();
-  const bool within = (inner.min().head<2>().array() > outer.min().head<2>().array() - margin).all() &&
-                      (inner.max().head<2>().array() < outer.max().head<2>().array() + margin).all();
-  return within && small.area_m2() < 0.5F * large.area_m2() &&
-         outer.exteriorDistance(inner) < std::min(kMaxLegGapM, outer.sizes().maxCoeff());
+/// How far the surfaces reach along the floor, in whichever direction that is most.
+float span_of(std::initializer_list<const Surface*> surfaces) {
+  constexpr int kDirections = 8;
+  float span = 0;
+  for (int i = 0; i < kDirections; ++i) {
+    const float angle = std::numbers::pi_v<float> * static_cast<float>(i) / kDirections;
+    const Point direction(std::cos(angle), std::sin(angle), 0);
+    Eigen::AlignedBox1f extent;
+    for (const Surface* surface : surfaces) {
+      for (const Sample& sample : surface->samples) extent.extend(direction.transpose() * sample.point);
+    }
+    span = std::max(span, extent.sizes()[0]);
+  }
+  return span;
+}
+
+/// Whether two surfaces stand on one patch of floor, as a seat and a leg do, or the two sides of a bowl.
+bool share_footprint(const Surface& first, const Surface& second) {
+  const float widest = std::max(span_of({&first}), span_of({&second}));
+  return span_of({&first, &second}) < 1.3F * widest && first.box().exteriorDistance(second.box()) < 0.7F * widest;
 }
 
 }  // namespace
@@ -113,6 +125,7 @@ void Thing::join(const Thing& other) {
   surface.join(other.surface);
   sum += other.sum;
   pixels += other.pixels;
+  credible |= other.credible;
   if (other.best_pixels <= best_pixels) return;
   compared_with = other.compared_with;
   best_view = other.best_view;
@@ -133,7 +146,14 @@ Contact contact(const Surface& first, const Surface& second) {
     touches = touches || index.any_within(sample.point, large.reach_m() + small.reach_m());
   }
   if (2 * on > small.samples.size()) return Contact::kOverlapping;
-  return touches || belongs_under(small, large) ? Contact::kAdjoining : Contact::kApart;
+  return touches || share_footprint(small, large) ? Contact::kAdjoining : Contact::kApart;
+}
+
+bool colored_alike(const Surface& first, const Surface& second) {
+  // Much of a thin part, such as the leg of a chair, has the colour of what is behind it.
+  const bool fragment =
+      std::min(first.area_m2(), second.area_m2()) < 0.05F * std::max(first.area_m2(), second.area_m2());
+  return first.tone().distance(second.tone()).value_or(0) < (fragment ? 2.2F : 1);
 }
 
 std::vector<Thing> assemble(std::vector<Thing> pieces) {
@@ -147,7 +167,7 @@ std::vector<Thing> assemble(std::vector<Thing> pieces) {
         if (sets.find(i) == sets.find(j)) continue;
         const Contact how = contact(pieces[i].surface, pieces[j].surface);
         if (how == Contact::kOverlapping ||
-            (how == Contact::kAdjoining && pieces[i].surface.tone().like(pieces[j].surface.tone())))
+            (how == Contact::kAdjoining && colored_alike(pieces[i].surface, pieces[j].surface)))
           sets.join(i, j);
       }
     }

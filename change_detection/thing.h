@@ -61,6 +61,8 @@ struct Thing {
   int pixels = 0;
   int compared_with = 0;  ///< The ordinal of the sweep that shows most of it to be a change.
 
+  bool credible = false;  ///< Some view shows more than a bad reading could; see credibility.h.
+
   const View* best_view = nullptr;  ///< The one in which it has the most pixels.
   int best_pixels = 0;
   Eigen::AlignedBox2i best_part;
@@ -75,11 +77,14 @@ struct Thing {
 /// How two surfaces lie to each other.
 enum class Contact {
   kApart,
-  kAdjoining,    ///< They touch, or one is under the other as a leg is under a seat.
+  kAdjoining,    ///< They touch, or stand on one patch of floor.
   kOverlapping,  ///< Much of one lies on the other.
 };
 
 Contact contact(const Surface& first, const Surface& second);
+
+/// Whether two surfaces may be parts of one thing, by their colours.
+bool colored_alike(const Surface& first, const Surface& second);
 
 /// Joins the pieces that are one thing: those that overlap, and those of one colour that adjoin.
 std::vector<Thing> assemble(std::vector<Thing> pieces);

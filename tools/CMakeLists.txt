@@ -1,0 +1,25 @@
+lastseen_library(client
+  SOURCES client/client.cpp client/command_line.cpp client/display.cpp client/send_sweep.cpp
+  PUBLIC CLI11::CLI11 lastseen::formats
+  PRIVATE CURL::libcurl)
+
+lastseen_library(import
+  SOURCES import/leveling.cpp import/pcd_files.cpp import/recording.cpp import/seven_scenes.cpp import/sweep_writer.cpp
+  PUBLIC lastseen::pixel_formats
+  PRIVATE lastseen::change_detection)
+
+lastseen_library(simulator
+  SOURCES simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
+  PUBLIC lastseen::import
+  PRIVATE TBB::tbb)
+target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
+
+add_executable(lastseen cli/main.cpp cli/object_commands.cpp cli/site_commands.cpp cli/sweep_commands.cpp)
+target_link_libraries(lastseen PRIVATE lastseen::client)
+
+# The subcommands that work on pixels. `lastseen` hands over to it, so that the others start at once.
+add_executable(lastseen-data data/demo_command.cpp data/import_command.cpp data/main.cpp data/simulate_command.cpp
+               data/sweep_sink.cpp)
+target_link_libraries(lastseen-data PRIVATE lastseen::client lastseen::simulator)
+
+install(TARGETS lastseen lastseen-data)

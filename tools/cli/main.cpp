@@ -1,0 +1,12 @@
+#include "tools/cli/commands.h"
+#include "tools/data/commands.h"
+
+int main(int argc, char** argv) {
+  return lastseen::run_command_line(argc, argv, [&](const lastseen::Command& root, lastseen::Context& context) {
+    add_object_commands(root, context);
+    add_site_commands(root, context);
+    add_sweep_commands(root, context);
+    for (const lastseen::DataCommand& command : lastseen::kDataCommands)
+      root.subcommand(command.name, command.help).hand_over_to("lastseen-data", argv);
+  });
+}

@@ -1,0 +1,165 @@
+#include <iostream>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "tools/cli/commands.h"
+#include "tools/client/display.h"
+
+namespace lastseen {
+namespace {
+
+struct Arguments {
+  std::string object;
+  std::string name;
+  std::string at;
+  std::string as_of;
+  std::string since;
+  std::string location;
+  std::string label;
+  std::string output;
+  bool named = false;
+  bool all = false;
+  bool same = false;
+  int limit = 50;
+};
+
+std::string object_path(const std::string& object) {
+  check_name(object, "the object's name");
+  return "/v1/objects/" + percent_encode(object);
+}
+
+std::string hypothesis_note(const Json& hypothesis) {
+  if (hypothesis.at("basis") == "seen") return "at " + coordinates(hypothesis.at("position")) + ", where it was seen";
+  if (hypothesis["basis"] == "habit")
+    return "near " + coordinates(hypothesis.at("position")) + ", where it has been before";
+  return "anywhere";
+}
+
+void where(Context& context, const Arguments& arguments) {
+  Parameters parameters{{"at", time_argument(arguments.at, "--at")},
+                        {"as_of", time_argument(arguments.as_of, "--as-of")}};
+  if (arguments.object.empty()) {
+    parameters["named"] = arguments.all ? "" : "true";
+    const Json answers = context.client().items("/v1/where", parameters);
+    if (context.printed_json(answers)) return;
+    if (answers.empty())
+      std::cout << (arguments.all ? "No object has been found yet.\n"
+                                  : "No object has a name yet. See `lastseen objects`, and `lastseen name`.\n");
+    for (const Json& answer : answers) std::cout << sentence_of(answer) << '\n';
+    return;
+  }
+  const Json answer = context.client().get(object_path(arguments.object) + "/where", parameters);
+  if (context.printed_json(answer)) return;
+  std::cout << sentence_of(answer) << '\n';
+  std::vector<std::vector<std::string>> rows;
+  for (const Json& hypothesis : answer.at("hypotheses")) {
+    if (!rows.empty() && (rows.size() == 5 || hypothesis.at("probability") < 0.02)) break;
+    rows.push_back({fmt::format("{:>6}", percent(hypothesis.at("probability"))), shown(hypothesis.at("location")),
+                    hypothesis_note(hypothesis)});
+  }
+  if (!rows.empty()) print_table(rows);
+}
+
+void history(Context& context, const Arguments& arguments) {
+  const Json spells = context.client().items(object_path(arguments.object) + "/history",
+                                             {{"since", time_argument(arguments.since, "--since")}}, arguments.limit);
+  if (context.printed_json(spells)) return;
+  std::vector<std::vector<std::string>> rows{
+      {"FIRST SEEN", "LAST SEEN", "LOCATION", "POSITION", "SIGHTINGS", "SURE", "DETECTION"}};
+  for (const Json& spell : spells) {
+    rows.push_back({clock_time(spell.at("first_seen")), clock_time(spell.at("last_seen")), shown(spell.at("location")),
+                    coordinates(spell.at("position")), spell.at("sightings").dump(), percent(spell.at("probability")),
+                    shown(spell.at("detection"))});
+  }
+  print_table(rows);
+}
+
+void objects(Context& context, const Arguments& arguments) {
+  const Json found = context.client().items(
+      "/v1/objects",
+      {{"named", arguments.named ? "true" : ""}, {"location", arguments.location}, {"label", arguments.label}});
+  if (context.printed_json(found)) return;
+  if (found.empty()) {
+    const bool filtered = arguments.named || !arguments.location.empty() || !arguments.label.empty();
+    std::cout
+        << (filtered
+                ? "No object matches.\n"
+                : "No object has been found yet. A thing is found when it differs between two sweeps of a location.\n");
+    return;
+  }
+  std::vector<std::vector<std::string>> rows{{"ID", "NAME", "LABEL", "LAST SEEN", "IN", "POSITION", "SIZE"}};
+  for (const Json& object : found) {
+    const Json& seen = object.at("last_seen");
+    rows.push_back({shown(object.at("id")), shown(object.at("name")), shown(object.at("label")),
+                    relative_time(seen.at("time")), shown(seen.at("location")), coordinates(object.at("position")),
+                    dimensions(object.at("size"))});
+  }
+  print_table(rows);
+}
+
+/// A detection's id as it is, or else the last detection of the object with that id or name.
+std::string detection_meant(Client& client, const std::string& reference) {
+  return reference.starts_with("det_")
+             ? reference
+             : client.get(object_path(reference)).at("last_seen").at("detection").get<std::string>();
+}
+
+void name(Context& context, const Arguments& arguments) {
+  if (arguments.name.starts_with("det_") || arguments.name.starts_with("obj_")) {
+    fail(Fault::kInvalid, "the id comes first and the name second, as in: lastseen name det_3_17 \"Red mug\"");
+  }
+  check_name(arguments.name, "the name");
+  Client& client = context.client();
+  const std::string detection = detection_meant(client, arguments.object);
+  const Json object = client.send("POST", "/v1/objects",
+                                  {{"name", arguments.name}, {"detection", detection}, {"same", arguments.same}});
+  if (!context.printed_json(object))
+    std::cout << fmt::format("{} is now {}.\n", shown(object.value("id", detection)), quote(arguments.name));
+}
+
+void picture(Context& context, const Arguments& arguments) {
+  const std::string detection = detection_meant(context.client(), arguments.object);
+  const std::string path = arguments.output.empty() ? percent_encode(detection) + ".jpg" : arguments.output;
+  write_file(path, context.client().get_bytes("/v1/detections/" + percent_encode(detection) + "/picture"));
+  if (!context.printed_json({{"detection", detection}, {"file", path}}))
+    std::cout << "Wrote " << printable(path) << '\n';
+}
+
+}  // namespace
+
+void add_object_commands(const Command& root, Context& context) {
+  const auto arguments = std::make_shared<Arguments>();
+  Arguments& a = *arguments;
+  const auto run = [&](void (*action)(Context&, const Arguments&)) {
+    return [&context, arguments, action] { action(context, *arguments); };
+  };
+  root.subcommand("where", "Say where an object probably is; without one, all named objects")
+      .option("object", a.object, "", "A name or an id")
+      .option("--at", a.at, "TIME", "Ask about another time, such as 2024-01-01T08:00:00Z, -3h or +2d")
+      .option("--as-of", a.as_of, "TIME", "Ignore what later sweeps revealed")
+      .flag("--all", a.all, "Include objects without a name")
+      .example("lastseen where \"Red mug\" --at +3h")
+      .action(run(where));
+  root.subcommand("history", "List the places where an object was seen, newest first")
+      .required("object", a.object, "", "A name or an id")
+      .option("--since", a.since, "TIME", "Only from this time on")
+      .number("--limit", a.limit, 1, 1'000'000, "The most places to list")
+      .action(run(history));
+  root.subcommand("objects", "List the objects that have been found")
+      .flag("--named", a.named, "Only those with a name")
+      .option("--location", a.location, "NAME", "Only those last seen there")
+      .option("--label", a.label, "LABEL", "Only those that a robot's detector gave this label")
+      .action(run(objects));
+  root.subcommand("name", "Give a name to a detection, or to an object")
+      .required("id", a.object, "", "From `lastseen sweeps show` or `lastseen objects`")
+      .required("name", a.name, "", "Any text")
+      .flag("--same", a.same, "The name is in use, and this is that object again")
+      .example("lastseen name det_3_17 \"Red mug\"")
+      .action(run(name));
+  root.subcommand("picture", "Save a picture of a detection or an object")
+      .required("id", a.object, "", "A detection's id, or an object's id or name")
+      .option("-o,--output", a.output, "FILE", "Where to write the JPEG; by default it is named after the detection")
+      .action(run(picture));
+}
+
+}  // namespace lastseen

@@ -1,0 +1,145 @@
+#include <fmt/format.h>
+
+#include <iostream>
+
+#include "core/text.h"
+#include "tools/cli/commands.h"
+#include "tools/client/display.h"
+
+namespace lastseen {
+namespace {
+
+struct Arguments {
+  std::string location;
+  std::string map;
+  std::string at;
+  std::string since;
+  std::string object;
+  std::string type;
+  std::vector<std::string> corners;
+};
+
+std::string location_path(const std::string& name) {
+  check_name(name, "the location's name");
+  return "/v1/locations/" + percent_encode(name);
+}
+
+void status(Context& context, const Arguments& /*arguments*/) {
+  const Json status = context.client().get("/v1/status");
+  if (status.at("fault").is_string()) context.exit_code = kFailed;
+  if (context.printed_json(status)) return;
+  std::cout << fmt::format("lastseend {} at {}\n", shown(status.at("version")), printable(context.client().url()));
+  std::cout << fmt::format("{} in {}; {} with a name.\n", counted(status.at("objects"), "object"),
+                           counted(status.at("locations"), "location"), status.at("named_objects").dump());
+  std::cout << counted(status.at("sweeps"), "sweep")
+            << (status.at("newest_sweep").is_null() ? "" : ", the newest " + relative_time(status["newest_sweep"]))
+            << ". "
+            << (status.at("pending") == 0 ? "Answers are up to date."
+                                          : counted(status["pending"], "change") + " still to be processed.")
+            << '\n';
+  if (status.at("failed_sweeps") > 0)
+    std::cout << counted(status["failed_sweeps"], "sweep") << " failed; see `lastseen sweeps --state failed`.\n";
+  if (status["fault"].is_string()) std::cout << "Processing has paused: " << shown(status["fault"]) << '\n';
+}
+
+std::string summary_of(const Json& objects) {
+  constexpr std::size_t kMostNames = 4;
+  std::vector<std::string> names;
+  for (const Json& object : objects) {
+    if (object.at("name").is_string() && names.size() < kMostNames) names.push_back(shown(object["name"]));
+  }
+  if (names.empty()) return counted(std::ssize(objects), "object");
+  return fmt::format("{}{}", fmt::join(names, ", "),
+                     names.size() < objects.size() ? fmt::format(" and {} more", objects.size() - names.size()) : "");
+}
+
+void locations(Context& context, const Arguments& arguments) {
+  const Json found = context.client().items(
+      "/v1/locations", {{"objects", "true"}, {"map", arguments.map}, {"at", time_argument(arguments.at, "--at")}});
+  if (context.printed_json(found)) return;
+  if (found.empty()) {
+    std::cout << "There is no location"
+              << (arguments.map.empty() ? " yet. Each is made by its first sweep.\n" : " on that map.\n");
+    return;
+  }
+  std::vector<std::vector<std::string>> rows{{"NAME", "MAP", "LAST SWEEP", "OUTLINE", "HOLDS"}};
+  for (const Json& location : found) {
+    const Json& sweep = location.at("last_sweep");
+    rows.push_back({shown(location.at("name")), shown(location.at("map")),
+                    sweep.is_null() ? "never" : relative_time(sweep.at("time")),
+                    location.at("polygon_given") == true ? "given" : "as seen", summary_of(location.at("objects"))});
+  }
+  print_table(rows);
+}
+
+void show_location(Context& context, const Arguments& arguments) {
+  const Json location =
+      context.client().get(location_path(arguments.location), {{"at", time_argument(arguments.at, "--at")}});
+  if (context.printed_json(location)) return;
+  const Json& objects = location.at("objects");
+  std::cout << fmt::format("{} may hold {}.\n", shown(location.at("name")), counted(std::ssize(objects), "object"));
+  std::vector<std::vector<std::string>> rows{{"OBJECT", "CHANCE", "POSITION", "SIZE", "LAST SEEN"}};
+  for (const Json& object : objects) {
+    rows.push_back({title_of(object), percent(object.at("probability")), coordinates(object.at("position")),
+                    dimensions(object.at("size")), relative_time(object.at("last_seen").at("time"))});
+  }
+  if (!objects.empty()) print_table(rows);
+}
+
+void outline(Context& context, const Arguments& arguments) {
+  Json body{{"polygon", Json::array()}};
+  for (const std::string& corner : arguments.corners)
+    body["polygon"].push_back(numbers_argument(corner, 2, "a corner"));
+  if (!arguments.map.empty()) body["map"] = arguments.map;
+  const Json location = context.client().send("PUT", location_path(arguments.location), body, {{"wait", "true"}});
+  if (!context.printed_json(location))
+    std::cout << fmt::format("{} has an outline of {} corners.\n", shown(location.at("name")),
+                             location.at("polygon").size());
+}
+
+void events(Context& context, const Arguments& arguments) {
+  const Json found = context.client().items("/v1/events", {{"since", time_argument(arguments.since, "--since")},
+                                                           {"object", arguments.object},
+                                                           {"location", arguments.location},
+                                                           {"type", arguments.type}});
+  if (context.printed_json(found)) return;
+  std::vector<std::vector<std::string>> rows{{"TIME", "OBJECT", "EVENT", "LOCATION", "POSITION"}};
+  for (const Json& event : found) {
+    rows.push_back({clock_time(event.at("time")), shown(event.at(event.at("name").is_string() ? "name" : "object")),
+                    shown(event.at("type")),
+                    (event.at("from").is_string() ? shown(event["from"]) + " -> " : "") + shown(event.at("location")),
+                    coordinates(event.at("position"))});
+  }
+  print_table(rows);
+}
+
+}  // namespace
+
+void add_site_commands(const Command& root, Context& context) {
+  const auto arguments = std::make_shared<Arguments>();
+  Arguments& a = *arguments;
+  const auto run = [&](void (*action)(Context&, const Arguments&)) {
+    return [&context, arguments, action] { action(context, *arguments); };
+  };
+  root.subcommand("status", "Say what the daemon knows, and whether it is up to date").action(run(status));
+  const Command list = root.subcommand("locations", "List the locations and what is in them");
+  list.option("--map", a.map, "NAME", "Only those on this map")
+      .option("--at", a.at, "TIME", "Ask about another time")
+      .action(run(locations));
+  list.subcommand("show", "List what is in one location")
+      .required("name", a.location, "", "The location")
+      .action(run(show_location));
+  list.subcommand("outline", "Give a location the outline of its floor")
+      .required("name", a.location, "", "The location")
+      .required("corners", a.corners, "X,Y", "In order around the floor, in metres on the map")
+      .example("lastseen locations outline kitchen 0,0 5,0 5,4 0,4")
+      .action(run(outline));
+  root.subcommand("events", "List what appeared, moved, jumped and went missing")
+      .option("--since", a.since, "TIME", "Only from this time on, such as -1d")
+      .option("--object", a.object, "NAME", "Only about this object")
+      .option("--location", a.location, "NAME", "Only in this location")
+      .option("--type", a.type, "TYPE", "appeared, moved, jumped, missing or retracted")
+      .action(run(events));
+}
+
+}  // namespace lastseen

@@ -1,0 +1,168 @@
+#include <algorithm>
+#include <iostream>
+#include <set>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "formats/archive.h"
+#include "formats/upload.h"
+#include "tools/cli/commands.h"
+#include "tools/client/send_sweep.h"
+
+namespace lastseen {
+namespace {
+
+struct Arguments {
+  std::vector<std::string> paths;
+  std::string id;
+  bool no_wait = false;
+  std::string location;
+  std::string robot;
+  std::string state;
+  std::string since;
+  std::string until;
+  int limit = 50;
+};
+
+/// It is for the daemon to say what is too much.
+constexpr Limits kGenerous{.body_bytes = 1'000'000'000'000,
+                           .frames = 1'000'000,
+                           .image_pixels = 1'000'000'000,
+                           .json_bytes = 1'000'000'000,
+                           .detections = 1'000'000,
+                           .feature_components = 1'000'000};
+
+bool is_sweep(const fs::path& path) {
+  if (path.filename().string().starts_with('.')) return false;
+  if (fs::is_directory(path)) return fs::exists(path / "sweep.json");
+  return std::set<fs::path>{".json", ".tar", ".gz", ".tgz", ".zip"}.contains(path.extension());
+}
+
+/// A folder that is not a sweep stands for the sweeps in it.
+std::vector<fs::path> sweeps_in(const std::vector<std::string>& arguments) {
+  std::vector<fs::path> paths;
+  for (const fs::path path : arguments) {
+    if (!fs::is_directory(path) || fs::exists(path / "sweep.json")) {
+      paths.push_back(path);
+      continue;
+    }
+    std::set<fs::path> inside;
+    for (const auto& entry : fs::directory_iterator(path)) {
+      if (is_sweep(entry.path())) inside.insert(entry.path());
+    }
+    if (inside.empty())
+      fail(Fault::kInvalid, "{} holds no sweep.json and no sweeps; for a recording, see `lastseen import`",
+           printable(path.string()));
+    paths.insert(paths.end(), inside.begin(), inside.end());
+  }
+  return paths;
+}
+
+/// A folder becomes an archive of its manifest and the images that this names.
+File body_of(const fs::path& path, const fs::path& scratch) {
+  if (!fs::is_directory(path) && path.filename() != "sweep.json") return File::open(path);
+  const fs::path manifest_path = fs::is_directory(path) ? path / "sweep.json" : path;
+  const std::string text = read_file(manifest_path);
+  const Json document = parse_json(text, "sweep.json", kGenerous);
+  if (document.contains("detections")) return File::open(manifest_path);
+  std::set<std::string> names;
+  for (const Frame& frame : read_image_manifest(document, kGenerous).frames)
+    names.insert({frame.depth.name, frame.color.name});
+  names.erase("");
+  File body = File::temporary(scratch);
+  TarWriter tar(body);
+  tar.add("sweep.json", text);
+  for (const std::string& name : names) tar.add(name, read_file(manifest_path.parent_path() / name));
+  tar.finish();
+  return body;
+}
+
+void upload(Context& context, const Arguments& arguments) {
+  const std::vector<fs::path> paths = sweeps_in(arguments.paths);
+  if (!arguments.id.empty() && paths.size() > 1)
+    fail(Fault::kInvalid, "--id names one sweep, but there are {}", paths.size());
+  const ScratchFolder scratch;
+  SweepSender sender(context, static_cast<int>(paths.size()), !arguments.no_wait);
+  for (const fs::path& path : paths) {
+    try {
+      const File body = body_of(path, scratch.path());
+      sender.send(arguments.id.empty() ? sweep_id_for(read_upload(body, scratch.path(), kGenerous).manifest.visit)
+                                       : arguments.id,
+                  body);
+    } catch (const Error& error) {
+      sender.reject(path.string(), error);
+    }
+  }
+  sender.finish();
+}
+
+void sweeps(Context& context, const Arguments& arguments) {
+  const Json found = context.client().items("/v1/sweeps",
+                                            {{"location", arguments.location},
+                                             {"robot", arguments.robot},
+                                             {"state", arguments.state},
+                                             {"since", time_argument(arguments.since, "--since")},
+                                             {"until", time_argument(arguments.until, "--until")}},
+                                            arguments.limit);
+  if (context.printed_json(found)) return;
+  std::vector<std::vector<std::string>> rows{
+      {"ID", "TIME", "LOCATION", "ROBOT", "STATE", "FRAMES", "DETECTIONS", "WARNINGS"}};
+  for (const Json& sweep : found) {
+    std::string codes;
+    for (const Json& warning : sweep.at("warnings")) codes += shown(warning.at("code")) + " ";
+    rows.push_back({shown(sweep.at("id")), clock_time(sweep.at("time")), shown(sweep.at("location")),
+                    shown(sweep.at("robot")), shown(sweep.at("state")), sweep.at("frame_count").dump(),
+                    sweep.at("detection_count").dump(), codes});
+  }
+  print_table(rows);
+  if (std::ssize(found) == arguments.limit)
+    std::cout << "These are the newest " << arguments.limit << "; --limit shows more.\n";
+}
+
+void show_sweep(Context& context, const Arguments& arguments) {
+  check_name(arguments.id, "the sweep's id");
+  const Json sweep = context.client().get("/v1/sweeps/" + percent_encode(arguments.id));
+  if (context.printed_json(sweep)) return;
+  std::cout << fmt::format("{}: {} at {}, {}, {}.\n", shown(sweep.at("id")), shown(sweep.at("location")),
+                           clock_time(sweep.at("time")), shown(sweep.at("state")),
+                           counted(sweep.at("detection_count"), "detection"));
+  for (const Json& warning : sweep.at("warnings"))
+    std::cout << shown(warning.at("code")) << ": " << shown(warning.at("detail")) << '\n';
+  std::vector<std::vector<std::string>> rows{{"DETECTION", "SOURCE", "POSITION", "SIZE", "LABEL", "OBJECT", "SURE"}};
+  for (const Json& detection : sweep.at("detections")) {
+    rows.push_back({shown(detection.at("id")), shown(detection.at("source")), coordinates(detection.at("position")),
+                    dimensions(detection.at("size")), shown(detection.at("label")),
+                    shown(detection.at(detection.at("name").is_string() ? "name" : "object")),
+                    percent(detection.at("probability"))});
+  }
+  if (rows.size() > 1) print_table(rows);
+}
+
+}  // namespace
+
+void add_sweep_commands(const Command& root, Context& context) {
+  const auto arguments = std::make_shared<Arguments>();
+  Arguments& a = *arguments;
+  const auto run = [&](void (*action)(Context&, const Arguments&)) {
+    return [&context, arguments, action] { action(context, *arguments); };
+  };
+  const Command list = root.subcommand("sweeps", "List sweeps, newest first");
+  list.option("--location", a.location, "NAME", "Only those of this location")
+      .option("--robot", a.robot, "NAME", "Only those of this robot")
+      .option("--state", a.state, "STATE", "queued, done or failed")
+      .option("--since", a.since, "TIME", "Only from this time on")
+      .option("--until", a.until, "TIME", "Only up to this time")
+      .number("--limit", a.limit, 1, 10'000'000, "The most to list")
+      .action(run(sweeps));
+  list.subcommand("show", "List one sweep's detections and warnings")
+      .required("id", a.id, "", "The sweep")
+      .action(run(show_sweep));
+  root.subcommand("upload", "Send sweeps that are in lastseen's own format")
+      .required("paths", a.paths, "",
+                "Each a folder with sweep.json, an archive, a JSON list of detections, or a folder of those")
+      .option("--id", a.id, "ID", "The sweep's id; by default its location, robot and time")
+      .flag("--no-wait", a.no_wait, "Return once each is stored, before it is processed")
+      .action(run(upload));
+}
+
+}  // namespace lastseen

@@ -1,0 +1,157 @@
+#include "tools/client/client.h"
+
+#include <curl/curl.h>
+
+#include <algorithm>
+#include <array>
+#include <functional>
+
+#include "core/error.h"
+#include "core/text.h"
+
+namespace lastseen {
+
+struct Client::Body {
+  std::string content_type;
+  std::uint64_t size = 0;
+  std::function<std::string(std::uint64_t offset, std::uint64_t count)> read;
+  std::uint64_t sent = 0;
+
+  static std::size_t give(char* buffer, std::size_t /*one*/, std::size_t room, void* self) try {
+    auto& body = *static_cast<Body*>(self);
+    const std::string bytes = body.read(body.sent, std::min<std::uint64_t>(room, body.size - body.sent));
+    body.sent += bytes.size();
+    return bytes.copy(buffer, bytes.size());
+  } catch (const Error&) {
+    return CURL_READFUNC_ABORT;
+  }
+
+  /// Curl starts again when a connection that it kept turns out to be closed.
+  static int seek(void* self, curl_off_t offset, int /*origin*/) {
+    static_cast<Body*>(self)->sent = offset;
+    return CURL_SEEKFUNC_OK;
+  }
+};
+
+namespace {
+
+std::size_t take(char* bytes, std::size_t /*one*/, std::size_t count, void* reply) {
+  static_cast<std::string*>(reply)->append(bytes, count);
+  return count;
+}
+
+Fault fault_of(std::int64_t status) {
+  if (status == 404) return Fault::kNotFound;
+  if (status == 409) return Fault::kConflict;
+  if (status == 429 || status == 503) return Fault::kBusy;
+  return status < 500 ? Fault::kInvalid : Fault::kSystem;
+}
+
+std::string query_string(const Parameters& parameters) {
+  std::string query;
+  for (const auto& [name, value] : parameters) {
+    if (!value.empty()) query += (query.empty() ? "?" : "&") + name + "=" + percent_encode(value);
+  }
+  return query;
+}
+
+}  // namespace
+
+Client::Client(std::string url, std::string token)
+    : url_(std::move(url)), token_(std::move(token)), curl_(curl_easy_init(), curl_easy_cleanup) {
+  if (url_.find("://") == std::string::npos) url_ = "http://" + url_;
+  while (url_.ends_with('/')) url_.pop_back();
+  if (token_ != printable(token_)) fail(Fault::kInvalid, "the token must be one line of plain text");
+}
+
+std::string Client::perform(const std::string& method, const std::string& path, const Parameters& parameters,
+                            Body* body) {
+  CURL* curl = curl_.get();
+  curl_easy_reset(curl);
+  std::unique_ptr<curl_slist, void (*)(curl_slist*)> headers(nullptr, curl_slist_free_all);
+  const auto add_header = [&](const std::string& line) {
+    headers.reset(curl_slist_append(headers.release(), line.c_str()));
+  };
+  if (!token_.empty()) add_header("Authorization: Bearer " + token_);
+  if (body != nullptr) {
+    add_header("Content-Type: " + body->content_type);
+    curl_easy_setopt(curl, CURLOPT_UPLOAD, 1L);
+    curl_easy_setopt(curl, CURLOPT_INFILESIZE_LARGE, static_cast<curl_off_t>(body->size));
+    curl_easy_setopt(curl, CURLOPT_READFUNCTION, Body::give);
+    curl_easy_setopt(curl, CURLOPT_READDATA, body);
+    curl_easy_setopt(curl, CURLOPT_SEEKFUNCTION, Body::seek);
+    curl_easy_setopt(curl, CURLOPT_SEEKDATA, body);
+  }
+  std::string reply;
+  std::array<char, CURL_ERROR_SIZE> reason{};
+  curl_easy_setopt(curl, CURLOPT_URL, (url_ + path + query_string(parameters)).c_str());
+  curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, method.c_str());
+  curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers.get());
+  curl_easy_setopt(curl, CURLOPT_PATH_AS_IS, 1L);
+  curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, 10L);
+  curl_easy_setopt(curl, CURLOPT_TCP_KEEPALIVE, 1L);
+  curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, take);
+  curl_easy_setopt(curl, CURLOPT_WRITEDATA, &reply);
+  curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, reason.data());
+  for (const char* loopback : {"://127.", "://localhost", "://[::1]"}) {
+    if (url_.find(loopback) != std::string::npos) curl_easy_setopt(curl, CURLOPT_PROXY, "");
+  }
+  const CURLcode result = curl_easy_perform(curl);
+  curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, nullptr);
+  if (result != CURLE_OK) {
+    throw Unreachable(
+        fmt::format("no answer from {} ({}). Start lastseend, or say where it is with --url or LASTSEEN_URL",
+                    printable(url_), printable(reason[0] != '\0' ? reason.data() : curl_easy_strerror(result))));
+  }
+
+  long status = 0;
+  curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &status);
+  if (status >= 200 && status < 300) return reply;
+  const Json problem = Json::parse(reply, nullptr, false);
+  if (!problem.is_object() || !problem.contains("detail"))
+    fail(Fault::kSystem, "{} answered with status {}, and does not seem to be lastseend", printable(url_), status);
+  if (status == 401)
+    fail(Fault::kInvalid, "{} needs {} token; give it with --token-file or LASTSEEN_TOKEN", printable(url_),
+         token_.empty() ? "a" : "another");
+  throw Error(fault_of(status), printable(problem.value("detail", "")));
+}
+
+Json Client::parsed(const std::string& reply) const {
+  Json json = Json::parse(reply, nullptr, false);
+  if (!json.is_object())
+    fail(Fault::kSystem, "{} did not answer with JSON, and does not seem to be lastseend", printable(url_));
+  return json;
+}
+
+std::string Client::get_bytes(const std::string& path, const Parameters& parameters) {
+  return perform("GET", path, parameters, nullptr);
+}
+
+Json Client::get(const std::string& path, const Parameters& parameters) { return parsed(get_bytes(path, parameters)); }
+
+Json Client::items(const std::string& path, Parameters parameters, std::size_t limit) {
+  Json all = Json::array();
+  while (all.size() < limit) {
+    parameters["limit"] = std::to_string(std::min<std::size_t>(limit - all.size(), 1000));
+    Json page = get(path, parameters);
+    for (Json& item : page.at("items")) all.push_back(std::move(item));
+    if (page.at("next").is_null()) break;
+    parameters["cursor"] = page["next"];
+  }
+  return all;
+}
+
+Json Client::send(const std::string& method, const std::string& path, const Json& body, const Parameters& parameters) {
+  const std::string text = dump_json(body);
+  Body source{"application/json", text.size(),
+              [&](std::uint64_t offset, std::uint64_t count) { return text.substr(offset, count); }};
+  return parsed(perform(method, path, parameters, &source));
+}
+
+Json Client::put_file(const std::string& path, const File& body, const Parameters& parameters) {
+  Body source{"application/octet-stream", body.size(),
+              [&](std::uint64_t offset, std::uint64_t count) { return body.read(offset, count); }};
+  return parsed(perform("PUT", path, parameters, &source));
+}
+
+}  // namespace lastseen

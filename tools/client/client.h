@@ -1,0 +1,47 @@
+#pragma once
+
+#include <limits>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "core/file.h"
+#include "formats/json.h"
+
+namespace lastseen {
+
+/// No daemon answered.
+class Unreachable : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Query parameters; those with an empty value are left out.
+using Parameters = std::map<std::string, std::string>;
+
+/// Speaks to one daemon. A refusal is thrown as an Error with the daemon's own words.
+class Client {
+ public:
+  Client(std::string url, std::string token);
+
+  Json get(const std::string& path, const Parameters& parameters = {});
+  std::string get_bytes(const std::string& path, const Parameters& parameters = {});
+  /// The items of a list, over as many pages as it takes.
+  Json items(const std::string& path, Parameters parameters = {},
+             std::size_t limit = std::numeric_limits<std::size_t>::max());
+  Json send(const std::string& method, const std::string& path, const Json& body, const Parameters& parameters = {});
+  Json put_file(const std::string& path, const File& body, const Parameters& parameters = {});
+
+  const std::string& url() const { return url_; }
+
+ private:
+  struct Body;
+  std::string perform(const std::string& method, const std::string& path, const Parameters& parameters, Body* body);
+  Json parsed(const std::string& reply) const;
+
+  std::string url_;
+  std::string token_;
+  std::unique_ptr<void, void (*)(void*)> curl_;
+};
+
+}  // namespace lastseen

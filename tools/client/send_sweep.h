@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/sweep.h"
+#include "tools/client/command_line.h"
+#include "tools/client/display.h"
+
+namespace lastseen {
+
+/// An id that is the same whenever the same visit is sent, such as "kitchen-20240101T080000Z".
+std::string sweep_id_for(const Visit& visit);
+
+/// Uploads sweeps one by one, and says what came of each.
+class SweepSender {
+ public:
+  SweepSender(Context& context, int count, bool wait) : context_(context), bar_("uploading", count), wait_(wait) {}
+
+  /// Waits and tries again while the daemon's queue is full.
+  void send(const std::string& id, const File& body);
+  /// Counts a sweep that the daemon has already.
+  void skip(const Json& sweep);
+  /// Counts one that could not be sent, and makes the command fail in the end.
+  void reject(const std::string& source, const std::exception& error);
+  /// Prints the sweeps, with --json.
+  void finish() const { context_.printed_json(sweeps_); }
+
+ private:
+  void report(const Json& sweep, const std::string& remark);
+
+  Context& context_;
+  ProgressBar bar_;
+  bool wait_;
+  Json sweeps_ = Json::array();
+};
+
+}  // namespace lastseen

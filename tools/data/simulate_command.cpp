@@ -1,0 +1,72 @@
+#include "tools/data/commands.h"
+#include "tools/data/sweep_sink.h"
+#include "tools/simulator/patrol.h"
+
+namespace lastseen {
+namespace {
+
+struct Arguments {
+  int rooms = 3;
+  int rounds = 4;
+  int seed = 1;
+  int width = 640;
+  bool rough = false;
+  std::string time;
+  std::string every = "1h";
+  std::string output;
+};
+
+sim::Rig rig_for(const Arguments& arguments, Random& random) {
+  sim::Rig rig;
+  const auto width = static_cast<float>(arguments.width);
+  const int height = arguments.width * 3 / 4;
+  rig.camera = {arguments.width, height,          0.82F * width,
+                0.82F * width,   (width - 1) / 2, static_cast<float>(height - 1) / 2};
+  if (!arguments.rough) return rig;
+  rig.parking_m = 0.12;
+  rig.drift_m = {random.normal(0.05), random.normal(0.05), 0};
+  rig.drift_degrees = random.normal(1.5);
+  rig.light = static_cast<float>(random.uniform(0.65, 1.1));
+  rig.passer_by = random.chance(0.3);
+  return rig;
+}
+
+void simulate(Context& context, const Arguments& arguments) {
+  const int count = arguments.rooms * arguments.rounds;
+  const double step = hours_argument(arguments.every, "--every") / arguments.rooms;
+  const Time start = arguments.time.empty()
+                         ? std::chrono::floor<std::chrono::seconds>(add_hours(now(), -step * (count - 1)))
+                         : parse_time(time_argument(arguments.time, "--time"));
+  SweepSink sink(context, arguments.output, count);
+  Random random(arguments.seed);
+  sim::Building building(arguments.rooms, random.bits());
+  for (int i = 0; i < count; ++i) {
+    const int room = i % arguments.rooms;
+    if (room == 0 && i > 0) building.stir();
+    const Visit visit{.location = sim::room_name(room),
+                      .time = std::chrono::round<std::chrono::milliseconds>(add_hours(start, step * i))};
+    const sim::Rig rig = rig_for(arguments, random);
+    sink.put(sweep_id_for(visit), [&](File& archive) {
+      take_sweep(room, building.things_in(room), rig, random.bits()).write(archive, visit);
+    });
+  }
+  sink.finish();
+}
+
+}  // namespace
+
+void declare_simulate(const Command& command, Context& context) {
+  const auto arguments = std::make_shared<Arguments>();
+  Arguments& a = *arguments;
+  command.number("--rooms", a.rooms, 1, 1000, "Rooms, each with four things at first")
+      .number("--rounds", a.rounds, 1, 100'000, "Visits to each room; things move between rounds")
+      .number("--seed", a.seed, 0, 1 << 30, "The same seed gives the same patrol")
+      .number("--width", a.width, 160, 1920, "The width of the images")
+      .flag("--rough", a.rough, "Add pose errors, changing light and passers-by")
+      .option("--time", a.time, "TIME", "The time of the first sweep; by default the last one is now")
+      .option("--every", a.every, "SPAN", "The time between rounds; by default 1h")
+      .option("--output", a.output, "FOLDER", "Write archives there, and send nothing")
+      .action([&context, arguments] { simulate(context, *arguments); });
+}
+
+}  // namespace lastseen

@@ -1,0 +1,78 @@
+#include "tools/import/leveling.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "change_detection/cloud_tools.h"
+#include "formats/images.h"
+
+namespace lastseen {
+namespace {
+
+constexpr std::size_t kFrames = 24;
+constexpr int kPoints = 30'000;
+constexpr float kMaxDepthM = 4;
+
+/// Points, and the mean of the camera's place and axes, relative to `origin`.
+struct Glimpse {
+  std::optional<Vec3> origin;
+  std::vector<Point> points;
+  Point eye = Point::Zero();
+  Point up = Point::Zero();
+  std::vector<Point> rights;
+};
+
+Glimpse glimpse(const Recording& recording) {
+  Glimpse seen;
+  const std::size_t count = std::min(recording.frames.size(), kFrames);
+  for (std::size_t i = 0; i < count; ++i) {
+    const EncodedFrame frame = recording.frames[i * recording.frames.size() / count]();
+    if (!frame.pose) continue;
+    if (!seen.origin) seen.origin = frame.pose->translation();
+    const LocalPose pose = (Eigen::Translation3d(-*seen.origin) * *frame.pose).cast<float>();
+    seen.rights.emplace_back(pose.linear().col(0));
+    seen.eye += (pose.translation() - seen.eye) / static_cast<float>(seen.rights.size());
+    seen.up -= pose.linear().col(1);
+    const DepthImage depth = decode_depth(frame.depth, frame.depth_units_per_meter, recording.path.string());
+    const int step =
+        1 + static_cast<int>(std::sqrt(static_cast<double>(depth.size()) * static_cast<double>(count) / kPoints));
+    for (int v = 0; v < depth.height; v += step) {
+      for (int u = 0; u < depth.width; u += step) {
+        if (depth(u, v) > 0 && depth(u, v) < kMaxDepthM)
+          seen.points.push_back(pose * frame.camera.point_at(u, v, depth(u, v)));
+      }
+    }
+  }
+  seen.up.normalize();
+  return seen;
+}
+
+}  // namespace
+
+Pose upright(const Vec3& up) {
+  const Vec3 axis = up.cross(Vec3::UnitZ());
+  return Pose(
+      Eigen::AngleAxisd(std::atan2(axis.norm(), up.z()), axis.norm() > 1e-9 ? axis.normalized() : Vec3::UnitX()));
+}
+
+std::optional<Pose> find_level(const Recording& recording) {
+  const Glimpse seen = glimpse(recording);
+  std::optional<Plane> level;
+  float lowest = 0;
+  for (Plane plane : find_planes(seen.points, 0.015F, 8, static_cast<int>(seen.points.size()) / 40)) {
+    if (plane.signedDistance(seen.eye) < 0) plane.coeffs() *= -1;
+    float roll = 0;
+    for (const Point& right : seen.rights)
+      roll += std::abs(right.dot(plane.normal())) / static_cast<float>(seen.rights.size());
+    // A wall before a camera that looks down faces away from the camera's up.
+    if (!level && plane.normal().dot(seen.up) > 0.3F && roll < 0.4F) level = plane;
+    if (level && plane.normal().dot(level->normal()) > 0.995F)
+      lowest = std::max(lowest, plane.signedDistance(seen.eye));
+  }
+  if (!level || !seen.origin) return std::nullopt;
+  Pose pose = upright(level->normal().cast<double>());
+  pose.translation().z() = lowest - (pose * (*seen.origin + seen.eye.cast<double>())).z();
+  return pose;
+}
+
+}  // namespace lastseen
