@@ -12,7 +12,7 @@ namespace lastseen {
 namespace {
 
 constexpr std::size_t kMaxSamples = 600;
-constexpr float kMaxLegGapM = 0.35F;
+constexpr float kMaxLegGapM = 0.45F;
 
 /// How far the surfaces reach along the floor, in whichever direction that is most.
 float span_of(std::initializer_list<const Surface*> surfaces) {
@@ -30,10 +30,17 @@ float span_of(std::initializer_list<const Surface*> surfaces) {
   return span;
 }
 
+bool one_is_a_fragment(const Surface& first, const Surface& second) {
+  return std::min(first.area_m2(), second.area_m2()) < 0.07F * std::max(first.area_m2(), second.area_m2());
+}
+
 /// Whether two surfaces stand on one patch of floor, as a seat and a leg do, or the two sides of a bowl.
 bool share_footprint(const Surface& first, const Surface& second) {
   const float widest = std::max(span_of({&first}), span_of({&second}));
-  return span_of({&first, &second}) < 1.3F * widest && first.box().exteriorDistance(second.box()) < 0.7F * widest;
+  // From behind, a chair is a back, and a far leg that is the diagonal of the seat away.
+  const float slack = one_is_a_fragment(first, second) ? 1.35F : 1;
+  return span_of({&first, &second}) < 1.3F * slack * widest &&
+         first.box().exteriorDistance(second.box()) < 0.7F * slack * widest;
 }
 
 }  // namespace
@@ -151,9 +158,8 @@ Contact contact(const Surface& first, const Surface& second) {
 
 bool colored_alike(const Surface& first, const Surface& second) {
   // Much of a thin part, such as the leg of a chair, has the colour of what is behind it.
-  const bool fragment =
-      std::min(first.area_m2(), second.area_m2()) < 0.05F * std::max(first.area_m2(), second.area_m2());
-  return first.tone().distance(second.tone()).value_or(0) < (fragment ? 2.2F : 1);
+
+  return first.tone().distance(second.tone()).value_or(0) < (one_is_a_fragment(first, second) ? 2.2F : 1);
 }
 
 std::vector<Thing> assemble(std::vector<Thing> pieces) {

@@ -55,7 +55,8 @@ Answer answer(const Belief& belief, const Object& object, Time at, const Tracker
   for (std::size_t i = 0; i < object.tracks.size(); ++i) {
     const Track& track = object.tracks[i];
     if (track.absent()) continue;
-    const Whereabouts where(track, rooms, static_cast<int>(rooms.size()), std::max(at, track.seen));
+    const Whereabouts where(track, rooms, static_cast<int>(rooms.size()), std::max(at, track.seen),
+                            at > track.seen ? track.extra_hours : 0);
     const double weight = object.weights[i] * track.existence / track.evidence;
     const Room& room = *rooms[track.room()];
     const double shifts =
@@ -64,7 +65,7 @@ Answer answer(const Belief& belief, const Object& object, Time at, const Tracker
                                  .probability = weight * where.put().sum(),
                                  .position = track.position,
                                  .variance = spread(track.position_variance - shift * std::expm1(-shifts), noise),
-                                 .basis = Basis::kSeen,
+                                 .basis = track.stay_state == StayState::kEnded ? Basis::kHabit : Basis::kSeen,
                                  .last_checked = track.misses.empty() ? track.seen : track.misses.back().time,
                                  .viewpoint = track.viewpoint});
     for (int j = 0; j < std::ssize(track.habits.places); ++j) {

@@ -21,8 +21,17 @@ const PerChain& jump_rates_per_hour() {
   return kRates;
 }
 
-Habits Habits::first_seen(int room, const Vec3& position, Time time) {
-  Habits habits{.chains = chain_prior().cast<float>(), .places = {{.room = room, .centre = position, .arrivals = 1}}};
+Habits Habits::first_seen(int room, const Vec3& position, Time time, bool has_moved) {
+  PerChain chains = chain_prior();
+  if (has_moved) {
+    // The chance of a jump within the last day. A daily rhythm is no likelier than the middling chain that it averages
+    // to.
+    PerChain jumped = 1.02 - (-24 * jump_rates_per_hour()).exp();
+    jumped.tail<kChains - kSteadyChains>() = jumped[kSteadyChains / 2 - 1];
+    chains *= jumped;
+  }
+  Habits habits{.chains = (chains / chains.sum()).cast<float>(),
+                .places = {{.room = room, .centre = position, .arrivals = 1}}};
   habits.sighted(position, time, 0);
   return habits;
 }

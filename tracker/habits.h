@@ -42,7 +42,8 @@ struct Habits {
   float shifts = 0;                        ///< Local moves, in `hours_in_place`.
   float hours_in_place = 0;
 
-  static Habits first_seen(int room, const Vec3& position, Time time);
+  /// `has_moved` says that it was found by its having been moved, which marks it as a restless thing.
+  static Habits first_seen(int room, const Vec3& position, Time time, bool has_moved);
 
   Destinations destinations(Time time) const;
 

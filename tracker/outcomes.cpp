@@ -93,7 +93,9 @@ double give_birth(int detection, const Contest& contest, const std::vector<Outco
     return counts ? unclaimed : 0;
   }
   for (std::size_t i = 0; i < outcomes.size(); ++i) group.particles[i].tracks.push_back(taken[i] ? 1 : 0);
-  group.objects.push_back({.id = seen.stay,
+  ObjectId id = seen.stay;
+  while (scene.belief.find(id) != nullptr) id += ObjectId{1} << 40U;  // Its stay has founded an object before.
+  group.objects.push_back({.id = id,
                            .serial = site.objects_made++,
                            .name = seen.name,
                            .tracks = {first_track(scene, index, scores.newborn[index]), Track{}},

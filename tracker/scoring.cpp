@@ -107,6 +107,16 @@ class Scorer {
         (sum + kUnknownKinds) / (static_cast<double>(gallery.size(detection.feature.space)) + kUnknownKinds);
   }
 
+  /// A stay has passed the checks of change detection, and its ending is no sign that it never was. The exception is
+  /// one with the build of a person, until a second sweep shows it.
+  bool is_surely_real(int index) const {
+    const Detection& detection = detections_[index];
+    const bool like_a_person =
+        detection.size.z() > 1 && detection.size.z() < 2.1 && detection.size.head<2>().maxCoeff() < 0.9;
+    const bool seen_twice = detection.since && *detection.since < scene_.observation.time;
+    return !like_a_person || seen_twice;
+  }
+
   /// The density of "clutter or new" at a detection. Also sets the chance of its being new.
   double background(int index) {
     const bool all_new = scene_.room.looks.empty() || detections_[index].since.has_value();
@@ -116,6 +126,7 @@ class Scorer {
     const double clutter =
         scene_.rates.clutter_per_look() * (1 - kLookalikeClutter + kLookalikeClutter * lookalike_[index]);
     scores_.newborn[index] = std::min(born / (born + clutter), 0.999);
+    if (scene_.observation.coverage.follows_stays) scores_.newborn[index] = is_surely_real(index) ? 1 : 0.4;
     return (born + clutter) / scene_.room.area;
   }
 

@@ -39,6 +39,8 @@ struct Track {
   std::string label;
   Appearance appearance;
   Habits habits;
+  /// A stay that ends within minutes was still handled, and is as likely to have left the room as after an hour.
+  float extra_hours = 0;
   std::vector<Look> misses;     ///< Looks at its spot since it was seen.
   double evidence = 1;          ///< The likelihood of all looks since, as far as the particles have taken it in.
   std::vector<Sighting> trail;  ///< Recent stays, oldest first.
@@ -49,8 +51,8 @@ struct Track {
   void serialize(auto& archive) {
     archive(existence);
     if (absent()) return;
-    archive(seen, stay, stay_state, position, position_variance, size, viewpoint, label, appearance, habits, misses,
-            evidence, trail);
+    archive(seen, stay, stay_state, position, position_variance, size, viewpoint, label, appearance, habits,
+            extra_hours, misses, evidence, trail);
   }
 };
 

@@ -36,6 +36,7 @@ void take_sighting(Track& track, const Scene& scene, const Detection& detection)
   track.size = detection.size;
   track.viewpoint = detection.viewpoint;
   if (!detection.label.empty()) track.label = detection.label;
+  track.extra_hours = 0;
   track.misses.clear();
   track.evidence = 1;
 }
@@ -45,14 +46,19 @@ void take_sighting(Track& track, const Scene& scene, const Detection& detection)
 TrackUpdate::TrackUpdate(const Track& track, const Scene& scene) : track_(track), scene_(scene) {
   if (track.absent()) return;
   const Coverage& coverage = scene.observation.coverage;
-  const Whereabouts& where = whereabouts_.emplace(track, scene.rooms, scene.room_count(), scene.observation.time);
+  const double hours = hours_between(track.seen, scene.observation.time);
+  stay_ends_ =
+      track.stay_state == StayState::kOpen && std::ranges::find(coverage.ended, track.stay) != coverage.ended.end();
+  extra_hours_ = stay_ends_ ? std::max(0.0, 1 - hours) : track.extra_hours;
+  const Whereabouts& where =
+      whereabouts_.emplace(track, scene.rooms, scene.room_count(), scene.observation.time, extra_hours_);
   roaming_here_ = where.roaming_in(&scene.room);
   was_here_ = track.room() == scene.room_index;
 
   // The object's own count of shifts, with the site's rate as a prior worth two shifts.
   const double site_rate = scene.rates.shifts / scene.rates.hours_in_place;
   const double rate = (track.habits.shifts + 2) / (track.habits.hours_in_place + 2 / site_rate);
-  rests_ = 0.98 * std::exp(-rate * hours_between(track.seen, scene.observation.time));
+  rests_ = 0.98 * std::exp(-rate * (hours + extra_hours_));
 
   const double rate_here = coverage.partial ? 0 : scene.options.detection_rate;
   if (was_here_) {
@@ -60,7 +66,6 @@ TrackUpdate::TrackUpdate(const Track& track, const Scene& scene) : track_(track)
     if (coverage.follows_stays && track.stay_state == StayState::kOpen) {
       // Either its spot is known to be empty, so that it is still here only if it shifted out of sight, or the spot
       // was hidden, and nothing is learned.
-      stay_ends_ = std::ranges::find(coverage.ended, track.stay) != coverage.ended.end();
       spot_miss_ = stay_ends_ ? (1 - rests_) * (1 - rate_here) : 1;
     }
   }
@@ -89,6 +94,7 @@ Track TrackUpdate::missed() const {
   if (track.absent()) return track;
   track.evidence *= if_missed();
   if (stay_ends_) track.stay_state = StayState::kEnded;
+  track.extra_hours = static_cast<float>(extra_hours_);
   remember(track.misses, {scene_.observation.time, static_cast<float>(spot_miss_)});
   return track;
 }
@@ -205,7 +211,8 @@ Track first_track(const Scene& scene, int index, double existence) {
               .position = detection.position,
               .position_variance = static_cast<float>(square(scene.options.position_noise_m)),
               .appearance = Appearance::from(detection.feature),
-              .habits = Habits::first_seen(scene.room_index, detection.position, scene.observation.time),
+              .habits = Habits::first_seen(scene.room_index, detection.position, scene.observation.time,
+                                           scene.observation.coverage.follows_stays),
               .trail = {{detection.stay, scene.observation.time, 1}}};
   take_sighting(track, scene, detection);
   return track;

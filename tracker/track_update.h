@@ -8,6 +8,7 @@ namespace lastseen {
 struct Scene {
   const Observation& observation;
   const TrackerOptions& options;
+  const Belief& belief;
   const Rooms& rooms;  ///< As they were before it.
   const Room& room;    ///< With its extent.
   const Rates& rates;
@@ -65,6 +66,7 @@ class TrackUpdate {
   PerChain roaming_here_ = PerChain::Zero();
   bool was_here_ = false;
   bool stay_ends_ = false;
+  double extra_hours_ = 0;
   double rests_ = 0;      ///< The chance of not having shifted, given no jump.
   double spot_miss_ = 1;  ///< The chance that the scene misses it, given no jump.
   double escaped_ = 1;    ///< The likelihood of every look missing it, this one included, if it is real.

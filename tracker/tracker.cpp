@@ -51,6 +51,7 @@ BeliefChange track(const Belief& belief, const Observation& observation, const T
 
   const Scene scene{.observation = observation,
                     .options = options,
+                    .belief = belief,
                     .rooms = belief.rooms(),
                     .room = room,
                     .rates = belief.site().rates(coverage.follows_stays),

@@ -41,10 +41,15 @@ std::vector<Stop> stops_until(const Track& track, const Rooms& rooms, Time time)
 
 }  // namespace
 
-Whereabouts::Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time)
+Whereabouts::Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time, double extra_hours)
     : room_count_(room_count), put_(track.habits.chains.cast<double>()) {
   at_place_.fill(PerChain::Zero());
   Time reached = track.seen;
+  if (extra_hours > 0) {
+    Departure departure{reached, reached + std::chrono::microseconds(1), PerChain::Zero()};
+    jump(track.habits.destinations(reached), extra_hours, departure);
+    departures_.push_back(departure);
+  }
   for (const Stop& stop : stops_until(track, rooms, time)) {
     if (stop.time > reached) advance(track.habits, reached, stop.time);
     reached = std::max(reached, stop.time);

@@ -14,7 +14,7 @@ namespace lastseen {
 class Whereabouts {
  public:
   /// `room_count` may exceed `rooms.size()` by rooms that have never been looked at.
-  Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time);
+  Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time, double extra_hours);
 
   /// It has not jumped, though it may have shifted.
   const PerChain& put() const { return put_; }

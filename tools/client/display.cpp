@@ -104,6 +104,7 @@ std::string sentence_of(const Json& answer) {
   std::string when = relative_time(seen.at("time"), at);
   if (std::abs(hours_between(at, now())) > 0.1)
     when = when.ends_with(" ago") ? when.substr(0, when.size() - 3) + "earlier" : "just then";
+  if (when == "just then") return start + "; in sight";
   return fmt::format("{}; last seen {} in {}", start, when, shown(seen.at("location")));
 }
 

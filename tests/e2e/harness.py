@@ -1,0 +1,116 @@
+"""Runs the real programs, and holds every reply of the daemon to its OpenAPI document."""
+
+import http.client
+import io
+import json
+import os
+import re
+import subprocess
+import tarfile
+from datetime import datetime, timedelta, timezone
+from pathlib import Path
+from urllib.parse import urlencode
+
+import jsonschema
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("LASTSEEN_BIN", ROOT / "build" / "bin"))
+
+
+def hour(hours):
+    return (datetime(2024, 1, 1, 8, tzinfo=timezone.utc) + timedelta(hours=hours)).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def listing(hours, location, *things):
+    """A list of detections, each given as (x, y, look)."""
+    detections = [{"position": [x, y, 0.5], "feature": [look, -look, 1, 2]} for x, y, look in things]
+    return {"location": location, "time": hour(hours), "feature_std": 1, "detections": detections}
+
+
+def unpack(path):
+    with tarfile.open(path) as archive:
+        return {entry.name: archive.extractfile(entry).read() for entry in archive}
+
+
+def pack(files, mode="w"):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode=mode) as archive:
+        for name, data in files.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(data)
+            archive.addfile(entry, io.BytesIO(data))
+    return buffer.getvalue()
+
+
+def run(program, *arguments, expect=0, **options):
+    command = [BIN / program, *map(str, arguments)]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=240, check=False, **options)
+    assert result.returncode == expect, result.stdout + result.stderr
+    return result.stdout if expect == 0 else result.stderr
+
+
+class Daemon:
+    def __init__(self, folder, *settings, token=None):
+        self.data, self.log, self.token = folder / "data", folder / "log", token
+        self.arguments = ["--data", self.data, "--listen", "127.0.0.1:0"]
+        self.arguments += [word for setting in settings for word in ("--set", setting)]
+        self.start()
+
+    def start(self, **options):
+        with self.log.open("ab") as log:
+            command = [BIN / "lastseend", *self.arguments]
+            self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True, **options)
+        line = self.process.stdout.readline()
+        assert re.fullmatch(r"listening on http://127\.0\.0\.1:\d+\n", line), self.log.read_text()
+        self.url = line.split()[-1]
+        self.port = int(self.url.rsplit(":", 1)[1])
+        self.connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+        self.document = None
+        self.document = self.get("/v1/openapi.json")
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+        self.process.stdout.close()
+        self.connection.close()
+
+    def request(self, method, path, body=None, headers=None, **query):
+        headers = {**({"Authorization": f"Bearer {self.token}"} if self.token else {}), **(headers or {})}
+        if isinstance(body, dict):
+            body, headers["Content-Type"] = json.dumps(body).encode(), "application/json"
+        self.connection.request(method, f"{path}?{urlencode(query)}" if query else path, body, headers)
+        self.reply = self.connection.getresponse()
+        data, kind = self.reply.read(), self.reply.headers["Content-Type"]
+        if "json" in kind and data:
+            data = json.loads(data)
+            self.hold_to_document(method, path, kind, data)
+        return self.reply.status, data
+
+    def hold_to_document(self, method, path, kind, data):
+        for template, operations in self.document["paths"].items() if self.document else ():
+            if re.fullmatch(re.sub(r"\{\w+\}", "[^/]+", template), path) and method.lower() in operations:
+                key = str(self.reply.status) if self.reply.status < 400 else "default"
+                self.validate(operations[method.lower()]["responses"][key]["content"][kind].get("schema", {}), data)
+
+    def validate(self, schema, data):
+        jsonschema.Draft202012Validator({**schema, "components": self.document["components"]}).validate(data)
+
+    def call(self, method, path, body=None, **query):
+        status, reply = self.request(method, path, body, **query)
+        assert status < 300, reply
+        return reply
+
+    def get(self, path, **query):
+        return self.call("GET", path, **query)
+
+    def put(self, name, body):
+        return self.call("PUT", f"/v1/sweeps/{name}", body, wait="true")
+
+    def name(self, name, sweep, index=0):
+        return self.call("POST", "/v1/objects", {"name": name, "detection": sweep["detections"][index]["id"]})
+
+    def cli(self, *arguments, **options):
+        return run("lastseen", "--url", self.url, *arguments, **options)
+
+    def cli_json(self, *arguments):
+        return json.loads(self.cli(*arguments, "--json"))
