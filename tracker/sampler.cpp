@@ -6,7 +6,7 @@
 namespace lastseen {
 namespace {
 
-constexpr double kNegligible = 1e-7;  // Relative to the heaviest partial particle.
+constexpr double kNegligibleWeight = 1e-7;  // Relative to the heaviest partial particle.
 
 /// One step of one partial particle. Its weight includes the look-ahead, which is 1 once all objects are assigned.
 struct Partial {
@@ -21,7 +21,7 @@ struct Partial {
 void resample(std::vector<Partial>& partials, int count, Random& random) {
   if (partials.empty()) return;
   const double heaviest = std::ranges::max(partials, {}, &Partial::weight).weight;
-  std::erase_if(partials, [&](const Partial& partial) { return partial.weight < heaviest * kNegligible; });
+  std::erase_if(partials, [&](const Partial& partial) { return partial.weight < heaviest * kNegligibleWeight; });
   for (Partial& partial : partials) partial.weight /= heaviest;
   if (std::ssize(partials) <= count) return;
 

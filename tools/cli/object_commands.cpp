@@ -8,7 +8,7 @@
 namespace lastseen {
 namespace {
 
-struct Arguments {
+struct ObjectArguments {
   std::string object;
   std::string name;
   std::string at;
@@ -35,7 +35,7 @@ std::string hypothesis_note(const Json& hypothesis) {
   return "anywhere";
 }
 
-void where(Context& context, const Arguments& arguments) {
+void where(Context& context, const ObjectArguments& arguments) {
   Parameters parameters{{"at", time_argument(arguments.at, "--at")},
                         {"as_of", time_argument(arguments.as_of, "--as-of")}};
   if (arguments.object.empty()) {
@@ -60,7 +60,7 @@ void where(Context& context, const Arguments& arguments) {
   if (!rows.empty()) print_table(rows);
 }
 
-void history(Context& context, const Arguments& arguments) {
+void history(Context& context, const ObjectArguments& arguments) {
   const Json spells = context.client().items(object_path(arguments.object) + "/history",
                                              {{"since", time_argument(arguments.since, "--since")}}, arguments.limit);
   if (context.printed_json(spells)) return;
@@ -74,7 +74,7 @@ void history(Context& context, const Arguments& arguments) {
   print_table(rows);
 }
 
-void objects(Context& context, const Arguments& arguments) {
+void objects(Context& context, const ObjectArguments& arguments) {
   const Json found = context.client().items(
       "/v1/objects",
       {{"named", arguments.named ? "true" : ""}, {"location", arguments.location}, {"label", arguments.label}});
@@ -104,7 +104,7 @@ std::string detection_meant(Client& client, const std::string& reference) {
              : client.get(object_path(reference)).at("last_seen").at("detection").get<std::string>();
 }
 
-void name(Context& context, const Arguments& arguments) {
+void name(Context& context, const ObjectArguments& arguments) {
   if (arguments.name.starts_with("det_") || arguments.name.starts_with("obj_")) {
     fail(Fault::kInvalid, "the id comes first and the name second, as in: lastseen name det_3_17 \"Red mug\"");
   }
@@ -117,7 +117,7 @@ void name(Context& context, const Arguments& arguments) {
     std::cout << fmt::format("{} is now {}.\n", shown(object.value("id", detection)), quote(arguments.name));
 }
 
-void picture(Context& context, const Arguments& arguments) {
+void picture(Context& context, const ObjectArguments& arguments) {
   const std::string detection = detection_meant(context.client(), arguments.object);
   const std::string path = arguments.output.empty() ? percent_encode(detection) + ".jpg" : arguments.output;
   write_file(path, context.client().get_bytes("/v1/detections/" + percent_encode(detection) + "/picture"));
@@ -128,9 +128,9 @@ void picture(Context& context, const Arguments& arguments) {
 }  // namespace
 
 void add_object_commands(const Command& root, Context& context) {
-  const auto arguments = std::make_shared<Arguments>();
-  Arguments& a = *arguments;
-  const auto run = [&](void (*action)(Context&, const Arguments&)) {
+  const auto arguments = std::make_shared<ObjectArguments>();
+  ObjectArguments& a = *arguments;
+  const auto run = [&](void (*action)(Context&, const ObjectArguments&)) {
     return [&context, arguments, action] { action(context, *arguments); };
   };
   root.subcommand("where", "Say where an object probably is; without one, all named objects")

@@ -9,7 +9,7 @@
 namespace lastseen {
 namespace {
 
-struct Arguments {
+struct SiteArguments {
   std::string location;
   std::string map;
   std::string at;
@@ -24,7 +24,7 @@ std::string location_path(const std::string& name) {
   return "/v1/locations/" + percent_encode(name);
 }
 
-void status(Context& context, const Arguments& /*arguments*/) {
+void status(Context& context, const SiteArguments& /*arguments*/) {
   const Json status = context.client().get("/v1/status");
   if (status.at("fault").is_string()) context.exit_code = kFailed;
   if (context.printed_json(status)) return;
@@ -53,7 +53,7 @@ std::string summary_of(const Json& objects) {
                      names.size() < objects.size() ? fmt::format(" and {} more", objects.size() - names.size()) : "");
 }
 
-void locations(Context& context, const Arguments& arguments) {
+void locations(Context& context, const SiteArguments& arguments) {
   const Json found = context.client().items(
       "/v1/locations", {{"objects", "true"}, {"map", arguments.map}, {"at", time_argument(arguments.at, "--at")}});
   if (context.printed_json(found)) return;
@@ -72,7 +72,7 @@ void locations(Context& context, const Arguments& arguments) {
   print_table(rows);
 }
 
-void show_location(Context& context, const Arguments& arguments) {
+void show_location(Context& context, const SiteArguments& arguments) {
   const Json location =
       context.client().get(location_path(arguments.location), {{"at", time_argument(arguments.at, "--at")}});
   if (context.printed_json(location)) return;
@@ -86,7 +86,7 @@ void show_location(Context& context, const Arguments& arguments) {
   if (!objects.empty()) print_table(rows);
 }
 
-void outline(Context& context, const Arguments& arguments) {
+void outline(Context& context, const SiteArguments& arguments) {
   Json body{{"polygon", Json::array()}};
   for (const std::string& corner : arguments.corners)
     body["polygon"].push_back(numbers_argument(corner, 2, "a corner"));
@@ -97,7 +97,7 @@ void outline(Context& context, const Arguments& arguments) {
                              location.at("polygon").size());
 }
 
-void events(Context& context, const Arguments& arguments) {
+void events(Context& context, const SiteArguments& arguments) {
   const Json found = context.client().items("/v1/events", {{"since", time_argument(arguments.since, "--since")},
                                                            {"object", arguments.object},
                                                            {"location", arguments.location},
@@ -116,9 +116,9 @@ void events(Context& context, const Arguments& arguments) {
 }  // namespace
 
 void add_site_commands(const Command& root, Context& context) {
-  const auto arguments = std::make_shared<Arguments>();
-  Arguments& a = *arguments;
-  const auto run = [&](void (*action)(Context&, const Arguments&)) {
+  const auto arguments = std::make_shared<SiteArguments>();
+  SiteArguments& a = *arguments;
+  const auto run = [&](void (*action)(Context&, const SiteArguments&)) {
     return [&context, arguments, action] { action(context, *arguments); };
   };
   root.subcommand("status", "Say what the daemon knows, and whether it is up to date").action(run(status));

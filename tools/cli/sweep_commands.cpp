@@ -12,7 +12,7 @@
 namespace lastseen {
 namespace {
 
-struct Arguments {
+struct SweepArguments {
   std::vector<std::string> paths;
   std::string id;
   bool no_wait = false;
@@ -77,7 +77,7 @@ File body_of(const fs::path& path, const fs::path& scratch) {
   return body;
 }
 
-void upload(Context& context, const Arguments& arguments) {
+void upload(Context& context, const SweepArguments& arguments) {
   const std::vector<fs::path> paths = sweeps_in(arguments.paths);
   if (!arguments.id.empty() && paths.size() > 1)
     fail(Fault::kInvalid, "--id names one sweep, but there are {}", paths.size());
@@ -96,7 +96,7 @@ void upload(Context& context, const Arguments& arguments) {
   sender.finish();
 }
 
-void sweeps(Context& context, const Arguments& arguments) {
+void sweeps(Context& context, const SweepArguments& arguments) {
   const Json found = context.client().items("/v1/sweeps",
                                             {{"location", arguments.location},
                                              {"robot", arguments.robot},
@@ -119,7 +119,7 @@ void sweeps(Context& context, const Arguments& arguments) {
     std::cout << "These are the newest " << arguments.limit << "; --limit shows more.\n";
 }
 
-void show_sweep(Context& context, const Arguments& arguments) {
+void show_sweep(Context& context, const SweepArguments& arguments) {
   check_name(arguments.id, "the sweep's id");
   const Json sweep = context.client().get("/v1/sweeps/" + percent_encode(arguments.id));
   if (context.printed_json(sweep)) return;
@@ -141,9 +141,9 @@ void show_sweep(Context& context, const Arguments& arguments) {
 }  // namespace
 
 void add_sweep_commands(const Command& root, Context& context) {
-  const auto arguments = std::make_shared<Arguments>();
-  Arguments& a = *arguments;
-  const auto run = [&](void (*action)(Context&, const Arguments&)) {
+  const auto arguments = std::make_shared<SweepArguments>();
+  SweepArguments& a = *arguments;
+  const auto run = [&](void (*action)(Context&, const SweepArguments&)) {
     return [&context, arguments, action] { action(context, *arguments); };
   };
   const Command list = root.subcommand("sweeps", "List sweeps, newest first");

@@ -11,7 +11,7 @@
 namespace lastseen {
 namespace {
 
-struct Arguments {
+struct ImportArguments {
   std::vector<std::string> paths;
   Visit visit;
   std::string time;
@@ -41,7 +41,7 @@ std::optional<Json> get_if_there(Client& client, const std::string& path, const 
 }
 
 /// Visits to one location must be levelled alike, or all that is in it would seem to have moved.
-Pose choose_level(Context& context, const Arguments& arguments, const Recording& first, bool ask_daemon) {
+Pose choose_level(Context& context, const ImportArguments& arguments, const Recording& first, bool ask_daemon) {
   const auto earlier = ask_daemon
                            ? get_if_there(context.client(), "/v1/sweeps", {{"location", arguments.visit.location}})
                            : std::nullopt;
@@ -84,7 +84,8 @@ std::string content_id(const Visit& visit, const Recording& recording) {
 }
 
 /// The time of the first visit. Unless one is given the last visit is now, and none is put before the location's last.
-std::pair<Time, double> schedule(Context& context, const Arguments& arguments, std::size_t visits, bool ask_daemon) {
+std::pair<Time, double> schedule(Context& context, const ImportArguments& arguments, std::size_t visits,
+                                 bool ask_daemon) {
   double every = hours_argument(arguments.every, "--every");
   if (!arguments.time.empty()) return {parse_time(time_argument(arguments.time, "--time")), every};
   const Time end = now();
@@ -98,7 +99,7 @@ std::pair<Time, double> schedule(Context& context, const Arguments& arguments, s
   return {add_hours(end, -every * static_cast<double>(visits - 1)), every};
 }
 
-void import_recordings(Context& context, Arguments arguments) {
+void import_recordings(Context& context, ImportArguments arguments) {
   check_name(arguments.visit.location, "--location");
   if (!arguments.camera.empty())
     arguments.recording.intrinsics = Eigen::Vector4d(numbers_argument(arguments.camera, 4, "--camera").data());
@@ -137,8 +138,8 @@ void import_recordings(Context& context, Arguments arguments) {
 }  // namespace
 
 void declare_import(const Command& command, Context& context) {
-  const auto arguments = std::make_shared<Arguments>();
-  Arguments& a = *arguments;
+  const auto arguments = std::make_shared<ImportArguments>();
+  ImportArguments& a = *arguments;
   command.required("paths", a.paths, "", "Visits in order: organised .pcd files, or folders in the 7-Scenes layout")
       .required("--location", a.visit.location, "NAME", "The place that they show")
       .option("--time", a.time, "TIME", "The time of the first visit; by default the last one is now")

@@ -5,7 +5,7 @@
 namespace lastseen {
 namespace {
 
-struct Arguments {
+struct SimulateArguments {
   int rooms = 3;
   int rounds = 4;
   int seed = 1;
@@ -16,7 +16,7 @@ struct Arguments {
   std::string output;
 };
 
-sim::Rig rig_for(const Arguments& arguments, Random& random) {
+sim::Rig rig_for(const SimulateArguments& arguments, Random& random) {
   sim::Rig rig;
   const auto width = static_cast<float>(arguments.width);
   const int height = arguments.width * 3 / 4;
@@ -31,7 +31,7 @@ sim::Rig rig_for(const Arguments& arguments, Random& random) {
   return rig;
 }
 
-void simulate(Context& context, const Arguments& arguments) {
+void simulate(Context& context, const SimulateArguments& arguments) {
   const int count = arguments.rooms * arguments.rounds;
   const double step = hours_argument(arguments.every, "--every") / arguments.rooms;
   const Time start = arguments.time.empty()
@@ -56,8 +56,8 @@ void simulate(Context& context, const Arguments& arguments) {
 }  // namespace
 
 void declare_simulate(const Command& command, Context& context) {
-  const auto arguments = std::make_shared<Arguments>();
-  Arguments& a = *arguments;
+  const auto arguments = std::make_shared<SimulateArguments>();
+  SimulateArguments& a = *arguments;
   command.number("--rooms", a.rooms, 1, 1000, "Rooms, each with four things at first")
       .number("--rounds", a.rounds, 1, 100'000, "Visits to each room; things move between rounds")
       .number("--seed", a.seed, 0, 1 << 30, "The same seed gives the same patrol")
