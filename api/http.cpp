@@ -72,7 +72,11 @@ std::optional<Time> Request::time(const std::string& name) const {
   if (!value) return std::nullopt;
   // The plus of an offset that was not percent-encoded arrives as a space.
   if (value->size() > 20 && (*value)[value->size() - 6] == ' ') (*value)[value->size() - 6] = '+';
-  return parse_time(*value, "the parameter " + name);
+  try {
+    return parse_time(*value, "the parameter " + name);
+  } catch (const Error& error) {
+    throw Error(Fault::kMalformed, error.what());
+  }
 }
 
 std::optional<double> Request::number(const std::string& name, double min, double max) const {

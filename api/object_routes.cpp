@@ -1,6 +1,8 @@
 #include "api/handlers.h"
 #include "core/error.h"
 #include "core/text.h"
+#include "formats/json_geometry.h"
+#include "storage/statements.h"
 
 namespace lastseen {
 namespace {
@@ -23,7 +25,8 @@ std::vector<const Object*> select_objects(const Queries& queries, const Request&
     const Object& object = *entry->second.object;
     if (!is_real(object) || (named && *named == object.name.empty()) || (label && *label != object.likeliest().label))
       continue;
-    if (!location_name || belief.rooms()[object.likeliest().room()]->location == location) objects.push_back(&object);
+    if (!location_name || queries.atlas().head_of(belief.rooms()[object.likeliest().room()]->location).id == location)
+      objects.push_back(&object);
   }
   return objects;
 }
@@ -31,7 +34,7 @@ std::vector<const Object*> select_objects(const Queries& queries, const Request&
 std::string cursor_after(const Object* object) { return std::to_string(object->id); }
 
 Response get_objects(Engine& engine, const Request& request) {
-  Queries queries(engine);
+  const Queries queries(engine);
   return page(
       request, select_objects(queries, request), [&](const Object* object) { return object_json(queries, *object); },
       cursor_after);
@@ -39,7 +42,7 @@ Response get_objects(Engine& engine, const Request& request) {
 
 Response get_answers(Engine& engine, const Request& request) {
   const Time at = time_asked(request);
-  Queries queries(engine, request.time("as_of"));
+  const Queries queries(engine, request.time("as_of"));
   return page(
       request, select_objects(queries, request),
       [&](const Object* object) { return answer_json(queries, *object, queries.where(*object, at), at); },
@@ -47,19 +50,19 @@ Response get_answers(Engine& engine, const Request& request) {
 }
 
 Response get_object(Engine& engine, const Request& request) {
-  Queries queries(engine);
+  const Queries queries(engine);
   return json_response(object_json(queries, queries.object(request.captured[0])));
 }
 
 Response get_answer(Engine& engine, const Request& request) {
   const Time at = time_asked(request);
-  Queries queries(engine, request.time("as_of"));
+  const Queries queries(engine, request.time("as_of"));
   const Object& object = queries.object(request.captured[0]);
   return json_response(answer_json(queries, object, queries.where(object, at), at));
 }
 
 Response get_history(Engine& engine, const Request& request) {
-  Queries queries(engine);
+  const Queries queries(engine);
   std::vector<Spell> spells = queries.history(queries.object(request.captured[0]));
   const Time before = time_from_micros(numeric_cursor(request).value_or(micros_of(Time::max())));
   const Time since = request.time("since").value_or(Time::min());
@@ -70,24 +73,47 @@ Response get_history(Engine& engine, const Request& request) {
       [](const Spell& spell) { return std::to_string(micros_of(spell.first_seen)); });
 }
 
+Ticket submit_name(Engine& engine, const Field& body) try {
+  const bool same = body.find("same") && body["same"].boolean();
+  if (!body.find("sweep")) {
+    if (!body.find("detection"))
+      fail(Fault::kInvalid,
+           R"(the body needs "detection"; or "sweep" with "frame" and "pixels", or with "position" and "size")");
+    body.allow_only({"name", "same", "detection"});
+    return engine.name_detection({body["name"].name(), body["detection"].text(), same});
+  }
+  PointRequest request{.name = body["name"].name(), .sweep = body["sweep"].text(), .same = same};
+  if (body.find("frame") || body.find("pixels")) {
+    body.allow_only({"name", "same", "sweep", "frame", "pixels"});
+    const std::vector<double> pixels = body["pixels"].numbers(4, 1 << 20);
+    const auto side = [&](int i) { return std::max(0, static_cast<int>(std::lround(pixels[i]))); };
+    request.part = {body["frame"].integer(0, 1 << 30), side(0), side(1), side(2), side(3)};
+  } else {
+    body.allow_only({"name", "same", "sweep", "position", "size"});
+    request.position = read_position(body["position"]);
+    request.size = read_size(body["size"]);
+  }
+  return engine.point_at(request);
+} catch (const Error& error) {
+  // The route exists; it is the body that is wrong.
+  throw Error(error.fault() == Fault::kNotFound ? Fault::kInvalid : error.fault(), error.what());
+}
+
 Response post_object(Engine& engine, const Request& request) {
   const Json document = body_json(request, engine);
   const Field body(document, "the body");
-  body.allow_only({"name", "detection", "same"});
-  const auto same = body.find("same");
-  const NameRequest naming{body["name"].name(), body["detection"].text(), same && same->boolean()};
-  Ticket ticket = 0;
-  try {
-    ticket = engine.name_detection(naming);
-  } catch (const Error& error) {
-    // The route exists; it is the body that is wrong.
-    throw error.fault() == Fault::kNotFound ? Error(Fault::kInvalid, error.what()) : error;
-  }
-  return once_reflected(engine, ticket, [&engine, naming](bool reflected) {
-    if (!reflected) return json_response({{"name", naming.name}}, 202);
-    Queries queries(engine);
-    Response response = json_response(object_json(queries, queries.object(naming.name)), 201);
-    response.headers["Location"] = "/v1/objects/" + percent_encode(naming.name);
+  const std::string name = body["name"].name();
+  const Time asked = now();
+  return once_reflected(engine, submit_name(engine, body), [&engine, name, asked](bool reflected) {
+    if (!reflected) return problem(503, "the name is stored, but answers do not reflect it yet; do not send it again");
+    const Queries queries(engine);
+    if (std::ranges::none_of(statements_naming(queries.database(), name),
+                             [&](const Statement& statement) { return statement.made >= asked; })) {
+      fail(Fault::kInvalid,
+           "the sweep has no depth readings in those pixels or at that position, or what is there has another name");
+    }
+    Response response = json_response(object_json(queries, queries.object(name)), 201);
+    response.headers["Location"] = "/v1/objects/" + percent_encode(name);
     return response;
   });
 }
@@ -105,7 +131,7 @@ void add_object_routes(std::vector<Route>& routes, Engine& engine) {
   routes.push_back({.method = "POST",
                     .path = "/v1/objects",
                     .id = "nameObject",
-                    .summary = "State that a detection is the object with this name.",
+                    .summary = "State that a detection, or something pointed at, is the object with this name.",
                     .body = "Naming",
                     .reply = "Object",
                     .statuses = {201},

@@ -10,50 +10,56 @@ const std::vector<std::string> kEventKinds{"appeared", "moved", "jumped", "missi
 namespace {
 
 Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+/// The name that a location answers under.
+const std::string& name_of_location(const Queries& queries, LocationId id) { return queries.atlas().head_of(id).name; }
+
 Json time_or_null(const std::optional<Time>& time) { return time ? Json(format_time(*time)) : Json(); }
-Json pose_or_null(const std::optional<Pose>& pose) { return pose ? write_pose(*pose) : Json(); }
 
 Json name_of(const Queries& queries, std::optional<ObjectId> id) {
   const Object* object = id ? queries.belief().find(*id) : nullptr;
   return object != nullptr ? text_or_null(object->name) : Json();
 }
 
-Json last_seen_json(Queries& queries, const std::optional<LastSeen>& seen) {
+Json last_seen_json(const Queries& queries, const std::optional<LastSeen>& seen) {
   if (!seen) return nullptr;
   const auto detection = queries.detection_at(*seen);
   return {{"time", format_time(seen->time)},
-          {"location", queries.location(seen->location).name},
+          {"location", name_of_location(queries, seen->location)},
           {"detection", detection ? Json(detection_id_text(*detection)) : Json()},
           {"probability", rounded(seen->probability)}};
 }
 
-Json hypothesis_json(Queries& queries, const Hypothesis& hypothesis) {
+Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
   constexpr std::array kBases{"seen", "habit", "room"};
-  const Location& location = queries.location(hypothesis.location);
+  const Location& location = queries.atlas().at(hypothesis.location);
   const Vec3& variance = hypothesis.variance;
   return {
-      {"location", location.name},
-      {"map", location.map},
+      {"location", name_of_location(queries, location.id)},
+      {"map", location.map()},
       {"probability", rounded(hypothesis.probability)},
-      {"position", write_vector(hypothesis.position)},
+      {"position", position_json(queries, location.id, hypothesis.position)},
       {"covariance",
        {write_vector({variance.x(), 0, 0}), write_vector({0, variance.y(), 0}), write_vector({0, 0, variance.z()})}},
       {"basis", kBases[static_cast<int>(hypothesis.basis)]},
       {"last_checked", time_or_null(hypothesis.last_checked)},
-      {"viewpoint", pose_or_null(hypothesis.viewpoint)}};
+      {"viewpoint", hypothesis.viewpoint ? write_pose(location.map_from_local() * *hypothesis.viewpoint) : Json()}};
 }
 
 }  // namespace
 
-Json sweep_summary_json(Queries& queries, const SweepRecord& sweep) {
+Json position_json(const Queries& queries, LocationId location, const Vec3& point) {
+  return write_vector(queries.atlas().at(location).map_from_local() * point);
+}
+
+Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
   Json warnings = Json::array();
   for (const auto* list : {&sweep.warnings, &sweep.findings}) {
     for (const Warning& warning : *list) warnings.push_back({{"code", warning.code}, {"detail", warning.detail}});
   }
-  const Location& location = queries.location(sweep.location);
+  const Location& location = queries.atlas().head_of(sweep.location);
   return {{"id", sweep.id},
           {"location", location.name},
-          {"map", location.map},
+          {"map", location.map()},
           {"time", format_time(sweep.time)},
           {"robot", text_or_null(sweep.robot)},
           {"state", kSweepStates[static_cast<int>(sweep.state())]},
@@ -63,7 +69,7 @@ Json sweep_summary_json(Queries& queries, const SweepRecord& sweep) {
           {"warnings", warnings}};
 }
 
-Json sweep_json(Queries& queries, const SweepRecord& sweep) {
+Json sweep_json(const Queries& queries, const SweepRecord& sweep) {
   Json json = sweep_summary_json(queries, sweep);
   Json& detections = json["detections"] = Json::array();
   for (const DetectionRecord& record : detections_in(queries.database(), sweep.number))
@@ -72,7 +78,8 @@ Json sweep_json(Queries& queries, const SweepRecord& sweep) {
 }
 
 Json detection_json(const Queries& queries, const DetectionRecord& record) {
-  const Detection& detection = record.detection;
+  Detection detection = record.detection;
+  move_by(queries.atlas().at(record.location).map_from_local(), detection);
   const Attribution attribution = queries.attribution(detection.stay);
   return {{"id", detection_id_text({record.sweep, detection.stay})},
           {"source", to_string(detection.source)},
@@ -84,37 +91,45 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
           {"probability", rounded(attribution.probability)}};
 }
 
-Json location_json(Queries& queries, const Location& location) {
-  const auto room = queries.belief().room_of(location.id);
-  const Polygon& outline =
-      location.outline.empty() && room ? queries.belief().rooms()[*room]->outline : location.outline;
-  const auto latest =
-      list_sweeps(queries.database(), {.location = location.id, .state = SweepState::kDone}, std::nullopt, 1);
+Json location_json(const Queries& queries, const Location& location) {
+  const std::vector<LocationId> family = queries.atlas().family_of(location.id);
+  Polygon outline = moved(location.map_from_local(), location.outline);
+  for (const LocationId id : location.outline.empty() ? family : std::vector<LocationId>()) {
+    const auto room = queries.belief().room_of(id);
+    if (room)
+      std::ranges::copy(moved(queries.atlas().at(id).map_from_local(), queries.belief().rooms()[*room]->outline),
+                        std::back_inserter(outline));
+    outline = convex_hull(outline);
+  }
+  const auto latest = list_sweeps(
+      queries.database(), {.location = location.id, .with_merged = family.size() > 1, .state = SweepState::kDone},
+      std::nullopt, 1);
   return {{"name", location.name},
-          {"map", location.map},
+          {"former_names", queries.atlas().former_names_of(location.id)},
+          {"map", location.map()},
           {"polygon", outline.size() < 3 ? Json() : write_polygon(outline)},
           {"polygon_given", !location.outline.empty()},
           {"last_sweep",
            latest.empty() ? Json() : Json{{"id", latest.front().id}, {"time", format_time(latest.front().time)}}}};
 }
 
-Json object_json(Queries& queries, const Object& object) {
+Json object_json(const Queries& queries, const Object& object) {
   const Track& track = object.likeliest();
   return {{"id", object_id_text(object.id)},
           {"name", text_or_null(object.name)},
           {"label", text_or_null(track.label)},
           {"existence", rounded(object.existence)},
-          {"position", write_vector(track.position)},
+          {"position", position_json(queries, queries.belief().rooms()[track.room()]->location, track.position)},
           {"size", write_vector(track.size)},
           {"last_seen", last_seen_json(queries, last_seen(queries.belief(), object))}};
 }
 
-Json answer_json(Queries& queries, const Object& object, const Answer& answer, Time at) {
+Json answer_json(const Queries& queries, const Object& object, const Answer& answer, Time at) {
   Json hypotheses = Json::array();
   for (const Hypothesis& hypothesis : answer.hypotheses) hypotheses.push_back(hypothesis_json(queries, hypothesis));
   Json locations = Json::object();
   for (const auto& [location, probability] : answer.locations)
-    locations[queries.location(location).name] = rounded(probability);
+    locations[name_of_location(queries, location)] = rounded(probability);
   return {{"id", object_id_text(object.id)},
           {"name", text_or_null(object.name)},
           {"label", text_or_null(object.likeliest().label)},
@@ -125,12 +140,12 @@ Json answer_json(Queries& queries, const Object& object, const Answer& answer, T
           {"last_seen", last_seen_json(queries, answer.last_seen)}};
 }
 
-Json spell_json(Queries& queries, const Spell& spell) {
+Json spell_json(const Queries& queries, const Spell& spell) {
   const DetectionRecord& record = spell.last.record;
   const std::string detection = detection_id_text({record.sweep, record.detection.stay});
   const bool pictured = find_picture(queries.database(), record.detection.stay).has_value();
-  return {{"location", queries.location(record.location).name},
-          {"position", write_vector(record.detection.position)},
+  return {{"location", name_of_location(queries, spell.last.location)},
+          {"position", position_json(queries, spell.last.location, record.detection.position)},
           {"first_seen", format_time(spell.first_seen)},
           {"last_seen", format_time(record.time)},
           {"sightings", spell.sightings},
@@ -139,15 +154,15 @@ Json spell_json(Queries& queries, const Spell& spell) {
           {"picture", pictured ? Json("/v1/detections/" + detection + "/picture") : Json()}};
 }
 
-Json event_json(Queries& queries, const Event& event) {
+Json event_json(const Queries& queries, const Event& event) {
   return {{"id", event.id},
           {"type", kEventKinds[static_cast<int>(event.kind)]},
           {"time", format_time(event.time)},
           {"object", object_id_text(event.object)},
           {"name", name_of(queries, event.object)},
-          {"location", queries.location(event.location).name},
-          {"from", event.origin ? Json(queries.location(*event.origin).name) : Json()},
-          {"position", write_vector(event.position)},
+          {"location", name_of_location(queries, event.location)},
+          {"from", event.origin ? Json(name_of_location(queries, *event.origin)) : Json()},
+          {"position", position_json(queries, event.location, event.position)},
           {"probability", rounded(event.probability)}};
 }
 

@@ -11,13 +11,16 @@ namespace lastseen {
 extern const std::vector<std::string> kSweepStates;
 extern const std::vector<std::string> kEventKinds;
 
-Json sweep_summary_json(Queries& queries, const SweepRecord& sweep);
-Json sweep_json(Queries& queries, const SweepRecord& sweep);
+/// A point in a location's frame, on that location's map.
+Json position_json(const Queries& queries, LocationId location, const Vec3& point);
+
+Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep);
+Json sweep_json(const Queries& queries, const SweepRecord& sweep);
 Json detection_json(const Queries& queries, const DetectionRecord& record);
-Json location_json(Queries& queries, const Location& location);
-Json object_json(Queries& queries, const Object& object);
-Json answer_json(Queries& queries, const Object& object, const Answer& answer, Time at);
-Json spell_json(Queries& queries, const Spell& spell);
-Json event_json(Queries& queries, const Event& event);
+Json location_json(const Queries& queries, const Location& location);
+Json object_json(const Queries& queries, const Object& object);
+Json answer_json(const Queries& queries, const Object& object, const Answer& answer, Time at);
+Json spell_json(const Queries& queries, const Spell& spell);
+Json event_json(const Queries& queries, const Event& event);
 
 }  // namespace lastseen

@@ -13,7 +13,8 @@ Response get_status(Engine& engine) {
   return json_response({{"version", LASTSEEN_VERSION},
                         {"pending", progress.pending},
                         {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
-                        {"locations", count_locations(queries.database())},
+                        {"locations", std::ranges::count(queries.atlas().locations(), std::optional<LocationId>(),
+                                                         &Location::merged_into)},
                         {"objects", queries.belief().real_objects()},
                         {"named_objects", queries.belief().names().size()},
                         {"sweeps", last_sweep_number(queries.database())},
@@ -22,7 +23,7 @@ Response get_status(Engine& engine) {
 }
 
 Response get_events(Engine& engine, const Request& request) {
-  Queries queries(engine);
+  const Queries queries(engine);
   EventFilter filter{.since = request.time("since")};
   if (const auto object = request.text("object")) filter.object = queries.object(*object).id;
   if (const auto location = request.text("location")) filter.location = queries.location(*location).id;

@@ -2,7 +2,7 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "engine/binding.h"
-#include "formats/json_geometry.h"
+#include "engine/sweep_views.h"
 
 namespace lastseen {
 namespace {
@@ -23,21 +23,24 @@ Response put_sweep(Engine& engine, Request& request) {
   const bool wait = request.flag("wait").value_or(false);
   const Ticket ticket = engine.put_sweep(id, upload_of(request, engine));
   const auto reply = [&engine, id](bool reflected) {
-    Queries queries(engine);
+    const Queries queries(engine);
     return json_response(sweep_json(queries, queries.sweep(id)), reflected ? 200 : 202);
   };
   return wait ? once_reflected(engine, ticket, reply) : reply(false);
 }
 
 Response get_sweep(Engine& engine, const Request& request) {
-  Queries queries(engine);
+  const Queries queries(engine);
   return json_response(sweep_json(queries, queries.sweep(request.captured[0])));
 }
 
 Response get_sweeps(Engine& engine, const Request& request) {
-  Queries queries(engine);
+  const Queries queries(engine);
   SweepFilter filter{.robot = request.text("robot"), .since = request.time("since"), .until = request.time("until")};
-  if (const auto location = request.text("location")) filter.location = queries.location(*location).id;
+  if (const auto name = request.text("location")) {
+    filter.location = queries.location(*name).id;
+    filter.with_merged = queries.atlas().family_of(*filter.location).size() > 1;
+  }
   if (const auto state = request.choice("state", kSweepStates)) filter.state = static_cast<SweepState>(*state);
   std::optional<LogPosition> before;
   if (const auto cursor = numeric_cursor(request)) {
@@ -52,23 +55,16 @@ Response get_sweeps(Engine& engine, const Request& request) {
 }
 
 Response get_detection(Engine& engine, const Request& request) {
-  Queries queries(engine);
+  const Queries queries(engine);
   const DetectionRecord record = resolve_detection(queries.database(), request.captured[0]);
   Json json = detection_json(queries, record);
   json.update({{"sweep", lastseen::get_sweep(queries.database(), record.sweep).id},
-               {"location", queries.location(record.location).name},
+               {"location", queries.atlas().head_of(record.location).name},
                {"time", format_time(record.time)}});
   Json& points = json["points"] = Json::array();
-  Json& colors = json["colors"] = Json::array();
-  if (const auto specimen = find_specimen(queries.database(), record.detection.stay)) {
-    // They are relative to the sighting that the stay was found by.
-    Vec3 origin = record.detection.position;
-    for (const DetectionRecord& other : detections_of(queries.database(), record.detection.stay)) {
-      if (other.detection.source != Source::kPropagated) origin = other.detection.position;
-    }
-    for (const Point& point : specimen->points) points.push_back(write_vector(origin + point.cast<double>()));
-    colors = specimen->colors;
-  }
+  const PlacedSpecimen specimen = placed_specimen(queries.database(), record.detection.stay);
+  for (const Vec3& point : specimen.points) points.push_back(position_json(queries, record.location, point));
+  json["colors"] = specimen.colors;
   return json_response(json);
 }
 
@@ -77,9 +73,20 @@ Response get_picture(Engine& engine, const Request& request) {
   const auto picture =
       find_picture(queries.database(), resolve_detection(queries.database(), request.captured[0]).detection.stay);
   if (!picture)
-    fail(Fault::kNotFound, "detection {} has no picture, since its sweep had no colour images",
+    fail(Fault::kNotFound, "detection {} has no picture, since it was supplied, or its sweep had no colour images",
          quote(request.captured[0]));
   return {.content_type = "image/jpeg", .body = *picture};
+}
+
+SweepViews views_of(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  return {queries, queries.sweep(request.captured[0])};
+}
+
+Response get_frame(Engine& engine, const Request& request) {
+  const auto number = parse_integer(request.captured[1]);
+  if (!number) fail(Fault::kNotFound, "there is no frame {}; they count from 0", quote(request.captured[1]));
+  return {.content_type = "image/png", .body = views_of(engine, request).frame(*number)};
 }
 
 }  // namespace
@@ -113,6 +120,30 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "A sweep as it stands now; later sweeps may add detections to it.",
                     .reply = "Sweep",
                     .handler = [&](Request& request) { return get_sweep(engine, request); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/sweeps/{id}/picture",
+       .id = "getSweepPicture",
+       .summary = "Its frames, with forward detections in green, backward in red and propagated in yellow.",
+       .reply = "image/png",
+       .handler = [&](Request& request) {
+         return Response{.content_type = "image/png", .body = views_of(engine, request).overview()};
+       }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/sweeps/{id}/frames/{frame}/picture",
+                    .id = "getFramePicture",
+                    .summary = "One frame likewise, in the pixels that pointing uses.",
+                    .reply = "image/png",
+                    .handler = [&](Request& request) { return get_frame(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/sweeps/{id}/cloud",
+                    .id = "getSweepCloud",
+                    .summary = "Its aligned points on the map, as a PLY file coloured likewise.",
+                    .reply = "application/octet-stream",
+                    .handler = [&](Request& request) {
+                      return Response{.content_type = "application/octet-stream",
+                                      .body = views_of(engine, request).cloud()};
+                    }});
   routes.push_back({.method = "GET",
                     .path = "/v1/detections/{id}",
                     .id = "getDetection",

@@ -7,6 +7,7 @@
 #include "change_detection/parallel.h"
 #include "change_detection/registration.h"
 #include "change_detection/segmentation.h"
+#include "change_detection/separation.h"
 
 namespace lastseen {
 namespace {
@@ -27,32 +28,60 @@ class Detector {
         ordinal_(memory_.sweeps) {}
 
   Changes run() {
-    load_and_align();
+    load();
+    lap("decode");
+    align_and_measure();
+    lap("align");
     Overlap overlap = split_by_overlap(memory_.frames, survey_);
     for (const std::vector<KeyFrame>& keys : overlap.sweeps) older_.push_back(images_.load(keys));
-
+    lap("recall");
     check_open_stays();
+    lap("check stays");
+
     std::vector<Thing> appeared = find_appeared();
     if (end_displaced_stays(appeared)) appeared = find_appeared();
     for (const Thing& thing : appeared) begin_forward(thing);
+    lap("forward");
     if (!options_.online) {
       for (const Thing& thing : find_departed()) begin_backward(thing);
     }
+    lap("backward");
+    find_replacements();
+    for (const Pointing& pointing : sweep_.pointings) begin_pointed(pointing);
     report_known_stays();
+    lap("swaps");
 
     remember(std::move(overlap.elsewhere));
+    lap("remember");
     return std::move(changes_);
   }
 
  private:
-  void load_and_align() {
+  void lap(const char* stage) {
+    const auto start = std::exchange(lap_start_, std::chrono::steady_clock::now());
+    changes_.seconds.emplace_back(stage, std::chrono::duration<double>(lap_start_ - start).count());
+  }
+
+  void load() {
     if (ordinal_ == 0) memory_.origin = sweep_.frames.front().map_from_camera.translation();
+    std::vector<Frame> frames = distinct_frames(sweep_.frames, options_.key_frames);
+    for (const Frame& frame : sweep_.frames) {
+      const auto points_here = [&](const Pointing& pointing) {
+        return pointing.part && pointing.part->frame == frame.number;
+      };
+      if (std::ranges::any_of(sweep_.pointings, points_here) &&
+          std::ranges::count(frames, frame.number, &Frame::number) == 0)
+        frames.push_back(frame);
+    }
     std::vector<KeyFrame> keys;
-    for (const Frame& frame : distinct_frames(sweep_.frames, options_.key_frames)) {
+    for (const Frame& frame : frames) {
       keys.push_back({sweep_.number, ordinal_, frame,
                       (Eigen::Translation3d(-memory_.origin) * frame.map_from_camera).cast<float>()});
     }
     survey_ = images_.load(keys);
+  }
+
+  void align_and_measure() {
     Landmarks landmarks(std::move(memory_.landmarks));
     align(survey_, landmarks, options_);
     memory_.landmarks = landmarks.surviving(survey_, min_gap_m_);
@@ -60,17 +89,19 @@ class Detector {
     std::vector<Vec2> seen;
     for (const View& view : survey_) {
       changes_.key_frames.push_back(view.key());
-      for (const Point& point : probe_points(view)) {
-        if ((point - view.eye()).norm() < options_.max_range_m) seen.emplace_back(on_map(point).head<2>());
-      }
+      std::vector<Point> points = probe_points(view);
+      std::erase_if(points, [&](const Point& point) {
+        return !view.sees(point, 1) || (point - view.eye()).norm() > options_.max_range_m;
+      });
+      if (!points.empty()) points.push_back(view.eye());
+      for (const Point& point : points) seen.emplace_back(on_map(point).head<2>());
     }
     changes_.coverage = {.seen = convex_hull(std::move(seen)), .follows_stays = true};
     if (changes_.coverage.seen.size() >= 3) return;
     changes_.coverage = {.partial = true, .follows_stays = true};
-    changes_.warnings.push_back(
-        {"no_depth",
-         "the depth images have next to no readings within changes.max_range_m, so this sweep shows nothing; "
-         "check the sensor and depth_units_per_meter"});
+    changes_.warnings.push_back({"no_depth",
+                                 "the depth images have next to no readings between 0.1 m and changes.max_range_m, so "
+                                 "this sweep shows nothing; check the sensor and depth_units_per_meter"});
   }
 
   void check_open_stays() {
@@ -98,9 +129,10 @@ class Detector {
     }
     std::vector<Thing> things = assemble(std::move(pieces));
     std::erase_if(things, [&](const Thing& thing) {
-      return !thing.credible || thing.surface.box().sizes().maxCoeff() > options_.max_size_m;
+      const bool furniture = 2 * thing.fitted_pixels > thing.pixels || is_door(thing.surface);
+      return !thing.credible || furniture || thing.surface.box().sizes().maxCoeff() > options_.max_size_m;
     });
-    return things;
+    return separate(std::move(things));
   }
 
   std::vector<Thing> find_appeared() {
@@ -134,6 +166,42 @@ class Detector {
       if (stay.spans(ordinal_) && findings_[i].doubt > 0.05F && std::ranges::any_of(appeared, displaces)) end(stay);
     }
     return changes_.coverage.ended.size() > before;
+  }
+
+  /// When one thing is swapped for a smaller, only the larger is ever seen through. The other lies inside it.
+  void find_replacements() {
+    if (older_.empty()) return;
+    const Survey& previous = older_.front();
+    std::vector<std::pair<Volume, bool>> changed;
+    for (const Stay& stay : memory_.stays) {
+      const bool ended = stay.last == ordinal_ - 1 && stay.spans(previous.front().key().ordinal);
+      if (stay.first == ordinal_ || ended) changed.emplace_back(Volume(stay.surface), ended);
+    }
+    for (const auto& [volume, ended] : changed) {
+      if (ended) {
+        for (const Thing& thing : find_things(survey_, {.others = {&previous}, .usurper = &volume}))
+          begin_forward(thing);
+      } else if (!options_.online) {
+        for (const Thing& thing : find_things(previous, {.others = {&survey_}, .usurper = &volume}))
+          begin_backward(thing);
+      }
+    }
+  }
+
+  void begin_pointed(const Pointing& pointing) {
+    const std::optional<Thing> thing = thing_pointed_at(pointing, memory_.origin, survey_, images_);
+    if (!thing) return;
+    for (std::size_t i = 0; i < memory_.stays.size(); ++i) {
+      const Stay& known = memory_.stays[i];
+      if (!known.spans(ordinal_) || contact(thing->surface, known.surface) != Contact::kOverlapping) continue;
+      if (i < findings_.size() && findings_[i].verdict == Finding::kHidden)
+        findings_[i] = {Finding::kConfirmed, 0, thing->mean(), thing->best_view};
+      changes_.pointed[pointing.id] = known.id;
+      return;
+    }
+    const Stay stay{.first = ordinal_, .surface = thing->surface, .position = thing->mean()};
+    add(stay, *thing, {sighting(stay, Source::kPointed, stay.position, *thing->best_view)});
+    changes_.pointed[pointing.id] = memory_.stays.back().id;
   }
 
   /// The stay in the thing's sweep that it is a newly seen part of.
@@ -240,6 +308,7 @@ class Detector {
   ImageSource images_;
   float min_gap_m_;
   int ordinal_;
+  std::chrono::steady_clock::time_point lap_start_ = std::chrono::steady_clock::now();
   Survey survey_;
   std::vector<Survey> older_;      ///< The remembered views that overlap it, newest first.
   std::vector<Finding> findings_;  ///< For each stay that memory began with.

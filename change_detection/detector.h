@@ -5,6 +5,7 @@
 
 #include "change_detection/landmarks.h"
 #include "change_detection/options.h"
+#include "change_detection/pointing.h"
 #include "change_detection/stay.h"
 #include "core/specimen.h"
 
@@ -33,7 +34,8 @@ struct StaySighting {
 
 struct NewStay {
   StayId id = 0;
-  /// Newest first. A forward stay has one; a backward stay has one in each earlier sweep that was found to show it.
+  /// Newest first. A forward or pointed stay has one; a backward stay has one in each earlier sweep that was found to
+  /// show it.
   std::vector<StaySighting> sightings;
   Specimen specimen;
 };
@@ -44,12 +46,15 @@ struct Changes {
   Coverage coverage;
   std::vector<NewStay> found;
   std::vector<std::pair<StayId, StaySighting>> confirmed;
+  std::map<std::int64_t, StayId> pointed;  ///< By the id of the pointing.
   std::vector<Warning> warnings;
+  std::vector<std::pair<const char*, double>> seconds;  ///< For each stage.
 };
 
 struct SweepInput {
   SweepNumber number = 0;
   std::vector<Frame> frames;
+  std::vector<Pointing> pointings;
   SweepReader reader;
   /// Gives a new stay its id. Ids are only ever compared for equality.
   std::function<StayId(const NewStay&)> identify;

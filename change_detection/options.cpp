@@ -3,8 +3,7 @@
 namespace lastseen {
 
 void ChangeOptions::declare(OptionTable& table) {
-  table.flag("changes.online", online,
-             "Look only forward, as in the paper's online mode: a sweep never gains detections later.");
+  table.flag("changes.online", online, "Look only forward, so that a sweep never gains detections later.");
   table.text("changes.sensor", sensor, {"structured_light", "stereo", "time_of_flight"},
              "How depth noise grows with distance. Its level is measured in each sweep.");
   table.number("changes.min_gap_m", min_gap_m, 0.001, 1,

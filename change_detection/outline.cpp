@@ -41,13 +41,30 @@ class Outliner {
     if (foreign.size() < all.size()) whole = grow(foreign, Verdict::kSame);
     // Other sweeps see most of a box that was nudged in the same place. If that leads too far, do without.
     if (!whole) whole = grow(all, Verdict::kSame);
-    if (whole) return {*whole, true};
-    return {grow(all, Verdict::kUnseen).value_or(core_), false};
+    Outline outline{whole ? *whole : grow(all, Verdict::kUnseen).value_or(core_), whole.has_value()};
+    outline.fitted = (flush_ && !whole) || juts_out(outline.pixels, all);
+    return outline;
   }
 
  private:
   void add_color(Tone& tone, int pixel) const {
     if (!colors_.empty()) tone.add(colors_[pixel]);
+  }
+
+  bool is_own_wall(const Backdrop& backdrop) const {
+    return std::abs(backdrop.plane.normal().z()) < 0.2F && backdrop.tone.distance(tone_).value_or(1) < 0.5F;
+  }
+
+  bool juts_out(const std::vector<int>& pixels, const std::vector<Backdrop>& backdrops) const {
+    const auto touches = [&](const Backdrop& backdrop) {
+      return std::ranges::any_of(
+          pixels, [&](int pixel) { return backdrop.plane.absDistance(view_.point(pixel)) < 2 * thickness_m_ + 0.03F; });
+    };
+    return std::ranges::any_of(backdrops,
+                               [&](const Backdrop& backdrop) { return is_own_wall(backdrop) && touches(backdrop); }) &&
+           std::ranges::none_of(backdrops, [&](const Backdrop& backdrop) {
+             return backdrop.plane.normal().z() > 0.9F && touches(backdrop);
+           });
   }
 
   /// An even sample of the pixels in the region that are not the core's.
@@ -70,20 +87,26 @@ class Outliner {
   }
 
   /// The planes that the core stands in front of. One that it lies in or behind may be its own.
-  std::vector<Backdrop> backdrops() const {
+  std::vector<Backdrop> backdrops() {
     const std::vector<int> pixels = surroundings();
     std::vector<Point> points(pixels.size());
     std::ranges::transform(pixels, points.begin(), [&](int pixel) { return view_.point(pixel); });
     std::vector<Backdrop> found;
     for (Plane plane : find_planes(points, thickness_m_, 4, std::max(12, static_cast<int>(points.size()) / 12))) {
       if (plane.signedDistance(view_.eye()) < 0) plane.coeffs() *= -1;
-      const auto in_front = std::ranges::count_if(
-          surface_.samples, [&](const Sample& sample) { return plane.signedDistance(sample.point) > thickness_m_; });
-      if (10 * in_front < 8 * std::ssize(surface_.samples)) continue;
-      Backdrop& backdrop = found.emplace_back(Backdrop{plane, {}});
+      Backdrop backdrop{plane, {}};
       for (std::size_t i = 0; i < pixels.size(); ++i) {
         if (plane.absDistance(points[i]) < thickness_m_) add_color(backdrop.tone, pixels[i]);
       }
+      const auto mostly = [&](const auto& holds) {
+        return 10 * std::ranges::count_if(
+                        surface_.samples,
+                        [&](const Sample& sample) { return holds(plane.signedDistance(sample.point)); }) >=
+               8 * std::ssize(surface_.samples);
+      };
+      flush_ |=
+          is_own_wall(backdrop) && mostly([&](float distance) { return std::abs(distance) < thickness_m_ + 0.02F; });
+      if (mostly([&](float distance) { return distance > thickness_m_; })) found.push_back(backdrop);
     }
     return found;
   }
@@ -117,6 +140,7 @@ class Outliner {
   Box region_;
   float thickness_m_;
   Tone tone_;
+  bool flush_ = false;
 };
 
 }  // namespace

@@ -58,6 +58,9 @@ class Flood {
 struct Outline {
   std::vector<int> pixels;
   bool stands_free = false;  ///< All that it is joined to was taken in.
+  /// It is flush with an upright surface of its own colour, or juts from one with nothing under it: the front of a
+  /// cupboard, its open door, or a drawer.
+  bool fitted = false;
 };
 
 /// The whole object that the changed pixels `core` are part of. It takes in what they are joined to in front of the

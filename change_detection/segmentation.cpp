@@ -47,8 +47,13 @@ class Verdicts {
     const Reading reading = view_.reading(pixel);
     for (std::size_t i = 0; i < witnesses_.size(); ++i) {
       const Sight sight = witnesses_[i].look(reading);
-      if (sight == Sight::kThere) return Verdict::kSame;
-      if (sight != Sight::kThrough) continue;
+      const Volume* usurper = comparison_.usurper;
+      const bool displaced =
+          usurper != nullptr && ((sight == Sight::kCovered && usurper->holds(reading.point)) ||
+                                 (sight == Sight::kThere && reading.point.z() >= usurper->box().min().z() &&
+                                  usurper->is_on_surface(reading.point)));
+      if (sight == Sight::kThere && !displaced) return Verdict::kSame;
+      if (sight != Sight::kThrough && !displaced) continue;
       deciders_[pixel] = static_cast<std::uint16_t>(i);
       return comparison_.known->explains(reading.point) ? Verdict::kTaken : Verdict::kChanged;
     }
@@ -96,8 +101,16 @@ bool is_settled(const Surface& surface, const Comparison& comparison, float min_
 
 }  // namespace
 
+Volume::Volume(const Surface& surface) : box_(surface.box()), surface_(surface.points()), reach_m_(surface.reach_m()) {
+  std::vector<Vec2> points;
+  for (const Sample& sample : surface.samples) points.emplace_back(sample.point.head<2>().cast<double>());
+  footprint_ = convex_hull(std::move(points));
+  box_.min().z() += surface.reach_m();  // What it stands on is not displaced.
+}
+
 std::vector<Thing> find_pieces(const View& view, const Comparison& comparison, ImageSource& images,
                                const ChangeOptions& options) {
+  if (comparison.usurper != nullptr && !view.sees(comparison.usurper->box().center(), 20)) return {};
   const auto min_gap_m = static_cast<float>(options.min_gap_m);
   Verdicts verdicts(view, comparison, probe_points(view), options);
   Flood flood(view);
@@ -106,6 +119,8 @@ std::vector<Thing> find_pieces(const View& view, const Comparison& comparison, I
   const Camera& camera = view.camera();
   for (int v = 1; v < camera.height; v += kSeedStep) {
     for (int seed = v * camera.width + 1; seed < (v + 1) * camera.width; seed += kSeedStep) {
+      if (comparison.usurper != nullptr && comparison.usurper->box().exteriorDistance(view.point(seed)) > 0.01F)
+        continue;
       if (verdicts(seed) != Verdict::kChanged) continue;
       const std::vector<int> core = flood.from({seed}, [&](int pixel) { return verdicts(pixel) == Verdict::kChanged; });
       verdicts.take(core);
@@ -127,11 +142,15 @@ std::vector<Thing> find_pieces(const View& view, const Comparison& comparison, I
       verdicts.take(whole.pixels);
       const Survey& decider = verdicts.decider(core);
       Thing& piece = pieces.emplace_back(Thing::from_pixels(view, whole.pixels, colors));
+      piece.fitted_pixels = whole.fitted ? piece.pixels : 0;
       piece.compared_with = decider.front().key().ordinal;
       const Evidence evidence{area_of(view, core),
                               static_cast<float>(core.size()) / static_cast<float>(whole.pixels.size()),
                               whole.stands_free, checked_from_same_viewpoint(surface, decider, min_gap_m), siblings};
-      piece.credible = is_credible(evidence, [&] { return color_contrast(surface, decider, images, min_gap_m); });
+      piece.credible =
+          comparison.usurper != nullptr
+              ? whole.stands_free && evidence.share >= 0.3F && evidence.area_m2 >= 0.25F * comparison.usurper->area_m2()
+              : is_credible(evidence, [&] { return color_contrast(surface, decider, images, min_gap_m); });
     }
   }
   // Other frames may have seen through someone's body, but not have had the head in view.

@@ -133,6 +133,7 @@ void Thing::join(const Thing& other) {
   sum += other.sum;
   pixels += other.pixels;
   credible |= other.credible;
+  fitted_pixels += other.fitted_pixels;
   if (other.best_pixels <= best_pixels) return;
   compared_with = other.compared_with;
   best_view = other.best_view;

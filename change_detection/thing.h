@@ -63,6 +63,8 @@ struct Thing {
 
   bool credible = false;  ///< Some view shows more than a bad reading could; see credibility.h.
 
+  int fitted_pixels = 0;  ///< Those of the views in which it seems to be part of the furniture.
+
   const View* best_view = nullptr;  ///< The one in which it has the most pixels.
   int best_pixels = 0;
   Eigen::AlignedBox2i best_part;

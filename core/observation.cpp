@@ -8,12 +8,21 @@ std::string_view to_string(Source source) {
       return "forward";
     case Source::kBackward:
       return "backward";
+    case Source::kPointed:
+      return "pointed";
     case Source::kPropagated:
       return "propagated";
     case Source::kSupplied:
       break;
   }
   return "supplied";
+}
+
+void move_by(const Pose& pose, Detection& detection) {
+  detection.position = pose * detection.position;
+  if (detection.viewpoint) detection.viewpoint = pose * *detection.viewpoint;
+  // A box along the axes has no exact counterpart; past 45 degrees its sides are better swapped.
+  if (std::abs(pose(0, 1)) > std::abs(pose(0, 0))) std::swap(detection.size.x(), detection.size.y());
 }
 
 }  // namespace lastseen

@@ -23,6 +23,7 @@ enum class Source {
   kForward = 1,     ///< It stands where an earlier sweep saw empty space.
   kBackward = 2,    ///< A later sweep sees empty space where it stood.
   kPropagated = 3,  ///< It is known from another sweep, and this one shows it in the same place.
+  kPointed = 4,     ///< A person pointed at it.
 };
 
 std::string_view to_string(Source source);
@@ -48,6 +49,9 @@ struct Detection {
   std::string name;           ///< A person's word for which object this is.
 };
 
+/// Moves a detection into another frame.
+void move_by(const Pose& pose, Detection& detection);
+
 /// A name for an object whose detection lies in sealed history.
 struct Naming {
   ObjectId object = 0;
@@ -70,7 +74,8 @@ struct Observation {
   std::string sweep;  ///< Seeds the random draws.
   Time time;
   LocationId location = 0;
-  Polygon outline;  ///< The location's given outline, if it has one.
+  LocationId observer = 0;  ///< The location that was swept, which is another for a look through a doorway.
+  Polygon outline;          ///< The location's given outline, if it has one.
   Coverage coverage;
   std::vector<Detection> detections;
   std::vector<Naming> namings;

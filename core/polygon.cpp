@@ -28,6 +28,28 @@ bool contains(const Polygon& polygon, const Vec2& point) {
 }
 
 // Andrew's monotone chain: the lower hull from left to right, then the upper one back.
+double distance_to(const Polygon& polygon, const Vec2& point) {
+  if (contains(polygon, point)) return 0;
+  double nearest = std::numeric_limits<double>::infinity();
+  for (std::size_t i = 0; i < polygon.size(); ++i) {
+    const Vec2 edge = polygon[(i + 1) % polygon.size()] - polygon[i];
+    const double along = std::clamp((point - polygon[i]).dot(edge) / std::max(edge.squaredNorm(), 1e-18), 0.0, 1.0);
+    nearest = std::min(nearest, (polygon[i] + along * edge - point).norm());
+  }
+  return nearest;
+}
+
+Polygon moved(const Pose& pose, Polygon polygon) {
+  for (Vec2& corner : polygon) corner = (pose * Vec3(corner.x(), corner.y(), 0)).head<2>();
+  return polygon;
+}
+
+Eigen::AlignedBox2d bounds_of(const Polygon& polygon) {
+  Eigen::AlignedBox2d bounds;
+  for (const Vec2& corner : polygon) bounds.extend(corner);
+  return bounds;
+}
+
 Polygon convex_hull(std::vector<Vec2> points) {
   std::ranges::sort(points, {}, [](const Vec2& p) { return std::pair(p.x(), p.y()); });
   points.erase(std::unique(points.begin(), points.end()), points.end());

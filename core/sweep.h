@@ -32,6 +32,17 @@ struct Frame {
   void serialize(auto& archive) { archive(number, camera, depth_units_per_meter, map_from_camera, depth, color); }
 };
 
+/// A rectangle in one frame, in the pixels of its depth image. Right and bottom are just outside it.
+struct FramePart {
+  int frame = 0;  ///< A frame's `number`.
+  int left = 0;
+  int top = 0;
+  int right = 0;
+  int bottom = 0;
+
+  void serialize(auto& archive) { archive(frame, left, top, right, bottom); }
+};
+
 /// Something about a sweep that its sender should know, though it was accepted.
 struct Warning {
   std::string code;

@@ -3,12 +3,11 @@
 #include <spdlog/spdlog.h>
 #include <spdlog/stopwatch.h>
 
-#include <set>
-
 #include "core/error.h"
 #include "core/text.h"
 #include "engine/binding.h"
 #include "engine/horizon.h"
+#include "engine/pack_reader.h"
 #include "formats/images.h"
 #include "perception/appearance/color_and_shape.h"
 #include "storage/memories.h"
@@ -16,62 +15,6 @@
 
 namespace lastseen {
 namespace {
-
-/// Reads stored images for one sweep's processing. Only that sweep's own depth is essential: other images that
-/// cannot be read count as blank and are reported, so that one damaged file cannot stop a location for good.
-class PackReader {
- public:
-  PackReader(Store& store, const SweepRecord& sweep) : store_(store), sweep_(sweep) {}
-
-  SweepReader reader() {
-    return {[this](SweepNumber sweep, const Frame& frame) { return depth(sweep, frame); },
-            [this](SweepNumber sweep, const Frame& frame, int min_width) { return color(sweep, frame, min_width); },
-            [this](int ordinal) { return aligned_frames(*Store::Snapshot(store_), sweep_.location, ordinal); }};
-  }
-
-  void add_warnings(std::vector<Warning>& warnings) const {
-    if (problems_.empty()) return;
-    warnings.push_back(
-        {"unreadable_image", fmt::format("{} image(s) went unused, first: {}", problems_.size(), *problems_.begin())});
-  }
-
- private:
-  std::string bytes_of(SweepNumber sweep, const ImageFile& image) const {
-    return File::open(store_.pack_path(sweep)).read(image.offset, image.bytes);
-  }
-
-  DepthImage depth(SweepNumber sweep, const Frame& frame) {
-    try {
-      DepthImage image = decode_depth(bytes_of(sweep, frame.depth), frame.depth_units_per_meter, frame.depth.name);
-      if (image.width == frame.camera.width && image.height == frame.camera.height) return image;
-      fail(Fault::kInvalid, "{} does not have the size that its header gives", quote(frame.depth.name));
-    } catch (const Error& error) {
-      if (sweep == sweep_.number) throw;
-      note(sweep, error);
-      return {frame.camera.width, frame.camera.height};
-    }
-  }
-
-  ColorImage color(SweepNumber sweep, const Frame& frame, int min_width) {
-    try {
-      return decode_color(bytes_of(sweep, frame.color), frame.color.name, min_width);
-    } catch (const Error& error) {
-      note(sweep, error);
-      return {};
-    }
-  }
-
-  void note(SweepNumber sweep, const Error& error) {
-    const std::string id = get_sweep(*Store::Snapshot(store_), sweep).id;
-    const std::scoped_lock lock(mutex_);
-    problems_.insert(fmt::format("in sweep {}, {}", quote(id), error.what()));
-  }
-
-  Store& store_;
-  const SweepRecord& sweep_;
-  std::mutex mutex_;
-  std::set<std::string> problems_;
-};
 
 /// Hands the id of a retired stay to the new one that takes its place, so that a late sweep renames nothing.
 StayId identify(const NewStay& stay, Time first_seen, std::vector<RetiredStay>& retired, StayCounter& counter) {
@@ -100,7 +43,7 @@ void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay
                stay.specimen.picture.empty() ? "" : encode_jpeg(stay.specimen.picture));
   for (const StaySighting& sighting : stay.sightings) {
     DetectionRecord record{.sweep = sighting.sweep, .detection = detection_of(stay.id, sighting)};
-    if (sighting.source != Source::kForward) {
+    if (sighting.sweep != sweep.number) {
       record.revealed_by = sweep.number;
       record.role = Role::kNever;
     }
@@ -113,6 +56,31 @@ void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay
     }
     add_detection(database, record);
   }
+}
+
+std::vector<Statement> pointings_in(Database& database, SweepNumber sweep) {
+  std::vector<Statement> statements = statements_in(database, sweep);
+  std::erase_if(statements, [](const Statement& statement) { return statement.kind != Statement::kPoint; });
+  return statements;
+}
+
+void bind_pointings(Database& database, const SweepRecord& sweep, const Changes& changes) {
+  for (Statement& statement : pointings_in(database, sweep.number)) {
+    const auto found = changes.pointed.find(statement.id);
+    const auto another_name = [&](const Statement& other) { return other.name != statement.name; };
+    if (found != changes.pointed.end() &&
+        std::ranges::none_of(statements_about(database, found->second), another_name)) {
+      statement.stay = found->second;
+      update_statement(database, statement);
+    } else if (statement.stay == 0) {
+      remove_statement(database, statement.id);
+    }
+  }
+}
+
+/// Whether the log has changed, while a sweep was being processed, in a way that bears on it.
+bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t moves, std::size_t pointings) {
+  return std::ssize(map_moves(database)) != moves || pointings_in(database, sweep.number).size() != pointings;
 }
 
 void save_changes(Database& database, SweepRecord& sweep, const Changes& changes, const EngineOptions& options) {
@@ -128,10 +96,14 @@ void save_changes(Database& database, SweepRecord& sweep, const Changes& changes
     add_detection(database, {.sweep = sweep.number, .detection = detection_of(stay, sighting)});
   request_replay(database, sweep.position());
 
-  for (const Statement& statement : unbound_statements(database, sweep.location)) {
+  widen_sight(database, sweep.location, bounds_of(changes.coverage.seen));
+
+  bind_pointings(database, sweep, changes);
+  for (Statement& statement : unbound_statements(database, sweep.location)) {
     const auto stay = stay_at(database, statement.sweep, statement.position, statement.size);
     if (!stay) continue;
-    rebind_statement(database, statement.id, *stay);
+    statement.stay = *stay;
+    update_statement(database, statement);
     request_replay(database, get_sweep(database, statement.acts_at).position());
   }
 }
@@ -157,34 +129,45 @@ void DetectionStep::roll_back(const SweepRecord& sweep) {
   transaction.commit();
 }
 
+SweepInput DetectionStep::input_for(Database& database, const SweepRecord& sweep) {
+  SweepInput input{.number = sweep.number, .frames = frames_of(database, sweep.number)};
+  const Pose local_from_map = atlases_.get(database)->at(sweep.location).require_local_from(sweep.map, sweep.time);
+  for (Frame& frame : input.frames) frame.map_from_camera = local_from_map * frame.map_from_camera;
+  for (const Statement& statement : pointings_in(database, sweep.number))
+    input.pointings.push_back({statement.id, statement.part, statement.position, statement.size});
+  input.identify = [this, &database, retired = retired_stays(database, sweep.location)](const NewStay& stay) mutable {
+    return identify(stay, get_sweep(database, stay.sightings.back().sweep).time, retired, stays_);
+  };
+  return input;
+}
+
 void DetectionStep::run(SweepRecord sweep) {
   const spdlog::stopwatch clock;
   roll_back(sweep);
   sweep.ordinal.reset();
 
   PackReader images(store_, sweep);
+  std::optional<Store::Snapshot> snapshot(store_);
+  const auto moves = std::ssize(map_moves(**snapshot));
+  SweepInput input = input_for(**snapshot, sweep);
+  input.reader = images.reader();
   std::optional<Changes> changes;
-  {
-    const Store::Snapshot snapshot(store_);
-    std::vector<RetiredStay> retired = retired_stays(*snapshot, sweep.location);
-    const SweepInput input{sweep.number, frames_of(*snapshot, sweep.number), images.reader(), [&](const NewStay& stay) {
-                             return identify(stay, get_sweep(*snapshot, stay.sightings.back().sweep).time, retired,
-                                             stays_);
-                           }};
-    try {
-      changes = detect_changes(latest_memory(*snapshot, sweep.location), input, cache_, options_.changes);
-      images.add_warnings(changes->warnings);
-    } catch (const std::exception& error) {
-      sweep.stage = Stage::kFailed;
-      sweep.findings = {{"failed", error.what()}};
-    }
+  try {
+    changes = detect_changes(latest_memory(**snapshot, sweep.location), input, cache_, options_.changes);
+    images.add_warnings(changes->warnings);
+  } catch (const std::exception& error) {
+    sweep.stage = Stage::kFailed;
+    sweep.findings = {{"failed", error.what()}};
   }
+  snapshot.reset();
 
   Store::Transaction transaction(store_);
+  if (is_stale(*transaction, sweep, moves, input.pointings.size())) return;  // It still awaits detection.
   if (changes) {
     save_changes(*transaction, sweep, *changes, options_);
   } else {
     update_sweep(*transaction, sweep);
+    bind_pointings(*transaction, sweep, {});
   }
   transaction.commit();
   for (const Warning& warning : sweep.findings)

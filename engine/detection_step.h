@@ -1,6 +1,7 @@
 #pragma once
 
-#include "change_detection/image_source.h"
+#include "change_detection/detector.h"
+#include "engine/atlas.h"
 #include "engine/intake.h"
 #include "storage/sweeps.h"
 
@@ -9,8 +10,9 @@ namespace lastseen {
 /// Turns sweeps of images into stored observations.
 class DetectionStep {
  public:
-  DetectionStep(Store& store, StayCounter& stays, const EngineOptions& options)
+  DetectionStep(Store& store, AtlasCache& atlases, StayCounter& stays, const EngineOptions& options)
       : store_(store),
+        atlases_(atlases),
         stays_(stays),
         options_(options),
         cache_(static_cast<std::size_t>(options.image_cache_mb) << 20U) {}
@@ -21,8 +23,10 @@ class DetectionStep {
 
  private:
   void roll_back(const SweepRecord& sweep);
+  SweepInput input_for(Database& database, const SweepRecord& sweep);
 
   Store& store_;
+  AtlasCache& atlases_;
   StayCounter& stays_;
   const EngineOptions& options_;
   RangeCache cache_;

@@ -5,6 +5,7 @@
 
 #include <future>
 
+#include "engine/location_changes.h"
 #include "engine/replay.h"
 #include "storage/beliefs.h"
 #include "storage/detections.h"
@@ -17,7 +18,7 @@ constexpr std::chrono::seconds kRetryAfter(5);
 }  // namespace
 
 Engine::Engine(const fs::path& folder, EngineOptions options)
-    : options_(std::move(options)), store_(folder), detection_(store_, stays_, options_) {
+    : options_(std::move(options)), store_(folder), detection_(store_, atlases_, stays_, options_) {
   Store::Transaction transaction(store_);
   Database& database = *transaction;
   log_settings(database, options_);
@@ -51,6 +52,24 @@ Ticket Engine::put_outline(const std::string& location, const std::optional<std:
 Ticket Engine::name_detection(const NameRequest& request) {
   check_name(request.name, "name");
   return accept([&](Database& database) { return log_name(database, request, options_); });
+}
+
+Ticket Engine::point_at(const PointRequest& request) {
+  check_name(request.name, "name");
+  return accept([&](Database& database) { return log_pointing(database, request, options_); });
+}
+
+Ticket Engine::rename_location(const std::string& location, const std::string& name) {
+  check_name(name, "name");
+  return accept([&](Database& database) { return log_rename(database, location, name); });
+}
+
+Ticket Engine::merge_location(const std::string& location, const std::string& into) {
+  return accept([&](Database& database) { return log_merge(database, location, into, options_); });
+}
+
+Ticket Engine::move_map(const MapMove& move, const std::optional<std::string>& location) {
+  return accept([&](Database& database) { return log_map_move(database, move, location, options_); });
 }
 
 Ticket Engine::accept(const std::function<bool(Database&)>& log) {
@@ -124,7 +143,7 @@ void Engine::catch_up() {
 
   const bool reloaded = !working_;
   if (reloaded) working_ = load_belief(*Store::Snapshot(store_));
-  const BeliefChange change = replay(store_, *working_, options_, stopping_);
+  const BeliefChange change = replay(store_, *working_, atlases_, options_, stopping_);
 
   const std::scoped_lock lock(published_mutex_);
   if (reloaded) {

@@ -27,7 +27,11 @@ class Engine {
 
   Ticket put_sweep(const std::string& id, Upload upload);
   Ticket put_outline(const std::string& location, const std::optional<std::string>& map, const Polygon& outline);
+  Ticket rename_location(const std::string& location, const std::string& name);
+  Ticket merge_location(const std::string& location, const std::string& into);
+  Ticket move_map(const MapMove& move, const std::optional<std::string>& location);
   Ticket name_detection(const NameRequest& request);
+  Ticket point_at(const PointRequest& request);
 
   /// Calls `then` once answers reflect the ticket, or the worker has hit a fault; at once if that is so already.
   /// It runs on the worker's thread, and so must be brief.
@@ -55,6 +59,7 @@ class Engine {
   const EngineOptions options_;
   Store store_;
   StayCounter stays_ = 0;
+  AtlasCache atlases_;
   DetectionStep detection_;
 
   std::optional<Belief> working_;  ///< The worker's own; it equals the stored one, or is absent.

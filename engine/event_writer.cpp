@@ -11,7 +11,7 @@ constexpr double kSure = 0.8;
 double chance_of_sighting(const Object& object) {
   double chance = 0;
   for (std::size_t i = 0; i < object.tracks.size(); ++i)
-    chance += object.tracks[i].stay == object.likeliest().stay ? object.weights[i] : 0;
+    chance += object.tracks[i].is_in(object.likeliest().stay) ? object.weights[i] : 0;
   return std::min(chance, object.existence);
 }
 
@@ -65,19 +65,18 @@ void EventWriter::compare(const Belief& belief, const Object& object, Time time)
 
   const std::optional<Event> last = last_about(object.id);
   const bool followed = track.stay_state != StayState::kNotFollowed;
-  if (!last || last->kind == EventKind::kRetracted) {
-    add(event);
-  } else if (last->location != location) {
-    event.kind = EventKind::kJumped;
-    event.origin = last->location;
-    add(event);
-  } else if (track.stay != last->stay &&
-             (track.position - last->position).norm() > (followed ? 0.02 : 4 * options_.position_noise_m)) {
-    event.kind = EventKind::kMoved;
-    add(event);
-  } else if (last->kind == EventKind::kMissing && track.seen > last->time) {
-    add(event);
+  bool news = !last || last->kind == EventKind::kRetracted;
+  if (last && !news) {
+    const double distance = (track.position - atlas_.between(location, last->location) * last->position).norm();
+    if (atlas_.head_of(last->location).id != atlas_.head_of(location).id) {
+      event.kind = EventKind::kJumped;
+      event.origin = last->location;
+    } else if (!track.is_in(last->stay) && distance > (followed ? 0.02 : 4 * options_.position_noise_m)) {
+      event.kind = EventKind::kMoved;
+    }
+    news = event.kind != EventKind::kAppeared || (last->kind == EventKind::kMissing && track.seen > last->time);
   }
+  if (news) add(event);
 
   if (track.misses.empty() || last_about(object.id).value_or(event).kind == EventKind::kMissing) return;
   const Answer where = answer(belief, object, time, options_);

@@ -30,16 +30,19 @@ std::vector<Attributed> sightings_of(Database& database, const Object& object, T
 
 std::vector<Spell> spells_of(const std::vector<Attributed>& sightings, double same_place_m) {
   std::vector<Spell> spells;
-  const DetectionRecord* start = nullptr;
-  for (const Attributed& sighting : sightings) {
+  const Attributed* start = nullptr;
+  const auto extends = [&](const Attributed& sighting) {
     const Detection& detection = sighting.record.detection;
-    const bool extends = start != nullptr && start->location == sighting.record.location &&
-                         (detection.stay == start->detection.stay ||
-                          (detection.source == Source::kSupplied &&
-                           (detection.position - start->detection.position).norm() < same_place_m));
-    if (!extends) {
-      start = &sighting.record;
-      spells.push_back({.first_seen = start->time});
+    if (start == nullptr || start->location != sighting.location) return false;
+    if (detection.source != Source::kSupplied && sighting.record.location == start->record.location)
+      return detection.stay == start->record.detection.stay;
+    return (detection.position - start->record.detection.position).norm() <
+           same_place_m + detection.size.head<2>().norm() / 4;
+  };
+  for (const Attributed& sighting : sightings) {
+    if (!extends(sighting)) {
+      start = &sighting;
+      spells.push_back({.first_seen = sighting.record.time});
     }
     spells.back().last = sighting;
     spells.back().sightings += 1;

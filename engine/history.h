@@ -10,6 +10,7 @@ namespace lastseen {
 struct Attributed {
   DetectionRecord record;
   double probability = 0;
+  LocationId location = 0;  ///< Where it was, and whose frame it is in; the record has the one that was swept.
 };
 
 /// All of an object's sightings up to `as_of`, oldest first.
@@ -22,7 +23,8 @@ struct Spell {
   int sightings = 0;
 };
 
-/// Newest first. Supplied detections within `same_place_m` of the start of a spell extend it.
+/// Newest first. Detections within `same_place_m` of the start of a spell extend it, unless they are a later stay of
+/// the same observer.
 std::vector<Spell> spells_of(const std::vector<Attributed>& sightings, double same_place_m);
 
 }  // namespace lastseen

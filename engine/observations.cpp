@@ -1,9 +1,9 @@
 #include "engine/observations.h"
 
 #include <map>
+#include <utility>
 
 #include "storage/detections.h"
-#include "storage/locations.h"
 #include "storage/statements.h"
 
 namespace lastseen {
@@ -22,37 +22,90 @@ void add_names(Database& database, const SweepRecord& sweep, std::vector<Detecti
   for (const auto& [name, bearer] : bearers) bearer.second->name = name;
 }
 
+/// What a camera finds this far outside a given outline, and in no other, is in a mirror or beyond a window.
+constexpr double kBeyondWallsM = 0.5;
+
+/// Deals a sweep's detections out to the locations that they are in.
+class Dealer {
+ public:
+  Dealer(const SweepRecord& sweep, const Atlas& atlas, const Belief& belief)
+      : sweep_(sweep), atlas_(atlas), belief_(belief) {}
+
+  Observation& at(LocationId location) {
+    const Location& place = atlas_.at(location);
+    const auto [entry, added] = parts_.try_emplace({location != sweep_.location, place.name});
+    if (added) {
+      entry->second = {sweep_.id,     sweep_.time,
+                       location,      sweep_.location,
+                       place.outline, {.partial = true, .follows_stays = sweep_.coverage.follows_stays}};
+    }
+    return entry->second;
+  }
+
+  LocationId owner_of(const Detection& detection) const {
+    return atlas_.owner_of(sweep_.location, detection.position, belief_);
+  }
+
+  void deal(std::vector<Detection> detections) {
+    const Polygon& outline = atlas_.at(sweep_.location).outline;
+    for (Detection& detection : detections) {
+      const LocationId owner = owner_of(detection);
+      if (owner != sweep_.location) {
+        move_by(atlas_.between(owner, sweep_.location), detection);
+      } else if (detection.source != Source::kSupplied && detection.name.empty() && !outline.empty() &&
+                 distance_to(outline, detection.position.head<2>()) > kBeyondWallsM) {
+        continue;
+      }
+      at(owner).detections.push_back(std::move(detection));
+    }
+  }
+
+  void move_into(std::vector<Observation>& observations, Time time, const std::vector<StayId>& ended) {
+    for (auto& [order, part] : std::exchange(parts_, {})) {
+      part.time = time;
+      part.coverage.ended = ended;
+      observations.push_back(std::move(part));
+    }
+  }
+
+ private:
+  const SweepRecord& sweep_;
+  const Atlas& atlas_;
+  const Belief& belief_;
+  std::map<std::pair<bool, std::string>, Observation> parts_;  ///< Its own location first.
+};
+
 }  // namespace
 
-std::vector<Observation> observations_for(Database& database, const SweepRecord& sweep, Time as_of) {
-  Observation own{.sweep = sweep.id,
-                  .time = sweep.time,
-                  .location = sweep.location,
-                  .outline = get_location(database, sweep.location).outline,
-                  .coverage = sweep.coverage};
-  Observation prelude = own;
-  prelude.coverage = {.partial = true, .follows_stays = true};
+std::vector<Observation> observations_for(Database& database, const SweepRecord& sweep, const Atlas& atlas,
+                                          const Belief& belief, Time as_of) {
+  std::vector<Observation> observations;
+  Dealer dealer(sweep, atlas, belief);
+  const auto deal = [&](std::vector<DetectionRecord> records, Role role) {
+    std::vector<Detection> detections;
+    for (DetectionRecord& record : records) {
+      const bool known =
+          !record.revealed_by || as_of == Time::max() || get_sweep(database, *record.revealed_by).time <= as_of;
+      if (record.role == role && known) detections.push_back(std::move(record.detection));
+    }
+    add_names(database, sweep, detections);
+    dealer.deal(std::move(detections));
+  };
+  deal(detections_revealed_by(database, sweep.number), Role::kBeforeRevealer);
+  dealer.move_into(observations, sweep.time - std::chrono::microseconds(1), {});
 
-  for (DetectionRecord& record : detections_in(database, sweep.number)) {
-    const bool known =
-        !record.revealed_by || as_of == Time::max() || get_sweep(database, *record.revealed_by).time <= as_of;
-    if (record.role == Role::kInOwnSweep && known) own.detections.push_back(std::move(record.detection));
-  }
-  for (DetectionRecord& record : detections_revealed_by(database, sweep.number)) {
-    if (record.role == Role::kBeforeRevealer) prelude.detections.push_back(std::move(record.detection));
-  }
-  add_names(database, sweep, own.detections);
-  add_names(database, sweep, prelude.detections);
+  Observation& own = dealer.at(sweep.location);
+  own.coverage = sweep.coverage;
   for (const Statement& statement : statements_acting_at(database, sweep.number)) {
     if (statement.object) own.namings.push_back({*statement.object, statement.name});
   }
-
-  std::vector<Observation> observations;
-  if (!prelude.detections.empty()) {
-    prelude.time -= std::chrono::microseconds(1);
-    observations.push_back(std::move(prelude));
+  deal(detections_in(database, sweep.number), Role::kInOwnSweep);
+  for (const StayId stay : sweep.coverage.ended) {
+    const auto last = last_sweep_showing(database, stay, sweep.time);
+    if (const auto record = last ? find_detection(database, *last, stay) : std::nullopt)
+      dealer.at(dealer.owner_of(record->detection));
   }
-  observations.push_back(std::move(own));
+  dealer.move_into(observations, sweep.time, sweep.coverage.ended);
   return observations;
 }
 

@@ -1,6 +1,7 @@
 #include "engine/queries.h"
 
 #include <algorithm>
+#include <set>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -14,7 +15,7 @@ namespace {
 PastSighting past(const Attributed& sighting) {
   const DetectionRecord& record = sighting.record;
   return {record.time,
-          record.location,
+          sighting.location,
           record.detection.stay,
           record.detection.position,
           record.detection.viewpoint,
@@ -25,14 +26,16 @@ PastSighting past(const Attributed& sighting) {
 
 Queries::Queries(Engine& engine, std::optional<Time> as_of)
     : options_(engine.options_),
+      store_(engine.store_),
       lock_(engine.published_mutex_),
       snapshot_(engine.store_),
+      atlas_(engine.atlases_.get(*snapshot_)),
       as_of_(as_of.value_or(Time::max())),
       belief_(&engine.published_) {
   if (!as_of) return;
   later_names_ = belief_->names();
   lock_.unlock();
-  belief_ = &earlier_.emplace(belief_as_of(database(), *as_of, options_.tracker));
+  belief_ = &earlier_.emplace(belief_as_of(database(), *atlas_, *as_of, options_.tracker));
 }
 
 SweepRecord Queries::sweep(std::string_view id) const {
@@ -40,17 +43,6 @@ SweepRecord Queries::sweep(std::string_view id) const {
   std::vector<std::string> recent;
   for (const SweepRecord& sweep : list_sweeps(database(), {}, std::nullopt, 100)) recent.push_back(sweep.id);
   fail(Fault::kNotFound, "there is no sweep {}{}", quote(id), suggestion(id, recent));
-}
-
-Location Queries::location(std::string_view name) const {
-  if (auto location = find_location(database(), name)) return *location;
-  fail(Fault::kNotFound, "there is no location {}{}", quote(name), suggestion(name, location_names(database())));
-}
-
-const Location& Queries::location(LocationId id) {
-  const auto [entry, added] = locations_.try_emplace(id);
-  if (added) entry->second = get_location(database(), id);
-  return entry->second;
 }
 
 const Object* Queries::follow(ObjectId id) const {
@@ -83,9 +75,26 @@ Attribution Queries::attribution(StayId stay) const {
   return {claims.front().object, claims.front().probability};
 }
 
+std::vector<Attributed> Queries::sightings(const Object& object) const {
+  std::vector<Attributed> found = sightings_of(database(), object, as_of_);
+  for (Attributed& sighting : found) {
+    DetectionRecord& record = sighting.record;
+    sighting.location = atlas_->owner_of(record.location, record.detection.position, *belief_);
+    move_by(atlas_->between(sighting.location, record.location), record.detection);
+  }
+  return found;
+}
+
 Answer Queries::where(const Object& object, Time at) const {
+  Answer result = where_by_room(object, at);
+  for (const auto& [location, probability] : std::exchange(result.locations, {}))
+    result.locations[atlas_->head_of(location).id] += probability;
+  return result;
+}
+
+Answer Queries::where_by_room(const Object& object, Time at) const {
   if (at < object.likeliest().seen) {
-    const std::vector<Attributed> sightings = sightings_of(database(), object, as_of_);
+    const std::vector<Attributed> sightings = this->sightings(object);
     const auto after =
         std::ranges::upper_bound(sightings, at, {}, [](const Attributed& sighting) { return sighting.record.time; });
     if (after != sightings.end()) {
@@ -102,7 +111,7 @@ std::optional<DetectionId> Queries::detection_at(const LastSeen& seen) const {
 }
 
 std::vector<Spell> Queries::history(const Object& object) const {
-  return spells_of(sightings_of(database(), object, as_of_), 4 * options_.tracker.position_noise_m);
+  return spells_of(sightings(object), 4 * options_.tracker.position_noise_m);
 }
 
 std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId location, Time at,
@@ -114,15 +123,17 @@ std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId locat
     if (answer.locations.contains(location) && answer.locations[location] >= min_probability)
       found.emplace_back(&object, std::move(answer));
   };
-  const auto room = belief_->room_of(location);
-  if (!room) return found;
   // An object that has no tie to the room is no likelier there than in any other, unless the past is asked about.
   const bool any_object =
       min_probability * static_cast<double>(belief_->rooms().size()) < 5 || at < newest_sweep_time(database());
   if (any_object) {
     for (const auto& [id, entry] : belief_->objects()) consider(*entry.object);
   } else {
-    for (const ObjectId id : belief_->residents(*room)) consider(*belief_->find(id));
+    std::set<ObjectId> residents;
+    for (const LocationId part : atlas_->family_of(location)) {
+      for (const ObjectId id : belief_->residents(belief_->room_of(part).value_or(-1))) residents.insert(id);
+    }
+    for (const ObjectId id : residents) consider(*belief_->find(id));
   }
   std::ranges::stable_sort(found, std::greater(),
                            [&](const auto& entry) { return entry.second.locations.at(location); });

@@ -3,7 +3,6 @@
 #include "engine/engine.h"
 #include "engine/history.h"
 #include "storage/events.h"
-#include "storage/locations.h"
 #include "tracker/answer.h"
 
 namespace lastseen {
@@ -22,18 +21,21 @@ class Queries {
 
   /// For the look-ups of storage/ that need nothing from the engine.
   Database& database() const { return *snapshot_; }
+  Store& store() const { return store_; }
+  const Atlas& atlas() const { return *atlas_; }
   const Belief& belief() const { return *belief_; }
 
   // Each of these throws when there is no such thing, with the likely spelling.
   SweepRecord sweep(std::string_view id) const;
-  Location location(std::string_view name) const;
+  /// The head, for a location that was merged.
+  const Location& location(std::string_view name) const { return atlas_->head_of(atlas_->named(name).id); }
   /// By name or id. An id whose object turned out to be another gives that one.
   const Object& object(std::string_view reference) const;
 
-  const Location& location(LocationId id);
   Attribution attribution(StayId stay) const;
 
-  /// A forecast from the object's last sighting on, and history before it.
+  /// A forecast from the object's last sighting on, and history before it. Its `locations` are heads, while each
+  /// hypothesis is in the frame of its own location.
   Answer where(const Object& object, Time at) const;
   std::optional<DetectionId> detection_at(const LastSeen& seen) const;
   std::vector<Spell> history(const Object& object) const;
@@ -43,15 +45,18 @@ class Queries {
 
  private:
   const Object* follow(ObjectId id) const;
+  std::vector<Attributed> sightings(const Object& object) const;
+  Answer where_by_room(const Object& object, Time at) const;
 
   const EngineOptions& options_;
+  Store& store_;
   std::shared_lock<std::shared_mutex> lock_;
   Store::Snapshot snapshot_;
+  std::shared_ptr<const Atlas> atlas_;
   Time as_of_;
   std::optional<Belief> earlier_;
   std::map<std::string, ObjectId> later_names_;
   const Belief* belief_;
-  std::map<LocationId, Location> locations_;
 };
 
 }  // namespace lastseen

@@ -47,8 +47,8 @@ std::vector<Claim> all_claims(const BeliefChange& change) {
 
 class Replayer {
  public:
-  Replayer(Store& store, Belief& belief, const EngineOptions& options)
-      : store_(store), belief_(belief), options_(options) {
+  Replayer(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options)
+      : store_(store), belief_(belief), atlases_(atlases), options_(options) {
     const Store::Snapshot snapshot(store);
     last_request_ = last_replay_id(*snapshot);
     last_sweep_ = last_sweep_number(*snapshot);
@@ -70,7 +70,8 @@ class Replayer {
     const auto requested = earliest_replay(database, last_request_);
     if (!requested) return std::nullopt;
     Batch batch{.from = std::max(*requested, LogPosition{rewindable_from(database), ""})};
-    EventWriter events(database, options_.tracker);
+    const auto atlas = atlases_.get(database);
+    EventWriter events(database, *atlas, options_.tracker);
 
     if (const auto first = first_tracked_from(database, batch.from)) {
       frontier_ = std::max(frontier_, last_tracked(database).value_or(*first).position());
@@ -85,7 +86,7 @@ class Replayer {
       sweeps.pop_back();
     }
     for (SweepRecord& sweep : sweeps) {
-      batch.steps.push_back(take_step(database, std::move(sweep), events));
+      batch.steps.push_back(take_step(database, *atlas, std::move(sweep), events));
       const LogPosition reached = batch.steps.back().sweep.position();
       events.report(belief_, reached.time, reached < frontier_);
     }
@@ -94,9 +95,9 @@ class Replayer {
     return batch;
   }
 
-  Step take_step(Database& database, SweepRecord sweep, EventWriter& events) {
+  Step take_step(Database& database, const Atlas& atlas, SweepRecord sweep, EventWriter& events) {
     Step step{std::move(sweep), {.site = std::make_shared<const Site>(belief_.site())}, {}};
-    for (const Observation& observation : observations_for(database, step.sweep)) {
+    for (const Observation& observation : observations_for(database, step.sweep, atlas, belief_)) {
       try {
         const BeliefChange change = track(belief_, observation, options_.tracker);
         std::ranges::copy(changed_claims(belief_, change), std::back_inserter(step.claims));
@@ -139,6 +140,7 @@ class Replayer {
 
   Store& store_;
   Belief& belief_;
+  AtlasCache& atlases_;
   const EngineOptions& options_;
   std::int64_t last_request_ = 0;
   SweepNumber last_sweep_ = 0;
@@ -148,14 +150,15 @@ class Replayer {
 
 }  // namespace
 
-BeliefChange replay(Store& store, Belief& belief, const EngineOptions& options, const std::atomic<bool>& stopping) {
-  Replayer replayer(store, belief, options);
+BeliefChange replay(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options,
+                    const std::atomic<bool>& stopping) {
+  Replayer replayer(store, belief, atlases, options);
   while (!stopping && replayer.advance()) {
   }
   return std::move(replayer.total());
 }
 
-Belief belief_as_of(Database& database, Time time, const TrackerOptions& options) {
+Belief belief_as_of(Database& database, const Atlas& atlas, Time time, const TrackerOptions& options) {
   LogPosition from{time + std::chrono::microseconds(1), ""};
   from = std::min(from, earliest_revealed_after(database, time).value_or(from));
   from = std::min(from, earliest_replay(database, last_replay_id(database)).value_or(from));
@@ -171,7 +174,7 @@ Belief belief_as_of(Database& database, Time time, const TrackerOptions& options
     const std::vector<SweepRecord> sweeps = observed_from(database, from, last, kBatch + 1);
     for (int i = 0; i < kBatch; ++i) {
       if (i == std::ssize(sweeps) || sweeps[i].time > time) return belief;
-      for (const Observation& observation : observations_for(database, sweeps[i], time))
+      for (const Observation& observation : observations_for(database, sweeps[i], atlas, belief, time))
         belief.apply(track(belief, observation, options));
     }
     if (std::ssize(sweeps) == kBatch) return belief;

@@ -1,5 +1,5 @@
 lastseen_library(formats
-  SOURCES archive.cpp image_header.cpp json.cpp json_geometry.cpp limits.cpp manifest.cpp upload.cpp
+  SOURCES archive.cpp image_header.cpp json.cpp json_geometry.cpp limits.cpp manifest.cpp ply.cpp upload.cpp
   PUBLIC lastseen::core nlohmann_json::nlohmann_json
   PRIVATE LibArchive::LibArchive external::xxhash)
 

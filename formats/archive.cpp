@@ -84,7 +84,13 @@ std::map<std::string, ImageFile> unpack_archive(const File& source, File& pack, 
   archive_read_support_format_zip(reader);
   lseek(source.descriptor(), 0, SEEK_SET);
   if (archive_read_open_fd(reader, source.descriptor(), kBlockBytes) != ARCHIVE_OK) {
-    fail(Fault::kMalformed, "the body is neither JSON nor a whole tar, tar.gz or zip archive");
+    const std::string start = source.read(0, std::min<std::uint64_t>(source.size(), 24));
+    if (start.starts_with("\x1F\x8B") || start.starts_with("PK"))
+      fail(Fault::kMalformed, "the archive is cut off or damaged, or is a gzip file that holds no tar");
+    if (start.starts_with("--"))
+      fail(Fault::kMalformed, "the body is a form; send the archive itself, as with curl -T");
+    fail(Fault::kMalformed, "the body is neither a JSON object nor a tar, tar.gz or zip archive; it begins {}",
+         quote(start));
   }
 
   std::map<std::string, ImageFile> files;

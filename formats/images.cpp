@@ -3,6 +3,7 @@
 #include <cmath>
 #include <opencv2/core.hpp>
 #include <opencv2/imgcodecs.hpp>
+#include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -68,6 +69,26 @@ ColorImage decode_color(std::string_view bytes, std::string_view name, int min_w
   const auto* pixels = bgr.ptr<cv::Vec3b>();
   for (int i = 0; i < image.size(); ++i) image[i] = {pixels[i][2], pixels[i][1], pixels[i][0]};
   return image;
+}
+
+ColorImage resized(const ColorImage& image, int width, int height) {
+  ColorImage source = image;
+  ColorImage result(width, height);
+  cv::Mat target(height, width, CV_8UC3, result.pixels.data());
+  cv::resize(cv::Mat(image.height, image.width, CV_8UC3, source.pixels.data()), target, target.size(), 0, 0,
+             cv::INTER_AREA);
+  return result;
+}
+
+void draw_label(ColorImage& image, const std::string& text, int left, int top, Rgb color) {
+  constexpr double kScale = 0.42;
+  cv::Mat canvas(image.height, image.width, CV_8UC3, image.pixels.data());
+  const cv::Size size = cv::getTextSize(text, cv::FONT_HERSHEY_SIMPLEX, kScale, 1, nullptr) + cv::Size(6, 8);
+  const cv::Point corner(std::max(0, std::min(left, image.width - size.width)),
+                         std::max(0, std::min(top, image.height - size.height)));
+  cv::rectangle(canvas, {corner, size}, cv::Scalar(25, 25, 25), cv::FILLED);
+  cv::putText(canvas, text, corner + cv::Point(3, size.height - 5), cv::FONT_HERSHEY_SIMPLEX, kScale,
+              cv::Scalar(color[0], color[1], color[2]), 1, cv::LINE_AA);
 }
 
 std::string encode_depth(const DepthImage& depth) {

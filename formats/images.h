@@ -15,6 +15,11 @@ DepthImage decode_depth(std::string_view bytes, double units_per_meter, std::str
 /// Grey becomes RGB. A JPEG comes back at a fraction of its size, which is faster, if that keeps `min_width` columns.
 ColorImage decode_color(std::string_view bytes, std::string_view name, int min_width = 1 << 30);
 
+/// Smoothly, to another size.
+ColorImage resized(const ColorImage& image, int width, int height);
+/// ASCII text on a dark ground, from its top left corner, kept inside the image.
+void draw_label(ColorImage& image, const std::string& text, int left, int top, Rgb color);
+
 /// A 16-bit PNG in millimetres.
 std::string encode_depth(const DepthImage& depth);
 std::string encode_jpeg(const ColorImage& image);

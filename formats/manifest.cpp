@@ -94,6 +94,8 @@ Feature read_feature(const Field& field, const Field& root, const Limits& limits
 
 Manifest read_image_manifest(const Json& document, const Limits& limits) {
   const Field root(document, "sweep.json");
+  if (root.find("detections"))
+    fail(Fault::kInvalid, "sweep.json must have frames and no detections; a list of detections is sent as plain JSON");
   Manifest manifest{.visit = read_visit(root), .metadata = read_metadata(root)};
   note_unknown(root, {"location", "time", "map", "robot", "metadata", "camera", "frames"}, manifest);
   const std::vector<Field> items = bounded_items(root["frames"], limits.frames, "limits.frames");
@@ -122,8 +124,10 @@ Manifest read_image_manifest(const Json& document, const Limits& limits) {
 
 Manifest read_detection_list(const Json& document, const Limits& limits) {
   const Field root(document, "the sweep");
-  if (root.find("frames") && !root.find("detections")) {
-    fail(Fault::kInvalid, "a sweep with frames must come as an archive that holds sweep.json and its images");
+  if (root.find("frames")) {
+    fail(Fault::kInvalid,
+         "a sweep with frames must come as an archive that holds sweep.json and its images, and cannot have detections "
+         "too");
   }
   Manifest manifest{.visit = read_visit(root), .metadata = read_metadata(root)};
   note_unknown(

@@ -67,13 +67,14 @@ class PcdReader {
   std::size_t count() const { return width_ * height_; }
 
   Words next_line() {
-    const std::string_view line = rest_.substr(0, rest_.find('\n'));
+    const std::string_view line = rest_.substr(0, rest_.find(line_end_));
     rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
     return split_words(line);
   }
 
   void read_header() {
     if (rest_.starts_with("\xEF\xBB\xBF")) rest_.remove_prefix(3);
+    if (rest_.substr(0, 200).find('\n') == std::string_view::npos && rest_.find('\r') < 200) line_end_ = '\r';
     while (!header_.contains("DATA")) {
       if (rest_.empty() || header_.size() > 20) bad("is not a PCD file: it has no DATA line");
       const Words words = next_line();
@@ -189,6 +190,7 @@ class PcdReader {
 
   std::string_view rest_;
   std::string_view name_;
+  char line_end_ = '\n';
   std::map<std::string_view, Words> header_;
   std::map<std::string_view, Column> columns_;
   std::vector<Column> axes_;

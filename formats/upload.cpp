@@ -74,8 +74,10 @@ class ImageChecker {
   ImageHeader locate(ImageFile& image, int frame) {
     const auto found = files_.find(folder_ + image.name);
     if (found == files_.end()) {
-      fail(Fault::kInvalid, "sweep.json: frames[{}] names {}, but the archive has no such file", frame,
-           quote(image.name));
+      fail(Fault::kInvalid,
+           "sweep.json: frames[{}] names {}, but the archive has no such file (symbolic links do not count; tar -h "
+           "follows them)",
+           frame, quote(image.name));
     }
     image.offset = found->second.offset;
     image.bytes = found->second.bytes;

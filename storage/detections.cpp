@@ -69,6 +69,12 @@ void add_detection(Database& database, const DetectionRecord& record) {
                record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since));
 }
 
+void update_detection(Database& database, const DetectionRecord& record) {
+  const Detection& d = record.detection;
+  database.run("UPDATE detections SET geometry = ? WHERE sweep = ? AND stay = ?",
+               encode(d.position, d.size, d.viewpoint, d.since), record.sweep, d.stay);
+}
+
 StayId last_stay_id(Database& database) {
   return std::max(database.one<StayId>("SELECT max(id) FROM stays").value_or(0),
                   database.one<StayId>("SELECT max(stay) FROM retired_stays").value_or(0));
@@ -132,7 +138,7 @@ std::optional<std::string> find_picture(Database& database, StayId stay) {
 
 void withdraw_detections(Database& database, SweepNumber sweep) {
   // A detection's geometry begins with its box.
-  const std::string began = "(sweep = ?1 AND source = 1 OR revealed_by = ?1 AND source = 2)";
+  const std::string began = "(sweep = ?1 AND source IN (1, 4) OR revealed_by = ?1 AND source = 2)";
   database.run("REPLACE INTO retired_stays SELECT stay, sweep, geometry FROM detections WHERE " + began, sweep);
   database.run("DELETE FROM claims WHERE stay IN (SELECT stay FROM detections WHERE " + began + ")", sweep);
   database.run("DELETE FROM stays WHERE id IN (SELECT stay FROM detections WHERE " + began + ")", sweep);

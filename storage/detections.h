@@ -20,13 +20,15 @@ struct DetectionRecord {
 
   // These are its sweep's, and are only read.
   Time time;
-  LocationId location = 0;
+  LocationId location = 0;  ///< The one that was swept.
 };
 
 /// Stores a stay with the label and feature of its first detection.
 void add_stay(Database& database, const Detection& detection);
 void add_specimen(Database& database, StayId stay, const Specimen& specimen, const std::string& picture);
 void add_detection(Database& database, const DetectionRecord& record);
+/// Stores a detection's position and the like again.
+void update_detection(Database& database, const DetectionRecord& record);
 StayId last_stay_id(Database& database);
 
 /// Supplied detections in their order, and others by position, so that neither depends on the order of uploads.

@@ -30,7 +30,8 @@ std::optional<Event> last_event_of(Database& database, ObjectId object) {
 
 std::vector<Event> list_events(Database& database, const EventFilter& filter, std::int64_t after, int limit) {
   std::string where =
-      "WHERE id > ?1 AND time >= ?2 AND (?3 IS NULL OR kind = ?3) AND (?4 IS NULL OR ?4 IN (location, origin))";
+      "WHERE id > ?1 AND time >= ?2 AND (?3 IS NULL OR kind = ?3) AND (?4 IS NULL OR EXISTS (SELECT 1 FROM locations "
+      "WHERE ?4 IN (id, merged_into) AND id IN (location, origin)))";
   if (filter.object) where += " AND object = ?5";
   return select_events(database, where + " ORDER BY id LIMIT ?6", after, filter.since.value_or(Time::min()),
                        filter.kind, filter.location, filter.object, limit);

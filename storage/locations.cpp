@@ -1,54 +1,101 @@
 #include "storage/locations.h"
 
 #include "storage/codec.h"
+#include "storage/store.h"
 
 namespace lastseen {
 namespace {
 
 template <class... Values>
-std::vector<Location> select_locations(Database& database, const std::string& rest, const Values&... values) {
-  Query query(database, "SELECT id, name, map, outline FROM locations " + rest, values...);
-  std::vector<Location> locations;
+std::vector<LocationRecord> select_locations(Database& database, const std::string& rest, const Values&... values) {
+  Query query(database, "SELECT id, name, map, outline, merged_into FROM locations " + rest, values...);
+  std::vector<LocationRecord> locations;
   Blob outline;
-  for (Location location; query.next(location.id, location.name, location.map, outline); location = {}) {
-    decode(outline, location.outline);
-    locations.push_back(location);
+  for (LocationRecord l; query.next(l.id, l.name, l.first_map, outline, l.merged_into); l = {}) {
+    decode(outline, l.outline);
+    locations.push_back(l);
   }
   return locations;
 }
 
+/// From the clock, so that a transaction that is rolled back leaves no version for another to reuse.
+void new_atlas_version(Database& database) {
+  set_meta_number(database, "atlas_version", std::max(atlas_version(database) + 1, micros_of(now())));
+}
+
 }  // namespace
 
-std::optional<Location> find_location(Database& database, std::string_view name) {
-  const std::vector<Location> found = select_locations(database, "WHERE name = ?", name);
+std::optional<LocationRecord> find_location(Database& database, std::string_view name) {
+  const auto found =
+      select_locations(database, "WHERE name = ?1 OR id = (SELECT location FROM former_names WHERE name = ?1)", name);
   return found.empty() ? std::nullopt : std::optional(found.front());
 }
 
-Location get_location(Database& database, LocationId id) {
-  return select_locations(database, "WHERE id = ?", id).at(0);
+std::vector<LocationRecord> all_locations(Database& database) { return select_locations(database, "ORDER BY name"); }
+
+std::map<std::string, LocationId> former_names(Database& database) {
+  std::map<std::string, LocationId> names;
+  Query query(database, "SELECT name, location FROM former_names");
+  for (std::pair<std::string, LocationId> row; query.next(row.first, row.second);) names.insert(row);
+  return names;
 }
 
-std::vector<Location> list_locations(Database& database, const std::optional<std::string>& map, std::string_view after,
-                                     int limit) {
-  return select_locations(database, "WHERE name > ? AND map = coalesce(?, map) ORDER BY name LIMIT ?", after, map,
-                          limit);
+std::vector<MapMove> map_moves(Database& database) {
+  std::vector<MapMove> moves;
+  Query query(database, "SELECT old_map, new_map, since, location, new_from_old FROM map_moves ORDER BY id");
+  Blob pose;
+  for (MapMove move; query.next(move.old_map, move.new_map, move.since, move.location, pose);) {
+    decode(pose, move.new_from_old);
+    moves.push_back(move);
+  }
+  return moves;
 }
 
-std::vector<std::string> location_names(Database& database) {
-  return database.all<std::string>("SELECT name FROM locations");
-}
+std::int64_t atlas_version(Database& database) { return meta_number(database, "atlas_version").value_or(0); }
 
-std::int64_t count_locations(Database& database) {
-  return database.one<std::int64_t>("SELECT count(*) FROM locations").value_or(0);
-}
-
-Location add_location(Database& database, const std::string& name, const std::string& map) {
+LocationRecord add_location(Database& database, const std::string& name, const std::string& map) {
+  new_atlas_version(database);
   database.run("INSERT INTO locations (name, map) VALUES (?, ?)", name, map);
-  return {database.last_row(), name, map, {}};
+  return {database.last_row(), name, map};
 }
 
 void set_outline(Database& database, LocationId id, const Polygon& outline) {
+  new_atlas_version(database);
   database.run("UPDATE locations SET outline = ? WHERE id = ?", encode(outline), id);
+}
+
+void rename_location(Database& database, const LocationRecord& location, const std::string& name) {
+  new_atlas_version(database);
+  database.run("REPLACE INTO former_names VALUES (?, ?)", location.name, location.id);
+  database.run("DELETE FROM former_names WHERE name = ?", name);
+  database.run("UPDATE locations SET name = ? WHERE id = ?", name, location.id);
+}
+
+void merge_location(Database& database, LocationId part, LocationId into) {
+  new_atlas_version(database);
+  database.run("UPDATE locations SET merged_into = ? WHERE ? IN (id, merged_into)", into, part);
+}
+
+void add_map_move(Database& database, const MapMove& move) {
+  new_atlas_version(database);
+  database.run("INSERT INTO map_moves VALUES (NULL, ?, ?, ?, ?, ?)", move.old_map, move.new_map, move.since,
+               move.location, encode(move.new_from_old));
+}
+
+void widen_sight(Database& database, LocationId id, const Eigen::AlignedBox2d& box) {
+  Eigen::AlignedBox2d sight;
+  decode(database.one<Blob>("SELECT sight FROM locations WHERE id = ?", id).value_or(Blob()), sight.min(), sight.max());
+  if (box.isEmpty() || sight.contains(box)) return;
+  sight.extend(box);
+  database.run("UPDATE locations SET sight = ? WHERE id = ?", encode(sight.min(), sight.max()), id);
+}
+
+std::map<LocationId, Eigen::AlignedBox2d> sights(Database& database) {
+  std::map<LocationId, Eigen::AlignedBox2d> boxes;
+  Query query(database, "SELECT id, sight FROM locations WHERE sight IS NOT NULL");
+  Blob sight;
+  for (LocationId id = 0; query.next(id, sight);) decode(sight, boxes[id].min(), boxes[id].max());
+  return boxes;
 }
 
 }  // namespace lastseen

@@ -15,10 +15,16 @@ void create_tables(Database& database) {
     CREATE TABLE meta (key TEXT PRIMARY KEY, value ANY) STRICT, WITHOUT ROWID;
 
     -- The log.
-    CREATE TABLE locations (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, map TEXT NOT NULL, outline BLOB) STRICT;
+    CREATE TABLE locations (
+      id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, map TEXT NOT NULL, outline BLOB,
+      merged_into INTEGER REFERENCES locations, sight BLOB) STRICT;
+    CREATE TABLE former_names (name TEXT PRIMARY KEY, location INTEGER NOT NULL REFERENCES locations) STRICT;
+    CREATE TABLE map_moves (
+      id INTEGER PRIMARY KEY, old_map TEXT NOT NULL, new_map TEXT NOT NULL, since INTEGER,
+      location INTEGER REFERENCES locations, new_from_old BLOB NOT NULL) STRICT;
     CREATE TABLE sweeps (
       number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, location INTEGER NOT NULL REFERENCES locations,
-      time INTEGER NOT NULL, robot TEXT NOT NULL, digest TEXT NOT NULL, frame_count INTEGER NOT NULL, warnings BLOB,
+      map TEXT NOT NULL, time INTEGER NOT NULL, robot TEXT NOT NULL, digest TEXT NOT NULL, frame_count INTEGER NOT NULL, warnings BLOB,
       metadata TEXT NOT NULL, stage INTEGER NOT NULL, findings BLOB, coverage BLOB, ordinal INTEGER, step INTEGER) STRICT;
     CREATE INDEX sweeps_by_time ON sweeps (time, id);
     CREATE INDEX sweeps_by_location ON sweeps (location, time, id);

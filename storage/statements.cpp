@@ -14,7 +14,7 @@ std::vector<Statement> select_statements(Database& database, const std::string& 
   std::vector<Statement> statements;
   Blob box;
   for (Statement s; query.next(s.id, s.kind, s.made, s.name, s.sweep, box, s.stay, s.object, s.acts_at);) {
-    decode(box, s.position, s.size);
+    decode(box, s.position, s.size, s.part);
     statements.push_back(s);
   }
   return statements;
@@ -24,13 +24,16 @@ std::vector<Statement> select_statements(Database& database, const std::string& 
 
 std::int64_t add_statement(Database& database, const Statement& s) {
   database.run("INSERT INTO statements VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", s.kind, s.made, s.name, s.sweep,
-               encode(s.position, s.size), s.stay, s.object, s.acts_at);
+               encode(s.position, s.size, s.part), s.stay, s.object, s.acts_at);
   return database.last_row();
 }
 
-void rebind_statement(Database& database, std::int64_t id, StayId stay) {
-  database.run("UPDATE statements SET stay = ? WHERE id = ?", stay, id);
+void update_statement(Database& database, const Statement& s) {
+  database.run("UPDATE statements SET box = ?, stay = ? WHERE id = ?", encode(s.position, s.size, s.part), s.stay,
+               s.id);
 }
+
+void remove_statement(Database& database, std::int64_t id) { database.run("DELETE FROM statements WHERE id = ?", id); }
 
 std::vector<Statement> statements_about(Database& database, StayId stay) {
   return select_statements(database, "stay = ?", stay);
@@ -44,9 +47,13 @@ std::vector<Statement> statements_acting_at(Database& database, SweepNumber swee
   return select_statements(database, "acts_at = ?", sweep);
 }
 
+std::vector<Statement> statements_in(Database& database, SweepNumber sweep) {
+  return select_statements(database, "sweep = ?", sweep);
+}
+
 std::vector<Statement> unbound_statements(Database& database, LocationId location) {
   return select_statements(database, R"sql(
-    NOT EXISTS (SELECT 1 FROM detections WHERE sweep = s.sweep AND stay = s.stay)
+    kind = 0 AND NOT EXISTS (SELECT 1 FROM detections WHERE sweep = s.sweep AND stay = s.stay)
     AND (SELECT location FROM sweeps WHERE number = s.sweep) = ?)sql",
                            location);
 }

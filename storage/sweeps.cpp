@@ -10,17 +10,18 @@ const std::string kUnfinished = "(stage = 0 OR step IS NULL)";
 
 template <class... Values>
 std::vector<SweepRecord> select_sweeps(Database& database, const std::string& rest, const Values&... values) {
-  Query query(database,
-              "SELECT number, id, location, time, robot, digest, metadata, frame_count, warnings, stage, findings, "
-              "coverage, ordinal, step FROM sweeps " +
-                  rest,
-              values...);
+  Query query(
+      database,
+      "SELECT number, id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, findings, "
+      "coverage, ordinal, step FROM sweeps " +
+          rest,
+      values...);
   std::vector<SweepRecord> sweeps;
   Blob warnings;
   Blob findings;
   Blob coverage;
-  for (SweepRecord s; query.next(s.number, s.id, s.location, s.time, s.robot, s.digest, s.metadata, s.frame_count,
-                                 warnings, s.stage, findings, coverage, s.ordinal, s.step);
+  for (SweepRecord s; query.next(s.number, s.id, s.location, s.map, s.time, s.robot, s.digest, s.metadata,
+                                 s.frame_count, warnings, s.stage, findings, coverage, s.ordinal, s.step);
        s = {}) {
     decode(warnings, s.warnings);
     decode(findings, s.findings);
@@ -49,9 +50,10 @@ SweepState SweepRecord::state() const {
 
 SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::vector<Frame>& frames) {
   database.run(
-      "INSERT INTO sweeps (id, location, time, robot, digest, metadata, frame_count, warnings, stage, coverage) VALUES "
-      "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-      sweep.id, sweep.location, sweep.time, sweep.robot, sweep.digest, sweep.metadata, frames.size(),
+      "INSERT INTO sweeps (id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, coverage) "
+      "VALUES "
+      "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      sweep.id, sweep.location, sweep.map, sweep.time, sweep.robot, sweep.digest, sweep.metadata, frames.size(),
       encode(sweep.warnings), sweep.stage, encode(sweep.coverage));
   const SweepNumber number = database.last_row();
   if (!frames.empty()) database.run("INSERT INTO frames (sweep, given) VALUES (?, ?)", number, encode(frames));
@@ -84,7 +86,9 @@ std::vector<SweepRecord> list_sweeps(Database& database, const SweepFilter& filt
   const LogPosition end = std::min(before.value_or(LogPosition{Time::max(), ""}),
                                    {filter.until ? *filter.until + std::chrono::microseconds(1) : Time::max(), ""});
   std::string where = "WHERE (time, id) < (?1, ?2) AND time >= ?3 AND (?4 IS NULL OR robot = ?4)";
-  if (filter.location) where += " AND location = ?5";
+  if (filter.location)
+    where += filter.with_merged ? " AND location IN (SELECT id FROM locations WHERE ?5 IN (id, merged_into))"
+                                : " AND location = ?5";
   if (filter.state) where += " AND " + condition_for(*filter.state);
   return select_sweeps(database, where + " ORDER BY time DESC, id DESC LIMIT ?6", end.time, end.sweep_id,
                        filter.since.value_or(Time::min()), filter.robot, filter.location, limit);

@@ -33,6 +33,7 @@ struct SweepRecord {
   SweepNumber number = 0;
   std::string id;
   LocationId location = 0;
+  std::string map;  ///< The one that it was sent in. All that is derived from it is in its location's own frame.
   Time time;
   std::string robot;
   std::string digest;
@@ -51,6 +52,7 @@ struct SweepRecord {
 
 struct SweepFilter {
   std::optional<LocationId> location;
+  bool with_merged = false;  ///< Also the locations that were merged into it.
   std::optional<std::string> robot;
   std::optional<SweepState> state;
   std::optional<Time> since;

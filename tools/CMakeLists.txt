@@ -22,4 +22,8 @@ add_executable(lastseen-data data/demo_command.cpp data/import_command.cpp data/
                data/sweep_sink.cpp)
 target_link_libraries(lastseen-data PRIVATE lastseen::client lastseen::simulator)
 
+add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/octree_detector.cpp)
+target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::change_detection lastseen::client lastseen::simulator
+                      lastseen::tracker TBB::tbb)
+
 install(TARGETS lastseen lastseen-data)

@@ -120,6 +120,16 @@ double FeatureLikelihood::if_lookalike(const Appearance& appearance) const {
   return ratio(appearance, appearance.look, appearance.look_variance + 1 + kKindVariance);
 }
 
+double size_likelihood(const Vec3& known, const Vec3& seen) {
+  if (known.isZero() || seen.isZero()) return 1;
+  // In logarithms, two boxes of one thing differ by about 0.25, and those of two things by about 1.2.
+  const double difference = std::log((known.norm() + 0.02) / (seen.norm() + 0.02));
+  const auto student = [&](double scale) {
+    return std::pow(1 + difference * difference / (5 * scale * scale), -3) / scale;
+  };
+  return student(0.25) / student(1.2);
+}
+
 double label_likelihood(const std::string& known, const std::string& seen) {
   // A detector repeats its label 97 times in 100; two things picked at random share one once in eight.
   if (known.empty() || seen.empty()) return 1;

@@ -72,5 +72,7 @@ class FeatureLikelihood {
 
 /// The same ratio for the labels that a robot's detector gives.
 double label_likelihood(const std::string& known, const std::string& seen);
+/// And for its boxes.
+double size_likelihood(const Vec3& known, const Vec3& seen);
 
 }  // namespace lastseen

@@ -102,9 +102,10 @@ class Scorer {
     }
     if (detection.feature.space.empty()) return;
     // A kernel density over the known objects. With few of them, the population at large counts for more.
-    constexpr double kUnknownKinds = 5;
+    // A camera finds things of any kind, while a robot's own detector knows a few.
+    const double unknown_kinds = scene_.observation.coverage.follows_stays ? 40 : 5;
     lookalike_[index] =
-        (sum + kUnknownKinds) / (static_cast<double>(gallery.size(detection.feature.space)) + kUnknownKinds);
+        (sum + unknown_kinds) / (static_cast<double>(gallery.size(detection.feature.space)) + unknown_kinds);
   }
 
   /// A stay has passed the checks of change detection, and its ending is no sign that it never was. The exception is

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -22,6 +23,14 @@ struct Sighting {
 /// What change detection last said about the stay that a track was seen in.
 enum class StayState : std::uint8_t { kNotFollowed, kOpen, kEnded };
 
+/// A stay that change detection is following. Each location that sees an object has its own.
+struct OpenStay {
+  StayId stay = 0;
+  LocationId observer = 0;
+
+  void serialize(auto& archive) { archive(stay, observer); }
+};
+
 /// One hypothesis about one object: its latest sighting, and what is known of it given that. This is the analytic
 /// half of the Rao-Blackwellised filter; particles only choose among tracks. Where the object has gone since is not
 /// stored but follows from the looks that failed to find it (see Whereabouts), so an object far from the robot costs
@@ -32,6 +41,7 @@ struct Track {
   Time seen;
   StayId stay = 0;
   StayState stay_state = StayState::kNotFollowed;
+  std::vector<OpenStay> stays;  ///< Of its present place.
   Vec3 position = Vec3::Zero();
   float position_variance = 0;
   Vec3 size = Vec3::Zero();
@@ -46,12 +56,13 @@ struct Track {
   std::vector<Sighting> trail;  ///< Recent stays, oldest first.
 
   bool absent() const { return existence == 0; }
+  bool is_in(StayId id) const { return stay == id || std::ranges::count(stays, id, &OpenStay::stay) > 0; }
   int room() const { return habits.places.front().room; }
 
   void serialize(auto& archive) {
     archive(existence);
     if (absent()) return;
-    archive(seen, stay, stay_state, position, position_variance, size, viewpoint, label, appearance, habits,
+    archive(seen, stay, stay_state, stays, position, position_variance, size, viewpoint, label, appearance, habits,
             extra_hours, misses, evidence, trail);
   }
 };

@@ -33,7 +33,10 @@ void take_sighting(Track& track, const Scene& scene, const Detection& detection)
   track.seen = scene.observation.time;
   track.stay = detection.stay;
   track.stay_state = scene.observation.coverage.follows_stays ? StayState::kOpen : StayState::kNotFollowed;
-  track.size = detection.size;
+  const LocationId observer = scene.observation.observer;
+  std::erase_if(track.stays, [&](const OpenStay& open) { return open.observer == observer; });
+  if (scene.observation.coverage.follows_stays) track.stays.push_back({detection.stay, observer});
+  if (!detection.size.isZero()) track.size = detection.size;
   track.viewpoint = detection.viewpoint;
   if (!detection.label.empty()) track.label = detection.label;
   track.extra_hours = 0;
@@ -47,8 +50,8 @@ TrackUpdate::TrackUpdate(const Track& track, const Scene& scene) : track_(track)
   if (track.absent()) return;
   const Coverage& coverage = scene.observation.coverage;
   const double hours = hours_between(track.seen, scene.observation.time);
-  stay_ends_ =
-      track.stay_state == StayState::kOpen && std::ranges::find(coverage.ended, track.stay) != coverage.ended.end();
+  stay_ends_ = track.stay_state == StayState::kOpen &&
+               std::ranges::any_of(coverage.ended, [&](StayId stay) { return track.is_in(stay); });
   extra_hours_ = stay_ends_ ? std::max(0.0, 1 - hours) : track.extra_hours;
   const Whereabouts& where =
       whereabouts_.emplace(track, scene.rooms, scene.room_count(), scene.observation.time, extra_hours_);
@@ -116,22 +119,36 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
     causes.rested = causes.total();
     return causes;
   }
-  if (detection.since && track_.seen >= *detection.since) return causes;  // It was seen elsewhere during this stay.
+  // Change detection would have continued its own stay of an object at rest; but not that of another location.
+  const bool followed = scene_.observation.coverage.follows_stays && track_.stay_state != StayState::kNotFollowed;
+  const bool from_another_side =
+      followed && track_.stay_state == StayState::kOpen &&
+      std::ranges::count(track_.stays, scene_.observation.observer, &OpenStay::observer) == 0;
+  const bool seen_during_stay = detection.since && track_.seen >= *detection.since;
+  if (seen_during_stay && !(from_another_side && was_here_)) return causes;
 
   const FeatureLikelihood& feature = scene_.features[index];
-  const double common = scene_.options.detection_rate * label_likelihood(track_.label, detection.label);
+  const double common = scene_.options.detection_rate * label_likelihood(track_.label, detection.label) *
+                        (detection.source == Source::kSupplied ? size_likelihood(track_.size, detection.size) : 1);
   const double if_moved = common * feature.if_moved(track_.appearance);
   const double noise = square(scene_.options.position_noise_m);
   const double shift = square(scene_.options.shift_m);
   const std::vector<Place>& places = track_.habits.places;
 
   if (was_here_) {
-    // Change detection would have continued the stay of an object at rest.
-    const bool may_rest = !scene_.observation.coverage.follows_stays || track_.stay_state == StayState::kNotFollowed;
-    const double rested =
-        may_rest ? rests_ * common * feature.if_rested(track_.appearance) *
-                       planar_density(detection.position - track_.position, track_.position_variance + noise, 6)
-                 : 0;
+    const Vec3 offset = detection.position - track_.position;
+    double rested = 0;
+    if (from_another_side) {  // Each side's points lie up to a quarter of its size from its middle.
+      rested = rests_ * if_moved * planar_density(offset, 2 * noise + detection.size.head<2>().squaredNorm() / 16, 6);
+    } else if (!followed) {
+      rested = rests_ * common * feature.if_rested(track_.appearance) *
+               planar_density(offset, track_.position_variance + noise, 6);
+    }
+    if (seen_during_stay) {
+      causes.by_chain = where.put() * rested;
+      causes.rested = causes.total();
+      return causes;
+    }
     // A shift starts from where it was, and is drawn back to the middle of its place.
     const Vec3 expected = 0.3 * track_.position + 0.7 * places.front().centre;
     const double shifted =
@@ -201,6 +218,7 @@ Track TrackUpdate::detected(int index) const {
     }
   }
   habits.sighted(detection.position, scene_.observation.time, 1 - rested);
+  if (rested < 0.5) track.stays.clear();
   take_sighting(track, scene_, detection);
   return track;
 }

@@ -34,7 +34,7 @@ class TrackUpdate {
 
   /// Whether the detection is near its spot or one of its places; anything else takes a search of the gallery.
   bool near(const Detection& detection) const;
-  bool continues(const Detection& detection) const { return !track_.absent() && track_.stay == detection.stay; }
+  bool continues(const Detection& detection) const { return !track_.absent() && track_.is_in(detection.stay); }
 
   /// The chance that this track is real, given that the scene missed it.
   double existence_if_missed() const;

@@ -42,7 +42,7 @@ std::vector<Stop> stops_until(const Track& track, const Rooms& rooms, Time time)
 }  // namespace
 
 Whereabouts::Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time, double extra_hours)
-    : room_count_(room_count), put_(track.habits.chains.cast<double>()) {
+    : rooms_(rooms), room_count_(room_count), time_(time), put_(track.habits.chains.cast<double>()) {
   at_place_.fill(PerChain::Zero());
   Time reached = track.seen;
   if (extra_hours > 0) {
@@ -57,13 +57,19 @@ Whereabouts::Whereabouts(const Track& track, const Rooms& rooms, int room_count,
     if (stop.place >= 0) at_place_[stop.place] *= stop.miss;
   }
 
-  total_ = put_.sum() + gone();
+  total_ = put_.sum() + gone_.sum();
   for (const PerChain& place : at_place_) total_ += place.sum();
-  const int samples = std::min(room_count, kSampledRooms);
+  for (const Departure& departure : departures_) total_ += departure.mass.sum() * escaped_anywhere(departure, time);
+}
+
+double Whereabouts::escaped_anywhere(const Departure& departure, Time until) const {
+  const int samples = std::min(room_count_, kSampledRooms);
+  double rooms = kUnvisitedRooms;
   for (int i = 0; i < samples; ++i) {
-    const int room = i * room_count / samples;
-    total_ += roaming_in(room < std::ssize(rooms) ? rooms[room].get() : nullptr).sum() * room_count / samples;
+    const int room = i * room_count_ / samples;
+    rooms += (room < std::ssize(rooms_) ? escaped(departure, *rooms_[room], until) : 1) * room_count_ / samples;
   }
+  return rooms / (room_count_ + kUnvisitedRooms);
 }
 
 void Whereabouts::advance(const Habits& habits, Time from, Time to) {
@@ -78,6 +84,8 @@ void Whereabouts::advance(const Habits& habits, Time from, Time to) {
     gone_ += leaves * place;
     place *= 1 - leaves;
   }
+
+  for (Departure& earlier : departures_) earlier.unfound = escaped_anywhere(earlier, from);
 
   // Daily chains forget within hours, so only the last few need steps of their own.
   constexpr int kHourlySteps = 4;
@@ -101,7 +109,7 @@ void Whereabouts::jump(const Destinations& destinations, double hours, Departure
   PerChain displaced = departure.mass;
   for (const PerChain& place : at_place_) displaced += place;
   for (Departure& earlier : departures_) {
-    displaced += earlier.mass;
+    displaced += earlier.unfound * earlier.mass;
     earlier.mass *= left_alone;
   }
   const PerChain picked_up = (put_ + displaced) * (1 - left_alone);
@@ -114,25 +122,26 @@ void Whereabouts::jump(const Destinations& destinations, double hours, Departure
 }
 
 // The chance of being missed by every look since arriving, averaged over the time of arrival.
-double Whereabouts::escaped(const Departure& departure, const Room& room) {
+double Whereabouts::escaped(const Departure& departure, const Room& room, Time until) {
   double missed_since = 1;
   double sum = 0;
-  Time until = departure.to;
+  Time end = departure.to;
   for (auto look = room.looks.rbegin(); look != room.looks.rend() && look->time > departure.from; ++look) {
-    if (look->time < until) {
-      sum += missed_since * hours_between(look->time, until);
-      until = look->time;
+    if (look->time > until) continue;
+    if (look->time < end) {
+      sum += missed_since * hours_between(look->time, end);
+      end = look->time;
     }
     missed_since *= look->miss;
   }
-  return (sum + missed_since * hours_between(departure.from, until)) / hours_between(departure.from, departure.to);
+  return (sum + missed_since * hours_between(departure.from, end)) / hours_between(departure.from, departure.to);
 }
 
 PerChain Whereabouts::roaming_in(const Room* room) const {
   PerChain mass = PerChain::Zero();
   for (const Departure& departure : departures_)
-    mass += departure.mass * (room != nullptr ? escaped(departure, *room) : 1);
-  return mass / room_count_;
+    mass += departure.mass * (room != nullptr ? escaped(departure, *room, time_) : 1);
+  return mass / (room_count_ + kUnvisitedRooms);
 }
 
 }  // namespace lastseen

@@ -22,24 +22,32 @@ class Whereabouts {
   const PerChain& at_place(int place) const { return at_place_[place]; }
   /// It jumped, and is anywhere in this room; null stands for a room that has never been looked at.
   PerChain roaming_in(const Room* room) const;
-  double gone() const { return gone_.sum(); }
+  /// It has left the site, or has jumped to somewhere that no robot visits.
+  double gone() const { return gone_.sum() + kUnvisitedRooms * roaming_in(nullptr).sum(); }
 
   /// The sum over all states. In a large site the roaming part is estimated from a sample of the rooms.
   double total() const { return total_; }
 
  private:
+  /// Every building has cupboards and corners that are no location; together they count as this many rooms.
+  static constexpr double kUnvisitedRooms = 0.5;
+
   /// Objects that set off to anywhere between two times.
   struct Departure {
     Time from;
     Time to;
     PerChain mass;
+    double unfound = 1;  ///< The share of it that has escaped the looks so far.
   };
 
   void advance(const Habits& habits, Time from, Time to);
   void jump(const Destinations& destinations, double hours, Departure& departure);
-  static double escaped(const Departure& departure, const Room& room);
+  static double escaped(const Departure& departure, const Room& room, Time until);
+  double escaped_anywhere(const Departure& departure, Time until) const;
 
+  const Rooms& rooms_;
   int room_count_;
+  Time time_;
   PerChain put_;
   std::array<PerChain, kMaxPlaces> at_place_;
   std::vector<Departure> departures_;

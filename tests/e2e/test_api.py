@@ -75,7 +75,7 @@ def test_any_text_can_be_a_name(daemon):
     [
         ("GET", "/v1/objects/red%20mgu", None, 404, 'did you mean "Red mug"'),
         ("GET", "/v1/sweep", None, 404, "/v1/sweeps"),
-        ("GET", "/v1/where?at=2024-01-01T08:00:00", None, 422, "offset"),
+        ("GET", "/v1/where?at=2024-01-01T08:00:00", None, 400, "offset"),
         ("GET", "/v1/where?limit=1001", None, 400, "limit"),
         ("GET", "/v1/where?nmaed=true", None, 400, "nmaed"),
         ("GET", "/v1/sweeps?cursor=x", None, 400, "cursor"),

@@ -1,8 +1,9 @@
 import json
 import math
 import re
+import struct
 
-from harness import hour, listing, run
+from harness import hour, listing, pack, run
 
 
 def test_where_speaks_plainly_or_in_json(site):
@@ -89,3 +90,43 @@ def test_demo_follows_the_mug_to_the_office():
     assert answers[0] == ("kitchen", "99")
     assert answers[-2][0] == answers[-1][0] == "office"
     assert int(answers[-2][1]) < 90 < int(answers[-1][1])
+
+
+def test_sweeps_show_writes_a_picture_and_a_cloud(daemon, visits, tmp_path):
+    for index, files in enumerate(visits[:2]):
+        sweep = daemon.put(index, pack(files))
+    daemon.cli("sweeps", "show", 1, "--output", tmp_path)
+    assert (tmp_path / "1.png").read_bytes().startswith(b"\x89PNG")
+    header, body = (tmp_path / "1.ply").read_bytes().split(b"end_header\n", 1)
+    points = list(struct.iter_unpack("<3f3B", body))
+    assert f"element vertex {len(points)}\n".encode() in header
+    green = [point[:3] for point in points if point[4] > 145 and point[3] < 115 and point[5] < 130]
+    assert sweep["detections"]
+    for found in sweep["detections"]:
+        assert min(math.dist(found["position"], point) for point in green) < 0.15
+    assert "no frame 99" in daemon.cli("sweeps", "show", 1, "--frame", 99, "--output", tmp_path, expect=3)
+
+
+def test_pointing_names_what_is_there_or_leaves_nothing(daemon, visits):
+    mug = ",".join(map(str, daemon.put("a", pack(visits[0]))["metadata"]["simulated"]["mug 1"]))
+    assert "no depth readings" in daemon.cli("point", "a", "Mug", "--position", "50,50,1", "--size", "1,1,1", expect=1)
+    assert "320x240" in daemon.cli("point", "a", "Mug", "--pixels", "0,0,640,480", expect=1)
+    assert "in kitchen" in daemon.cli("point", "a", "Mug", "--position", mug, "--size", "0.2,0.2,0.2")
+    assert "another name" in daemon.cli("point", "a", "Cup", "--position", mug, "--size", "0.2,0.2,0.2", expect=1)
+    assert [(found["source"], found["name"]) for found in daemon.get("/v1/sweeps/a")["detections"]] == [
+        ("pointed", "Mug")
+    ]
+
+
+def test_locations_and_maps_can_be_rearranged(site):
+    site.cli("locations", "rename", "office", "study")
+    site.cli("locations", "merge", "kitchen", "office")
+    site.cli("maps", "move", "map", "--to", "2025", "--shift", "0,10,0", "--turn", 90)
+    assert [(room["name"], room["former_names"], room["map"]) for room in site.cli_json("locations")] == [
+        ("study", ["kitchen", "office"], "2025")
+    ]
+    best = site.cli_json("where", "Red mug", "--at", hour(9))["hypotheses"][0]
+    assert best["location"] == "study"
+    assert math.dist(best["position"], (-2, 22, 0.5)) < 0.01
+    assert len(site.cli_json("sweeps", "--location", "study")) == 8
+    assert "90.00 deg" in site.cli("maps")

@@ -17,13 +17,13 @@ TEST_F(StoreTest, OnlyCommittedWorkIsKeptAndReadersSeeOneMoment) {
   Store store(folder.path());
   add_location(*Store::Transaction(store), "dropped", "map");
   const Store::Snapshot before(store);
-  EXPECT_EQ(count_locations(*before), 0);
+  EXPECT_EQ(all_locations(*before).size(), 0U);
   const std::string name = "Robert'); DROP TABLE sweeps; --";
   Store::Transaction transaction(store);
   add_location(*transaction, name, "map");
   transaction.commit();
-  EXPECT_EQ(count_locations(*before), 0);
-  EXPECT_THAT(location_names(*Store::Snapshot(store)), ElementsAre(name));
+  EXPECT_EQ(all_locations(*before).size(), 0U);
+  EXPECT_EQ(all_locations(*Store::Snapshot(store)).at(0).name, name);
 }
 
 TEST_F(StoreTest, FolderInUseIsRefused) {

@@ -22,10 +22,15 @@ class WatchedSite {
     for (Detection& detection : detections)
       stays.push_back(detection.stay = detection.stay != 0 ? detection.stay : ++stays_);
     const double x = 10 * room;
-    belief.apply(track(
-        belief,
-        {std::to_string(hours), hour(hours), room, {{x, 0}, {x + 4, 0}, {x + 4, 5}, {x, 5}}, coverage, detections},
-        options));
+    belief.apply(track(belief,
+                       {std::to_string(hours),
+                        hour(hours),
+                        room,
+                        room,
+                        {{x, 0}, {x + 4, 0}, {x + 4, 5}, {x, 5}},
+                        coverage,
+                        detections},
+                       options));
     return stays;
   }
 

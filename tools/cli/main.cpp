@@ -2,7 +2,7 @@
 #include "tools/data/commands.h"
 
 int main(int argc, char** argv) {
-  return lastseen::run_command_line(argc, argv, [&](const lastseen::Command& root, lastseen::Context& context) {
+  return lastseen::run_command_line({}, argc, argv, [&](const lastseen::Command& root, lastseen::Context& context) {
     add_object_commands(root, context);
     add_site_commands(root, context);
     add_sweep_commands(root, context);

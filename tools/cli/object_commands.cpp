@@ -17,6 +17,11 @@ struct ObjectArguments {
   std::string location;
   std::string label;
   std::string output;
+  std::string sweep;
+  std::string pixels;
+  std::string position;
+  std::string size;
+  int frame = 0;
   bool named = false;
   bool all = false;
   bool same = false;
@@ -28,11 +33,20 @@ std::string object_path(const std::string& object) {
   return "/v1/objects/" + percent_encode(object);
 }
 
-std::string hypothesis_note(const Json& hypothesis) {
+std::string place_of(const Json& hypothesis) {
   if (hypothesis.at("basis") == "seen") return "at " + coordinates(hypothesis.at("position")) + ", where it was seen";
   if (hypothesis["basis"] == "habit")
     return "near " + coordinates(hypothesis.at("position")) + ", where it has been before";
   return "anywhere";
+}
+
+std::string hypothesis_note(const Json& hypothesis, const Json& answer) {
+  const Json& seen = answer.at("last_seen");
+  if (seen.is_null()) return "at " + coordinates(hypothesis.at("position")) + ", where it was seen later";
+  const Json& checked = hypothesis.at("last_checked");
+  const bool missed =
+      checked.is_string() && parse_time(checked.get<std::string>()) > parse_time(seen.at("time").get<std::string>());
+  return place_of(hypothesis) + (missed ? "; the sweep of " + clock_time(checked) + " did not find it" : "");
 }
 
 void where(Context& context, const ObjectArguments& arguments) {
@@ -55,7 +69,7 @@ void where(Context& context, const ObjectArguments& arguments) {
   for (const Json& hypothesis : answer.at("hypotheses")) {
     if (!rows.empty() && (rows.size() == 5 || hypothesis.at("probability") < 0.02)) break;
     rows.push_back({fmt::format("{:>6}", percent(hypothesis.at("probability"))), shown(hypothesis.at("location")),
-                    hypothesis_note(hypothesis)});
+                    hypothesis_note(hypothesis, answer)});
   }
   if (!rows.empty()) print_table(rows);
 }
@@ -104,17 +118,38 @@ std::string detection_meant(Client& client, const std::string& reference) {
              : client.get(object_path(reference)).at("last_seen").at("detection").get<std::string>();
 }
 
+void submit(Context& context, const ObjectArguments& arguments, Json body, bool named_so) {
+  check_name(arguments.name, "the name");
+  if (arguments.same) context.client().get(object_path(arguments.name));  // A slip must not make a new name.
+  body.update({{"name", arguments.name}, {"same", arguments.same || named_so}});
+  const Json object = context.client().send("POST", "/v1/objects", body);
+  if (context.printed_json(object)) return;
+  std::cout << fmt::format("{} is now {}: {}, last seen at {} in {}.\n", shown(object.at("id")), quote(arguments.name),
+                           dimensions(object.at("size")), coordinates(object.at("position")),
+                           shown(object.at("last_seen").at("location")));
+}
+
 void name(Context& context, const ObjectArguments& arguments) {
   if (arguments.name.starts_with("det_") || arguments.name.starts_with("obj_")) {
     fail(Fault::kInvalid, "the id comes first and the name second, as in: lastseen name det_3_17 \"Red mug\"");
   }
-  check_name(arguments.name, "the name");
   Client& client = context.client();
   const std::string detection = detection_meant(client, arguments.object);
-  const Json object = client.send("POST", "/v1/objects",
-                                  {{"name", arguments.name}, {"detection", detection}, {"same", arguments.same}});
-  if (!context.printed_json(object))
-    std::cout << fmt::format("{} is now {}.\n", shown(object.value("id", detection)), quote(arguments.name));
+  const bool named_so = client.get("/v1/detections/" + percent_encode(detection)).at("name") == arguments.name;
+  submit(context, arguments, {{"detection", detection}}, named_so);
+}
+
+void point(Context& context, const ObjectArguments& arguments) {
+  if (arguments.pixels.empty() == arguments.position.empty())
+    throw Misuse("give either --frame and --pixels, or --position and --size");
+  Json body{{"sweep", arguments.sweep}};
+  if (arguments.pixels.empty()) {
+    body.update({{"position", numbers_argument(arguments.position, 3, "--position")},
+                 {"size", numbers_argument(arguments.size, 3, "--size")}});
+  } else {
+    body.update({{"frame", arguments.frame}, {"pixels", numbers_argument(arguments.pixels, 4, "--pixels")}});
+  }
+  submit(context, arguments, body, false);
 }
 
 void picture(Context& context, const ObjectArguments& arguments) {
@@ -156,6 +191,16 @@ void add_object_commands(const Command& root, Context& context) {
       .flag("--same", a.same, "The name is in use, and this is that object again")
       .example("lastseen name det_3_17 \"Red mug\"")
       .action(run(name));
+  root.subcommand("point", "Name and follow something that has never moved, by pointing at it in a sweep")
+      .required("sweep", a.sweep, "", "A recent sweep that shows it")
+      .required("name", a.name, "", "Any text")
+      .number("--frame", a.frame, 0, 1 << 30, "The frame; see `lastseen sweeps show ID --frame N`")
+      .option("--pixels", a.pixels, "LEFT,TOP,RIGHT,BOTTOM", "A rectangle around it in that frame")
+      .option("--position", a.position, "X,Y,Z", "Or the middle of a box around it, on the map")
+      .option("--size", a.size, "X,Y,Z", "The size of that box")
+      .flag("--same", a.same, "The name is in use, and this is that object again")
+      .example("lastseen point hall-0800 Defibrillator --frame 3 --pixels 210,140,300,235")
+      .action(run(point));
   root.subcommand("picture", "Save a picture of a detection or an object")
       .required("id", a.object, "", "A detection's id, or an object's id or name")
       .option("-o,--output", a.output, "FILE", "Where to write the JPEG; by default it is named after the detection")

@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include <iostream>
+#include <numbers>
 
 #include "core/text.h"
+#include "formats/json_geometry.h"
 #include "tools/cli/commands.h"
 #include "tools/client/display.h"
 
@@ -17,6 +19,9 @@ struct SiteArguments {
   std::string object;
   std::string type;
   std::vector<std::string> corners;
+  std::string other;
+  std::string shift = "0,0,0";
+  double turn = 0;
 };
 
 std::string location_path(const std::string& name) {
@@ -97,6 +102,52 @@ void outline(Context& context, const SiteArguments& arguments) {
                              location.at("polygon").size());
 }
 
+void rename_location(Context& context, const SiteArguments& arguments) {
+  const Json location =
+      context.client().send("POST", location_path(arguments.location) + "/rename", {{"name", arguments.other}});
+  if (!context.printed_json(location))
+    std::cout << fmt::format("{} is now {}. Robots may go on sending either name.\n", quote(arguments.location),
+                             quote(arguments.other));
+}
+
+void merge_location(Context& context, const SiteArguments& arguments) {
+  const Json location =
+      context.client().send("POST", location_path(arguments.location) + "/merge", {{"into", arguments.other}});
+  if (!context.printed_json(location))
+    std::cout << fmt::format("{} is now part of {}. Robots may go on sending either name.\n", quote(arguments.location),
+                             quote(arguments.other));
+}
+
+void print_moves(const Json& moves) {
+  std::vector<std::vector<std::string>> rows{{"FROM", "TO", "SINCE", "LOCATION", "TURN", "SHIFT"}};
+  for (const Json& move : moves) {
+    const Pose pose = read_pose(Field(move.at("transform"), "transform"));
+    rows.push_back({shown(move.at("from")), shown(move.at("to")), clock_time(move.at("since")),
+                    move.at("location").is_null() ? "all" : shown(move["location"]),
+                    fmt::format("{:.2f} deg", std::atan2(pose(1, 0), pose(0, 0)) * 180 / std::numbers::pi),
+                    coordinates(write_vector(pose.translation()))});
+  }
+  print_table(rows);
+}
+
+void maps(Context& context, const SiteArguments& /*arguments*/) {
+  const Json moves = context.client().items("/v1/map-moves");
+  if (!context.printed_json(moves)) print_moves(moves);
+}
+
+void move_map(Context& context, const SiteArguments& arguments) {
+  if (arguments.other.empty() == arguments.since.empty())
+    throw Misuse("give either --to, for a map with a new name, or --since, for one that keeps its name");
+  const Pose pose = Eigen::Translation3d(Vec3(numbers_argument(arguments.shift, 3, "--shift").data())) *
+                    Eigen::AngleAxisd(arguments.turn * std::numbers::pi / 180, Vec3::UnitZ());
+  Json body{{"from", arguments.map}, {"transform", write_pose(pose)}};
+  if (!arguments.other.empty()) body["to"] = arguments.other;
+  if (!arguments.since.empty()) body["since"] = time_argument(arguments.since, "--since");
+  if (!arguments.location.empty()) body["location"] = arguments.location;
+  const Json move = context.client().send("POST", "/v1/map-moves", body);
+  if (!context.printed_json(move)) print_moves(Json::array({move}));
+}
+
 void events(Context& context, const SiteArguments& arguments) {
   const Json found = context.client().items("/v1/events", {{"since", time_argument(arguments.since, "--since")},
                                                            {"object", arguments.object},
@@ -134,6 +185,27 @@ void add_site_commands(const Command& root, Context& context) {
       .required("corners", a.corners, "X,Y", "In order around the floor, in metres on the map")
       .example("lastseen locations outline kitchen 0,0 5,0 5,4 0,4")
       .action(run(outline));
+  list.subcommand("rename", "Rename a location; the old name keeps working")
+      .required("name", a.location, "", "The location")
+      .required("new-name", a.other, "", "Any text")
+      .action(run(rename_location));
+  list.subcommand("merge", "Make a location part of another, for good; its name keeps working")
+      .required("name", a.location, "", "The location")
+      .required("into", a.other, "", "The one that it becomes part of")
+      .action(run(merge_location));
+  const Command moves = root.subcommand("maps", "List the times that a map shifted or was made anew");
+  moves.action(run(maps));
+  moves
+      .subcommand("move",
+                  "Record that a map shifted or was made anew: a point is turned about the origin, and then shifted")
+      .required("map", a.map, "", "The old map; it is called map unless robots say otherwise")
+      .option("--to", a.other, "NAME", "The new map's name")
+      .option("--since", a.since, "TIME", "Or, if the name stays, when sweeps began to be in the new frame")
+      .option("--shift", a.shift, "X,Y,Z", "In metres")
+      .option("--turn", a.turn, "DEGREES", "Anticlockwise from above")
+      .option("--location", a.location, "NAME", "Only this location has moved")
+      .example("lastseen maps move map --since 2024-03-01T12:00:00Z --shift 0.5,0,0")
+      .action(run(move_map));
   root.subcommand("events", "List what appeared, moved, jumped and went missing")
       .option("--since", a.since, "TIME", "Only from this time on, such as -1d")
       .option("--object", a.object, "NAME", "Only about this object")

@@ -22,6 +22,9 @@ struct SweepArguments {
   std::string since;
   std::string until;
   int limit = 50;
+  std::string output = ".";
+  bool no_files = false;
+  int frame = -1;
 };
 
 /// It is for the daemon to say what is too much.
@@ -64,7 +67,7 @@ File body_of(const fs::path& path, const fs::path& scratch) {
   const fs::path manifest_path = fs::is_directory(path) ? path / "sweep.json" : path;
   const std::string text = read_file(manifest_path);
   const Json document = parse_json(text, "sweep.json", kGenerous);
-  if (document.contains("detections")) return File::open(manifest_path);
+  if (!document.contains("frames")) return File::open(manifest_path);
   std::set<std::string> names;
   for (const Frame& frame : read_image_manifest(document, kGenerous).frames)
     names.insert({frame.depth.name, frame.color.name});
@@ -121,7 +124,8 @@ void sweeps(Context& context, const SweepArguments& arguments) {
 
 void show_sweep(Context& context, const SweepArguments& arguments) {
   check_name(arguments.id, "the sweep's id");
-  const Json sweep = context.client().get("/v1/sweeps/" + percent_encode(arguments.id));
+  const std::string path = "/v1/sweeps/" + percent_encode(arguments.id);
+  const Json sweep = context.client().get(path);
   if (context.printed_json(sweep)) return;
   std::cout << fmt::format("{}: {} at {}, {}, {}.\n", shown(sweep.at("id")), shown(sweep.at("location")),
                            clock_time(sweep.at("time")), shown(sweep.at("state")),
@@ -136,6 +140,21 @@ void show_sweep(Context& context, const SweepArguments& arguments) {
                     percent(detection.at("probability"))});
   }
   if (rows.size() > 1) print_table(rows);
+  if (arguments.no_files || sweep.at("frame_count") == 0 || sweep["state"] == "failed") return;
+
+  const auto save = [&](const std::string& route, const std::string& ending) {
+    const fs::path file =
+        (fs::path(arguments.output) / (percent_encode(arguments.id).substr(0, 200) + ending)).lexically_normal();
+    write_file(file, context.client().get_bytes(path + route));
+    std::cout << "Wrote " << printable(file.string()) << '\n';
+  };
+  fs::create_directories(arguments.output);
+  if (arguments.frame >= 0) {
+    save(fmt::format("/frames/{}/picture", arguments.frame), fmt::format("-{}.png", arguments.frame));
+  } else {
+    save("/picture", ".png");
+    save("/cloud", ".ply");
+  }
 }
 
 }  // namespace
@@ -154,8 +173,11 @@ void add_sweep_commands(const Command& root, Context& context) {
       .option("--until", a.until, "TIME", "Only up to this time")
       .number("--limit", a.limit, 1, 10'000'000, "The most to list")
       .action(run(sweeps));
-  list.subcommand("show", "List one sweep's detections and warnings")
+  list.subcommand("show", "List one sweep's detections, and write a picture and a cloud of it")
       .required("id", a.id, "", "The sweep")
+      .option("-o,--output", a.output, "FOLDER", "Where to write ID.png and ID.ply; by default here")
+      .number("--frame", a.frame, 0, 1 << 30, "Write only this frame, at full size")
+      .flag("--no-files", a.no_files, "Only list; so does --json")
       .action(run(show_sweep));
   root.subcommand("upload", "Send sweeps that are in lastseen's own format")
       .required("paths", a.paths, "",

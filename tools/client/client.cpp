@@ -113,6 +113,7 @@ std::string Client::perform(const std::string& method, const std::string& path, 
   if (status == 401)
     fail(Fault::kInvalid, "{} needs {} token; give it with --token-file or LASTSEEN_TOKEN", printable(url_),
          token_.empty() ? "a" : "another");
+  if (status == 400 && method == "GET") throw Misuse(printable(problem.value("detail", "")));
   throw Error(fault_of(status), printable(problem.value("detail", "")));
 }
 

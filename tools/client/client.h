@@ -16,6 +16,12 @@ class Unreachable : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The arguments make no sense.
+class Misuse : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 /// Query parameters; those with an empty value are left out.
 using Parameters = std::map<std::string, std::string>;
 

@@ -27,7 +27,7 @@ std::optional<double> parse_span(const std::string& text) {
 
 int report_misuse(CLI::App& app, const CLI::ParseError& error) {
   if (error.get_exit_code() == 0) return app.exit(error);
-  std::string command = "lastseen";
+  std::string command = app.get_name();
   CLI::App* chosen = &app;
   while (!chosen->get_subcommands().empty()) {
     chosen = chosen->get_subcommands().front();
@@ -73,7 +73,9 @@ Command Command::subcommand(const std::string& name, const std::string& help) co
 template <class Value>
 const Command& Command::option(const std::string& name, Value& value, const std::string& placeholder,
                                const std::string& help) const {
-  app_->add_option(name, value, help)->type_name(placeholder);
+  app_->add_option(name, value, help)->type_name(placeholder)->check([](const std::string& text) {
+    return std::string(text.empty() ? "it is empty" : "");
+  });
   return *this;
 }
 
@@ -94,7 +96,7 @@ template const Command& Command::required(const std::string&, std::vector<std::s
 const Command& Command::number(const std::string& name, int& value, int min, int max, const std::string& help) const {
   app_->add_option(name, value, help)
       ->type_name("N")
-      ->capture_default_str()
+      ->default_str(value >= min ? std::to_string(value) : "")
       ->check(CLI::Range(min, max).description(""));
   return *this;
 }
@@ -124,19 +126,22 @@ void Command::hand_over_to(const std::string& sibling, char** argv) const {
   });
 }
 
-int run_command_line(int argc, char** argv, const std::function<void(const Command&, Context&)>& declare) {
+int run_command_line(const Program& program, int argc, char** argv,
+                     const std::function<void(const Command&, Context&)>& declare) {
   std::setlocale(LC_CTYPE, "C.UTF-8");
   Context context;
-  CLI::App app("Asks a lastseen daemon where things are, and feeds it sweeps.", "lastseen");
+  CLI::App app(program.purpose, program.name);
   try {
     app.fallthrough()->require_subcommand(1);
-    app.footer("Exit codes: 0 success, 1 refused or failed, 2 wrong usage, 3 no such thing, 4 no daemon answered.");
-    app.add_option("--url", context.url, "The daemon's address")
-        ->type_name("URL")
-        ->envname("LASTSEEN_URL")
-        ->capture_default_str();
-    app.add_option("--token-file", context.token_file, "A file that holds its token; or set LASTSEEN_TOKEN")
-        ->type_name("FILE");
+    if (program.uses_daemon) {
+      app.footer("Exit codes: 0 success, 1 refused or failed, 2 wrong usage, 3 no such thing, 4 no daemon answered.");
+      app.add_option("--url", context.url, "The daemon's address")
+          ->type_name("URL")
+          ->envname("LASTSEEN_URL")
+          ->capture_default_str();
+      app.add_option("--token-file", context.token_file, "A file that holds its token; or set LASTSEEN_TOKEN")
+          ->type_name("FILE");
+    }
     app.add_flag("--json", context.json, "Print JSON, for scripts");
     app.set_version_flag("--version", "lastseen " LASTSEEN_VERSION);
     declare(Command(app), context);
@@ -145,9 +150,11 @@ int run_command_line(int argc, char** argv, const std::function<void(const Comma
     return context.exit_code;
   } catch (const CLI::ParseError& error) {
     return report_misuse(app, error);
+  } catch (const Misuse& error) {
+    return report_misuse(app, CLI::ValidationError(error.what()));
   } catch (const std::exception& error) {
     std::cout.flush();
-    std::cerr << "lastseen: " << printable(error.what()) << '\n';
+    std::cerr << program.name << ": " << printable(error.what()) << '\n';
     const auto* known = dynamic_cast<const Error*>(&error);
     if (known != nullptr && known->fault() == Fault::kNotFound) return kNotFound;
     return dynamic_cast<const Unreachable*>(&error) != nullptr ? kUnreachable : kFailed;

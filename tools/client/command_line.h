@@ -61,8 +61,15 @@ class Command {
   CLI::App* app_;
 };
 
+struct Program {
+  const char* name = "lastseen";
+  const char* purpose = "Asks a lastseen daemon where things are, and feeds it sweeps.";
+  bool uses_daemon = true;
+};
+
 /// Parses, runs the chosen subcommand, reports what goes wrong, and returns the exit code.
-int run_command_line(int argc, char** argv, const std::function<void(const Command&, Context&)>& declare);
+int run_command_line(const Program& program, int argc, char** argv,
+                     const std::function<void(const Command&, Context&)>& declare);
 
 /// The path of a program that lies beside this one.
 fs::path sibling_program(const std::string& name);

@@ -29,7 +29,9 @@ void SweepSender::send(const std::string& id, const File& body) {
   }
 }
 
-void SweepSender::skip(const Json& sweep) { report(sweep, " (it was there already)"); }
+void SweepSender::skip(const Json& sweep) {
+  report(sweep, " (it was there already; with --time it counts as another visit)");
+}
 
 void SweepSender::reject(const std::string& source, const std::exception& error) {
   std::cerr << fmt::format("lastseen: {}: {}\n", printable(source), printable(error.what()));

@@ -27,7 +27,7 @@ Vec3 up_argument(const std::string& text) {
   const std::string_view axis = std::string_view(text).substr(text.starts_with('-') || text.starts_with('+') ? 1 : 0);
   if (axis == "x" || axis == "y" || axis == "z") return Vec3::Unit(axis[0] - 'x') * (text.starts_with('-') ? -1 : 1);
   const Vec3 up(numbers_argument(text, 3, "--up, unless it is auto or an axis such as -y,").data());
-  if (up.norm() < 1e-6) fail(Fault::kInvalid, "--up must not be zero");
+  if (up.norm() < 1e-6) throw Misuse("--up must not be zero");
   return up.normalized();
 }
 
@@ -111,11 +111,13 @@ void import_recordings(Context& context, ImportArguments arguments) {
   const Pose level = choose_level(context, arguments, recordings.front(), sink.is_daemon());
   const auto [start, every] = schedule(context, arguments, recordings.size(), sink.is_daemon());
   Visit visit = arguments.visit;
+  std::map<std::string, int> times_given;
   for (std::size_t i = 0; i < recordings.size(); ++i) {
     Recording& recording = recordings[i];
     thin(recording, arguments.max_frames);
     visit.time = add_hours(start, every * static_cast<double>(i));
-    const std::string id = arguments.time.empty() ? content_id(visit, recording) : sweep_id_for(visit);
+    std::string id = arguments.time.empty() ? content_id(visit, recording) : sweep_id_for(visit);
+    if (const int repeats = ++times_given[id]; repeats > 1) id += fmt::format("-{}", repeats);
     if (const auto known = sink.is_daemon() && arguments.time.empty()
                                ? get_if_there(context.client(), "/v1/sweeps/" + percent_encode(id))
                                : std::nullopt) {

@@ -1,3 +1,4 @@
+#include "core/error.h"
 #include "tools/data/commands.h"
 #include "tools/data/sweep_sink.h"
 #include "tools/simulator/patrol.h"
@@ -17,17 +18,11 @@ struct SimulateArguments {
 };
 
 sim::Rig rig_for(const SimulateArguments& arguments, Random& random) {
-  sim::Rig rig;
+  sim::Rig rig = arguments.rough ? sim::rough_rig(random) : sim::Rig();
   const auto width = static_cast<float>(arguments.width);
   const int height = arguments.width * 3 / 4;
   rig.camera = {arguments.width, height,          0.82F * width,
                 0.82F * width,   (width - 1) / 2, static_cast<float>(height - 1) / 2};
-  if (!arguments.rough) return rig;
-  rig.parking_m = 0.12;
-  rig.drift_m = {random.normal(0.05), random.normal(0.05), 0};
-  rig.drift_degrees = random.normal(1.5);
-  rig.light = static_cast<float>(random.uniform(0.65, 1.1));
-  rig.passer_by = random.chance(0.3);
   return rig;
 }
 
@@ -38,6 +33,11 @@ void simulate(Context& context, const SimulateArguments& arguments) {
                          ? std::chrono::floor<std::chrono::seconds>(add_hours(now(), -step * (count - 1)))
                          : parse_time(time_argument(arguments.time, "--time"));
   SweepSink sink(context, arguments.output, count);
+  if (sink.is_daemon() && arguments.time.empty() && !context.client().get("/v1/status").at("newest_sweep").is_null()) {
+    fail(Fault::kConflict,
+         "this daemon has sweeps already, and simulated ones would be mixed in with them; use a new data folder, or "
+         "give --time if that is meant");
+  }
   Random random(arguments.seed);
   sim::Building building(arguments.rooms, random.bits());
   for (int i = 0; i < count; ++i) {

@@ -33,6 +33,16 @@ std::vector<Pose> head_poses(const Rig& rig, Random& random) {
 
 }  // namespace
 
+Rig rough_rig(Random& random) {
+  Rig rig;
+  rig.parking_m = 0.12;
+  rig.drift_m = {random.normal(0.05), random.normal(0.05), 0};
+  rig.drift_degrees = random.normal(1.5);
+  rig.light = static_cast<float>(random.uniform(0.65, 1.1));
+  rig.passer_by = random.chance(0.3);
+  return rig;
+}
+
 SimulatedSweep take_sweep(int room, const Bodies& things, const Rig& rig, std::uint64_t seed) {
   Random random(seed);
   const std::vector<Pose> poses = head_poses(rig, random);

@@ -24,6 +24,9 @@ struct Rig {
   bool passer_by = false;
 };
 
+/// One with a robot's usual troubles: it parks loosely, is a little lost, the light varies, and people walk by.
+Rig rough_rig(Random& random);
+
 struct SimulatedFrame {
   Pose reported;  ///< Camera to map.
   Shot shot;

@@ -1,0 +1,102 @@
+#include "change_detection/pointing.h"
+
+#include <algorithm>
+
+#include "change_detection/outline.h"
+
+namespace lastseen {
+namespace {
+
+constexpr std::size_t kMinPointedPixels = 6;
+
+struct Selection {
+  const View* view = nullptr;
+  std::vector<int> pixels;  ///< Ascending.
+};
+
+std::vector<int> readings_in(const View& view, const Eigen::AlignedBox2i& part) {
+  std::vector<int> pixels;
+  for (int v = std::max(part.min().y(), 0); v <= std::min(part.max().y(), view.camera().height - 1); ++v) {
+    for (int u = std::max(part.min().x(), 0); u <= std::min(part.max().x(), view.camera().width - 1); ++u) {
+      if (view.range()(u, v) != 0) pixels.push_back(v * view.camera().width + u);
+    }
+  }
+  return pixels;
+}
+
+Selection select_pixels(const Pointing& pointing, const Vec3& origin, const Survey& survey) {
+  Selection best;
+  const Box box((pointing.position - origin - pointing.size / 2).cast<float>(),
+                (pointing.position - origin + pointing.size / 2).cast<float>());
+  for (const View& view : survey) {
+    std::vector<int> pixels;
+    if (const auto& part = pointing.part) {
+      const int factor = reduction(view.key().frame.camera);
+      if (view.key().frame.number != part->frame) continue;
+      pixels = readings_in(view, {Eigen::Vector2i(part->left, part->top) / factor,
+                                  Eigen::Vector2i(part->right - 1, part->bottom - 1) / factor});
+    } else {
+      for (int pixel = 0; pixel < view.range().size(); ++pixel) {
+        if (view.range()[pixel] != 0 && box.exteriorDistance(view.point(pixel)) < 0.01F) pixels.push_back(pixel);
+      }
+    }
+    if (pixels.size() > best.pixels.size()) best = {&view, std::move(pixels)};
+  }
+  return best;
+}
+
+/// The selected pixels that are in front of the planes around them.
+std::vector<int> standing_out(const Selection& selection, const Thing& all) {
+  const View& view = *selection.view;
+  const Eigen::Vector2i margin = (all.best_part.sizes() / 2).array() + 6;
+  const std::vector<int> around = readings_in(view, {all.best_part.min() - margin, all.best_part.max() + margin});
+  std::vector<Point> ring;
+  for (std::size_t i = 0; i < around.size(); i += 1 + around.size() / 1500) {
+    if (!std::ranges::binary_search(selection.pixels, around[i])) ring.push_back(view.point(around[i]));
+  }
+  const float thickness_m = 0.004F + 1.5F * all.surface.noise_m;
+  std::vector<int> pixels = selection.pixels;
+  for (Plane plane : find_planes(ring, thickness_m, 3, static_cast<int>(ring.size()) / 8)) {
+    if (plane.signedDistance(view.eye()) < 0) plane.coeffs() *= -1;
+    std::vector<int> in_front = pixels;
+    std::erase_if(in_front, [&](int pixel) { return plane.signedDistance(view.point(pixel)) < 1.5F * thickness_m; });
+    if (in_front.size() >= std::max(kMinPointedPixels, selection.pixels.size() / 25)) pixels = std::move(in_front);
+  }
+  return pixels;
+}
+
+}  // namespace
+
+std::optional<Thing> thing_pointed_at(const Pointing& pointing, const Vec3& origin, const Survey& survey,
+                                      ImageSource& images) {
+  const Selection selection = select_pixels(pointing, origin, survey);
+  if (selection.pixels.size() < kMinPointedPixels) return std::nullopt;
+  const View& view = *selection.view;
+  const Thing all = Thing::from_pixels(view, selection.pixels, {});
+  const std::vector<int> candidates = standing_out(selection, all);
+
+  // Of its connected parts, the one with the most pixels near the middle.
+  const Eigen::AlignedBox2f part = all.best_part.cast<float>();
+  std::vector<bool> open(view.range().size());
+  for (const int pixel : candidates) open[pixel] = true;
+  Flood flood(view);
+  std::vector<int> best;
+  float best_weight = 0;
+  for (const int seed : candidates) {
+    if (!open[seed]) continue;
+    std::vector<int> pixels = flood.from({seed}, [&](int pixel) -> bool { return open[pixel]; });
+    float weight = 0;
+    for (const int pixel : pixels) {
+      open[pixel] = false;
+      const Eigen::Array2f at = Eigen::Array2i(pixel % view.camera().width, pixel / view.camera().width).cast<float>();
+      weight += std::exp(-12 * ((at - part.center().array()) / (part.sizes().array() + 1)).square().sum());
+    }
+    if (weight <= best_weight) continue;
+    best_weight = weight;
+    best = std::move(pixels);
+  }
+  if (best.size() < kMinPointedPixels) return std::nullopt;
+  return Thing::from_pixels(view, best, images.colors(view));
+}
+
+}  // namespace lastseen

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <mutex>
+#include <set>
+
+#include "change_detection/image_source.h"
+#include "storage/store.h"
+#include "storage/sweeps.h"
+
+namespace lastseen {
+
+/// Reads stored images for work on one sweep. Only that sweep's own depth is essential: other images that cannot be
+/// read count as blank and are reported, so that one damaged file cannot stop a location for good.
+class PackReader {
+ public:
+  PackReader(Store& store, const SweepRecord& sweep) : store_(store), sweep_(sweep) {}
+
+  /// It must not outlive this.
+  SweepReader reader();
+  void add_warnings(std::vector<Warning>& warnings) const;
+
+ private:
+  std::string bytes_of(SweepNumber sweep, const ImageFile& image) const;
+  DepthImage depth(SweepNumber sweep, const Frame& frame);
+  ColorImage color(SweepNumber sweep, const Frame& frame, int min_width);
+  void note(SweepNumber sweep, const std::exception& error);
+
+  Store& store_;
+  const SweepRecord& sweep_;
+  std::mutex mutex_;
+  std::set<std::string> problems_;
+};
+
+}  // namespace lastseen

@@ -1,0 +1,205 @@
+#include <fmt/core.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "change_detection/detector.h"
+#include "formats/images.h"
+#include "tools/bench/benchmarks.h"
+#include "tools/bench/octree_detector.h"
+#include "tools/client/display.h"
+#include "tools/import/sweep_writer.h"
+#include "tools/simulator/patrol.h"
+
+namespace lastseen {
+namespace {
+
+struct ChangeArguments {
+  int rounds = 8;
+  int pans = 8;
+  int seed = 1;
+  int threads = 1;
+  bool rough = false;
+};
+
+double seconds_of(const auto& action) {
+  const auto start = std::chrono::steady_clock::now();
+  action();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+/// Scores what a method says has appeared against the things that were put down since the sweep before.
+struct Score {
+  double wanted = 0;
+  double reported = 0;
+  double right = 0;
+
+  void add(const std::vector<Vec3>& truth, std::vector<Vec3> found) {
+    wanted += static_cast<double>(truth.size());
+    reported += static_cast<double>(found.size());
+    for (const Vec3& position : truth) {
+      const auto nearest =
+          std::ranges::min_element(found, {}, [&](const Vec3& other) { return (other - position).norm(); });
+      if (nearest == found.end() || (*nearest - position).norm() > 0.3) continue;
+      found.erase(nearest);
+      right += 1;
+    }
+  }
+  Json json() const {
+    return {{"recall", right / std::max(wanted, 1.0)}, {"precision", right / std::max(reported, 1.0)}};
+  }
+};
+
+/// Runs both methods on each sweep of one room, from the same encoded images.
+class ChangeBench {
+ public:
+  void add(const sim::SimulatedSweep& sweep, const std::vector<Vec3>& put_down) {
+    SweepInput input{.number = std::ssize(images_), .identify = [this](const NewStay&) { return ++stays_; }};
+    std::vector<EncodedFrame>& images = images_.emplace_back();
+    for (const sim::SimulatedFrame& frame : sweep.frames) {
+      input.frames.push_back(
+          {static_cast<int>(images.size()), sweep.camera, 1000, frame.reported, {"depth"}, {"color"}});
+      images.push_back({.depth = encode_depth(frame.shot.depth), .color = encode_jpeg(frame.shot.color)});
+    }
+    input.reader = {[this](SweepNumber number, const Frame& frame) {
+                      return decode_depth(images_[number][frame.number].depth, 1000, "");
+                    },
+                    [this](SweepNumber number, const Frame& frame, int width) {
+                      return decode_color(images_[number][frame.number].color, "", width);
+                    },
+                    [this](int ordinal) { return key_frames_[ordinal]; }};
+    run_lastseen(input, put_down);
+    run_octree(input, put_down);
+  }
+
+  Json result() const {
+    Json stages = Json::array();
+    for (const auto& [stage, seconds] : stages_)
+      stages.push_back({{"stage", stage}, {"seconds", seconds / static_cast<double>(images_.size() - 1)}});
+    const auto mean = [&](double seconds) { return seconds / static_cast<double>(images_.size() - 1); };
+    Json ours = ours_.json();
+    Json octree = octree_.json();
+    ours["seconds"] = mean(our_seconds_);
+    octree["seconds"] = mean(octree_seconds_);
+    return {{"frames", images_.front().size()}, {"stages", stages}, {"lastseen", ours}, {"octree", octree}};
+  }
+
+ private:
+  void run_lastseen(const SweepInput& input, const std::vector<Vec3>& put_down) {
+    Changes changes = detect_changes(std::move(memory_), input, cache_, {});
+    memory_ = std::move(changes.memory);
+    key_frames_.push_back(changes.key_frames);
+    if (input.number == 0) return;
+    stages_.resize(changes.seconds.size());
+    for (std::size_t i = 0; i < stages_.size(); ++i) {
+      stages_[i] = {changes.seconds[i].first, stages_[i].second + changes.seconds[i].second};
+      our_seconds_ += changes.seconds[i].second;
+    }
+    std::vector<Vec3> found;
+    for (const NewStay& stay : changes.found) {
+      if (stay.sightings.front().source == Source::kForward) found.push_back(stay.sightings.front().position);
+    }
+    ours_.add(put_down, found);
+  }
+
+  /// It gets the same half-size depth images, and the voxel and cluster sizes that suit it best.
+  void run_octree(const SweepInput& input, const std::vector<Vec3>& put_down) {
+    std::vector<Point> cloud;
+    std::vector<Vec3> found;
+    const double seconds = seconds_of([&] {
+      for (const Frame& frame : input.frames) {
+        const View view({.frame = frame, .local_from_camera = frame.map_from_camera.cast<float>()},
+                        std::make_shared<RangeImage>(
+                            reduce_depth(input.reader.depth(input.number, frame), reduction(frame.camera))));
+        for (int pixel = 0; pixel < view.range().size(); ++pixel) {
+          if (view.range()[pixel] != 0) cloud.push_back(view.point(pixel));
+        }
+      }
+      if (input.number == 0) return;
+      for (const Point& mean : octree_changes(cloud_, cloud, kVoxel, kMin)) found.emplace_back(mean.cast<double>());
+    });
+    cloud_ = std::move(cloud);
+    if (input.number == 0) return;
+    octree_seconds_ += seconds;
+    octree_.add(put_down, found);
+  }
+
+  const float kVoxel = getenv("VOX") ? atof(getenv("VOX")) : 0.05F;
+  const int kMin = getenv("MINP") ? atoi(getenv("MINP")) : 100;
+  std::vector<std::vector<EncodedFrame>> images_;
+  std::vector<std::vector<KeyFrame>> key_frames_;
+  LocationMemory memory_;
+  RangeCache cache_{std::size_t{64} << 20U};
+  StayId stays_ = 0;
+  std::vector<Point> cloud_;
+  std::vector<std::pair<const char*, double>> stages_;
+  double our_seconds_ = 0;
+  double octree_seconds_ = 0;
+  Score ours_;
+  Score octree_;
+};
+
+Json measure_changes(const ChangeArguments& arguments, int pans, int rounds) {
+  Random random(arguments.seed);
+  sim::Building building(2, random.bits());
+  ChangeBench bench;
+  sim::Bodies before;
+  for (int round = 0; round < rounds; ++round) {
+    sim::Rig rig = arguments.rough ? sim::rough_rig(random) : sim::Rig();
+    rig.pans = pans;
+    const sim::Bodies things = building.things_in(0);
+    const sim::SimulatedSweep sweep = take_sweep(0, things, rig, random.bits());
+    std::vector<Vec3> put_down;
+    for (const sim::Body& thing : things) {
+      const bool rested = std::ranges::any_of(
+          before, [&](const sim::Body& old) { return old.name == thing.name && old.position == thing.position; });
+      if (!rested && sweep.truth.contains(thing.name)) put_down.push_back(sweep.truth.at(thing.name));
+    }
+    tbb::task_arena(arguments.threads).execute([&] { bench.add(sweep, put_down); });
+    before = things;
+    building.stir();
+  }
+  return bench.result();
+}
+
+void bench_changes(Context& context, const ChangeArguments& arguments) {
+  Json result = measure_changes(arguments, arguments.pans, arguments.rounds);
+  const double few = measure_changes(arguments, arguments.pans, 3)["lastseen"]["seconds"];
+  result["time_for_ten_times_the_frames"] =
+      measure_changes(arguments, 10 * arguments.pans, 3)["lastseen"]["seconds"].get<double>() / few;
+  if (context.printed_json(result)) return;
+
+  const double total = result["lastseen"]["seconds"];
+  const auto row = [&](const std::string& name, const Json& entry) -> std::vector<std::string> {
+    const auto figure = [&](const char* key) {
+      return entry.contains(key) ? fmt::format("{:.2f}", entry[key].get<double>()) : "";
+    };
+    const double seconds = entry["seconds"];
+    return {name, fmt::format("{:6.1f}", 1000 * seconds), fmt::format("{:.2f}", seconds / total), figure("recall"),
+            figure("precision")};
+  };
+  std::vector<std::vector<std::string>> rows{{"METHOD", "MS/SWEEP", "RATIO", "RECALL", "PRECISION"},
+                                             row("lastseen", result["lastseen"])};
+  for (const Json& stage : result["stages"]) rows.push_back(row("  " + stage["stage"].get<std::string>(), stage));
+  rows.push_back(row("PCL octree", result["octree"]));
+  std::cout << fmt::format("{} simulated sweeps of {} frames; lastseen on {}.\n", arguments.rounds,
+                           result["frames"].dump(), counted(arguments.threads, "thread"));
+  print_table(rows);
+  std::cout << fmt::format("Ten times the frames take lastseen {:.1f} times as long.\n",
+                           result["time_for_ten_times_the_frames"].get<double>());
+}
+
+}  // namespace
+
+void declare_change_bench(const Command& command, Context& context) {
+  const auto arguments = std::make_shared<ChangeArguments>();
+  command.number("--rounds", arguments->rounds, 2, 1000, "Sweeps of the room")
+      .number("--pans", arguments->pans, 1, 50, "Directions in a sweep; each has two frames")
+      .number("--seed", arguments->seed, 0, 1 << 30, "The same seed gives the same patrol")
+      .number("--threads", arguments->threads, 1, 1024, "For lastseen; the octree has one")
+      .flag("--rough", arguments->rough, "Add pose errors, changing light and passers-by")
+      .action([&context, arguments] { bench_changes(context, *arguments); });
+}
+
+}  // namespace lastseen
