@@ -116,6 +116,7 @@ class Connection {
     } catch (const std::exception& error) {
       response = problem(error);
     }
+    request.body_file.reset();
     const bool keep_open = parser.is_done() && parser.keep_alive() && !shared_.stopping;
     const bool notable = response.status >= 400 && request.method != "GET";
     spdlog::log(notable ? spdlog::level::warn : spdlog::level::debug, "{} {}: {} {}", printable(request.method),

@@ -3,4 +3,4 @@ lastseen_library(change_detection
           pointing.cpp registration.cpp segmentation.cpp separation.cpp stay.cpp survey.cpp thing.cpp view.cpp
   PUBLIC lastseen::core
   PRIVATE TBB::tbb external::pcl)
-target_compile_options(lastseen_change_detection PRIVATE $<$<CONFIG:Release>:-O3>)
+target_compile_options(lastseen_change_detection PRIVATE $<$<CONFIG:Release>:-O3 -fno-math-errno -fno-trapping-math>)

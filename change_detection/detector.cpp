@@ -129,7 +129,8 @@ class Detector {
     }
     std::vector<Thing> things = assemble(std::move(pieces));
     std::erase_if(things, [&](const Thing& thing) {
-      const bool furniture = 2 * thing.fitted_pixels > thing.pixels || is_door(thing.surface);
+      const bool furniture = 4 * thing.fitted_pixels > thing.pixels || is_door(thing.surface);
+      if (furniture) memory_.stays.push_back({0, thing.ordinal(), thing.ordinal(), thing.surface, thing.mean()});
       return !thing.credible || furniture || thing.surface.box().sizes().maxCoeff() > options_.max_size_m;
     });
     return separate(std::move(things));
@@ -175,7 +176,7 @@ class Detector {
     std::vector<std::pair<Volume, bool>> changed;
     for (const Stay& stay : memory_.stays) {
       const bool ended = stay.last == ordinal_ - 1 && stay.spans(previous.front().key().ordinal);
-      if (stay.first == ordinal_ || ended) changed.emplace_back(Volume(stay.surface), ended);
+      if (stay.id != 0 && (stay.first == ordinal_ || ended)) changed.emplace_back(Volume(stay.surface), ended);
     }
     for (const auto& [volume, ended] : changed) {
       if (ended) {
@@ -193,7 +194,8 @@ class Detector {
     if (!thing) return;
     for (std::size_t i = 0; i < memory_.stays.size(); ++i) {
       const Stay& known = memory_.stays[i];
-      if (!known.spans(ordinal_) || contact(thing->surface, known.surface) != Contact::kOverlapping) continue;
+      if (known.id == 0 || !known.spans(ordinal_) || contact(thing->surface, known.surface) != Contact::kOverlapping)
+        continue;
       if (i < findings_.size() && findings_[i].verdict == Finding::kHidden)
         findings_[i] = {Finding::kConfirmed, 0, thing->mean(), thing->best_view};
       changes_.pointed[pointing.id] = known.id;
@@ -210,9 +212,12 @@ class Detector {
       if (!stay.spans(thing.ordinal())) continue;
       const Contact how = contact(thing.surface, stay.surface);
       if (how == Contact::kApart) continue;
-      // If its place was empty while the stay was there, it is another thing, unless it is a mere fringe.
+      // If its place was empty while the stay was there, or both were just found and kept apart, it is another thing,
+      // unless it is a mere fringe.
+      const auto found = found_in_.find(stay.id);
+      const bool told_apart = found != found_in_.end() && found->second == thing.ordinal();
       const bool came_apart =
-          stay.spans(thing.compared_with) && thing.surface.area_m2() > 0.2F * stay.surface.area_m2();
+          (told_apart || stay.spans(thing.compared_with)) && thing.surface.area_m2() > 0.2F * stay.surface.area_m2();
       if (how == Contact::kOverlapping || (!came_apart && colored_alike(thing.surface, stay.surface))) return &stay;
     }
     return nullptr;
@@ -269,6 +274,7 @@ class Detector {
       if (sample.color) found.specimen.colors.push_back(*sample.color);
     }
     stay.id = found.id = sweep_.identify(found);
+    found_in_[stay.id] = thing.ordinal();
     memory_.stays.push_back(std::move(stay));
     changes_.found.push_back(std::move(found));
   }
@@ -309,6 +315,7 @@ class Detector {
   float min_gap_m_;
   int ordinal_;
   std::chrono::steady_clock::time_point lap_start_ = std::chrono::steady_clock::now();
+  std::map<StayId, int> found_in_;  ///< For each new stay, the ordinal of the sweep whose pixels it came from.
   Survey survey_;
   std::vector<Survey> older_;      ///< The remembered views that overlap it, newest first.
   std::vector<Finding> findings_;  ///< For each stay that memory began with.

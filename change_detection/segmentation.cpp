@@ -9,7 +9,8 @@
 namespace lastseen {
 namespace {
 
-constexpr int kSeedStep = 2;
+/// A region that can pass `is_substantial` is at least this wide.
+constexpr int kSeedStep = 3;
 constexpr int kMinInteriorPixels = 3;
 
 /// The verdict on each pixel of a view, worked out when first asked for.
@@ -89,6 +90,18 @@ bool is_substantial(const View& view, const std::vector<int>& pixels, Flood& flo
          interior >= std::max(kMinInteriorPixels, static_cast<int>(pixels.size()) / 10);
 }
 
+Eigen::AlignedBox2i part_to_search(const View& view, const Volume* usurper) {
+  const Camera& camera = view.camera();
+  const Eigen::AlignedBox2f whole(Eigen::Vector2f(1, 1), Eigen::Vector2f(camera.width - 1, camera.height - 1));
+  if (usurper == nullptr) return whole.cast<int>();
+  Eigen::AlignedBox2f part;
+  for (int corner = 0; corner < 8; ++corner) {
+    const Point point = view.camera_from_local() * usurper->box().corner(static_cast<Box::CornerType>(corner));
+    if (point.z() > 0.1F) part.extend(camera.project(point));
+  }
+  return whole.intersects(part) ? whole.intersection(part).cast<int>() : Eigen::AlignedBox2i();
+}
+
 bool is_settled(const Surface& surface, const Comparison& comparison, float min_gap_m) {
   std::vector<Witnesses> witnesses;
   for (const Survey* survey : comparison.settled) witnesses.emplace_back(*survey, surface.points(), min_gap_m);
@@ -110,15 +123,16 @@ Volume::Volume(const Surface& surface) : box_(surface.box()), surface_(surface.p
 
 std::vector<Thing> find_pieces(const View& view, const Comparison& comparison, ImageSource& images,
                                const ChangeOptions& options) {
-  if (comparison.usurper != nullptr && !view.sees(comparison.usurper->box().center(), 20)) return {};
+  const Eigen::AlignedBox2i part = part_to_search(view, comparison.usurper);
+  if (part.isEmpty()) return {};
   const auto min_gap_m = static_cast<float>(options.min_gap_m);
   Verdicts verdicts(view, comparison, probe_points(view), options);
   Flood flood(view);
   std::vector<Thing> pieces;
   std::vector<Surface> moving;
   const Camera& camera = view.camera();
-  for (int v = 1; v < camera.height; v += kSeedStep) {
-    for (int seed = v * camera.width + 1; seed < (v + 1) * camera.width; seed += kSeedStep) {
+  for (int v = part.min().y(); v <= part.max().y(); v += kSeedStep) {
+    for (int seed = v * camera.width + part.min().x(); seed <= v * camera.width + part.max().x(); seed += kSeedStep) {
       if (comparison.usurper != nullptr && comparison.usurper->box().exteriorDistance(view.point(seed)) > 0.01F)
         continue;
       if (verdicts(seed) != Verdict::kChanged) continue;

@@ -66,7 +66,10 @@ std::optional<std::array<Surface, 2>> best_cut(const Surface& surface) {
   }
 
   const float ground = surface.box().min().z() + 0.02F + surface.reach_m();
-  const float clear_m = 0.011F + 2 * surface.noise_m;
+  const float clear_m = 0.014F + 2 * surface.noise_m;
+  // Two things in a row are long. A bowl, whose near and far walls have a groove between them, is round.
+  const bool in_a_row =
+      extent.sizes()[0] > 1.6F * extent_along(surface, across).sizes()[0] && surface.box().sizes().z() < 0.6F;
   std::optional<std::array<Surface, 2>> best;
   float best_score = 1;
   for (int i = 2; i < slices - 2; ++i) {
@@ -78,8 +81,8 @@ std::optional<std::array<Surface, 2>> best_cut(const Surface& surface) {
         std::min(front.segment(i - near, near).maxCoeff(), front.segment(i + 1, near).maxCoeff()) - front[i];
     // Two faces of one box may differ in colour, and meet at a corner that points at the camera.
     const bool corner = groove <= 0 && front[i] > std::max(front[1], front[slices - 2]) + clear_m;
-    const float score = std::max(share > 1.5F * kMinShare && surface.box().sizes().z() < 0.6F ? groove / clear_m : 0,
-                                 corner ? 0 : color_step(sides));
+    const float score =
+        std::max(in_a_row && share > 1.5F * kMinShare ? groove / clear_m : 0, corner ? 0 : color_step(sides));
     if (score <= best_score) continue;
     best_score = score;
     best = std::move(sides);

@@ -13,7 +13,7 @@ namespace lastseen {
 struct Stay {
   static constexpr int kOpen = std::numeric_limits<int>::max();
 
-  StayId id = 0;
+  StayId id = 0;  ///< 0 for a door or a drawer, which is remembered only so that no part of it becomes an object.
   int first = 0;  ///< Ordinals of sweeps.
   int last = kOpen;
   Surface surface;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory_resource>
 #include <numbers>
 #include <unordered_set>
 
@@ -91,7 +92,8 @@ void Surface::join(const Surface& other) {
 
 void Surface::thin() {
   while (true) {
-    std::unordered_set<std::uint64_t> taken;
+    std::pmr::monotonic_buffer_resource memory;
+    std::pmr::unordered_set<std::uint64_t> taken(samples.size(), &memory);
     std::vector<Sample> kept;
     for (const Sample& sample : samples) {
       if (taken.insert(voxel_of(sample.point, spacing_m)).second) kept.push_back(sample);

@@ -6,6 +6,7 @@
 namespace lastseen {
 namespace {
 
+constexpr float kRounding = 0.5F;
 constexpr float kNearestM = 0.1F;
 constexpr float kDeviations = 2.2F;
 constexpr float kCoveredWithinM = 0.08F;
@@ -31,7 +32,7 @@ RangeImage reduce_by(const DepthImage& depth, Factor factor) {
       const float mean = sum / std::max(count, 1.0F);
       const float value = mean < 1.012F * nearest ? mean : nearest;
       const bool valid = 2 * count >= static_cast<float>(factor * factor) && value < 65;
-      range(u, v) = valid ? static_cast<std::uint16_t>(std::lrint(value * 1000)) : 0;
+      range(u, v) = static_cast<std::uint16_t>(static_cast<int>(valid ? value * 1000 + kRounding : 0));
     }
   }
   return range;

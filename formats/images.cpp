@@ -7,6 +7,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "formats/fast_png.h"
 #include "formats/image_header.h"
 
 namespace lastseen {
@@ -39,7 +40,9 @@ cv::Mat to_bgr(const ColorImage& image) {
 }  // namespace
 
 DepthImage decode_depth(std::string_view bytes, double units_per_meter, std::string_view name) {
-  const cv::Mat image = decode(bytes, cv::IMREAD_UNCHANGED, name);
+  auto plain = decode_plain_png16(bytes);
+  const cv::Mat image = plain ? cv::Mat(plain->height, plain->width, CV_16UC1, plain->pixels.data())
+                              : decode(bytes, cv::IMREAD_UNCHANGED, name);
   DepthImage depth(image.cols, image.rows);
   const auto scale = static_cast<float>(1 / units_per_meter);
   const auto convert = [&, count = depth.size(), out = depth.pixels.data()](const auto* values) {

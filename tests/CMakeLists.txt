@@ -6,7 +6,7 @@ include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(lastseen-tests ${sources})
-target_link_libraries(lastseen-tests PRIVATE GTest::gmock_main external::lzf external::rapidcheck lastseen::perception
+target_link_libraries(lastseen-tests PRIVATE GTest::gmock_main external::lzf external::opencv_codecs external::rapidcheck lastseen::perception
                       lastseen::settings lastseen::simulator spdlog::spdlog)
 target_compile_options(lastseen-tests PRIVATE $<$<CONFIG:Release>:-O1>)
 gtest_discover_tests(lastseen-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
