@@ -115,12 +115,14 @@ Json location_json(const Queries& queries, const Location& location) {
 
 Json object_json(const Queries& queries, const Object& object) {
   const Track& track = object.likeliest();
+  Detection box{.position = track.position, .size = track.size};
+  move_by(queries.atlas().at(queries.belief().rooms()[track.room()]->location).map_from_local(), box);
   return {{"id", object_id_text(object.id)},
           {"name", text_or_null(object.name)},
           {"label", text_or_null(track.label)},
           {"existence", rounded(object.existence)},
-          {"position", position_json(queries, queries.belief().rooms()[track.room()]->location, track.position)},
-          {"size", write_vector(track.size)},
+          {"position", write_vector(box.position)},
+          {"size", write_vector(box.size)},
           {"last_seen", last_seen_json(queries, last_seen(queries.belief(), object))}};
 }
 

@@ -55,9 +55,15 @@ std::vector<int> standing_out(const Selection& selection, const Thing& all) {
     if (!std::ranges::binary_search(selection.pixels, around[i])) ring.push_back(view.point(around[i]));
   }
   const float thickness_m = 0.004F + 1.5F * all.surface.noise_m;
+  const Eigen::Vector2i quarter = all.best_part.sizes() / 4;
+  const std::vector<int> middle = readings_in(view, {all.best_part.min() + quarter, all.best_part.max() - quarter});
   std::vector<int> pixels = selection.pixels;
   for (Plane plane : find_planes(ring, thickness_m, 3, static_cast<int>(ring.size()) / 8)) {
     if (plane.signedDistance(view.eye()) < 0) plane.coeffs() *= -1;
+    // The face of a neighbour may lie in a plane that cuts through it.
+    const auto behind = std::ranges::count_if(
+        middle, [&](int pixel) { return plane.signedDistance(view.point(pixel)) < -1.5F * thickness_m; });
+    if (10 * behind > std::ssize(middle)) continue;
     std::vector<int> in_front = pixels;
     std::erase_if(in_front, [&](int pixel) { return plane.signedDistance(view.point(pixel)) < 1.5F * thickness_m; });
     if (in_front.size() >= std::max(kMinPointedPixels, selection.pixels.size() / 25)) pixels = std::move(in_front);
@@ -75,28 +81,25 @@ std::optional<Thing> thing_pointed_at(const Pointing& pointing, const Vec3& orig
   const Thing all = Thing::from_pixels(view, selection.pixels, {});
   const std::vector<int> candidates = standing_out(selection, all);
 
-  // Of its connected parts, the one with the most pixels near the middle.
-  const Eigen::AlignedBox2f part = all.best_part.cast<float>();
   std::vector<bool> open(view.range().size());
   for (const int pixel : candidates) open[pixel] = true;
   Flood flood(view);
-  std::vector<int> best;
-  float best_weight = 0;
+  std::vector<Thing> pieces;
   for (const int seed : candidates) {
     if (!open[seed]) continue;
-    std::vector<int> pixels = flood.from({seed}, [&](int pixel) -> bool { return open[pixel]; });
-    float weight = 0;
-    for (const int pixel : pixels) {
-      open[pixel] = false;
-      const Eigen::Array2f at = Eigen::Array2i(pixel % view.camera().width, pixel / view.camera().width).cast<float>();
-      weight += std::exp(-12 * ((at - part.center().array()) / (part.sizes().array() + 1)).square().sum());
-    }
-    if (weight <= best_weight) continue;
-    best_weight = weight;
-    best = std::move(pixels);
+    const std::vector<int> pixels = flood.from({seed}, [&](int pixel) -> bool { return open[pixel]; });
+    for (const int pixel : pixels) open[pixel] = false;
+    if (pixels.size() >= std::max(kMinPointedPixels, candidates.size() / 100))
+      pieces.push_back(Thing::from_pixels(view, pixels, images.colors(view)));
   }
-  if (best.size() < kMinPointedPixels) return std::nullopt;
-  return Thing::from_pixels(view, best, images.colors(view));
+  if (pieces.empty()) return std::nullopt;
+
+  // Of the things there, the one with the most pixels near the middle.
+  const Eigen::AlignedBox2f part = all.best_part.cast<float>();
+  return std::ranges::max(assemble(std::move(pieces)), {}, [&](const Thing& thing) {
+    const Eigen::Array2f offset = view.camera().project(view.camera_from_local() * thing.mean()) - part.center();
+    return static_cast<float>(thing.pixels) * std::exp(-12 * (offset / (part.sizes().array() + 1)).square().sum());
+  });
 }
 
 }  // namespace lastseen

@@ -54,10 +54,11 @@ void check_name_is_free(Database& database, const NameRequest& request, SweepNum
   }
   for (const Statement& other : statements_naming(database, request.name)) {
     if (!request.same) {
-      fail(Fault::kConflict, R"(the name {} is in use; choose another, or say "same" if this is that object again)",
+      fail(Fault::kConflict,
+           R"(the name {} is in use; choose another, or set "same" (--same) if this is that object again)",
            quote(request.name));
     }
-    if (other.stay != stay && find_detection(database, sweep, other.stay)) {
+    if (stay != 0 && other.stay != stay && find_detection(database, sweep, other.stay)) {
       fail(Fault::kConflict, "{} is another detection of the same sweep, and cannot be in two places",
            quote(request.name));
     }
@@ -185,11 +186,16 @@ bool log_pointing(Database& database, const PointRequest& request, const EngineO
   move_by(atlas.at(sweep->location).map_from_local().inverse(), box);
   if (sweep->frame_count == 0) {
     const auto stay = request.part ? std::nullopt : stay_at(database, sweep->number, box.position, box.size);
-    if (!stay) fail(Fault::kInvalid, "sweep {} has no images, and no detection at that position", quote(sweep->id));
+    if (!stay)
+      fail(Fault::kInvalid, "sweep {} has no images, and no detection at that position on the newest map",
+           quote(sweep->id));
     return log_name(database, {request.name, detection_id_text({sweep->number, *stay}), request.same}, options);
   }
   if (sweep->time < sealed_before(database, options))
     fail(Fault::kInvalid, "sweep {} is older than engine.horizon_days; point in a later one", quote(sweep->id));
+  if (request.size.maxCoeff() > options.changes.max_size_m) {
+    fail(Fault::kInvalid, "size is in metres, and must be at most {} (changes.max_size_m)", options.changes.max_size_m);
+  }
   if (request.part) check_part(database, *sweep, *request.part);
   check_name_is_free(database, {request.name, "", request.same}, sweep->number, 0);
   add_statement(database, {.kind = Statement::kPoint,

@@ -44,10 +44,17 @@ void correct(Database& database, SweepRecord& sweep, const Pose& right_from_wron
 void check_move(Database& database, const MapMove& move, const Atlas& atlas) {
   if (move.new_from_old(2, 2) < 0.996)
     fail(Fault::kInvalid, "the transform tilts the map by more than 5 degrees; both maps must have z up");
+  if (move.since > add_hours(now(), 0.1))
+    fail(Fault::kInvalid, "since is in the future; record a move once it has happened");
   std::vector<std::string> maps;
   for (const Location& location : atlas.locations()) {
     if (move.location && *move.location != location.id) continue;
     maps.push_back(location.map());
+    if (location.map() == move.old_map && move.new_map != move.old_map &&
+        location.local_from(move.new_map, Time::max())) {
+      fail(Fault::kConflict, "the location {} has been on a map called {} before; give the new map another name",
+           quote(location.name), quote(move.new_map));
+    }
     if (location.map() != move.old_map && location.local_from(move.old_map, Time::max())) {
       fail(Fault::kConflict, "the location {} has moved on from the map {} to {}; give the transform from that one",
            quote(location.name), quote(move.old_map), quote(location.map()));
@@ -98,7 +105,7 @@ bool log_rename(Database& database, const std::string& name, const std::string& 
   const Location& location = atlas.head_of(atlas.named(name).id);
   if (const auto bearer = find_location(database, new_name); bearer && bearer->id != location.id) {
     fail(Fault::kConflict,
-         "robots may still send the name {} for another location; merge the two, or choose another name",
+         "{} is the name, or a former name, of another location; merge the two, or choose another name",
          quote(new_name));
   }
   if (location.name != new_name) rename_location(database, location, new_name);

@@ -25,7 +25,7 @@ void tidy(Answer& answer, double same_place_m) {
         return false;
       // Two sightings are two places however close, but a habit is as wide as a shift.
       const bool both_seen = other.basis == Basis::kSeen && hypothesis.basis == Basis::kSeen;
-      return (other.position - hypothesis.position).norm() < (both_seen ? same_place_m / 3 : same_place_m);
+      return (other.position - hypothesis.position).norm() < (both_seen ? same_place_m / 7 : same_place_m);
     });
     if (same != distinct.end()) {
       same->probability += hypothesis.probability;

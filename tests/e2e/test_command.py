@@ -130,3 +130,6 @@ def test_locations_and_maps_can_be_rearranged(site):
     assert math.dist(best["position"], (-2, 22, 0.5)) < 0.01
     assert len(site.cli_json("sweeps", "--location", "study")) == 8
     assert "90.00 deg" in site.cli("maps")
+    assert "another name" in site.cli("maps", "move", "2025", "--to", "map", expect=1)
+    assert "future" in site.cli("maps", "move", "2025", "--since", "+2d", expect=1)
+    assert 'did you mean "study"' in site.cli("locations", "outline", "stduy", "0,0", "1,0", "1,1", expect=3)

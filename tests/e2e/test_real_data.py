@@ -16,3 +16,11 @@ def test_kitchen_is_stood_upright(daemon, real_data):
     (sweep,) = daemon.cli_json("import", real_data / "kitchen", "--location", "kitchen")
     assert (sweep["state"], sweep["frame_count"], sweep["warnings"]) == ("done", 100, [])
     assert math.dist(sweep["metadata"]["map_from_recording"]["matrix"][2][:3], (0.009, -0.893, -0.449)) < 0.02
+
+
+def test_pointing_takes_in_the_whole_of_a_real_bowl(daemon, real_data):
+    (sweep,) = daemon.cli_json("import", real_data / "formats/pcd/mosd/learn33.pcd", "--location", "desk")
+    for same in ([], ["--same"]):
+        bowl = daemon.cli_json("point", sweep["id"], "bowl", "--pixels", "78,207,198,302", *same)
+        assert min(bowl["size"][:2]) > 0.13
+        assert bowl["size"][2] > 0.05

@@ -20,6 +20,9 @@ struct ChangeArguments {
   int pans = 8;
   int seed = 1;
   int threads = 1;
+  int voxel_cm = 10;
+  int min_points = 100;
+  bool scaling = false;
   bool rough = false;
 };
 
@@ -54,6 +57,8 @@ struct Score {
 /// Runs both methods on each sweep of one room, from the same encoded images.
 class ChangeBench {
  public:
+  explicit ChangeBench(const ChangeArguments& arguments) : arguments_(arguments) {}
+
   void add(const sim::SimulatedSweep& sweep, const std::vector<Vec3>& put_down) {
     SweepInput input{.number = std::ssize(images_), .identify = [this](const NewStay&) { return ++stays_; }};
     std::vector<EncodedFrame>& images = images_.emplace_back();
@@ -103,7 +108,7 @@ class ChangeBench {
     ours_.add(put_down, found);
   }
 
-  /// It gets the same half-size depth images, and the voxel and cluster sizes that suit it best.
+  /// It gets the same half-size depth images.
   void run_octree(const SweepInput& input, const std::vector<Vec3>& put_down) {
     std::vector<Point> cloud;
     std::vector<Vec3> found;
@@ -117,7 +122,9 @@ class ChangeBench {
         }
       }
       if (input.number == 0) return;
-      for (const Point& mean : octree_changes(cloud_, cloud, kVoxel, kMin)) found.emplace_back(mean.cast<double>());
+      for (const Point& mean :
+           octree_changes(cloud_, cloud, static_cast<float>(arguments_.voxel_cm) / 100, arguments_.min_points))
+        found.emplace_back(mean.cast<double>());
     });
     cloud_ = std::move(cloud);
     if (input.number == 0) return;
@@ -125,8 +132,7 @@ class ChangeBench {
     octree_.add(put_down, found);
   }
 
-  const float kVoxel = getenv("VOX") ? atof(getenv("VOX")) : 0.05F;
-  const int kMin = getenv("MINP") ? atoi(getenv("MINP")) : 100;
+  const ChangeArguments& arguments_;
   std::vector<std::vector<EncodedFrame>> images_;
   std::vector<std::vector<KeyFrame>> key_frames_;
   LocationMemory memory_;
@@ -143,7 +149,7 @@ class ChangeBench {
 Json measure_changes(const ChangeArguments& arguments, int pans, int rounds) {
   Random random(arguments.seed);
   sim::Building building(2, random.bits());
-  ChangeBench bench;
+  ChangeBench bench(arguments);
   sim::Bodies before;
   for (int round = 0; round < rounds; ++round) {
     sim::Rig rig = arguments.rough ? sim::rough_rig(random) : sim::Rig();
@@ -165,9 +171,11 @@ Json measure_changes(const ChangeArguments& arguments, int pans, int rounds) {
 
 void bench_changes(Context& context, const ChangeArguments& arguments) {
   Json result = measure_changes(arguments, arguments.pans, arguments.rounds);
-  const double few = measure_changes(arguments, arguments.pans, 3)["lastseen"]["seconds"];
-  result["time_for_ten_times_the_frames"] =
-      measure_changes(arguments, 10 * arguments.pans, 3)["lastseen"]["seconds"].get<double>() / few;
+  if (arguments.scaling) {
+    const double few = measure_changes(arguments, arguments.pans, 3)["lastseen"]["seconds"];
+    result["time_for_ten_times_the_frames"] =
+        measure_changes(arguments, 10 * arguments.pans, 3)["lastseen"]["seconds"].get<double>() / few;
+  }
   if (context.printed_json(result)) return;
 
   const double total = result["lastseen"]["seconds"];
@@ -186,6 +194,7 @@ void bench_changes(Context& context, const ChangeArguments& arguments) {
   std::cout << fmt::format("{} simulated sweeps of {} frames; lastseen on {}.\n", arguments.rounds,
                            result["frames"].dump(), counted(arguments.threads, "thread"));
   print_table(rows);
+  if (!arguments.scaling) return;
   std::cout << fmt::format("Ten times the frames take lastseen {:.1f} times as long.\n",
                            result["time_for_ten_times_the_frames"].get<double>());
 }
@@ -198,6 +207,9 @@ void declare_change_bench(const Command& command, Context& context) {
       .number("--pans", arguments->pans, 1, 50, "Directions in a sweep; each has two frames")
       .number("--seed", arguments->seed, 0, 1 << 30, "The same seed gives the same patrol")
       .number("--threads", arguments->threads, 1, 1024, "For lastseen; the octree has one")
+      .number("--voxel-cm", arguments->voxel_cm, 1, 100, "The octree's resolution")
+      .number("--min-points", arguments->min_points, 1, 100'000, "The octree's smallest cluster")
+      .flag("--scaling", arguments->scaling, "Also time sweeps with ten times the frames")
       .flag("--rough", arguments->rough, "Add pose errors, changing light and passers-by")
       .action([&context, arguments] { bench_changes(context, *arguments); });
 }

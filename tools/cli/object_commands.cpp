@@ -142,6 +142,7 @@ void name(Context& context, const ObjectArguments& arguments) {
 void point(Context& context, const ObjectArguments& arguments) {
   if (arguments.pixels.empty() == arguments.position.empty())
     throw Misuse("give either --frame and --pixels, or --position and --size");
+  if (arguments.position.empty() != arguments.size.empty()) throw Misuse("--position and --size go together");
   Json body{{"sweep", arguments.sweep}};
   if (arguments.pixels.empty()) {
     body.update({{"position", numbers_argument(arguments.position, 3, "--position")},
@@ -197,7 +198,7 @@ void add_object_commands(const Command& root, Context& context) {
       .number("--frame", a.frame, 0, 1 << 30, "The frame; see `lastseen sweeps show ID --frame N`")
       .option("--pixels", a.pixels, "LEFT,TOP,RIGHT,BOTTOM", "A rectangle around it in that frame")
       .option("--position", a.position, "X,Y,Z", "Or the middle of a box around it, on the map")
-      .option("--size", a.size, "X,Y,Z", "The size of that box")
+      .option("--size", a.size, "X,Y,Z", "The size of that box, in metres")
       .flag("--same", a.same, "The name is in use, and this is that object again")
       .example("lastseen point hall-0800 Defibrillator --frame 3 --pixels 210,140,300,235")
       .action(run(point));

@@ -3,6 +3,7 @@
 #include <iostream>
 #include <numbers>
 
+#include "core/error.h"
 #include "core/text.h"
 #include "formats/json_geometry.h"
 #include "tools/cli/commands.h"
@@ -22,6 +23,7 @@ struct SiteArguments {
   std::string other;
   std::string shift = "0,0,0";
   double turn = 0;
+  bool is_new = false;
 };
 
 std::string location_path(const std::string& name) {
@@ -92,6 +94,14 @@ void show_location(Context& context, const SiteArguments& arguments) {
 }
 
 void outline(Context& context, const SiteArguments& arguments) {
+  if (!arguments.is_new) {
+    try {
+      context.client().get(location_path(arguments.location));
+    } catch (const Error& error) {
+      throw Error(error.fault(),
+                  std::string(error.what()) + (error.fault() == Fault::kNotFound ? " (--new makes it)" : ""));
+    }
+  }
   Json body{{"polygon", Json::array()}};
   for (const std::string& corner : arguments.corners)
     body["polygon"].push_back(numbers_argument(corner, 2, "a corner"));
@@ -103,10 +113,11 @@ void outline(Context& context, const SiteArguments& arguments) {
 }
 
 void rename_location(Context& context, const SiteArguments& arguments) {
+  const std::string old_name = context.client().get(location_path(arguments.location)).at("name");
   const Json location =
       context.client().send("POST", location_path(arguments.location) + "/rename", {{"name", arguments.other}});
   if (!context.printed_json(location))
-    std::cout << fmt::format("{} is now {}. Robots may go on sending either name.\n", quote(arguments.location),
+    std::cout << fmt::format("{} is now {}. Robots may go on sending either name.\n", quote(old_name),
                              quote(arguments.other));
 }
 
@@ -138,6 +149,7 @@ void maps(Context& context, const SiteArguments& /*arguments*/) {
 void move_map(Context& context, const SiteArguments& arguments) {
   if (arguments.other.empty() == arguments.since.empty())
     throw Misuse("give either --to, for a map with a new name, or --since, for one that keeps its name");
+  if (!std::isfinite(arguments.turn)) throw Misuse("--turn must be a number of degrees");
   const Pose pose = Eigen::Translation3d(Vec3(numbers_argument(arguments.shift, 3, "--shift").data())) *
                     Eigen::AngleAxisd(arguments.turn * std::numbers::pi / 180, Vec3::UnitZ());
   Json body{{"from", arguments.map}, {"transform", write_pose(pose)}};
@@ -183,6 +195,7 @@ void add_site_commands(const Command& root, Context& context) {
   list.subcommand("outline", "Give a location the outline of its floor")
       .required("name", a.location, "", "The location")
       .required("corners", a.corners, "X,Y", "In order around the floor, in metres on the map")
+      .flag("--new", a.is_new, "Make the location if no sweep has yet")
       .example("lastseen locations outline kitchen 0,0 5,0 5,4 0,4")
       .action(run(outline));
   list.subcommand("rename", "Rename a location; the old name keeps working")

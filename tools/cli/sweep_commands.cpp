@@ -155,6 +155,7 @@ void show_sweep(Context& context, const SweepArguments& arguments) {
     save("/picture", ".png");
     save("/cloud", ".ply");
   }
+  if (rows.size() > 1) std::cout << "Forward is green, backward red, propagated yellow and pointed blue.\n";
 }
 
 }  // namespace

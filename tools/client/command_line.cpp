@@ -167,7 +167,7 @@ std::string time_argument(const std::string& text, const std::string& option) {
   if (text.empty()) return "";
   if (text == "now") return format_time(now());
   if (const auto hours = parse_span(text); hours && (text[0] == '-' || text[0] == '+'))
-    return format_time(add_hours(now(), *hours));
+    return format_time(std::chrono::floor<std::chrono::seconds>(add_hours(now(), *hours)));
   try {
     return format_time(parse_time(text));
   } catch (const Error&) {
