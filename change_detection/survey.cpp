@@ -28,9 +28,25 @@ std::vector<Point> probe_points(const View& view) {
 
 Witnesses::Witnesses(const Survey& survey, const std::vector<Point>& probes, float min_gap_m, const View* except)
     : min_gap_m_(min_gap_m) {
+  // Neighbours in the list are near each other, so most runs of them are ruled out by the ball around them.
+  constexpr std::size_t kRun = 10;
+  std::vector<std::pair<Point, float>> balls;
+  for (std::size_t first = 0; first < probes.size(); first += kRun) {
+    Box box;
+    for (std::size_t i = first; i < std::min(first + kRun, probes.size()); ++i) box.extend(probes[i]);
+    balls.emplace_back(box.center(), box.sizes().norm() / 2);
+  }
+  const auto sees_any = [&](const View& view) {
+    for (std::size_t run = 0; run < balls.size(); ++run) {
+      if (!view.may_see(balls[run].first, balls[run].second, kProbeStep)) continue;
+      for (std::size_t i = run * kRun; i < std::min((run + 1) * kRun, probes.size()); ++i) {
+        if (view.sees(probes[i], kProbeStep)) return true;
+      }
+    }
+    return false;
+  };
   for (const View& view : survey) {
-    const auto in_view = [&](const Point& probe) { return view.sees(probe, kProbeStep); };
-    if (&view != except && std::ranges::any_of(probes, in_view)) views_.push_back(&view);
+    if (&view != except && sees_any(view)) views_.push_back(&view);
   }
 }
 

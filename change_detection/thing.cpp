@@ -171,9 +171,11 @@ std::vector<Thing> assemble(std::vector<Thing> pieces) {
     before = pieces.size();
     std::ranges::stable_sort(pieces, std::greater(), &Thing::pixels);
     DisjointSets sets(pieces.size());
+    std::vector<Box> boxes;
+    for (const Thing& piece : pieces) boxes.push_back(piece.surface.box());
     for (int i = 0; i < std::ssize(pieces); ++i) {
       for (int j = 0; j < i; ++j) {
-        if (sets.find(i) == sets.find(j)) continue;
+        if (sets.find(i) == sets.find(j) || boxes[i].exteriorDistance(boxes[j]) > kMaxLegGapM) continue;
         const Contact how = contact(pieces[i].surface, pieces[j].surface);
         if (how == Contact::kOverlapping ||
             (how == Contact::kAdjoining && colored_alike(pieces[i].surface, pieces[j].surface)))

@@ -74,6 +74,18 @@ bool View::sees(const Point& point, float margin) const {
          at.y() < static_cast<float>(camera_.height - 1) + margin;
 }
 
+bool View::may_see(const Point& centre, float radius, float margin) const {
+  const Point seen = camera_from_local_ * centre;
+  const auto beyond = [&](float offset, float focal, float pixels) {
+    const float slope = (pixels + margin) / focal;
+    return offset - slope * seen.z() > radius * std::hypot(1.0F, slope);
+  };
+  return seen.z() > -radius && !beyond(-seen.x(), camera_.fx, camera_.cx) &&
+         !beyond(seen.x(), camera_.fx, static_cast<float>(camera_.width) - camera_.cx) &&
+         !beyond(-seen.y(), camera_.fy, camera_.cy) &&
+         !beyond(seen.y(), camera_.fy, static_cast<float>(camera_.height) - camera_.cy);
+}
+
 std::optional<int> View::pixel_of(const Point& point) const {
   if (!sees(point, 0.49F)) return std::nullopt;
   const Eigen::Vector2f at = camera_.project(camera_from_local_ * point);

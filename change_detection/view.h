@@ -67,6 +67,8 @@ class View {
 
   /// Whether a point projects into the image, grown by `margin` pixels.
   bool sees(const Point& point, float margin) const;
+  /// False only if that holds for no point of a ball.
+  bool may_see(const Point& centre, float radius, float margin) const;
   std::optional<int> pixel_of(const Point& point) const;
 
   Sight look(const Reading& reading, float min_gap_m) const;

@@ -172,9 +172,9 @@ Json measure_changes(const ChangeArguments& arguments, int pans, int rounds) {
 void bench_changes(Context& context, const ChangeArguments& arguments) {
   Json result = measure_changes(arguments, arguments.pans, arguments.rounds);
   if (arguments.scaling) {
-    const double few = measure_changes(arguments, arguments.pans, 3)["lastseen"]["seconds"];
+    const double few = measure_changes(arguments, arguments.pans, 4)["lastseen"]["seconds"];
     result["time_for_ten_times_the_frames"] =
-        measure_changes(arguments, 10 * arguments.pans, 3)["lastseen"]["seconds"].get<double>() / few;
+        measure_changes(arguments, 10 * arguments.pans, 4)["lastseen"]["seconds"].get<double>() / few;
   }
   if (context.printed_json(result)) return;
 
