@@ -10,6 +10,7 @@ namespace lastseen {
 void add_sweep_routes(std::vector<Route>& routes, Engine& engine);
 void add_location_routes(std::vector<Route>& routes, Engine& engine);
 void add_object_routes(std::vector<Route>& routes, Engine& engine);
+void add_advice_routes(std::vector<Route>& routes, Engine& engine);
 
 extern const Parameter kAt;
 extern const Parameter kAsOf;

@@ -49,6 +49,7 @@ std::vector<Route> make_routes(Engine& engine) {
   add_sweep_routes(routes, engine);
   add_location_routes(routes, engine);
   add_object_routes(routes, engine);
+  add_advice_routes(routes, engine);
   routes.push_back(
       {.method = "GET",
        .path = "/v1/events",

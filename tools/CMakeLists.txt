@@ -14,7 +14,8 @@ lastseen_library(simulator
   PRIVATE TBB::tbb)
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
 
-add_executable(lastseen cli/main.cpp cli/object_commands.cpp cli/site_commands.cpp cli/sweep_commands.cpp)
+add_executable(lastseen cli/advice_commands.cpp cli/main.cpp cli/object_commands.cpp
+               cli/site_commands.cpp cli/sweep_commands.cpp)
 target_link_libraries(lastseen PRIVATE lastseen::client)
 
 # The subcommands that work on pixels. `lastseen` hands over to it, so that the others start at once.

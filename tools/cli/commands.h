@@ -4,11 +4,16 @@
 
 namespace lastseen {
 
-/// where, history, objects, name and picture.
+/// The route of the object with this name or id.
+std::string object_path(const std::string& object);
+
+/// where, history, objects, name, point and picture.
 void add_object_commands(const Command& root, Context& context);
+/// plan, patrol and grid.
+void add_advice_commands(const Command& root, Context& context);
 /// upload and sweeps.
 void add_sweep_commands(const Command& root, Context& context);
-/// status, locations and events.
+/// status, locations, maps and events.
 void add_site_commands(const Command& root, Context& context);
 
 }  // namespace lastseen

@@ -28,11 +28,6 @@ struct ObjectArguments {
   int limit = 50;
 };
 
-std::string object_path(const std::string& object) {
-  check_name(object, "the object's name");
-  return "/v1/objects/" + percent_encode(object);
-}
-
 std::string place_of(const Json& hypothesis) {
   if (hypothesis.at("basis") == "seen") return "at " + coordinates(hypothesis.at("position")) + ", where it was seen";
   if (hypothesis["basis"] == "habit")
@@ -162,6 +157,11 @@ void picture(Context& context, const ObjectArguments& arguments) {
 }
 
 }  // namespace
+
+std::string object_path(const std::string& object) {
+  check_name(object, "the object's name");
+  return "/v1/objects/" + percent_encode(object);
+}
 
 void add_object_commands(const Command& root, Context& context) {
   const auto arguments = std::make_shared<ObjectArguments>();
