@@ -1,6 +1,7 @@
 #include "api/openapi.h"
 
-#include <embedded/kSchemas.h>
+#include <embedded/kReplySchemas.h>
+#include <embedded/kRequestSchemas.h>
 
 #include <algorithm>
 
@@ -54,6 +55,8 @@ Json operation_of(const Route& route) {
 }  // namespace
 
 Json openapi_document(const std::vector<Route>& routes) {
+  Json schemas = Json::parse(kRequestSchemas);
+  schemas.update(Json::parse(kReplySchemas));
   Json document{{"openapi", "3.1.0"},
                 {"info",
                  {{"title", "lastseen"},
@@ -62,8 +65,7 @@ Json openapi_document(const std::vector<Route>& routes) {
                   {"license", {{"name", "MIT"}, {"identifier", "MIT"}}}}},
                 {"security", Json::array({Json::object(), {{"token", Json::array()}}})},
                 {"components",
-                 {{"schemas", Json::parse(kSchemas)},
-                  {"securitySchemes", {{"token", {{"type", "http"}, {"scheme", "bearer"}}}}}}}};
+                 {{"schemas", schemas}, {"securitySchemes", {{"token", {{"type", "http"}, {"scheme", "bearer"}}}}}}}};
   for (const Route& route : routes) {
     std::string method = route.method;
     std::ranges::transform(method, method.begin(), [](char c) { return static_cast<char>(c - 'A' + 'a'); });

@@ -5,7 +5,7 @@
 
 namespace lastseen {
 
-/// Paths come from the routes themselves, and the shapes of bodies from schemas.json.
+/// Paths come from the routes themselves, and the shapes of bodies from the two files of schemas beside this.
 Json openapi_document(const std::vector<Route>& routes);
 
 }  // namespace lastseen

@@ -5,7 +5,7 @@
 
 namespace lastseen {
 
-// The JSON of each resource; schemas.json describes them.
+// The JSON of each resource; reply_schemas.json describes them.
 
 /// In the order of SweepState and of EventKind.
 extern const std::vector<std::string> kSweepStates;
