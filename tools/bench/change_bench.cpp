@@ -23,6 +23,7 @@ struct ChangeArguments {
   int voxel_cm = 10;
   int min_points = 100;
   bool scaling = false;
+  bool with_octree = true;
   bool rough = false;
 };
 
@@ -75,7 +76,7 @@ class ChangeBench {
                     },
                     [this](int ordinal) { return key_frames_[ordinal]; }};
     run_lastseen(input, put_down);
-    run_octree(input, put_down);
+    if (arguments_.with_octree) run_octree(input, put_down);
   }
 
   Json result() const {
@@ -172,9 +173,13 @@ Json measure_changes(const ChangeArguments& arguments, int pans, int rounds) {
 void bench_changes(Context& context, const ChangeArguments& arguments) {
   Json result = measure_changes(arguments, arguments.pans, arguments.rounds);
   if (arguments.scaling) {
-    const double few = measure_changes(arguments, arguments.pans, 4)["lastseen"]["seconds"];
-    result["time_for_ten_times_the_frames"] =
-        measure_changes(arguments, 10 * arguments.pans, 4)["lastseen"]["seconds"].get<double>() / few;
+    ChangeArguments alone = arguments;
+    alone.with_octree = false;
+    const auto seconds = [&](int pans) { return measure_changes(alone, pans, 4)["lastseen"]["seconds"].get<double>(); };
+    // The short run comes before and after the long one, so that a machine that slows down favours neither.
+    const double before = seconds(arguments.pans);
+    const double many = seconds(10 * arguments.pans);
+    result["time_for_ten_times_the_frames"] = 2 * many / (before + seconds(arguments.pans));
   }
   if (context.printed_json(result)) return;
 
