@@ -10,6 +10,7 @@ namespace lastseen {
 void add_sweep_routes(std::vector<Route>& routes, Engine& engine);
 void add_location_routes(std::vector<Route>& routes, Engine& engine);
 void add_object_routes(std::vector<Route>& routes, Engine& engine);
+void add_correction_routes(std::vector<Route>& routes, Engine& engine);
 void add_advice_routes(std::vector<Route>& routes, Engine& engine);
 
 extern const Parameter kAt;
@@ -22,6 +23,9 @@ Json body_json(const Request& request, const Engine& engine);
 
 /// The reply that `make` gives once answers reflect a ticket. It is told whether they do, since waiting has a limit.
 Response once_reflected(Engine& engine, Ticket ticket, std::function<Response(bool reflected)> make);
+
+/// Runs `submit` for a route that exists, so that what it does not find is the fault of the request's body.
+Engine::Receipt blaming_the_body(const std::function<Engine::Receipt()>& submit);
 
 /// The time that a question is about.
 Time time_asked(const Request& request);

@@ -2,7 +2,6 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "formats/json_geometry.h"
-#include "storage/statements.h"
 
 namespace lastseen {
 namespace {
@@ -73,7 +72,7 @@ Response get_history(Engine& engine, const Request& request) {
       [](const Spell& spell) { return std::to_string(micros_of(spell.first_seen)); });
 }
 
-Ticket submit_name(Engine& engine, const Field& body) try {
+Engine::Receipt submit_name(Engine& engine, const Field& body) {
   const bool same = body.find("same") && body["same"].boolean();
   if (!body.find("sweep")) {
     if (!body.find("detection"))
@@ -94,21 +93,17 @@ Ticket submit_name(Engine& engine, const Field& body) try {
     request.size = read_size(body["size"]);
   }
   return engine.point_at(request);
-} catch (const Error& error) {
-  // The route exists; it is the body that is wrong.
-  throw Error(error.fault() == Fault::kNotFound ? Fault::kInvalid : error.fault(), error.what());
 }
 
 Response post_object(Engine& engine, const Request& request) {
   const Json document = body_json(request, engine);
   const Field body(document, "the body");
   const std::string name = body["name"].name();
-  const Time asked = now();
-  return once_reflected(engine, submit_name(engine, body), [&engine, name, asked](bool reflected) {
+  const Engine::Receipt receipt = blaming_the_body([&] { return submit_name(engine, body); });
+  return once_reflected(engine, receipt.ticket, [&engine, name, receipt](bool reflected) {
     if (!reflected) return problem(503, "the name is stored, but answers do not reflect it yet; do not send it again");
     const Queries queries(engine);
-    if (std::ranges::none_of(statements_naming(queries.database(), name),
-                             [&](const Statement& statement) { return statement.made >= asked; })) {
+    if (!find_correction(queries.database(), receipt.correction)) {
       fail(Fault::kInvalid,
            "the sweep has no depth readings in those pixels or at that position, or what is there has another name");
     }

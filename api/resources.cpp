@@ -16,8 +16,8 @@ const std::string& name_of_location(const Queries& queries, LocationId id) { ret
 Json time_or_null(const std::optional<Time>& time) { return time ? Json(format_time(*time)) : Json(); }
 
 Json name_of(const Queries& queries, std::optional<ObjectId> id) {
-  const Object* object = id ? queries.belief().find(*id) : nullptr;
-  return object != nullptr ? text_or_null(object->name) : Json();
+  const Object* object = id ? queries.belief().find(queries.belief().survivor_of(*id)) : nullptr;
+  return object != nullptr ? text_or_null(queries.name_of(*object)) : Json();
 }
 
 Json last_seen_json(const Queries& queries, const std::optional<LastSeen>& seen) {
@@ -118,7 +118,7 @@ Json object_json(const Queries& queries, const Object& object) {
   Detection box{.position = track.position, .size = track.size};
   move_by(queries.atlas().at(queries.belief().rooms()[track.room()]->location).map_from_local(), box);
   return {{"id", object_id_text(object.id)},
-          {"name", text_or_null(object.name)},
+          {"name", text_or_null(queries.name_of(object))},
           {"label", text_or_null(track.label)},
           {"existence", rounded(object.existence)},
           {"position", write_vector(box.position)},
@@ -133,7 +133,7 @@ Json answer_json(const Queries& queries, const Object& object, const Answer& ans
   for (const auto& [location, probability] : answer.locations)
     locations[name_of_location(queries, location)] = rounded(probability);
   return {{"id", object_id_text(object.id)},
-          {"name", text_or_null(object.name)},
+          {"name", text_or_null(queries.name_of(object))},
           {"label", text_or_null(object.likeliest().label)},
           {"at", format_time(at)},
           {"hypotheses", hypotheses},
@@ -152,7 +152,8 @@ Json spell_json(const Queries& queries, const Spell& spell) {
           {"last_seen", format_time(record.time)},
           {"sightings", spell.sightings},
           {"probability", rounded(spell.last.probability)},
-          {"detection", detection},
+          {"detection", record.sweep != 0 ? Json(detection) : Json()},
+          {"first_detection", spell.first.sweep != 0 ? Json(detection_id_text(spell.first)) : Json()},
           {"picture", pictured ? Json("/v1/detections/" + detection + "/picture") : Json()}};
 }
 

@@ -16,7 +16,7 @@ Response get_status(Engine& engine) {
                         {"locations", std::ranges::count(queries.atlas().locations(), std::optional<LocationId>(),
                                                          &Location::merged_into)},
                         {"objects", queries.belief().real_objects()},
-                        {"named_objects", queries.belief().names().size()},
+                        {"named_objects", queries.belief().named_objects()},
                         {"sweeps", last_sweep_number(queries.database())},
                         {"failed_sweeps", count_sweeps(queries.database(), SweepState::kFailed)},
                         {"newest_sweep", newest ? Json(format_time(*newest)) : Json()}});
@@ -49,6 +49,7 @@ std::vector<Route> make_routes(Engine& engine) {
   add_sweep_routes(routes, engine);
   add_location_routes(routes, engine);
   add_object_routes(routes, engine);
+  add_correction_routes(routes, engine);
   add_advice_routes(routes, engine);
   routes.push_back(
       {.method = "GET",

@@ -47,16 +47,11 @@ struct Detection {
   std::optional<Pose> viewpoint;
   std::optional<Time> since;  ///< The first sighting of a stay that was found only when it ended.
   std::string name;           ///< A person's word for which object this is.
+  bool apart = false;         ///< A person's word that it is none of the objects known so far.
 };
 
 /// Moves a detection into another frame.
 void move_by(const Pose& pose, Detection& detection);
-
-/// A name for an object whose detection lies in sealed history.
-struct Naming {
-  ObjectId object = 0;
-  std::string name;
-};
 
 /// What a visit could see.
 struct Coverage {
@@ -78,7 +73,6 @@ struct Observation {
   Polygon outline;          ///< The location's given outline, if it has one.
   Coverage coverage;
   std::vector<Detection> detections;
-  std::vector<Naming> namings;
 };
 
 }  // namespace lastseen

@@ -10,7 +10,9 @@
 #include "engine/pack_reader.h"
 #include "formats/images.h"
 #include "perception/appearance/color_and_shape.h"
+#include "storage/corrections.h"
 #include "storage/memories.h"
+#include "storage/names.h"
 #include "storage/statements.h"
 
 namespace lastseen {
@@ -67,20 +69,23 @@ std::vector<Statement> pointings_in(Database& database, SweepNumber sweep) {
 void bind_pointings(Database& database, const SweepRecord& sweep, const Changes& changes) {
   for (Statement& statement : pointings_in(database, sweep.number)) {
     const auto found = changes.pointed.find(statement.id);
-    const auto another_name = [&](const Statement& other) { return other.name != statement.name; };
+    const auto another_name = [&](const Statement& other) { return !other.tag.empty() && other.tag != statement.tag; };
     if (found != changes.pointed.end() &&
         std::ranges::none_of(statements_about(database, found->second), another_name)) {
       statement.stay = found->second;
       update_statement(database, statement);
     } else if (statement.stay == 0) {
-      remove_statement(database, statement.id);
+      remove_correction(database, statement.id);
+      if (!is_tag_used(database, statement.tag)) remove_name(database, statement.tag);
     }
   }
 }
 
 /// Whether the log has changed, while a sweep was being processed, in a way that bears on it.
-bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t moves, std::size_t pointings) {
-  return std::ssize(map_moves(database)) != moves || pointings_in(database, sweep.number).size() != pointings;
+bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t moves, const SweepInput& input) {
+  return std::ssize(map_moves(database)) != moves ||
+         !std::ranges::equal(pointings_in(database, sweep.number), input.pointings,
+                             [](const auto& a, const auto& b) { return a.id == b.id; });
 }
 
 void save_changes(Database& database, SweepRecord& sweep, const Changes& changes, const EngineOptions& options) {
@@ -162,7 +167,7 @@ void DetectionStep::run(SweepRecord sweep) {
   snapshot.reset();
 
   Store::Transaction transaction(store_);
-  if (is_stale(*transaction, sweep, moves, input.pointings.size())) return;  // It still awaits detection.
+  if (is_stale(*transaction, sweep, moves, input)) return;  // It still awaits detection.
   if (changes) {
     save_changes(*transaction, sweep, *changes, options_);
   } else {

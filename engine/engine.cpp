@@ -7,6 +7,7 @@
 
 #include "engine/location_changes.h"
 #include "engine/replay.h"
+#include "engine/undo.h"
 #include "storage/beliefs.h"
 #include "storage/detections.h"
 
@@ -49,14 +50,23 @@ Ticket Engine::put_outline(const std::string& location, const std::optional<std:
   return accept([&](Database& database) { return log_outline(database, location, map, outline, options_); });
 }
 
-Ticket Engine::name_detection(const NameRequest& request) {
-  check_name(request.name, "name");
-  return accept([&](Database& database) { return log_name(database, request, options_); });
+Engine::Receipt Engine::name_detection(const NameRequest& request) {
+  return accept_correction([&](const Desk& desk) { return log_name(desk, request); });
 }
 
-Ticket Engine::point_at(const PointRequest& request) {
-  check_name(request.name, "name");
-  return accept([&](Database& database) { return log_pointing(database, request, options_); });
+Engine::Receipt Engine::point_at(const PointRequest& request) {
+  return accept_correction([&](const Desk& desk) { return log_pointing(desk, request); });
+}
+
+Engine::Receipt Engine::correct(const CorrectionRequest& request) {
+  return accept_correction([&](const Desk& desk) { return log_correction(desk, request); });
+}
+
+Engine::Receipt Engine::undo(std::int64_t correction) {
+  return accept_correction([&](const Desk& desk) {
+    log_undo(desk, correction);
+    return correction;
+  });
 }
 
 Ticket Engine::rename_location(const std::string& location, const std::string& name) {
@@ -82,6 +92,17 @@ Ticket Engine::accept(const std::function<bool(Database&)>& log) {
     wake_.notify_all();
   }
   return accepted_;
+}
+
+Engine::Receipt Engine::accept_correction(const std::function<std::int64_t(const Desk&)>& log) {
+  Receipt receipt;
+  receipt.ticket = accept([&](Database& database) {
+    const std::shared_lock lock(published_mutex_);
+    const Atlas atlas(database);
+    receipt.correction = log({database, published_, atlas, options_});
+    return true;
+  });
+  return receipt;
 }
 
 void Engine::when_reflected(Ticket ticket, std::function<void()> then) {

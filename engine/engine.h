@@ -6,8 +6,10 @@
 #include <shared_mutex>
 #include <thread>
 
+#include "engine/corrections.h"
 #include "engine/detection_step.h"
 #include "engine/intake.h"
+#include "engine/naming.h"
 #include "tracker/belief.h"
 
 namespace lastseen {
@@ -30,8 +32,15 @@ class Engine {
   Ticket rename_location(const std::string& location, const std::string& name);
   Ticket merge_location(const std::string& location, const std::string& into);
   Ticket move_map(const MapMove& move, const std::optional<std::string>& location);
-  Ticket name_detection(const NameRequest& request);
-  Ticket point_at(const PointRequest& request);
+
+  struct Receipt {
+    Ticket ticket = 0;
+    std::int64_t correction = 0;
+  };
+  Receipt name_detection(const NameRequest& request);
+  Receipt point_at(const PointRequest& request);
+  Receipt correct(const CorrectionRequest& request);
+  Receipt undo(std::int64_t correction);
 
   /// Calls `then` once answers reflect the ticket, or the worker has hit a fault; at once if that is so already.
   /// It runs on the worker's thread, and so must be brief.
@@ -52,6 +61,7 @@ class Engine {
   friend class Queries;
 
   Ticket accept(const std::function<bool(Database&)>& log);
+  Receipt accept_correction(const std::function<std::int64_t(const Desk&)>& log);
   void work();
   void catch_up();
   void finish_round(Ticket ticket, const std::string& fault);

@@ -78,11 +78,16 @@ void EventWriter::compare(const Belief& belief, const Object& object, Time time)
   }
   if (news) add(event);
 
-  if (track.misses.empty() || last_about(object.id).value_or(event).kind == EventKind::kMissing) return;
+  if ((track.misses.empty() && track.searches.empty()) ||
+      last_about(object.id).value_or(event).kind == EventKind::kMissing)
+    return;
   const Answer where = answer(belief, object, time, options_);
   const auto here = where.locations.find(location);
   event.probability = 1 - (here == where.locations.end() ? 0 : here->second);
-  const bool looked = std::ranges::any_of(track.misses, [](const Look& look) { return look.miss < 0.5F; });
+  const bool looked = std::ranges::any_of(track.misses, [](const Look& look) { return look.miss < 0.5F; }) ||
+                      std::ranges::any_of(track.searches, [&](const Search& search) {
+                        return search.covers(track.room(), track.position);
+                      });
   if (looked && (track.stay_state == StayState::kEnded || event.probability > kSure)) {
     add({0, EventKind::kMissing, time, object.id, location, {}, track.stay, track.position, event.probability});
   }

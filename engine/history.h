@@ -1,24 +1,26 @@
 #pragma once
 
+#include "engine/atlas.h"
 #include "engine/ids.h"
 #include "storage/detections.h"
-#include "tracker/group.h"
 
 namespace lastseen {
 
-/// A detection that more likely than not was some object.
+/// A detection that more likely than not was some object. A person's "it is here" is one too, of sweep 0.
 struct Attributed {
   DetectionRecord record;
   double probability = 0;
   LocationId location = 0;  ///< Where it was, and whose frame it is in; the record has the one that was swept.
 };
 
-/// All of an object's sightings up to `as_of`, oldest first.
-std::vector<Attributed> sightings_of(Database& database, const Object& object, Time as_of = Time::max());
+/// All of an object's sightings up to `as_of`, oldest first, with those of the objects merged into it.
+std::vector<Attributed> sightings_of(Database& database, const Atlas& atlas, const Belief& belief, const Object& object,
+                                     Time as_of = Time::max());
 
 /// A time for which an object was seen in one place.
 struct Spell {
   Attributed last;
+  DetectionId first;
   Time first_seen;
   int sightings = 0;
 };

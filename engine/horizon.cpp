@@ -42,7 +42,7 @@ void advance_horizon(Database& database, const EngineOptions& options) {
   const Time rewindable = backward_reach(database, sealed, options);
   set_meta_number(database, kSealed, micros_of(sealed));
   set_meta_number(database, kRewindable, micros_of(rewindable));
-  seal_steps_before(database, first_tracked_from(database, {rewindable, ""}).value_or(*tracked).step.value_or(0));
+  seal_steps_before(database, first_step_from(database, {rewindable, ""}).value_or(0));
 }
 
 }  // namespace lastseen

@@ -10,16 +10,19 @@ namespace lastseen {
 namespace {
 
 /// Where one name would go to two detections, the later statement wins.
-void add_names(Database& database, const SweepRecord& sweep, std::vector<Detection>& detections) {
+void add_statements(Database& database, const SweepRecord& sweep, std::vector<Detection>& detections) {
   std::map<std::string, std::pair<std::int64_t, Detection*>> bearers;
   for (Detection& detection : detections) {
+    std::optional<Statement> naming;
     for (const Statement& statement : statements_about(database, detection.stay)) {
-      if (statement.object || get_sweep(database, statement.acts_at).position() > sweep.position()) continue;
-      auto& bearer = bearers[statement.name];
-      if (statement.id > bearer.first) bearer = {statement.id, &detection};
+      if (get_sweep(database, statement.acts_at).position() > sweep.position()) continue;
+      detection.apart |= statement.kind == Statement::kApart && statement.acts_at == sweep.number;
+      naming = statement;  // A split also ends the hold of an earlier name on the stay.
     }
+    if (naming && !naming->tag.empty() && naming->id > bearers[naming->tag].first)
+      bearers[naming->tag] = {naming->id, &detection};
   }
-  for (const auto& [name, bearer] : bearers) bearer.second->name = name;
+  for (const auto& [tag, bearer] : bearers) bearer.second->name = tag;
 }
 
 /// What a camera finds this far outside a given outline, and in no other, is in a mirror or beyond a window.
@@ -88,17 +91,13 @@ std::vector<Observation> observations_for(Database& database, const SweepRecord&
           !record.revealed_by || as_of == Time::max() || get_sweep(database, *record.revealed_by).time <= as_of;
       if (record.role == role && known) detections.push_back(std::move(record.detection));
     }
-    add_names(database, sweep, detections);
+    add_statements(database, sweep, detections);
     dealer.deal(std::move(detections));
   };
   deal(detections_revealed_by(database, sweep.number), Role::kBeforeRevealer);
   dealer.move_into(observations, sweep.time - std::chrono::microseconds(1), {});
 
-  Observation& own = dealer.at(sweep.location);
-  own.coverage = sweep.coverage;
-  for (const Statement& statement : statements_acting_at(database, sweep.number)) {
-    if (statement.object) own.namings.push_back({*statement.object, statement.name});
-  }
+  dealer.at(sweep.location).coverage = sweep.coverage;
   deal(detections_in(database, sweep.number), Role::kInOwnSweep);
   for (const StayId stay : sweep.coverage.ended) {
     const auto last = last_sweep_showing(database, stay, sweep.time);
@@ -107,6 +106,22 @@ std::vector<Observation> observations_for(Database& database, const SweepRecord&
   }
   dealer.move_into(observations, sweep.time, sweep.coverage.ended);
   return observations;
+}
+
+std::vector<Correction> corrections_for(const Correction& stated, const Atlas& atlas, const Belief& belief) {
+  if (stated.location == 0) return {stated};
+  const LocationId head = atlas.head_of(stated.location).id;
+  std::vector<LocationId> parts = atlas.family_of(head);
+  if (stated.kind == CorrectionKind::kHere)
+    parts = {stated.position ? atlas.owner_of(stated.location, *stated.position, belief) : stated.location};
+  std::vector<Correction> corrections;
+  for (const LocationId part : parts) {
+    Correction& correction = corrections.emplace_back(stated);
+    correction.location = part;
+    correction.outline = atlas.at(part).outline;
+    move_by(atlas.between(part, stated.location), correction);
+  }
+  return corrections;
 }
 
 }  // namespace lastseen

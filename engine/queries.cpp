@@ -5,24 +5,11 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "engine/binding.h"
+#include "engine/gaps.h"
 #include "engine/replay.h"
-#include "storage/beliefs.h"
+#include "storage/names.h"
 
 namespace lastseen {
-namespace {
-
-PastSighting past(const Attributed& sighting) {
-  const DetectionRecord& record = sighting.record;
-  return {record.time,
-          sighting.location,
-          record.detection.stay,
-          record.detection.position,
-          record.detection.viewpoint,
-          sighting.probability};
-}
-
-}  // namespace
 
 Queries::Queries(Engine& engine, std::optional<Time> as_of)
     : options_(engine.options_),
@@ -45,45 +32,20 @@ SweepRecord Queries::sweep(std::string_view id) const {
   fail(Fault::kNotFound, "there is no sweep {}{}", quote(id), suggestion(id, recent));
 }
 
-const Object* Queries::follow(ObjectId id) const {
-  const Object* own = belief_->find(id);
-  if (own != nullptr && is_real(*own)) return own;
-  for (const Claim& claim : claims_on(database(), present_stay(database(), id).value_or(id))) {
-    if (const Object* heir = belief_->find(claim.object)) return heir;
-  }
-  return own;
-}
-
 const Object& Queries::object(std::string_view reference) const {
-  std::optional<ObjectId> id = parse_object_id(reference);
-  for (const auto* names : {&later_names_, &belief_->names()}) {
-    if (const auto named = names->find(std::string(reference)); named != names->end()) id = named->second;
+  if (!earlier_) return listed_object(database(), *belief_, reference);
+  // A name that was given later still finds the object.
+  const auto tag = tag_of(database(), reference);
+  const auto later = tag && !belief_->names().contains(*tag) ? later_names_.find(*tag) : later_names_.end();
+  if (const Object* object = later != later_names_.end() ? follow(database(), *belief_, later->second)
+                                                         : find_object(database(), *belief_, reference)) {
+    return *object;
   }
-  if (const Object* object = id ? follow(*id) : nullptr) return *object;
-  if (id && earlier_) fail(Fault::kNotFound, "{} had not been found as of {}", quote(reference), format_time(as_of_));
-  if (id) fail(Fault::kNotFound, "there is no object {}", quote(reference));
-  std::vector<std::string> names;
-  for (const auto& [name, bearer] : belief_->names()) names.push_back(name);
-  fail(Fault::kNotFound, "no object is named {}{}", quote(reference), suggestion(reference, names));
+  if (!tag && !parse_object_id(reference)) return listed_object(database(), *belief_, reference);
+  fail(Fault::kNotFound, "{} had not been found as of {}", quote(reference), format_time(as_of_));
 }
 
-Attribution Queries::attribution(StayId stay) const {
-  const std::vector<Claim> claims = claims_on(database(), stay);
-  double clutter = 1;
-  for (const Claim& claim : claims) clutter -= claim.probability;
-  if (claims.empty() || claims.front().probability < clutter) return {std::nullopt, clutter};
-  return {claims.front().object, claims.front().probability};
-}
-
-std::vector<Attributed> Queries::sightings(const Object& object) const {
-  std::vector<Attributed> found = sightings_of(database(), object, as_of_);
-  for (Attributed& sighting : found) {
-    DetectionRecord& record = sighting.record;
-    sighting.location = atlas_->owner_of(record.location, record.detection.position, *belief_);
-    move_by(atlas_->between(sighting.location, record.location), record.detection);
-  }
-  return found;
-}
+std::string Queries::name_of(const Object& object) const { return lastseen::name_of(database(), object.name); }
 
 Answer Queries::where(const Object& object, Time at) const {
   Answer result = where_by_room(object, at);
@@ -93,16 +55,9 @@ Answer Queries::where(const Object& object, Time at) const {
 }
 
 Answer Queries::where_by_room(const Object& object, Time at) const {
-  if (at < object.likeliest().seen) {
-    const std::vector<Attributed> sightings = this->sightings(object);
-    const auto after =
-        std::ranges::upper_bound(sightings, at, {}, [](const Attributed& sighting) { return sighting.record.time; });
-    if (after != sightings.end()) {
-      return answer_between(after == sightings.begin() ? std::nullopt : std::optional(past(*(after - 1))), past(*after),
-                            at, options_.tracker);
-    }
-  }
-  return answer(*belief_, object, at, options_.tracker);
+  const std::optional<Gap> gap = gap_around(database(), *atlas_, *belief_, object, at, as_of_);
+  return gap ? answer_in_hindsight(*belief_, object, *gap, at, options_.tracker)
+             : answer(*belief_, object, at, options_.tracker);
 }
 
 std::optional<DetectionId> Queries::detection_at(const LastSeen& seen) const {
@@ -111,7 +66,7 @@ std::optional<DetectionId> Queries::detection_at(const LastSeen& seen) const {
 }
 
 std::vector<Spell> Queries::history(const Object& object) const {
-  return spells_of(sightings(object), 4 * options_.tracker.position_noise_m);
+  return spells_of(sightings_of(database(), *atlas_, *belief_, object, as_of_), 4 * options_.tracker.position_noise_m);
 }
 
 std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId location, Time at,

@@ -2,16 +2,11 @@
 
 #include "engine/engine.h"
 #include "engine/history.h"
+#include "engine/lookup.h"
 #include "storage/events.h"
 #include "tracker/answer.h"
 
 namespace lastseen {
-
-/// Which object a stay was.
-struct Attribution {
-  std::optional<ObjectId> object;  ///< The likeliest; nothing if it is likelier clutter, or has not been tracked.
-  double probability = 0;          ///< Of that.
-};
 
 /// Answers from the last published belief and a snapshot of the database. It changes nothing and does not wait for
 /// sweeps. Use one for each request: the next belief is not published while it lives, unless it is `as_of` a time.
@@ -32,7 +27,9 @@ class Queries {
   /// By name or id. An id whose object turned out to be another gives that one.
   const Object& object(std::string_view reference) const;
 
-  Attribution attribution(StayId stay) const;
+  /// Empty if it has none.
+  std::string name_of(const Object& object) const;
+  Attribution attribution(StayId stay) const { return attribution_of(database(), *belief_, stay); }
 
   /// A forecast from the object's last sighting on, and history before it. Its `locations` are heads, while each
   /// hypothesis is in the frame of its own location.
@@ -44,8 +41,6 @@ class Queries {
   std::vector<std::pair<const Object*, Answer>> contents(LocationId location, Time at, double min_probability) const;
 
  private:
-  const Object* follow(ObjectId id) const;
-  std::vector<Attributed> sightings(const Object& object) const;
   Answer where_by_room(const Object& object, Time at) const;
 
   const EngineOptions& options_;

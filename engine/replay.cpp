@@ -3,13 +3,16 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <variant>
 
 #include "core/text.h"
 #include "engine/event_writer.h"
 #include "engine/horizon.h"
 #include "engine/observations.h"
 #include "storage/beliefs.h"
+#include "storage/corrections.h"
 #include "storage/detections.h"
+#include "tracker/corrections.h"
 
 namespace lastseen {
 namespace {
@@ -17,8 +20,43 @@ namespace {
 /// Sweeps in one transaction. It bounds memory, and how long an upload waits for the database.
 constexpr int kBatch = 200;
 
+using Entry = std::variant<Correction, SweepRecord>;
+
+LogPosition position_of(const Entry& entry) {
+  const auto* sweep = std::get_if<SweepRecord>(&entry);
+  return sweep != nullptr ? sweep->position() : LogPosition{std::get<Correction>(entry).time, ""};
+}
+
+/// A batch of the log in its order, and where the next begins if there is more.
+std::pair<std::vector<Entry>, std::optional<LogPosition>> read_log(Database& database, const LogPosition& from,
+                                                                   SweepNumber last) {
+  std::vector<SweepRecord> sweeps = observed_from(database, from, last, kBatch + 1);
+  std::optional<LogPosition> rest;
+  if (std::ssize(sweeps) > kBatch) {
+    rest = sweeps.back().position();
+    sweeps.pop_back();
+  }
+  std::vector<Entry> entries;
+  std::ranges::move(corrections_between(database, from, rest), std::back_inserter(entries));
+  std::ranges::move(sweeps, std::back_inserter(entries));
+  std::ranges::stable_sort(entries, {}, position_of);
+  return {std::move(entries), rest};
+}
+
+/// Works out each change that an entry makes to `belief`, to which `apply` must apply it.
+void take_in(Database& database, const Atlas& atlas, const Entry& entry, const Belief& belief,
+             const TrackerOptions& options, Time as_of, const std::function<void(const BeliefChange&)>& apply) {
+  if (const auto* sweep = std::get_if<SweepRecord>(&entry)) {
+    for (Observation& observation : observations_for(database, *sweep, atlas, belief, as_of))
+      apply(track(belief, std::move(observation), options));
+  } else {
+    for (const Correction& correction : corrections_for(std::get<Correction>(entry), atlas, belief))
+      apply(correct(belief, correction, options));
+  }
+}
+
 struct Step {
-  SweepRecord sweep;
+  Entry entry;
   BeliefChange change;
   std::vector<Claim> claims;
 };
@@ -73,21 +111,18 @@ class Replayer {
     const auto atlas = atlases_.get(database);
     EventWriter events(database, *atlas, options_.tracker);
 
-    if (const auto first = first_tracked_from(database, batch.from)) {
-      frontier_ = std::max(frontier_, last_tracked(database).value_or(*first).position());
-      batch.undone_step = first->step;
-      const BeliefChange undo = change_undoing(database, first->step.value_or(0));
+    if ((batch.undone_step = first_step_from(database, batch.from))) {
+      if (const auto sweep = last_tracked(database)) frontier_ = std::max(frontier_, sweep->position());
+      frontier_ = std::max(frontier_, {last_applied_correction(database).value_or(Time::min()), ""});
+      const BeliefChange undo = change_undoing(database, *batch.undone_step);
       batch.restored_claims = all_claims(undo);
       apply(undo, events);
     }
-    std::vector<SweepRecord> sweeps = observed_from(database, batch.from, last_sweep_, kBatch + 1);
-    if (std::ssize(sweeps) > kBatch) {
-      batch.rest = sweeps.back().position();
-      sweeps.pop_back();
-    }
-    for (SweepRecord& sweep : sweeps) {
-      batch.steps.push_back(take_step(database, *atlas, std::move(sweep), events));
-      const LogPosition reached = batch.steps.back().sweep.position();
+    std::vector<Entry> entries;
+    std::tie(entries, batch.rest) = read_log(database, batch.from, last_sweep_);
+    for (Entry& entry : entries) {
+      const LogPosition reached = position_of(entry);
+      batch.steps.push_back(take_step(database, *atlas, std::move(entry), events));
       events.report(belief_, reached.time, reached < frontier_);
     }
     if (!batch.rest && frontier_.time != Time::min()) events.report(belief_, frontier_.time, false);
@@ -95,18 +130,21 @@ class Replayer {
     return batch;
   }
 
-  Step take_step(Database& database, const Atlas& atlas, SweepRecord sweep, EventWriter& events) {
-    Step step{std::move(sweep), {.site = std::make_shared<const Site>(belief_.site())}, {}};
-    for (const Observation& observation : observations_for(database, step.sweep, atlas, belief_)) {
-      try {
-        const BeliefChange change = track(belief_, observation, options_.tracker);
+  Step take_step(Database& database, const Atlas& atlas, Entry entry, EventWriter& events) {
+    Step step{std::move(entry), {.site = std::make_shared<const Site>(belief_.site())}, {}};
+    try {
+      take_in(database, atlas, step.entry, belief_, options_.tracker, Time::max(), [&](const BeliefChange& change) {
         std::ranges::copy(changed_claims(belief_, change), std::back_inserter(step.claims));
         step.change.then(change);
         apply(change, events);
-      } catch (const std::logic_error& error) {
-        spdlog::error("sweep {} could not be tracked: {}", quote(step.sweep.id), error.what());
-        step.sweep.stage = Stage::kFailed;
-        step.sweep.findings.push_back({"failed", std::string("the tracker could not use this sweep: ") + error.what()});
+      });
+    } catch (const std::logic_error& error) {
+      if (auto* sweep = std::get_if<SweepRecord>(&step.entry)) {
+        spdlog::error("sweep {} could not be tracked: {}", quote(sweep->id), error.what());
+        sweep->stage = Stage::kFailed;
+        sweep->findings.push_back({"failed", std::string("the tracker could not use this sweep: ") + error.what()});
+      } else {
+        spdlog::error("correction {} could not be applied: {}", std::get<Correction>(step.entry).id, error.what());
       }
     }
     return step;
@@ -128,9 +166,14 @@ class Replayer {
       save_claims(database, batch.restored_claims);
     }
     for (const Step& step : batch.steps) {
-      set_step(database, step.sweep.number, save_step(database, step.change));
+      const std::int64_t saved = save_step(database, step.change);
       save_claims(database, step.claims);
-      if (step.sweep.stage == Stage::kFailed) update_sweep(database, step.sweep);
+      if (const auto* sweep = std::get_if<SweepRecord>(&step.entry)) {
+        set_step(database, sweep->number, saved);
+        if (sweep->stage == Stage::kFailed) update_sweep(database, *sweep);
+      } else {
+        set_correction_step(database, std::get<Correction>(step.entry).id, saved);
+      }
     }
     for (const Event& event : batch.events) add_event(database, event);
     finish_replays(database, last_request_, batch.rest);
@@ -144,7 +187,7 @@ class Replayer {
   const EngineOptions& options_;
   std::int64_t last_request_ = 0;
   SweepNumber last_sweep_ = 0;
-  LogPosition frontier_;  ///< The last sweep that had been tracked before the belief was taken back.
+  LogPosition frontier_;  ///< The last entry that had been taken in before the belief was taken back.
   BeliefChange total_;
 };
 
@@ -163,23 +206,22 @@ Belief belief_as_of(Database& database, const Atlas& atlas, Time time, const Tra
   from = std::min(from, earliest_revealed_after(database, time).value_or(from));
   from = std::min(from, earliest_replay(database, last_replay_id(database)).value_or(from));
   Belief belief;
-  const auto first = first_tracked_from(database, from);
-  if (!first || can_undo(database, first->step.value_or(0))) {
+  const auto first = first_step_from(database, from);
+  std::optional<LogPosition> rest = LogPosition();
+  if (!first || can_undo(database, *first)) {
     belief = load_belief(database);
-    if (first) belief.apply(change_undoing(database, first->step.value_or(0)));
-  } else {
-    from = {};
+    if (first) belief.apply(change_undoing(database, *first));
+    rest = from;
   }
-  for (const SweepNumber last = last_sweep_number(database);;) {
-    const std::vector<SweepRecord> sweeps = observed_from(database, from, last, kBatch + 1);
-    for (int i = 0; i < kBatch; ++i) {
-      if (i == std::ssize(sweeps) || sweeps[i].time > time) return belief;
-      for (const Observation& observation : observations_for(database, sweeps[i], atlas, belief, time))
-        belief.apply(track(belief, observation, options));
+  for (const SweepNumber last = last_sweep_number(database); rest;) {
+    std::vector<Entry> entries;
+    std::tie(entries, rest) = read_log(database, *rest, last);
+    for (const Entry& entry : entries) {
+      if (position_of(entry).time > time) return belief;
+      take_in(database, atlas, entry, belief, options, time, [&](const BeliefChange& change) { belief.apply(change); });
     }
-    if (std::ssize(sweeps) == kBatch) return belief;
-    from = sweeps.back().position();
   }
+  return belief;
 }
 
 }  // namespace lastseen

@@ -126,7 +126,9 @@ void discard_claims_from(Database& database, const LogPosition& from) {
     DELETE FROM claims WHERE stay IN (
       SELECT stay FROM sweeps CROSS JOIN detections ON sweep = number WHERE (time, id) >= (?1, ?2) AND source != 3
       UNION ALL
-      SELECT stay FROM sweeps CROSS JOIN detections ON revealed_by = number WHERE (time, id) >= (?1, ?2) AND role = 1))sql",
+      SELECT stay FROM sweeps CROSS JOIN detections ON revealed_by = number WHERE (time, id) >= (?1, ?2) AND role = 1
+      UNION ALL
+      SELECT -id FROM corrections WHERE time >= ?1 AND (time, '') >= (?1, ?2)))sql",
                from.time, from.sweep_id);
 }
 

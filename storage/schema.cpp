@@ -31,13 +31,18 @@ void create_tables(Database& database) {
     CREATE INDEX sweeps_by_ordinal ON sweeps (location, ordinal) WHERE ordinal IS NOT NULL;
     CREATE INDEX sweeps_unfinished ON sweeps (stage, time, id) WHERE stage = 0 OR step IS NULL;
     CREATE TABLE frames (sweep INTEGER PRIMARY KEY REFERENCES sweeps, given BLOB NOT NULL, aligned BLOB) STRICT;
+    CREATE TABLE corrections (
+      id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, made INTEGER NOT NULL, undone INTEGER,
+      reverses INTEGER NOT NULL, time INTEGER, step INTEGER, detail BLOB NOT NULL) STRICT;
+    CREATE INDEX corrections_by_time ON corrections (time) WHERE time IS NOT NULL;
+    CREATE TABLE names (tag TEXT PRIMARY KEY, name TEXT NOT NULL UNIQUE) STRICT, WITHOUT ROWID;
     CREATE TABLE statements (
-      id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, made INTEGER NOT NULL, name TEXT NOT NULL,
-      sweep INTEGER NOT NULL REFERENCES sweeps, box BLOB NOT NULL, stay INTEGER NOT NULL, object INTEGER,
+      id INTEGER PRIMARY KEY REFERENCES corrections ON DELETE CASCADE, kind INTEGER NOT NULL, tag TEXT NOT NULL,
+      sweep INTEGER NOT NULL REFERENCES sweeps, box BLOB NOT NULL, stay INTEGER NOT NULL,
       acts_at INTEGER NOT NULL REFERENCES sweeps) STRICT;
     CREATE INDEX statements_by_stay ON statements (stay);
-    CREATE INDEX statements_by_name ON statements (name);
-    CREATE INDEX statements_by_sweep ON statements (acts_at);
+    CREATE INDEX statements_by_tag ON statements (tag);
+    CREATE INDEX statements_by_sweep ON statements (sweep);
 
     -- Observations.
     CREATE TABLE memories (sweep INTEGER PRIMARY KEY REFERENCES sweeps, memory BLOB NOT NULL) STRICT;

@@ -11,33 +11,32 @@ struct Statement {
   enum Kind {
     kName = 0,
     kPoint = 1,  ///< A name for something that change detection is to make a stay of.
+    kApart = 2,  ///< It is a new object, with the name if there is one.
   };
 
-  std::int64_t id = 0;
+  std::int64_t id = 0;  ///< That of its correction.
   Kind kind = kName;
-  Time made;
-  std::string name;
+  std::string tag;  ///< Of a name; see names.h.
   SweepNumber sweep = 0;
   Vec3 position = Vec3::Zero();
   Vec3 size = Vec3::Zero();
   std::optional<FramePart> part;  ///< In place of the box, for pointing.
   StayId stay = 0;                ///< What the box is bound to at present.
-  /// Set when all of the stay lies in sealed history, and so the statement is about the object that it was.
-  std::optional<ObjectId> object;
-  SweepNumber acts_at = 0;  ///< The first sweep whose tracking heeds it.
+  SweepNumber acts_at = 0;        ///< The first sweep whose tracking heeds it.
 };
 
-std::int64_t add_statement(Database& database, const Statement& statement);
+void add_statement(Database& database, const Statement& statement);
 /// Stores its box and its stay again.
 void update_statement(Database& database, const Statement& statement);
 void remove_statement(Database& database, std::int64_t id);
 
+std::optional<Statement> find_statement(Database& database, std::int64_t id);
+
 // Each list is in the order in which its statements were made.
 std::vector<Statement> statements_about(Database& database, StayId stay);
-std::vector<Statement> statements_naming(Database& database, std::string_view name);
-std::vector<Statement> statements_acting_at(Database& database, SweepNumber sweep);
+std::vector<Statement> statements_tagged(Database& database, std::string_view tag);
 std::vector<Statement> statements_in(Database& database, SweepNumber sweep);
-/// The names in a location whose stay is no longer detected in their sweep.
+/// Those in a location whose stay is no longer detected in their sweep.
 std::vector<Statement> unbound_statements(Database& database, LocationId location);
 
 }  // namespace lastseen

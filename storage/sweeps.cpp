@@ -94,6 +94,15 @@ std::vector<SweepRecord> list_sweeps(Database& database, const SweepFilter& filt
                        filter.since.value_or(Time::min()), filter.robot, filter.location, limit);
 }
 
+std::vector<SweepRecord> tracked_between(Database& database, LocationId location, Time from, Time to, int limit,
+                                         bool first) {
+  return select_sweeps(database,
+                       fmt::format("INDEXED BY sweeps_by_location WHERE location = ? AND time > ? AND time < ? "
+                                   "AND stage = 1 AND step IS NOT NULL ORDER BY time {} LIMIT ?",
+                                   first ? "ASC" : "DESC"),
+                       location, from, to, limit);
+}
+
 SweepNumber last_sweep_number(Database& database) {
   return database.one<SweepNumber>("SELECT max(number) FROM sweeps").value_or(0);
 }
@@ -131,9 +140,13 @@ std::vector<SweepRecord> observed_from(Database& database, const LogPosition& fr
       from.time, from.sweep_id, last, limit);
 }
 
-std::optional<SweepRecord> first_tracked_from(Database& database, const LogPosition& from) {
-  return first_of(select_sweeps(database, "WHERE (time, id) >= (?, ?) AND step IS NOT NULL ORDER BY time, id LIMIT 1",
-                                from.time, from.sweep_id));
+std::optional<std::int64_t> first_step_from(Database& database, const LogPosition& from) {
+  return database.one<std::int64_t>(R"sql(
+    SELECT * FROM (SELECT step FROM sweeps WHERE (time, id) >= (?1, ?2) AND step IS NOT NULL ORDER BY time, id LIMIT 1)
+    UNION ALL
+    SELECT step FROM corrections WHERE time >= ?1 AND (time, '') >= (?1, ?2) AND step IS NOT NULL
+    ORDER BY step LIMIT 1)sql",
+                                    from.time, from.sweep_id);
 }
 
 std::optional<SweepRecord> last_tracked(Database& database) {
@@ -146,6 +159,8 @@ void set_step(Database& database, SweepNumber number, std::int64_t step) {
 
 void clear_steps_from(Database& database, const LogPosition& from) {
   database.run("UPDATE sweeps SET step = NULL WHERE (time, id) >= (?, ?) AND step IS NOT NULL", from.time,
+               from.sweep_id);
+  database.run("UPDATE corrections SET step = NULL WHERE time >= ?1 AND (time, '') >= (?1, ?2)", from.time,
                from.sweep_id);
 }
 

@@ -8,7 +8,7 @@
 
 namespace lastseen {
 
-/// A place in the log, which is ordered by time and then by sweep id.
+/// A place in the log, which is ordered by time and then by sweep id. A correction has no id, and so comes first.
 struct LogPosition {
   Time time = Time::min();
   std::string sweep_id;
@@ -71,6 +71,10 @@ std::vector<Frame> frames_of(Database& database, SweepNumber number);
 std::vector<SweepRecord> list_sweeps(Database& database, const SweepFilter& filter,
                                      const std::optional<LogPosition>& before, int limit);
 
+/// The first or the last few tracked sweeps of a location that lie strictly between two times.
+std::vector<SweepRecord> tracked_between(Database& database, LocationId location, Time from, Time to, int limit,
+                                         bool first);
+
 SweepNumber last_sweep_number(Database& database);
 std::int64_t count_sweeps(Database& database, SweepState state);
 /// The time of the newest sweep that has not failed.
@@ -85,9 +89,10 @@ void detect_again_from(Database& database, Time time);
 
 /// Observed sweeps from `from` on, oldest first, among those numbered up to `last`.
 std::vector<SweepRecord> observed_from(Database& database, const LogPosition& from, SweepNumber last, int limit);
-std::optional<SweepRecord> first_tracked_from(Database& database, const LogPosition& from);
 std::optional<SweepRecord> last_tracked(Database& database);
 void set_step(Database& database, SweepNumber number, std::int64_t step);
+/// The first step of a sweep or a correction at `from` or later.
+std::optional<std::int64_t> first_step_from(Database& database, const LogPosition& from);
 void clear_steps_from(Database& database, const LogPosition& from);
 
 // A replay is a request to run the tracker from some position on. Each change to the log leaves one, in its own

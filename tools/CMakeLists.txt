@@ -9,12 +9,12 @@ lastseen_library(import
   PRIVATE lastseen::change_detection)
 
 lastseen_library(simulator
-  SOURCES simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
+  SOURCES simulator/building.cpp simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
   PUBLIC lastseen::import
   PRIVATE TBB::tbb)
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
 
-add_executable(lastseen cli/advice_commands.cpp cli/main.cpp cli/object_commands.cpp
+add_executable(lastseen cli/advice_commands.cpp cli/correction_commands.cpp cli/main.cpp cli/object_commands.cpp
                cli/site_commands.cpp cli/sweep_commands.cpp)
 target_link_libraries(lastseen PRIVATE lastseen::client)
 
@@ -23,7 +23,8 @@ add_executable(lastseen-data data/demo_command.cpp data/import_command.cpp data/
                data/sweep_sink.cpp)
 target_link_libraries(lastseen-data PRIVATE lastseen::client lastseen::simulator)
 
-add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/octree_detector.cpp)
+add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/matching.cpp bench/octree_detector.cpp
+               bench/tracker_bench.cpp bench/tracking_scores.cpp)
 target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::change_detection lastseen::client lastseen::simulator
                       lastseen::tracker TBB::tbb)
 

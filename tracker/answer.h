@@ -36,24 +36,17 @@ struct Answer {
   std::optional<LastSeen> last_seen;
 };
 
+/// How often and how far an object shifts, from its own evidence and the site's.
+Shifts shifts_of(const Track& track, const Site& site, const TrackerOptions& options);
+
 LastSeen last_seen(const Belief& belief, const Object& object);
 
 /// For a time at or after the object's latest sightings.
 Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options);
 
-/// One sighting of an object, as its history has it.
-struct PastSighting {
-  Time time;
-  LocationId location = 0;
-  StayId stay = 0;
-  Vec3 position = Vec3::Zero();
-  std::optional<Pose> viewpoint;
-  double probability = 1;
-};
-
-/// For an earlier time, from the sightings on either side of it. Between two places, it is taken to have moved at a
-/// uniformly random moment.
-Answer answer_between(const std::optional<PastSighting>& before, const PastSighting& after, Time at,
-                      const TrackerOptions& options);
+/// Finishes an answer whose hypotheses and `gone` are in proportion to their chances: adds the weight of being anywhere
+/// in each room, normalises, sums up by location, and joins places that are not distinct.
+Answer completed(Answer answer, const Belief& belief, const std::vector<double>& roaming,
+                 const TrackerOptions& options);
 
 }  // namespace lastseen

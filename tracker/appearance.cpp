@@ -9,10 +9,12 @@ namespace {
 constexpr float kAspect = 0.35F;  // The share of the noise variance that lasts while an object rests.
 constexpr float kSighting = 1 - kAspect;
 constexpr float kWear = 0.004F;          // Added per sighting, so that a look can drift over months.
-constexpr float kKindVariance = 2.5F;    // Between two objects of one kind.
+constexpr double kKinVariance = 4.5;     // Between a sighting of one object and the look of another of its kind.
 constexpr double kIndependentDims = 48;  // Components of longer vectors are correlated; they count as this many.
 constexpr double kMaxLogRatio = 60;
-constexpr std::size_t kNoiseSamples = 63;
+constexpr std::size_t kNoiseSamples = 127;
+
+double freedom_for(double dims) { return std::max(8.0, dims); }
 
 Appearance corrected(Appearance state, const Eigen::VectorXf& seen) {
   const float total = state.as_placed_variance + kSighting;
@@ -49,6 +51,20 @@ void Appearance::blend(const Appearance& other, float share) {
   covariance += share * (other.covariance - covariance);
 }
 
+void Appearance::absorb(const Appearance& earlier) {
+  if (space.empty() || earlier.space != space) {
+    if (space.empty()) *this = earlier;
+    return;
+  }
+  const float total = look_variance + earlier.look_variance;
+  const Eigen::VectorXf innovation = earlier.look - look;
+  look += look_variance / total * innovation;
+  as_placed += covariance / total * innovation;
+  as_placed_variance -= covariance * covariance / total;
+  covariance *= earlier.look_variance / total;
+  look_variance *= earlier.look_variance / total;
+}
+
 void FeatureSpace::learn_population(const Feature& feature) {
   if (count == 0) {
     mean = feature.values;
@@ -81,8 +97,15 @@ float FeatureSpace::noise_variance() const {
   return std::max(*middle, floor);
 }
 
-FeatureLikelihood::FeatureLikelihood(const Feature& feature, const FeatureSpace& space)
-    : feature_(&feature), noise_variance_(feature.noise > 0 ? feature.noise * feature.noise : space.noise_variance()) {
+std::pair<float, float> Kin::shrinkage(float look_variance) const {
+  const float pull = look_variance / (look_variance + variance);
+  return {pull, look_variance * (1 - pull) + pull * pull * mean_variance};
+}
+
+FeatureLikelihood::FeatureLikelihood(const Feature& feature, const FeatureSpace& space, float own_variance)
+    : feature_(&feature),
+      noise_variance_(feature.noise > 0 ? feature.noise * feature.noise : space.noise_variance()),
+      own_variance_(own_variance) {
   // Until many things have been seen, assume that things at large differ by four times the noise.
   constexpr double kPriorCount = 4;
   const Eigen::ArrayXd variance =
@@ -90,34 +113,66 @@ FeatureLikelihood::FeatureLikelihood(const Feature& feature, const FeatureSpace&
           .max(1.5 * noise_variance_);
   const Eigen::ArrayXd offset = (feature.values - space.mean).array().cast<double>();
   log_population_ = log_density((offset.square() / variance).sum(), variance.log().sum());
+
+  // Where the density about another object's look falls to that of the population.
+  const auto dims = static_cast<double>(feature.values.size());
+  const double total = kKinVariance * noise_variance_;
+  const double freedom = freedom_for(dims);
+  kin_reach_ = static_cast<float>(total * (freedom - 2) *
+                                  std::expm1((-2 * log_population_ - dims * std::log(total)) / (freedom + dims)));
 }
 
 // The multivariate t density, without the constant that cancels in a ratio.
 double FeatureLikelihood::log_density(double scaled_squares, double log_determinant) const {
   const auto dims = static_cast<double>(feature_->values.size());
-  const double freedom = std::max(8.0, dims);
+  const double freedom = freedom_for(dims);
   return -0.5 * (log_determinant + (freedom + dims) * std::log1p(scaled_squares / (freedom - 2)));
 }
 
-double FeatureLikelihood::ratio(const Appearance& appearance, const Eigen::VectorXf& mean, float variance) const {
-  if (feature_ == nullptr || appearance.space != feature_->space) return 1;
-  const auto dims = static_cast<double>(mean.size());
+bool FeatureLikelihood::compares_with(const Appearance& appearance) const {
+  return feature_ != nullptr && appearance.space == feature_->space;
+}
+
+double FeatureLikelihood::ratio(double squares, float variance) const {
+  const auto dims = static_cast<double>(feature_->values.size());
   const double total = static_cast<double>(variance) * noise_variance_;
-  const double log_own = log_density((feature_->values - mean).squaredNorm() / total, dims * std::log(total));
+  const double log_own = log_density(squares / total, dims * std::log(total));
   const double log_ratio = (log_own - log_population_) * std::min(1.0, kIndependentDims / dims);
   return std::exp(std::clamp(log_ratio, -kMaxLogRatio, kMaxLogRatio));
 }
 
 double FeatureLikelihood::if_rested(const Appearance& appearance) const {
-  return ratio(appearance, appearance.as_placed, appearance.as_placed_variance + kSighting);
+  if (!compares_with(appearance)) return 1;
+  // Where position vouches for it, a poor view is a better account of a large difference than another object is.
+  constexpr double kPoorViews = 0.02;
+  const float squares = (feature_->values - appearance.as_placed).squaredNorm();
+  const float variance = appearance.as_placed_variance + kSighting;
+  return (1 - kPoorViews) * ratio(squares, variance) + kPoorViews * ratio(squares, variance + 2);
 }
 
 double FeatureLikelihood::if_moved(const Appearance& appearance) const {
-  return ratio(appearance, appearance.look, appearance.look_variance + 1);
+  if (!compares_with(appearance)) return 1;
+  const float squares = (feature_->values - appearance.look).squaredNorm();
+  if (kin_.count == 0 || (appearance.look - kin_.mean).squaredNorm() > kin_.reach)
+    return ratio(squares, appearance.look_variance + own_variance_);
+  const auto [pull, variance] = kin_.shrinkage(appearance.look_variance);
+  return ratio((feature_->values - (1 - pull) * appearance.look - pull * kin_.mean).squaredNorm(),
+               variance + own_variance_);
 }
 
-double FeatureLikelihood::if_lookalike(const Appearance& appearance) const {
-  return ratio(appearance, appearance.look, appearance.look_variance + 1 + kKindVariance);
+bool FeatureLikelihood::fits(const Appearance& appearance) const {
+  if (!compares_with(appearance)) return true;
+  const float squares = (feature_->values - appearance.look).squaredNorm();
+  const float variance = appearance.look_variance + own_variance_;
+  return ratio(squares, variance) >= ratio(squares, variance + 2);
+}
+
+double FeatureLikelihood::if_like_known(double known, double unknown_kinds) const {
+  if (feature_ == nullptr) return 1;
+  const double of_kind = kin_.count == 0 ? 0
+                                         : ratio((feature_->values - kin_.mean).squaredNorm(),
+                                                 kin_.variance + kin_.mean_variance + own_variance_);
+  return (kin_.count * of_kind + unknown_kinds) / (known + unknown_kinds);
 }
 
 double size_likelihood(const Vec3& known, const Vec3& seen) {

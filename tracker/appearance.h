@@ -28,6 +28,9 @@ struct Appearance {
   /// Moves `share` of the way to `other`, if that is in the same space.
   void blend(const Appearance& other, float share);
 
+  /// Takes in what was learned of the same object under another identity, when it was placed otherwise.
+  void absorb(const Appearance& earlier);
+
   void serialize(auto& archive) { archive(space, look, as_placed, look_variance, as_placed_variance, covariance); }
 };
 
@@ -47,27 +50,55 @@ struct FeatureSpace {
   void serialize(auto& archive) { archive(count, mean, squares, stated_noise, noise_samples); }
 };
 
+/// The known objects that are of one kind with something. Variances are in units of the space's noise variance.
+struct Kin {
+  float count = 0;
+  std::vector<ObjectId> members;  ///< The oldest of them.
+  Eigen::VectorXf mean;
+  float variance = 2;  ///< Of their looks about the mean.
+  float mean_variance = 0;
+  float reach = 0;  ///< The squared distance from the mean within which a look is of this kind.
+
+  /// A look that is known only roughly is likelier to lie towards the mean of its kind. This gives the share of the
+  /// way, and the variance that is left.
+  std::pair<float, float> shrinkage(float look_variance) const;
+};
+
 /// Likelihoods of one feature, each as a ratio against its having come from the population at large. They are
 /// Student's t, so that one odd view does not outvote position, and 1 where spaces differ.
 class FeatureLikelihood {
  public:
   FeatureLikelihood() = default;
-  FeatureLikelihood(const Feature& feature, const FeatureSpace& space);
+  /// `own_variance` is that of the feature about its object's look: 1 for one sighting, and less for a mean of several.
+  FeatureLikelihood(const Feature& feature, const FeatureSpace& space, float own_variance = 1);
+
+  /// The squared distance within which a look is likelier of the feature's kind than not.
+  float kin_reach() const { return kin_reach_; }
+  void set_kin(Kin kin) { kin_ = std::move(kin); }
+  const Kin& kin() const { return kin_; }
 
   double if_rested(const Appearance& appearance) const;
   double if_moved(const Appearance& appearance) const;
-  /// For another object of the same kind.
-  double if_lookalike(const Appearance& appearance) const;
+  /// Whether it is likelier this very object than another of its kind.
+  bool fits(const Appearance& appearance) const;
+  /// For a new object whose kind is that of one of the `known` objects, or another with the weight of
+  /// `unknown_kinds` objects.
+  double if_like_known(double known, double unknown_kinds) const;
 
   float noise_variance() const { return noise_variance_; }
+  float own_variance() const { return own_variance_; }
 
  private:
-  double ratio(const Appearance& appearance, const Eigen::VectorXf& mean, float variance) const;
+  bool compares_with(const Appearance& appearance) const;
+  double ratio(double squares, float variance) const;
   double log_density(double scaled_squares, double log_determinant) const;
 
   const Feature* feature_ = nullptr;
   float noise_variance_ = 1;
+  float own_variance_ = 1;
   double log_population_ = 0;
+  float kin_reach_ = 0;
+  Kin kin_;
 };
 
 /// The same ratio for the labels that a robot's detector gives.

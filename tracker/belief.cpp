@@ -35,8 +35,13 @@ void Belief::index(const std::shared_ptr<const Group>& group) {
   for (const Object& object : group->objects) {
     objects_[object.id] = {group, &object};
     if (!object.name.empty()) names_[object.name] = object.id;
+    if (object.standing == Standing::kMerged) {
+      merges_.emplace(object.merged_into, object.id);
+      continue;
+    }
     gallery_.insert(object);
     real_objects_ += is_real(object) ? 1 : 0;
+    named_objects_ += is_real(object) && !object.name.empty() ? 1 : 0;
     if (object.dormant) continue;
     for (const Track& track : object.tracks) {
       for (const Place& place : track.habits.places) residents_[place.room][object.serial] = object.id;
@@ -48,8 +53,13 @@ void Belief::unindex(const Group& group) {
   for (const Object& object : group.objects) {
     objects_.erase(object.id);
     names_.erase(object.name);
+    if (object.standing == Standing::kMerged) {
+      merges_.erase({object.merged_into, object.id});
+      continue;
+    }
     gallery_.erase(object);
     real_objects_ -= is_real(object) ? 1 : 0;
+    named_objects_ -= is_real(object) && !object.name.empty() ? 1 : 0;
     for (const Track& track : object.tracks) {
       for (const Place& place : track.habits.places) residents_[place.room].erase(object.serial);
     }
@@ -64,6 +74,25 @@ std::optional<int> Belief::room_of(LocationId location) const {
 const Object* Belief::find(ObjectId id) const {
   const auto found = objects_.find(id);
   return found == objects_.end() ? nullptr : found->second.object;
+}
+
+ObjectId Belief::unused_id(StayId stay) const {
+  return objects_.contains(stay) ? unused_id(stay + (ObjectId{1} << 40U)) : stay;
+}
+
+ObjectId Belief::survivor_of(ObjectId id) const {
+  const Object* object = find(id);
+  return object != nullptr && object->standing == Standing::kMerged ? survivor_of(object->merged_into) : id;
+}
+
+std::vector<const Object*> Belief::with_merged(ObjectId id) const {
+  std::vector<const Object*> found{find(id)};
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    const ObjectId into = found[i]->id;
+    for (auto merge = merges_.lower_bound({into, 0}); merge != merges_.end() && merge->first == into; ++merge)
+      found.push_back(find(merge->second));
+  }
+  return found;
 }
 
 std::shared_ptr<const Group> Belief::group(std::int64_t key) const {

@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <unordered_map>
 #include <vector>
 
@@ -41,6 +42,13 @@ class Belief {
 
   const std::map<ObjectId, Entry>& objects() const { return objects_; }
   const Object* find(ObjectId id) const;
+  /// The id for an object that a stay founds: the stay's own, unless it has founded one before.
+  ObjectId unused_id(StayId stay) const;
+  /// The object that an id stands for after any merges.
+  ObjectId survivor_of(ObjectId id) const;
+  /// An object, and all that were merged into it.
+  std::vector<const Object*> with_merged(ObjectId id) const;
+  /// A name may be that of a merged or forgotten object.
   const std::map<std::string, ObjectId>& names() const { return names_; }
   std::shared_ptr<const Group> group(std::int64_t key) const;
 
@@ -50,6 +58,7 @@ class Belief {
 
   /// The number of objects that more likely than not are real.
   std::size_t real_objects() const { return real_objects_; }
+  std::size_t named_objects() const { return named_objects_; }
 
  private:
   void index(const std::shared_ptr<const Group>& group);
@@ -63,10 +72,12 @@ class Belief {
   std::map<ObjectId, Entry> objects_;
   std::map<std::string, ObjectId> names_;
   std::unordered_map<int, std::map<std::int64_t, ObjectId>> residents_;
+  std::set<std::pair<ObjectId, ObjectId>> merges_;  ///< Into which, and from which.
   Gallery gallery_;
   std::size_t real_objects_ = 0;
+  std::size_t named_objects_ = 0;
 };
 
-inline bool is_real(const Object& object) { return object.existence > 0.5; }
+inline bool is_real(const Object& object) { return object.existence > 0.5 && object.standing == Standing::kListed; }
 
 }  // namespace lastseen

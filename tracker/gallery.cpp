@@ -10,17 +10,27 @@ namespace {
 
 std::size_t label_code(const std::string& label) { return label.empty() ? 0 : std::hash<std::string>()(label); }
 
+/// In blocks of a fixed size, since this is the innermost loop of a large site.
+float squared_distance(const float* a, const float* b, Eigen::Index dims) {
+  using Block = Eigen::Array<float, 16, 1>;
+  Block sums = Block::Zero();
+  Eigen::Index i = 0;
+  for (; i + 16 <= dims; i += 16) sums += (Block::Map(a + i) - Block::Map(b + i)).square();
+  float sum = sums.sum();
+  for (; i < dims; ++i) sum += (a[i] - b[i]) * (a[i] - b[i]);
+  return sum;
+}
+
 }  // namespace
 
 void Gallery::insert(const Object& object) {
   const Track& track = object.likeliest();
   const Eigen::VectorXf& look = track.appearance.look;
-  const float variance = 1 + track.appearance.look_variance;
+  const float variance = track.appearance.look_variance;
   Shelf& shelf = shelves_[track.appearance.space];
   slots_[object.id] = shelf.entries.size();
-  shelf.entries.push_back(
-      {object.id, object.serial, label_code(track.label), 1 / variance,
-       static_cast<float>(look.size()) * std::log(variance) - 2 * std::log(object.unsettled + 1e-6F)});
+  shelf.entries.push_back({object.id, object.serial, label_code(track.label), variance, std::log(1 + variance),
+                           -2 * std::log(object.unsettled + 1e-6F), object.existence > 0.5});
   shelf.looks.insert(shelf.looks.end(), look.begin(), look.end());
 }
 
@@ -39,38 +49,103 @@ void Gallery::erase(const Object& object) {
   slots_.erase(object.id);
 }
 
-std::vector<ObjectId> Gallery::search(const Detection& detection, float noise_variance, int count) const {
-  const auto found = shelves_.find(detection.feature.space);
-  if (found == shelves_.end() || count == 0) return {};
-  const Shelf& shelf = found->second;
-  const Eigen::VectorXf& feature = detection.feature.values;
-  const std::size_t label = label_code(detection.label);
+Kin Gallery::describe(const Shelf& shelf, std::vector<std::size_t>& slots, Eigen::Index dims, float noise_variance) {
+  constexpr std::size_t kDescribedBy = 64;
+  constexpr float kPriorFreedom = 8;
+  Kin kin{.count = static_cast<float>(slots.size())};
+  if (slots.empty()) return kin;
+  // The oldest are the best known. Slots depend on restarts, so they must not decide the order of a sum.
+  const std::size_t used = std::min(slots.size(), kDescribedBy);
+  std::ranges::partial_sort(slots, slots.begin() + static_cast<std::ptrdiff_t>(used), {},
+                            [&](std::size_t slot) { return shelf.entries[slot].serial; });
+  const auto members = static_cast<float>(used);
+  kin.mean.setZero(dims);
+  float look_variance = 0;
+  for (std::size_t i = 0; i < used; ++i) {
+    kin.members.push_back(shelf.entries[slots[i]].id);
+    kin.mean += shelf.look(slots[i], dims) / members;
+    look_variance += shelf.entries[slots[i]].variance / members;
+  }
+  float squares = 0;
+  for (std::size_t i = 0; i < used; ++i) squares += (shelf.look(slots[i], dims) - kin.mean).squaredNorm();
+  const float freedom = (members - 1) * static_cast<float>(dims);
+  const float own = std::max(squares / noise_variance - freedom * look_variance, 0.1F * freedom);
+  kin.variance = (own + kPriorFreedom * kin.variance) / (freedom + kPriorFreedom);
+  kin.mean_variance = (kin.variance + look_variance) / members;
+  const auto components = static_cast<float>(dims);
+  kin.reach = noise_variance * (kin.variance + look_variance) * (components + 3 * std::sqrt(2 * components));
+  return kin;
+}
+
+Gallery::Matches Gallery::search(const Feature& feature, const std::string& label, const FeatureLikelihood& likelihood,
+                                 int count, std::int64_t before) const {
   constexpr float kOtherLabel = 11;
+  constexpr float kNear = 1.6F;
+  const auto found = shelves_.find(feature.space);
+  if (found == shelves_.end()) return {};
+  const Shelf& shelf = found->second;
+  const Eigen::Index dims = feature.values.size();
+  const std::size_t code = label_code(label);
+  const float noise = likelihood.noise_variance();
+  const float reach = likelihood.kin_reach();
+  // Beyond any kin, and far into the tail of two sightings of one object.
+  const auto components = static_cast<float>(dims);
+  const float out_of_question = std::max(kNear * reach, 2 * noise * (components + 6 * std::sqrt(2 * components) + 20));
 
   // The cost is minus twice the log of a Gaussian likelihood times the chance of having moved.
   std::priority_queue<std::tuple<float, std::int64_t, ObjectId>> best;
   float bar = std::numeric_limits<float>::infinity();
-  const float* look = shelf.looks.data();
-  for (const Entry& entry : shelf.entries) {
-    const float squares = (Eigen::VectorXf::Map(look, feature.size()) - feature).squaredNorm();
-    look += feature.size();
-    const bool conflict = label != 0 && entry.label != 0 && label != entry.label;
-    const float cost = squares * entry.precision / noise_variance + entry.bias + (conflict ? kOtherLabel : 0);
-    if (!(cost <= bar)) continue;
+  const auto offer = [&](const Entry& entry, float cost) {
+    if (!(cost <= bar) || count == 0) return;
     best.emplace(cost, entry.serial, entry.id);
-    if (std::ssize(best) > count) {
-      best.pop();
-      bar = std::get<float>(best.top());
+    if (std::ssize(best) <= count) return;
+    best.pop();
+    bar = std::get<float>(best.top());
+  };
+  const auto plain_cost = [&](const Entry& entry, float squares) {
+    return squares / (noise * (1 + entry.variance)) + components * entry.log_variance + entry.bias;
+  };
+  std::vector<std::size_t> near;
+  std::vector<std::size_t> nearest;
+  for (std::size_t slot = 0; slot < shelf.entries.size(); ++slot) {
+    const float squares = squared_distance(shelf.looks.data() + slot * dims, feature.values.data(), dims);
+    const Entry& entry = shelf.entries[slot];
+    if (squares > out_of_question || entry.serial >= before) continue;
+    const bool conflict = code != 0 && entry.label != 0 && code != entry.label;
+    if (entry.real && !conflict && (dims > 0 ? squares < kNear * reach : code != 0 && code == entry.label)) {
+      near.push_back(slot);
+      if (squares <= reach) nearest.push_back(slot);
+    } else {
+      offer(entry, plain_cost(entry, squares) + (conflict ? kOtherLabel : 0));
     }
   }
-  std::vector<ObjectId> ids(best.size());
-  for (; !best.empty(); best.pop()) ids[best.size() - 1] = std::get<2>(best.top());
-  return ids;
-}
 
-std::size_t Gallery::size(const std::string& space) const {
-  const auto found = shelves_.find(space);
-  return found == shelves_.end() ? 0 : found->second.entries.size();
+  // The nearest lean towards the feature, so they only say where to look for its kind.
+  Matches matches{describe(shelf, nearest, dims, noise), {}};
+  const auto belongs = [&](std::size_t slot) {
+    return matches.kin.count > 0 && (shelf.look(slot, dims) - matches.kin.mean).squaredNorm() <= matches.kin.reach;
+  };
+  std::vector<std::size_t> kin;
+  for (const std::size_t slot : near) {
+    if (belongs(slot)) {
+      kin.push_back(slot);
+    } else {
+      offer(shelf.entries[slot],
+            plain_cost(shelf.entries[slot], (shelf.look(slot, dims) - feature.values).squaredNorm()));
+    }
+  }
+  matches.kin = describe(shelf, kin, dims, noise);
+  for (const std::size_t slot : kin) {
+    const Entry& entry = shelf.entries[slot];
+    const auto [pull, variance] = matches.kin.shrinkage(entry.variance);
+    const float squares =
+        ((1 - pull) * shelf.look(slot, dims) + pull * matches.kin.mean - feature.values).squaredNorm();
+    const float total = variance + likelihood.own_variance();
+    offer(entry, squares / (noise * total) + components * std::log(total) + entry.bias);
+  }
+  matches.candidates.resize(best.size());
+  for (; !best.empty(); best.pop()) matches.candidates[best.size() - 1] = std::get<2>(best.top());
+  return matches;
 }
 
 }  // namespace lastseen

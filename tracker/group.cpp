@@ -12,7 +12,6 @@ namespace {
 
 // A jump is often a thousand times less likely than a new object, until its old room is seen again.
 constexpr double kMinTrackWeight = 2e-5;
-constexpr std::size_t kMaxTracks = 10;
 constexpr double kMinDependence = 2e-5;
 constexpr std::size_t kTrailLength = 8;
 
@@ -75,12 +74,12 @@ const Track& Object::likeliest() const {
   return track == tracks.end() ? tracks.front() : *track;
 }
 
-void prune(Group& group) {
+void prune(Group& group, std::size_t max_tracks) {
   consolidate(group.particles);
   for (std::size_t member = 0; member < group.objects.size(); ++member) {
     const std::vector<int> order = rank_tracks(group, member);
     std::vector<bool> keep(order.size());
-    for (std::size_t rank = 0; rank < std::min(order.size(), kMaxTracks); ++rank) {
+    for (std::size_t rank = 0; rank < std::min(order.size(), max_tracks); ++rank) {
       keep[order[rank]] = rank == 0 || group.objects[member].weights[order[rank]] >= kMinTrackWeight;
     }
     std::erase_if(group.particles, [&](const Particle& particle) { return !keep[particle.tracks[member]]; });
@@ -106,24 +105,29 @@ void prune(Group& group) {
   }
 }
 
-Group select(const Group& group, const std::vector<int>& members) {
+Group alone(Object object) {
+  Group group;
+  for (std::size_t i = 0; i < object.weights.size(); ++i)
+    group.particles.push_back({object.weights[i], {static_cast<std::uint16_t>(i)}});
+  group.objects.push_back(std::move(object));
+  return group;
+}
+
+Group extract(Group& group, const std::vector<int>& members) {
   Group part;
-  for (const int member : members) part.objects.push_back(group.objects[member]);
-  if (members.size() == 1) {
-    const std::vector<double>& weights = part.objects.front().weights;
-    for (std::size_t i = 0; i < weights.size(); ++i)
-      part.particles.push_back({weights[i], {static_cast<std::uint16_t>(i)}});
-    return part;
-  }
+  for (const int member : members) part.objects.push_back(std::move(group.objects[member]));
+  if (members.size() == 1) return alone(std::move(part.objects.front()));
+  part.particles.reserve(group.particles.size());
   for (const Particle& particle : group.particles) {
     Particle& projected = part.particles.emplace_back(Particle{particle.weight, {}});
+    projected.tracks.reserve(members.size());
     for (const int member : members) projected.tracks.push_back(particle.tracks[member]);
   }
   consolidate(part.particles);
   return part;
 }
 
-std::vector<Group> factorise(const Group& group, int max_size) {
+std::vector<Group> factorise(Group group, int max_size) {
   const auto count = static_cast<int>(group.objects.size());
   std::vector<std::tuple<double, int, int>> links;
   for (int a = 0; a < count; ++a) {
@@ -143,7 +147,7 @@ std::vector<Group> factorise(const Group& group, int max_size) {
   std::vector<Group> parts;
   for (std::vector<int>& members : sets.sets()) {
     std::ranges::sort(members, {}, [&](int member) { return group.objects[member].serial; });
-    parts.push_back(select(group, members));
+    parts.push_back(extract(group, members));
   }
   return parts;
 }

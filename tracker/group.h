@@ -8,6 +8,14 @@
 
 namespace lastseen {
 
+/// Why an object is left out of answers. The values are stored.
+enum class Standing : std::uint8_t {
+  kListed = 0,
+  kForgotten = 1,  ///< It is still tracked, so that its sightings do not found it anew.
+  kIgnored = 2,    ///< Until it is seen outside the ignored region.
+  kMerged = 3,     ///< It is no longer tracked, and its id and its sightings stand for another object's.
+};
+
 struct Object {
   ObjectId id = 0;
   /// Counts objects in the order of the log. Ids depend on the order of uploads, so only this may break ties.
@@ -19,13 +27,21 @@ struct Object {
   float unsettled = 0;          ///< Likewise, the chance that it is soon found elsewhere.
   bool dormant = false;         ///< So long missing that sweeps of its old rooms pass it by.
   float novelty = 0;            ///< Its weight in the birth and clutter counts, until it is confirmed or refuted.
+  float counted = 0;            ///< The part of that which is counted as a birth.
   Time settled = Time::min();   ///< Stays up to this time have left the trails, and keep their attribution.
+
+  bool distinct = false;  ///< A person has split it from another, so only a person may merge it.
+  Standing standing = Standing::kListed;
+  std::int64_t correction = 0;  ///< The one that gave it that standing, if any did.
+  ObjectId merged_into = 0;
+  std::string lent_name;  ///< The name that the object which it was merged into took from it.
 
   /// Tracks are sorted by weight; this is the first in which it exists.
   const Track& likeliest() const;
 
   void serialize(auto& archive) {
-    archive(id, serial, name, tracks, weights, existence, unsettled, dormant, novelty, settled);
+    archive(id, serial, name, tracks, weights, existence, unsettled, dormant, novelty, counted, settled, distinct,
+            standing, correction, merged_into, lent_name);
   }
 };
 
@@ -47,13 +63,16 @@ struct Group {
 };
 
 /// Drops negligible tracks and particles, sorts the rest, and sets each object's `weights`.
-void prune(Group& group);
+void prune(Group& group, std::size_t max_tracks = 10);
 
-/// The marginal over the objects with these indices.
-Group select(const Group& group, const std::vector<int>& members);
+/// The marginal over the objects with these indices, which are moved out of `group`.
+Group extract(Group& group, const std::vector<int>& members);
 
 /// Splits a group where its objects are independent, and at the weakest links where more than `max_size` are not.
-std::vector<Group> factorise(const Group& group, int max_size);
+std::vector<Group> factorise(Group group, int max_size);
+
+/// A group of one object.
+Group alone(Object object);
 
 /// The chance of each recent stay being this object, rounded to thousandths.
 std::map<StayId, Sighting> recent_sightings(const Object& object);

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "core/geometry.h"
@@ -10,10 +12,12 @@ namespace lastseen {
 
 /// An object's jumps follow one of a bank of Markov chains, and the evidence says which. In each chain the object is
 /// picked up at some rate per hour and put down at one of its usual places or anywhere at all. The steady chains
-/// choose the place without regard to time; the daily ones choose where it tends to be at that hour.
+/// choose the place without regard to time; the others choose where it tends to be at that hour: two on any day, one on
+/// working days or at weekends, and one on that day of the week.
 constexpr int kSteadyChains = 6;
-constexpr int kChains = kSteadyChains + 2;
+constexpr int kChains = kSteadyChains + 4;
 constexpr int kMaxPlaces = 4;
+constexpr int kHoursInWeek = 168;
 using PerChain = Eigen::Array<double, kChains, 1>;
 
 const PerChain& jump_rates_per_hour();
@@ -24,9 +28,12 @@ struct Place {
   Vec3 centre = Vec3::Zero();
   float arrivals = 0;
   float sightings = 0;
-  std::array<float, 24> by_hour{};  ///< Sightings by hour of the day in UTC, smoothed.
+  Time last_seen;
+  float longest_gap = 0;  ///< Between sightings here, in hours.
+  /// For each hour of the week from Monday's midnight in UTC, in how many weeks it was seen here. Old weeks fade.
+  std::array<std::uint8_t, kHoursInWeek> by_hour{};
 
-  void serialize(auto& archive) { archive(room, centre, arrivals, sightings, by_hour); }
+  void serialize(auto& archive) { archive(room, centre, arrivals, sightings, last_seen, longest_gap, by_hour); }
 };
 
 /// Where a jump ends, for each chain: at each place, or else anywhere in the site.
@@ -35,15 +42,31 @@ struct Destinations {
   PerChain anywhere;
 };
 
+/// Evidence about local moves, of one object or of many.
+struct Shifts {
+  double count = 0;
+  double hours = 0;    ///< In which they happened.
+  double squares = 0;  ///< Summed over them, along one axis.
+
+  void add(const Shifts& other, double weight = 1);
+  double per_hour() const { return count / hours; }
+  double variance() const { return squares / count; }
+  /// With `prior` scaled to be worth two shifts.
+  Shifts given(const Shifts& prior) const;
+
+  void serialize(auto& archive) { archive(count, hours, squares); }
+};
+
 struct Habits {
   Eigen::Array<float, kChains, 1> chains;  ///< The posterior over the bank.
   std::vector<Place> places;               ///< The one that it was last seen at comes first.
   float new_places = 0;                    ///< Jumps that ended somewhere new.
-  float shifts = 0;                        ///< Local moves, in `hours_in_place`.
-  float hours_in_place = 0;
+  Shifts shifts;
 
-  /// `has_moved` says that it was found by its having been moved, which marks it as a restless thing.
-  static Habits first_seen(int room, const Vec3& position, Time time, bool has_moved);
+  /// It starts from what is known of `kin`, the objects like it. `has_moved` says that it was found by its having been
+  /// moved, which marks it as a restless thing.
+  static Habits first_seen(int room, const Vec3& position, Time time, const std::vector<const Habits*>& kin,
+                           bool has_moved);
 
   Destinations destinations(Time time) const;
 
@@ -54,9 +77,12 @@ struct Habits {
   /// Notes a jump to a position that may be a new place.
   void arrive_near(int room, const Vec3& position);
   /// Notes a sighting at the first place. `moved` is the chance that the position is a fresh sample of that place.
-  void sighted(const Vec3& position, Time time, double moved);
+  /// One in the same hour as the `previous` there says nothing new about its rhythm.
+  void sighted(const Vec3& position, Time time, double moved, std::optional<Time> previous);
+  /// Takes in what was learned of the same object under another identity, at an earlier time.
+  void absorb(const Habits& earlier);
 
-  void serialize(auto& archive) { archive(chains, places, new_places, shifts, hours_in_place); }
+  void serialize(auto& archive) { archive(chains, places, new_places, shifts); }
 };
 
 }  // namespace lastseen

@@ -5,13 +5,13 @@
 #include <numeric>
 #include <set>
 #include <tuple>
+#include <utility>
 
 #include "core/disjoint_sets.h"
 
 namespace lastseen {
 namespace {
 
-constexpr double kMinPairing = 2e-6;
 constexpr double kMinExistence = 5e-4;
 
 /// What a new track implies about its object, kept beside it until the tracks are pruned.
@@ -36,8 +36,13 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
                 .serial = old.serial,
                 .name = party.name.empty() ? old.name : party.name,
                 .novelty = old.novelty,
-                .settled = old.settled};
+                .counted = old.counted,
+                .settled = old.settled,
+                .distinct = old.distinct,
+                .standing = old.standing,
+                .correction = old.correction};
   Prospect mean;
+  double detected = 0;
   std::map<std::pair<int, int>, std::uint16_t> new_track;  // By detection, or by old track if missed.
   const auto key = [](int detection, int track) { return std::pair(detection, detection == kMissed ? track : 0); };
   for (const auto& [cause, weight] : ranked) {
@@ -55,9 +60,8 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
       continue;
     }
     mean = {mean.existence + weight, mean.put + weight, mean.present + weight};
-    const auto [shifts, hours] = update.shifts_and_hours(contest.detections[detection]);
-    rates.shifts += weight * shifts;
-    rates.hours_in_place += weight * hours;
+    detected += weight;
+    if (weight > 1e-3) update.teach(contest.detections[detection], weight, rates);
     if (added) {
       object.tracks.push_back(update.detected(contest.detections[detection]));
       object.weights.push_back(weight);
@@ -70,13 +74,15 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
   }
   object.existence = object.name.empty() ? std::min(mean.existence, 1.0) : 1;
   object.unsettled = static_cast<float>(std::max(mean.existence - mean.put, 0.0));
+  if (!party.name.empty() || (object.standing == Standing::kIgnored && detected > 0.5))
+    object.standing = Standing::kListed;
   object.dormant = mean.present < 0.01 * mean.existence && mean.put < 1e-6;
   return object;
 }
 
-/// Adds the object that a detection is in the particles where no other takes it. Returns the chance of that.
-double give_birth(int detection, const Contest& contest, const std::vector<Outcome>& outcomes, const Scores& scores,
-                  const Scene& scene, Site& site, Group& group) {
+/// Adds the object that a detection is in the particles where no other takes it.
+void give_birth(int detection, const Contest& contest, const std::vector<Outcome>& outcomes, const Scores& scores,
+                const Scene& scene, Site& site, Group& group) {
   std::vector<bool> taken;
   double unclaimed = 0;
   for (const Outcome& outcome : outcomes) {
@@ -86,31 +92,43 @@ double give_birth(int detection, const Contest& contest, const std::vector<Outco
   const int index = contest.detections[detection];
   const Detection& seen = scene.observation.detections[index];
   const double existence = unclaimed * scores.newborn[index];
-  const bool counts = !scene.room.looks.empty() && !seen.since;
   Rates& rates = site.rates(scene.observation.coverage.follows_stays);
+  if (scores.origins[index].births == 0) rates.clutter += unclaimed;  // Until `review` says how much was a birth.
   if (existence < kMinExistence) {
-    rates.refuted += counts ? unclaimed : 0;
-    return counts ? unclaimed : 0;
+    rates.of_clutter.learn(scores.origins[index].lookalike, unclaimed);
+    return;
   }
   for (std::size_t i = 0; i < outcomes.size(); ++i) group.particles[i].tracks.push_back(taken[i] ? 1 : 0);
-  ObjectId id = seen.stay;
-  while (scene.belief.find(id) != nullptr) id += ObjectId{1} << 40U;  // Its stay has founded an object before.
-  group.objects.push_back({.id = id,
+  group.objects.push_back({.id = scene.belief.unused_id(seen.stay),
                            .serial = site.objects_made++,
                            .name = seen.name,
-                           .tracks = {first_track(scene, index, scores.newborn[index]), Track{}},
+                           .tracks = {first_track(scene, index, scores.newborn[index], scores.origins[index]), Track{}},
                            .existence = std::min(existence, 1.0),
-                           .novelty = counts ? static_cast<float>(unclaimed) : 0});
-  return counts ? unclaimed : 0;
+                           .novelty = static_cast<float>(unclaimed),
+                           .distinct = seen.apart});
 }
 
-/// Counts an object once as a birth or as clutter, and says whether it is worth keeping.
+/// A pairing is worth keeping if it would matter once the object was found missing from its place.
+double least_pairing(const Scores::Party& party) {
+  double displaced = 0;
+  for (std::size_t i = 0; i < party.updates.size(); ++i)
+    displaced += party.object->weights[i] * party.updates[i].displaced();
+  return std::clamp(0.02 * displaced, 2e-6, 2e-3);
+}
+
+/// Brings an object's part in the counts of births and clutter up to date, and says whether it is worth keeping.
 bool review(Object& object, Rates& rates) {
   const bool keep = object.existence >= kMinExistence && !object.likeliest().absent();
-  const bool confirmed = object.existence > 0.95 && object.likeliest().existence == 1;
-  if (!keep || confirmed) {
-    (keep ? rates.confirmed : rates.refuted) += object.novelty;
-    object.novelty = 0;
+  if (object.novelty > 0) {
+    const Origin& origin = object.likeliest().origin;
+    const double gain = object.existence - std::exchange(object.counted, static_cast<float>(object.existence));
+    if (origin.births == 0) {
+      rates.births += gain;
+      rates.clutter -= gain;
+    }
+    const bool confirmed = object.existence > 0.95 && object.likeliest().existence == 1;
+    if (confirmed || !keep)
+      (keep ? rates.of_births : rates.of_clutter).learn(origin.lookalike, std::exchange(object.novelty, 0));
   }
   if (keep) {
     constexpr double kSoonHours = 4;
@@ -123,12 +141,15 @@ bool review(Object& object, Rates& rates) {
 
 }  // namespace
 
-std::vector<Contest> divide(const Scores& scores, int max_objects) {
+std::vector<Contest> divide(const Scores& scores, const Scene& scene) {
+  const int max_objects = 3 * scene.options.max_group;
   const auto groups = static_cast<int>(scores.groups.size());
   std::vector<std::tuple<double, int, int>> pairings;
   for (int party = 0; party < std::ssize(scores.parties); ++party) {
+    const double bar = least_pairing(scores.parties[party]);
     for (const Marginals::Edge& edge : scores.marginals.edges[party]) {
-      if (edge.probability > kMinPairing) pairings.emplace_back(-edge.probability, party, edge.detection);
+      if (edge.probability > std::min(bar * crowding_of(scene.features[edge.detection]), 0.1))
+        pairings.emplace_back(-edge.probability, party, edge.detection);
     }
   }
   std::ranges::sort(pairings);
@@ -192,7 +213,7 @@ std::vector<Group> settle(const Contest& contest, const std::vector<Outcome>& ou
         advance(scores.parties[contest.parties[contender]], contender, contest, outcomes, rates, group.particles));
   }
   for (int detection = 0; detection < std::ssize(contest.detections); ++detection) {
-    rates.unexplained += give_birth(detection, contest, outcomes, scores, scene, site, group);
+    give_birth(detection, contest, outcomes, scores, scene, site, group);
   }
   prune(group);
 
@@ -200,7 +221,7 @@ std::vector<Group> settle(const Contest& contest, const std::vector<Outcome>& ou
   for (int member = 0; member < std::ssize(group.objects); ++member) {
     if (review(group.objects[member], rates)) kept.push_back(member);
   }
-  return kept.empty() ? std::vector<Group>() : factorise(select(group, kept), scene.options.max_group);
+  return kept.empty() ? std::vector<Group>() : factorise(extract(group, kept), scene.options.max_group);
 }
 
 }  // namespace lastseen

@@ -16,8 +16,8 @@ struct Contest {
 };
 
 /// Cuts the problem into independent contests, leaving out groups that the observation does not concern. Negligible
-/// pairings are dropped, and so are the weakest where a contest would grow past `max_objects`.
-std::vector<Contest> divide(const Scores& scores, int max_objects);
+/// pairings are dropped, and so are the weakest where a contest would grow past three full groups.
+std::vector<Contest> divide(const Scores& scores, const Scene& scene);
 
 /// The groups that result from a contest: its objects with their new tracks, and a new object for each detection that
 /// may be one. Objects that have turned out to be clutter are left out. Adds what was seen to the counts of `site`.

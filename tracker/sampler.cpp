@@ -1,6 +1,7 @@
 #include "tracker/sampler.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace lastseen {
@@ -52,13 +53,34 @@ void resample(std::vector<Partial>& partials, int count, Random& random) {
   partials = std::move(survivors);
 }
 
+double entropy_term(double probability) { return probability > 0 ? -probability * std::log(probability) : 0; }
+
+/// Even a sure cluster keeps some particles, for the unlikely accounts that later looks may bear out. The count doubles
+/// with every two bits of doubt: the marginals overstate that, and more particles were measured to gain nothing.
+int particles_for(const Cluster& cluster, const Marginals& marginals, int most) {
+  constexpr double kFewest = 48;
+  double entropy = 0;
+  for (const std::vector<Particle>* particles : cluster.groups) {
+    for (const Particle& particle : *particles) entropy += entropy_term(particle.weight);
+  }
+  for (const std::vector<Marginals::Edge>& edges : marginals.edges) {
+    double missed = 1;
+    for (const Marginals::Edge& edge : edges) {
+      entropy += entropy_term(edge.probability);
+      missed -= edge.probability;
+    }
+    entropy += entropy_term(missed);
+  }
+  return static_cast<int>(std::min<double>(kFewest * std::exp(entropy / 2), most));
+}
+
 class Sampler {
  public:
-  Sampler(const Cluster& cluster, int count, Random& random)
+  Sampler(const Cluster& cluster, int most, Random& random)
       : cluster_(cluster),
-        count_(count),
         random_(random),
-        marginals_(propagate_beliefs(cluster.contenders, cluster.detections)) {
+        marginals_(propagate_beliefs(cluster.contenders, cluster.detections)),
+        count_(particles_for(cluster, marginals_, most)) {
     // The claims on each detection by contenders from each one on.
     const std::size_t contenders = cluster.contenders.size();
     claims_from_.assign(contenders + 1, std::vector<double>(cluster.detections, 0));
@@ -175,17 +197,17 @@ class Sampler {
   }
 
   const Cluster& cluster_;
-  int count_;
   Random& random_;
   Marginals marginals_;
+  int count_;
   std::vector<std::vector<double>> claims_from_;
   std::vector<std::vector<Partial>> stages_;
 };
 
 }  // namespace
 
-std::vector<Outcome> sample_outcomes(const Cluster& cluster, int count, Random& random) {
-  return Sampler(cluster, count, random).run();
+std::vector<Outcome> sample_outcomes(const Cluster& cluster, int most, Random& random) {
+  return Sampler(cluster, most, random).run();
 }
 
 }  // namespace lastseen

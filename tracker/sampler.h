@@ -24,11 +24,12 @@ struct Outcome {
   std::vector<int> detections;
 };
 
-/// Draws at most `count` distinct weighted outcomes from the posterior; they are exact when there are no more.
+/// Draws distinct weighted outcomes from the posterior: as many as its doubt calls for, up to `most`. They are exact
+/// when there are no more.
 ///
 /// Objects are assigned one at a time. Each partial particle is extended in every way, and the set is cut back by
 /// the optimal resampling of Fearnhead and Clifford (2003), which never duplicates a particle. Belief propagation
 /// supplies a look-ahead for the objects yet to come, so no draw is ever rejected.
-std::vector<Outcome> sample_outcomes(const Cluster& cluster, int count, Random& random);
+std::vector<Outcome> sample_outcomes(const Cluster& cluster, int most, Random& random);
 
 }  // namespace lastseen

@@ -7,40 +7,54 @@
 namespace lastseen {
 namespace {
 
-constexpr double kUnexplained = 0.002;    // A detection this likely to be unclaimed looks for jumps.
-constexpr double kLookalikeBirths = 0.6;  // The share of new objects that are of a kind already known.
-constexpr double kLookalikeClutter = 0.02;
+constexpr double kUnexplained = 0.002;      // A detection this likely to be unclaimed looks for jumps.
 constexpr std::size_t kMaxNeighbours = 32;  // The most detections that one object tries for being near.
+
+double if_lookalike(const FeatureLikelihood& feature, const Scene& scene) {
+  // A camera finds things of any kind, while a robot's own detector knows a few.
+  return feature.if_like_known(static_cast<double>(scene.belief.real_objects()),
+                               scene.observation.coverage.follows_stays ? 40 : 5);
+}
 
 class Scorer {
  public:
-  Scorer(const Belief& belief, const Scene& scene)
-      : belief_(belief),
-        scene_(scene),
-        detections_(scene.observation.detections),
-        lookalike_(detections_.size(), 1),
-        continued_(detections_.size()) {}
+  Scorer(const Belief& belief, Scene& scene)
+      : belief_(belief), scene_(scene), detections_(scene.observation.detections), continued_(detections_.size()) {
+    scores_.origins.resize(detections_.size());
+  }
 
   Scores run() {
-    for (const ObjectId id : belief_.residents(scene_.room_index)) admit(id);
-    for (const Naming& naming : scene_.observation.namings) apply(naming);
+    for (const ObjectId id : belief_.residents(scene_.room_index)) {
+      if (may_be_here(*belief_.find(id))) admit(id);
+    }
     pair_with_neighbours();
     weigh();
+    const std::vector<bool> plain = find_plain();
     for (int detection = 0; detection < std::ssize(detections_); ++detection) {
-      const bool unexplained = scores_.marginals.unclaimed[detection] > kUnexplained;
-      if (unexplained && !continued_[detection]) pair_with_lookalikes(detection);
+      if (!plain[detection] && !continued_[detection]) pair_with_lookalikes(detection);
       if (const auto named = belief_.names().find(detections_[detection].name); named != belief_.names().end()) {
-        pairs_[admit(named->second)].insert(detection);
+        const int party = admit(belief_.survivor_of(named->second));
+        pairs_[party].insert(detection);
       }
     }
     weigh();
     for (int detection = 0; detection < std::ssize(detections_); ++detection) {
-      if (!detections_[detection].name.empty()) bind_name(detection);
+      if (!detections_[detection].name.empty() || detections_[detection].apart) bind_name(detection);
     }
     return std::move(scores_);
   }
 
  private:
+  /// It was last seen here, or else something here looks enough like it to be worth weighing.
+  bool may_be_here(const Object& object) const {
+    constexpr double kUnlike = 1e-3;
+    const auto seen_here = [&](const Track& track) { return !track.absent() && track.room() == scene_.room_index; };
+    return std::ranges::any_of(object.tracks, seen_here) ||
+           std::ranges::any_of(scene_.features, [&](const FeatureLikelihood& feature) {
+             return feature.if_moved(object.likeliest().appearance) > kUnlike;
+           });
+  }
+
   /// Draws in an object's group, and returns the object's index among the parties.
   int admit(ObjectId id) {
     if (const auto known = party_of_.find(id); known != party_of_.end()) return known->second;
@@ -57,14 +71,6 @@ class Scorer {
     }
     scores_.groups.push_back(&group);
     return party_of_.at(id);
-  }
-
-  void apply(const Naming& naming) {
-    const Object* object = belief_.find(naming.object);
-    if (object == nullptr || !object->name.empty() || belief_.names().contains(naming.name)) return;
-    Scores::Party& party = scores_.parties[admit(naming.object)];
-    party.name = naming.name;
-    party.concerned = true;
   }
 
   void pair_with_neighbours() {
@@ -88,24 +94,40 @@ class Scorer {
     }
   }
 
+  /// The detections that need no search for jumps: each is surely some object that was last seen in this room, and
+  /// looks like that very one.
+  std::vector<bool> find_plain() const {
+    std::vector<bool> plain(detections_.size());
+    for (std::size_t i = 0; i < scores_.parties.size(); ++i) {
+      const Track& track = scores_.parties[i].object->likeliest();
+      if (track.absent() || track.room() != scene_.room_index) continue;
+      for (const Marginals::Edge& edge : scores_.marginals.edges[i]) {
+        if (edge.probability > 0.5 && scores_.marginals.unclaimed[edge.detection] < kUnexplained)
+          plain[edge.detection] = scene_.features[edge.detection].fits(track.appearance);
+      }
+    }
+    return plain;
+  }
+
   /// Tries the objects that may have jumped to a detection. They also tell how like known kinds of thing it is.
   void pair_with_lookalikes(int index) {
     const Detection& detection = detections_[index];
-    const FeatureLikelihood& feature = scene_.features[index];
-    const Gallery& gallery = belief_.gallery();
-    double sum = 0;
-    for (const ObjectId id : gallery.search(detection, feature.noise_variance(), scene_.options.jump_candidates)) {
+    FeatureLikelihood& feature = scene_.features[index];
+    Gallery::Matches matches =
+        belief_.gallery().search(detection.feature, detection.label, feature, scene_.options.jump_candidates);
+    feature.set_kin(std::move(matches.kin));
+    scores_.origins[index].lookalike = static_cast<float>(if_lookalike(feature, scene_));
+    // Weighing an object is costly, so leave out those that would lose even if they were known to be roaming.
+    const double bar = kUnexplained * crowding_of(feature) * background(index) * scene_.room.area *
+                       std::max(1.0, scene_.room_count() / 8.0);
+    for (const ObjectId id : matches.candidates) {
+      const Track& track = belief_.find(id)->likeliest();
+      const bool has_place_here = std::ranges::count(track.habits.places, scene_.room_index, &Place::room) > 0;
+      if (!has_place_here && feature.if_moved(track.appearance) * label_likelihood(track.label, detection.label) < bar)
+        continue;
       const int party = admit(id);
       pairs_[party].insert(index);
-      const Object& object = *scores_.parties[party].object;
-      sum += object.existence * feature.if_lookalike(object.likeliest().appearance);
     }
-    if (detection.feature.space.empty()) return;
-    // A kernel density over the known objects. With few of them, the population at large counts for more.
-    // A camera finds things of any kind, while a robot's own detector knows a few.
-    const double unknown_kinds = scene_.observation.coverage.follows_stays ? 40 : 5;
-    lookalike_[index] =
-        (sum + unknown_kinds) / (static_cast<double>(gallery.size(detection.feature.space)) + unknown_kinds);
   }
 
   /// A stay has passed the checks of change detection, and its ending is no sign that it never was. The exception is
@@ -121,14 +143,11 @@ class Scorer {
   /// The density of "clutter or new" at a detection. Also sets the chance of its being new.
   double background(int index) {
     const bool all_new = scene_.room.looks.empty() || detections_[index].since.has_value();
-    const double births =
-        all_new ? std::max(5.0, static_cast<double>(detections_.size())) : scene_.rates.births_per_look();
-    const double born = births * (1 - kLookalikeBirths + kLookalikeBirths * lookalike_[index]);
-    const double clutter =
-        scene_.rates.clutter_per_look() * (1 - kLookalikeClutter + kLookalikeClutter * lookalike_[index]);
-    scores_.newborn[index] = std::min(born / (born + clutter), 0.999);
+    Origin& origin = scores_.origins[index];
+    origin.births = all_new ? std::max(5.0F, static_cast<float>(detections_.size())) : 0;
+    scores_.newborn[index] = scene_.rates.chance_of_birth(origin);
     if (scene_.observation.coverage.follows_stays) scores_.newborn[index] = is_surely_real(index) ? 1 : 0.4;
-    return (born + clutter) / scene_.room.area;
+    return (scene_.rates.as_birth(origin) + scene_.rates.as_clutter(origin)) / scene_.room.area;
   }
 
   void weigh() {
@@ -158,12 +177,15 @@ class Scorer {
   /// likelier than a new object.
   std::optional<int> owner_of(int detection) const {
     const std::string& name = detections_[detection].name;
+    if (const auto named = belief_.names().find(name); named != belief_.names().end())
+      return party_of_.at(belief_.survivor_of(named->second));
+    if (detections_[detection].apart) return std::nullopt;
     std::optional<int> owner;
     double best = scores_.marginals.unclaimed[detection] * scores_.newborn[detection];
     for (int i = 0; i < std::ssize(scores_.parties); ++i) {
       const Scores::Party& party = scores_.parties[i];
-      if (party.object->name == name || party.name == name) return i;
-      if (!party.object->name.empty() || !party.name.empty()) continue;
+      const bool named = !party.object->name.empty() && party.object->standing != Standing::kForgotten;
+      if (named || !party.name.empty()) continue;
       for (const Marginals::Edge& edge : scores_.marginals.edges[i]) {
         if (edge.detection == detection && edge.probability > best) {
           best = edge.probability;
@@ -193,7 +215,8 @@ class Scorer {
       }
     }
     if (owner) {
-      scores_.parties[*owner].name = detections_[detection].name;
+      if (!belief_.names().contains(detections_[detection].name))
+        scores_.parties[*owner].name = detections_[detection].name;
       scores_.parties[*owner].concerned = true;
     }
     scores_.newborn[detection] = 1;
@@ -201,17 +224,20 @@ class Scorer {
   }
 
   const Belief& belief_;
-  const Scene& scene_;
+  Scene& scene_;
   const std::vector<Detection>& detections_;
   Scores scores_;
   std::unordered_map<ObjectId, int> party_of_;
   std::vector<std::set<int>> pairs_;  // For each party, the detections that it is weighed against.
-  std::vector<double> lookalike_;     // For each detection, its likelihood ratio as a known kind of thing.
   std::vector<bool> continued_;       // For each detection, whether some track is in its stay.
 };
 
 }  // namespace
 
-Scores score(const Belief& belief, const Scene& scene) { return Scorer(belief, scene).run(); }
+double if_newborn(const FeatureLikelihood& feature, const Scene& scene) {
+  return scene.rates.of_births.ratio(if_lookalike(feature, scene));
+}
+
+Scores score(const Belief& belief, Scene& scene) { return Scorer(belief, scene).run(); }
 
 }  // namespace lastseen

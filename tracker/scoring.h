@@ -24,9 +24,18 @@ struct Scores {
 
   /// For each detection that no object takes, the chance that it is a new object and not clutter.
   std::vector<double> newborn;
+  std::vector<Origin> origins;
   Marginals marginals;
 };
 
-Scores score(const Belief& belief, const Scene& scene);
+/// Also tells the features of the scene their kin, where it looks for jumps.
+Scores score(const Belief& belief, Scene& scene);
+
+/// Among many look-alikes one sighting says little, and weak guesses are better left to `recognise_newcomers`. This is
+/// how many times likelier a pairing must be for that reason to be worth keeping.
+inline double crowding_of(const FeatureLikelihood& feature) { return 1 + feature.kin().count / 5; }
+
+/// The likelihood ratio of a feature whose kin are known, if it is of a new object.
+double if_newborn(const FeatureLikelihood& feature, const Scene& scene);
 
 }  // namespace lastseen

@@ -4,13 +4,51 @@
 
 namespace lastseen {
 
-void remember(std::vector<Look>& looks, const Look& look) {
+void remember(std::vector<Look>& looks, const Look& look, bool keep_first_time) {
   constexpr std::size_t kMaxLooks = 6;
   if (look.miss >= 1) return;
   looks.push_back(look);
   if (looks.size() <= kMaxLooks) return;
-  looks[1].miss = std::max(looks[0].miss * looks[1].miss, 1e-9F);
-  looks.erase(looks.begin());
+  looks[0] = {looks[keep_first_time ? 0 : 1].time, std::max(looks[0].miss * looks[1].miss, 1e-9F)};
+  looks.erase(looks.begin() + 1);
+}
+
+void Familiarity::learn(double lookalike, double weight) {
+  constexpr double kKept = 2000;
+  familiar += weight * std::clamp(familiar / all * lookalike / ratio(lookalike), 0.01, 0.99);
+  all += weight;
+  if (all > kKept) *this = {familiar / 2, all / 2};
+}
+
+double Rates::as_birth(const Origin& origin) const {
+  return (origin.births > 0 ? origin.births : births_per_look()) * of_births.ratio(origin.lookalike);
+}
+
+double Rates::chance_of_birth(const Origin& origin) const {
+  return std::clamp(as_birth(origin) / (as_birth(origin) + as_clutter(origin)), 1e-9, 0.999);
+}
+
+double Rates::detection_rate(const TrackerOptions& options) const {
+  constexpr double kPriorLooks = 40;
+  return std::min((hits + kPriorLooks * options.detection_rate) / (hits + misses + kPriorLooks),
+                  std::max(0.995, options.detection_rate));
+}
+
+Shifts Rates::usual_shifts(const TrackerOptions& options) const {
+  Shifts usual{1, 12, options.shift_m * options.shift_m};
+  usual.add(shifts);
+  return usual;
+}
+
+void Rates::count_look() {
+  constexpr double kLooksKept = 5000;
+  if (++looks < kLooksKept) return;
+  for (double* count : {&looks, &births, &clutter, &recognised, &hits, &misses}) *count /= 2;
+  shifts.add(shifts, -0.5);
+}
+
+bool Room::ignores(const Vec3& point) const {
+  return std::ranges::any_of(ignored, [&](const auto& entry) { return entry.second.holds(point); });
 }
 
 void Room::extend(const Observation& observation, const TrackerOptions& options) {

@@ -31,6 +31,29 @@ struct OpenStay {
   void serialize(auto& archive) { archive(stay, observer); }
 };
 
+/// A look at the place where an object was thought to be.
+struct Check {
+  Time time;
+  bool seen = false;
+
+  void serialize(auto& archive) { archive(time, seen); }
+};
+
+constexpr std::size_t kMaxChecks = 16;
+
+/// A person's word that the object was not in a room, or not at one spot of it.
+struct Search {
+  Time time;
+  int room = 0;
+  std::optional<Vec3> spot;
+
+  static constexpr float kMiss = 1e-4F;
+  bool covers(int other_room, const Vec3& position) const {
+    return other_room == room && (!spot || (*spot - position).head<2>().norm() < 1);
+  }
+  void serialize(auto& archive) { archive(time, room, spot); }
+};
+
 /// One hypothesis about one object: its latest sighting, and what is known of it given that. This is the analytic
 /// half of the Rao-Blackwellised filter; particles only choose among tracks. Where the object has gone since is not
 /// stored but follows from the looks that failed to find it (see Whereabouts), so an object far from the robot costs
@@ -38,6 +61,7 @@ struct OpenStay {
 struct Track {
   /// The chance, when it was last seen, that this is a real object. 0 stands for "there is no such object".
   float existence = 0;
+  Origin origin;
   Time seen;
   StayId stay = 0;
   StayState stay_state = StayState::kNotFollowed;
@@ -51,7 +75,11 @@ struct Track {
   Habits habits;
   /// A stay that ends within minutes was still handled, and is as likely to have left the room as after an hour.
   float extra_hours = 0;
-  std::vector<Look> misses;     ///< Looks at its spot since it was seen.
+  std::vector<Look> misses;      ///< Looks at its spot since it was seen.
+  std::vector<Search> searches;  ///< Likewise by people, anywhere.
+  /// The latest, at most about one an hour. They begin with a miss if it was seen to arrive.
+  std::vector<Check> checks;
+  bool adrift = false;          ///< In the paper's model, it has jumped to the unknown location.
   double evidence = 1;          ///< The likelihood of all looks since, as far as the particles have taken it in.
   std::vector<Sighting> trail;  ///< Recent stays, oldest first.
 
@@ -62,8 +90,8 @@ struct Track {
   void serialize(auto& archive) {
     archive(existence);
     if (absent()) return;
-    archive(seen, stay, stay_state, stays, position, position_variance, size, viewpoint, label, appearance, habits,
-            extra_hours, misses, evidence, trail);
+    archive(origin, seen, stay, stay_state, stays, position, position_variance, size, viewpoint, label, appearance,
+            habits, extra_hours, misses, searches, checks, adrift, evidence, trail);
   }
 };
 

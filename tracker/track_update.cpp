@@ -10,6 +10,8 @@ namespace {
 // Within a stay identity is certain. A finite weight lets the filter recover if no particle agrees.
 constexpr double kSameStay = 1e9;
 constexpr double kLeastLikelihood = 1e-30;
+// The variance of a shift's end, over that of the shift: the middle of the place is in doubt too.
+constexpr double kShiftAndPlace = 1.3;
 
 /// Student's t on the floor, per square metre, with the given variance along each axis.
 double planar_density(const Vec3& offset, double variance, double freedom) {
@@ -29,9 +31,18 @@ void add_to_trail(std::vector<Sighting>& trail, const Sighting& sighting) {
   }
 }
 
+void add_check(std::vector<Check>& checks, const Check& check) {
+  const std::size_t count = checks.size();
+  if (count >= 2 && checks[count - 1].seen == check.seen && checks[count - 2].seen == check.seen &&
+      hours_between(checks[count - 2].time, checks[count - 1].time) < 1) {
+    checks.pop_back();
+  }
+  if (checks.size() == kMaxChecks) checks.erase(checks.begin());
+  checks.push_back(check);
+}
+
 void take_sighting(Track& track, const Scene& scene, const Detection& detection) {
-  track.seen = scene.observation.time;
-  track.stay = detection.stay;
+  restart(track, scene.observation.time, detection.stay);
   track.stay_state = scene.observation.coverage.follows_stays ? StayState::kOpen : StayState::kNotFollowed;
   const LocationId observer = scene.observation.observer;
   std::erase_if(track.stays, [&](const OpenStay& open) { return open.observer == observer; });
@@ -39,31 +50,42 @@ void take_sighting(Track& track, const Scene& scene, const Detection& detection)
   if (!detection.size.isZero()) track.size = detection.size;
   track.viewpoint = detection.viewpoint;
   if (!detection.label.empty()) track.label = detection.label;
-  track.extra_hours = 0;
-  track.misses.clear();
-  track.evidence = 1;
 }
 
 }  // namespace
 
+void restart(Track& track, Time time, StayId stay) {
+  track.seen = time;
+  track.stay = stay;
+  track.extra_hours = 0;
+  track.misses.clear();
+  track.searches.clear();
+  track.adrift = false;
+  track.evidence = 1;
+  add_check(track.checks, {time, true});
+}
+
 TrackUpdate::TrackUpdate(const Track& track, const Scene& scene) : track_(track), scene_(scene) {
   if (track.absent()) return;
+  const bool in_doubt = track.existence < 1 && track.stay_state == StayState::kNotFollowed;
+  existence_ = in_doubt ? static_cast<float>(scene.belief.site().lists.chance_of_birth(track.origin)) : track.existence;
   const Coverage& coverage = scene.observation.coverage;
   const double hours = hours_between(track.seen, scene.observation.time);
+  loses_stay_ = std::ranges::any_of(scene.observation.detections, [&](const Detection& detection) {
+    return detection.apart && track.is_in(detection.stay);
+  });
   stay_ends_ = track.stay_state == StayState::kOpen &&
-               std::ranges::any_of(coverage.ended, [&](StayId stay) { return track.is_in(stay); });
+               (loses_stay_ || std::ranges::any_of(coverage.ended, [&](StayId stay) { return track.is_in(stay); }));
   extra_hours_ = stay_ends_ ? std::max(0.0, 1 - hours) : track.extra_hours;
   const Whereabouts& where =
       whereabouts_.emplace(track, scene.rooms, scene.room_count(), scene.observation.time, extra_hours_);
-  roaming_here_ = where.roaming_in(&scene.room);
+  roaming_here_ = where.roaming_in(scene.room_index);
   was_here_ = track.room() == scene.room_index;
 
-  // The object's own count of shifts, with the site's rate as a prior worth two shifts.
-  const double site_rate = scene.rates.shifts / scene.rates.hours_in_place;
-  const double rate = (track.habits.shifts + 2) / (track.habits.hours_in_place + 2 / site_rate);
-  rests_ = 0.98 * std::exp(-rate * (hours + extra_hours_));
+  shifts_ = track.habits.shifts.given(scene.rates.usual_shifts(scene.options));
+  rests_ = 0.98 * std::exp(-shifts_.per_hour() * (hours + extra_hours_));
 
-  const double rate_here = coverage.partial ? 0 : scene.options.detection_rate;
+  const double rate_here = coverage.partial ? 0 : scene.detection_rate;
   if (was_here_) {
     spot_miss_ = 1 - rate_here * sees(track.position);
     if (coverage.follows_stays && track.stay_state == StayState::kOpen) {
@@ -77,33 +99,47 @@ TrackUpdate::TrackUpdate(const Track& track, const Scene& scene) : track_(track)
     if (track.habits.places[i].room == scene.room_index) found += where.at_place(i).sum() * rate_here * scene.covered;
   }
   escaped_ = std::max({where.total() - found, where.gone() + where.put().sum() * spot_miss_, kLeastLikelihood});
+  // Old looks are forgotten, and that must not make it likelier to have escaped them.
+  const double before = (track.evidence - (1.0 - track.existence)) / track.existence;
+  unseen_ = extra_hours_ > track.extra_hours ? escaped_ : std::clamp(before, kLeastLikelihood, escaped_);
 }
 
 double TrackUpdate::sees(const Vec3& position) const {
   const Polygon& seen = scene_.observation.coverage.seen;
-  return seen.empty() || contains(seen, position.head<2>()) ? 1 : 0;
+  return (seen.empty() || contains(seen, position.head<2>())) && !scene_.room.ignores(position) ? 1 : 0;
 }
 
 double TrackUpdate::if_missed() const {
-  return track_.absent() ? 1 : (1 - track_.existence + track_.existence * escaped_) / track_.evidence;
+  return track_.absent() ? 1 : (1 - existence_ + existence_ * unseen_) / track_.evidence;
+}
+
+double TrackUpdate::displaced() const {
+  return track_.absent() ? 0 : existence_ * (1 - whereabouts_->put().sum() / whereabouts_->total());
 }
 
 double TrackUpdate::existence_if_missed() const {
-  return track_.existence * escaped_ / (1 - track_.existence + track_.existence * escaped_);
+  return existence_ * unseen_ / (1 - existence_ + existence_ * unseen_);
 }
 
 Track TrackUpdate::missed() const {
   Track track = track_;
   if (track.absent()) return track;
-  track.evidence *= if_missed();
+  track.existence = static_cast<float>(existence_);
+  track.evidence = 1 - existence_ + existence_ * unseen_;
   if (stay_ends_) track.stay_state = StayState::kEnded;
+  if (loses_stay_) {
+    track.stay = 0;
+    track.stays.clear();
+  }
+  if (spot_miss_ < 0.5) add_check(track.checks, {scene_.observation.time, false});
   track.extra_hours = static_cast<float>(extra_hours_);
-  remember(track.misses, {scene_.observation.time, static_cast<float>(spot_miss_)});
+  remember(track.misses, {scene_.observation.time, static_cast<float>(spot_miss_)}, true);
   return track;
 }
 
 bool TrackUpdate::near(const Detection& detection) const {
-  const double reach = 7 * std::hypot(scene_.options.shift_m, scene_.options.position_noise_m);
+  if (track_.absent()) return false;
+  const double reach = 7 * std::sqrt(shifts_.variance() + square(scene_.options.position_noise_m));
   const auto within = [&](const Vec3& spot) { return (spot - detection.position).head<2>().norm() < reach; };
   return (was_here_ && within(track_.position)) || std::ranges::any_of(track_.habits.places, [&](const Place& place) {
            return place.room == scene_.room_index && within(place.centre);
@@ -128,11 +164,11 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
   if (seen_during_stay && !(from_another_side && was_here_)) return causes;
 
   const FeatureLikelihood& feature = scene_.features[index];
-  const double common = scene_.options.detection_rate * label_likelihood(track_.label, detection.label) *
+  const double common = scene_.detection_rate * label_likelihood(track_.label, detection.label) *
                         (detection.source == Source::kSupplied ? size_likelihood(track_.size, detection.size) : 1);
   const double if_moved = common * feature.if_moved(track_.appearance);
   const double noise = square(scene_.options.position_noise_m);
-  const double shift = square(scene_.options.shift_m);
+  const double shift = shifts_.variance();
   const std::vector<Place>& places = track_.habits.places;
 
   if (was_here_) {
@@ -149,10 +185,9 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
       causes.rested = causes.total();
       return causes;
     }
-    // A shift starts from where it was, and is drawn back to the middle of its place.
-    const Vec3 expected = 0.3 * track_.position + 0.7 * places.front().centre;
     const double shifted =
-        (1 - rests_) * if_moved * planar_density(detection.position - expected, 1.3 * shift + noise, 6);
+        (1 - rests_) * if_moved *
+        planar_density(detection.position - expected_after_shift(), kShiftAndPlace * shift + noise, 6);
     causes.by_chain += where.put() * (rested + shifted);
     causes.rested = where.put().sum() * rested;
     causes.shifted = where.put().sum() * shifted;
@@ -171,17 +206,38 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
 }
 
 double TrackUpdate::if_detected(int detection) const {
-  return track_.absent() ? 0 : track_.existence * causes(detection).total() / track_.evidence;
+  return track_.absent() ? 0 : existence_ * causes(detection).total() / track_.evidence;
 }
 
-std::pair<double, double> TrackUpdate::shifts_and_hours(int detection) const {
-  const Causes why = causes(detection);
-  if (!(why.total() > 0)) return {0, 0};
+// A shift starts from where it was, and is drawn back to the middle of its place.
+Vec3 TrackUpdate::expected_after_shift() const {
+  return 0.3 * track_.position + 0.7 * track_.habits.places.front().centre;
+}
+
+Shifts TrackUpdate::shifts_in(const Causes& why, const Detection& detection) const {
+  if (!(why.total() > 0)) return {};
   // A long gap cannot show more than one shift, so it counts for no more time than one takes.
   const double hours = hours_between(track_.seen, scene_.observation.time);
-  const double exposure =
-      why.rested * hours + why.shifted * std::min(hours / 2, scene_.rates.hours_in_place / scene_.rates.shifts);
-  return {why.shifted / why.total(), exposure / why.total()};
+  const double exposure = why.rested * hours + why.shifted * std::min(hours / 2, 1 / shifts_.per_hour());
+  // One step of expectation-maximisation for Student's t, in which an outlier counts for less.
+  const double noise = square(scene_.options.position_noise_m);
+  const double squares = (detection.position - expected_after_shift()).head<2>().squaredNorm();
+  const double scale = (kShiftAndPlace * shifts_.variance() + noise) * 4 / 6;
+  const double variance = std::max(6 * squares / (6 + squares / scale) - noise, noise) / kShiftAndPlace;
+  const double count = why.shifted / why.total();
+  return {count, exposure / why.total(), count * variance};
+}
+
+void TrackUpdate::teach(int detection, double weight, Rates& rates) const {
+  const Causes why = causes(detection);
+  if (!(why.total() > 0)) return;
+  // A thing that shifts often counts for less each time, so that it does not make all others look restless.
+  rates.shifts.add(shifts_in(why, scene_.observation.detections[detection]),
+                   weight / (1 + track_.habits.shifts.count / 4));
+  if (scene_.observation.coverage.follows_stays || scene_.observation.coverage.partial) return;
+  const double in_place = weight * (why.rested + why.shifted) / why.total();
+  rates.hits += in_place;
+  rates.misses += in_place * static_cast<double>(track_.misses.size());
 }
 
 Track TrackUpdate::detected(int index) const {
@@ -205,11 +261,10 @@ Track TrackUpdate::detected(int index) const {
                                                rested * (1 - rested) * pull.head<2>().squaredNorm() / 2);
 
   Habits& habits = track.habits;
-  const auto [shifts, hours] = shifts_and_hours(index);
-  habits.shifts += static_cast<float>(shifts);
-  habits.hours_in_place += static_cast<float>(hours);
+  habits.shifts.add(shifts_in(why, detection));
   habits.weigh_chains(why.by_chain);
-  if ((why.rested + why.shifted) / total < 0.5) {
+  const bool jumped = (why.rested + why.shifted) / total < 0.5;
+  if (jumped) {
     const auto place = static_cast<int>(std::ranges::max_element(why.at_place) - why.at_place.begin());
     if (why.at_place[place] > why.roaming) {
       habits.arrive_at(place);
@@ -217,21 +272,27 @@ Track TrackUpdate::detected(int index) const {
       habits.arrive_near(scene_.room_index, detection.position);
     }
   }
-  habits.sighted(detection.position, scene_.observation.time, 1 - rested);
+  habits.sighted(detection.position, scene_.observation.time, 1 - rested,
+                 jumped ? std::nullopt : std::optional(track_.seen));
   if (rested < 0.5) track.stays.clear();
   take_sighting(track, scene_, detection);
   return track;
 }
 
-Track first_track(const Scene& scene, int index, double existence) {
+Track first_track(const Scene& scene, int index, double existence, const Origin& origin) {
   const Detection& detection = scene.observation.detections[index];
+  std::vector<const Habits*> kin;
+  for (const ObjectId id : scene.features[index].kin().members)
+    kin.push_back(&scene.belief.find(id)->likeliest().habits);
   Track track{.existence = std::max(static_cast<float>(existence), 1e-9F),
+              .origin = origin,
               .position = detection.position,
               .position_variance = static_cast<float>(square(scene.options.position_noise_m)),
               .appearance = Appearance::from(detection.feature),
-              .habits = Habits::first_seen(scene.room_index, detection.position, scene.observation.time,
+              .habits = Habits::first_seen(scene.room_index, detection.position, scene.observation.time, kin,
                                            scene.observation.coverage.follows_stays),
               .trail = {{detection.stay, scene.observation.time, 1}}};
+  if (!scene.room.looks.empty() && !detection.since) track.checks.push_back({scene.room.looks.back().time, false});
   take_sighting(track, scene, detection);
   return track;
 }

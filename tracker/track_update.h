@@ -13,6 +13,7 @@ struct Scene {
   const Room& room;    ///< With its extent.
   const Rates& rates;
   int room_index = 0;
+  double detection_rate = 1;
   double covered = 1;                       ///< The share of the room that it saw.
   std::vector<FeatureLikelihood> features;  ///< One for each detection.
 
@@ -34,16 +35,20 @@ class TrackUpdate {
 
   /// Whether the detection is near its spot or one of its places; anything else takes a search of the gallery.
   bool near(const Detection& detection) const;
-  bool continues(const Detection& detection) const { return !track_.absent() && track_.is_in(detection.stay); }
+  bool continues(const Detection& detection) const {
+    return !track_.absent() && !detection.apart && track_.is_in(detection.stay);
+  }
 
+  /// The chance, before the scene, that it is real and has jumped.
+  double displaced() const;
   /// The chance that this track is real, given that the scene missed it.
   double existence_if_missed() const;
   /// The chance that it has not jumped, given that it is real and was missed; and that it has not left the site.
   double put_if_missed() const { return whereabouts_->put().sum() * spot_miss_ / escaped_; }
   double present_if_missed() const { return 1 - whereabouts_->gone() / escaped_; }
 
-  /// The share of shifts and hours that a detection adds to the counts of the site.
-  std::pair<double, double> shifts_and_hours(int detection) const;
+  /// Adds to the counts of the site what follows if the track, with this weight, took the detection.
+  void teach(int detection, double weight, Rates& rates) const;
 
  private:
   /// The ways for this track to have caused a detection, as likelihoods.
@@ -58,22 +63,31 @@ class TrackUpdate {
   };
 
   Causes causes(int detection) const;
+  Shifts shifts_in(const Causes& why, const Detection& detection) const;
+  Vec3 expected_after_shift() const;
   double sees(const Vec3& position) const;
 
   const Track& track_;
   const Scene& scene_;
   std::optional<Whereabouts> whereabouts_;
   PerChain roaming_here_ = PerChain::Zero();
+  double existence_ = 0;
   bool was_here_ = false;
   bool stay_ends_ = false;
+  bool loses_stay_ = false;  ///< A person says that its stay is another object.
   double extra_hours_ = 0;
+  Shifts shifts_;
   double rests_ = 0;      ///< The chance of not having shifted, given no jump.
   double spot_miss_ = 1;  ///< The chance that the scene misses it, given no jump.
   double escaped_ = 1;    ///< The likelihood of every look missing it, this one included, if it is real.
+  double unseen_ = 1;     ///< The same, but never above what it was before.
 };
 
+/// Makes a sighting the track's latest, and forgets the looks that failed before it.
+void restart(Track& track, Time time, StayId stay);
+
 /// The track of an object that is first seen in this detection.
-Track first_track(const Scene& scene, int detection, double existence);
+Track first_track(const Scene& scene, int detection, double existence, const Origin& origin);
 
 /// Moves `track` part of the way to another history that ends in the same detection.
 void blend(Track& track, const Track& other, double share);

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "tracker/outcomes.h"
+#include "tracker/paper/filter.h"
+#include "tracker/recognition.h"
 
 namespace lastseen {
 namespace {
@@ -38,42 +40,53 @@ std::vector<FeatureLikelihood> feature_likelihoods(const Observation& observatio
   return likelihoods;
 }
 
+void track_open_world(Scene& scene, Site& site, Draft& draft) {
+  scene.features = feature_likelihoods(scene.observation, site);
+  const Scores scores = score(scene.belief, scene);
+  Random random(scene.observation.sweep);
+  for (const Contest& contest : divide(scores, scene)) {
+    const std::vector<Outcome> outcomes = sample_outcomes(contest.cluster, scene.options.particles, random);
+    for (const int group : contest.groups) draft.remove(*scores.groups[group]);
+    for (Group& group : settle(contest, outcomes, scores, scene, site)) draft.add(std::move(group));
+  }
+  recognise_newcomers(scene, site, draft);
+  if (!scene.room.looks.empty()) site.rates(scene.observation.coverage.follows_stays).count_look();
+}
+
 }  // namespace
 
-BeliefChange track(const Belief& belief, const Observation& observation, const TrackerOptions& options) {
+BeliefChange track(const Belief& belief, Observation observation, const TrackerOptions& options) {
   const Coverage& coverage = observation.coverage;
   const std::optional<int> known = belief.room_of(observation.location);
   const int index = known.value_or(static_cast<int>(belief.rooms().size()));
   Room room = known ? *belief.rooms()[index] : Room();
+  std::erase_if(observation.detections,
+                [&](const Detection& detection) { return detection.name.empty() && room.ignores(detection.position); });
   room.extend(observation, options);
   Site site = belief.site();
   learn_features(belief, observation, index, options, site);
 
-  const Scene scene{.observation = observation,
-                    .options = options,
-                    .belief = belief,
-                    .rooms = belief.rooms(),
-                    .room = room,
-                    .rates = belief.site().rates(coverage.follows_stays),
-                    .room_index = index,
-                    .covered = coverage.seen.empty() ? 1 : share_covered(room.outline, coverage.seen),
-                    .features = feature_likelihoods(observation, site)};
-  const Scores scores = score(belief, scene);
-
-  BeliefChange change;
-  Random random(observation.sweep);
-  for (const Contest& contest : divide(scores, 3 * options.max_group)) {
-    const std::vector<Outcome> outcomes = sample_outcomes(contest.cluster, options.particles, random);
-    for (const int group : contest.groups) change.groups.try_emplace(scores.groups[group]->key());
-    for (Group& group : settle(contest, outcomes, scores, scene, site)) {
-      const std::int64_t key = group.key();
-      change.groups[key] = std::make_shared<const Group>(std::move(group));
-    }
+  const Rates& rates = belief.site().rates(coverage.follows_stays);
+  Scene scene{.observation = observation,
+              .options = options,
+              .belief = belief,
+              .rooms = belief.rooms(),
+              .room = room,
+              .rates = rates,
+              .room_index = index,
+              .detection_rate = rates.detection_rate(options),
+              .covered = coverage.seen.empty() ? 1 : share_covered(room.outline, coverage.seen)};
+  Draft draft(belief);
+  if (options.model == "lastseen") {
+    track_open_world(scene, site, draft);
+  } else {
+    paper::track_targets(options.model == "paper" ? paper::particle_filter : paper::gatmo,
+                         {observation, options, site, room, index, scene.room_count()}, belief, site, draft);
   }
 
-  if (!room.looks.empty()) site.rates(coverage.follows_stays).looks += 1;
   if (!coverage.partial)
-    remember(room.looks, {observation.time, static_cast<float>(1 - options.detection_rate * scene.covered)});
+    remember(room.looks, {observation.time, static_cast<float>(1 - scene.detection_rate * scene.covered)});
+  BeliefChange change = draft.finish();
   change.rooms[index] = std::make_shared<const Room>(std::move(room));
   change.site = std::make_shared<const Site>(std::move(site));
   return change;

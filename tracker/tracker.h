@@ -10,7 +10,7 @@ namespace lastseen {
 /// One step of the filter of Bore et al., "Detection and Tracking of General Movable Objects in Large 3D Maps", in an
 /// open world: what `belief` becomes after an observation, which must not be older than any before it.
 /// The result depends on its arguments alone, and its cost on the objects of one room.
-BeliefChange track(const Belief& belief, const Observation& observation, const TrackerOptions& options);
+BeliefChange track(const Belief& belief, Observation observation, const TrackerOptions& options);
 
 /// The chance that a stay was an object; 0 withdraws an earlier claim.
 struct Claim {

@@ -29,6 +29,13 @@ std::vector<Stop> stops_until(const Track& track, const Rooms& rooms, Time time)
       if (look.time > track.seen) stops.push_back({look.time, place, look.miss});
     }
   }
+  for (const Search& search : track.searches) {
+    if (search.covers(track.room(), track.position)) stops.push_back({search.time, kOwnSpot, Search::kMiss});
+    for (int place = 0; place < std::ssize(track.habits.places); ++place) {
+      if (search.covers(track.habits.places[place].room, track.habits.places[place].centre))
+        stops.push_back({search.time, place, Search::kMiss});
+    }
+  }
   // Departures are taken as spread evenly between stops, which for a fast chain holds only over short spans.
   for (const double hours : {2.0, 12.0, 72.0}) {
     if (hours_between(track.seen, time) > 2 * hours) stops.push_back({add_hours(time, -hours)});
@@ -44,6 +51,11 @@ std::vector<Stop> stops_until(const Track& track, const Rooms& rooms, Time time)
 Whereabouts::Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time, double extra_hours)
     : rooms_(rooms), room_count_(room_count), time_(time), put_(track.habits.chains.cast<double>()) {
   at_place_.fill(PerChain::Zero());
+  for (const Search& search : track.searches) {
+    if (search.spot) continue;
+    std::vector<Look>& looks = searched_.try_emplace(search.room, looks_at(search.room)).first->second;
+    looks.insert(std::ranges::upper_bound(looks, search.time, {}, &Look::time), {search.time, Search::kMiss});
+  }
   Time reached = track.seen;
   if (extra_hours > 0) {
     Departure departure{reached, reached + std::chrono::microseconds(1), PerChain::Zero()};
@@ -62,12 +74,17 @@ Whereabouts::Whereabouts(const Track& track, const Rooms& rooms, int room_count,
   for (const Departure& departure : departures_) total_ += departure.mass.sum() * escaped_anywhere(departure, time);
 }
 
+const std::vector<Look>& Whereabouts::looks_at(int room) const {
+  static const std::vector<Look> kNone;
+  if (const auto searched = searched_.find(room); searched != searched_.end()) return searched->second;
+  return room < std::ssize(rooms_) ? rooms_[room]->looks : kNone;
+}
+
 double Whereabouts::escaped_anywhere(const Departure& departure, Time until) const {
   const int samples = std::min(room_count_, kSampledRooms);
   double rooms = kUnvisitedRooms;
   for (int i = 0; i < samples; ++i) {
-    const int room = i * room_count_ / samples;
-    rooms += (room < std::ssize(rooms_) ? escaped(departure, *rooms_[room], until) : 1) * room_count_ / samples;
+    rooms += escaped(departure, i * room_count_ / samples, until) * room_count_ / samples;
   }
   return rooms / (room_count_ + kUnvisitedRooms);
 }
@@ -122,11 +139,12 @@ void Whereabouts::jump(const Destinations& destinations, double hours, Departure
 }
 
 // The chance of being missed by every look since arriving, averaged over the time of arrival.
-double Whereabouts::escaped(const Departure& departure, const Room& room, Time until) {
+double Whereabouts::escaped(const Departure& departure, int room, Time until) const {
+  const std::vector<Look>& looks = looks_at(room);
   double missed_since = 1;
   double sum = 0;
   Time end = departure.to;
-  for (auto look = room.looks.rbegin(); look != room.looks.rend() && look->time > departure.from; ++look) {
+  for (auto look = looks.rbegin(); look != looks.rend() && look->time > departure.from; ++look) {
     if (look->time > until) continue;
     if (look->time < end) {
       sum += missed_since * hours_between(look->time, end);
@@ -137,10 +155,9 @@ double Whereabouts::escaped(const Departure& departure, const Room& room, Time u
   return (sum + missed_since * hours_between(departure.from, end)) / hours_between(departure.from, departure.to);
 }
 
-PerChain Whereabouts::roaming_in(const Room* room) const {
+PerChain Whereabouts::roaming_in(int room) const {
   PerChain mass = PerChain::Zero();
-  for (const Departure& departure : departures_)
-    mass += departure.mass * (room != nullptr ? escaped(departure, *room, time_) : 1);
+  for (const Departure& departure : departures_) mass += departure.mass * escaped(departure, room, time_);
   return mass / (room_count_ + kUnvisitedRooms);
 }
 

@@ -83,7 +83,7 @@ TEST(Log, NameInUseNeedsSame) {
   const std::string superseded = object_id_text(site.detections(1).at(0).detection.stay);
   site.name("mug", 1, 0, true);
   EXPECT_GT(site.chances("mug", 1)["den"], 0.99);
-  EXPECT_EQ(site.ask().object(superseded).name, "mug");
+  EXPECT_EQ(site.ask().object(superseded).id, site.ask().object("mug").id);
 }
 
 TEST(Log, NewSettingsTakeEffectOnUnsealedSweeps) {

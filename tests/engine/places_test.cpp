@@ -131,7 +131,7 @@ TEST_F(PlacesTest, ThingPointedAtOnDayOneIsThereUntilItIsTaken) {
   site->point_at(
       {"kit", "at 0",
        FramePart{1, pixels.min().x() - 9, pixels.min().y() - 9, pixels.max().x() + 9, pixels.max().y() + 9}});
-  site->wait(site->point_at({.name = "mug", .sweep = "at 0", .position = {4.1, 1.6, 0.75}, .size = {0.3, 0.3, 0.3}}));
+  site.settled(site->point_at({.name = "mug", .sweep = "at 0", .position = {4.1, 1.6, 0.75}, .size = {0.3, 0.3, 0.3}}));
   EXPECT_LT((position_of("kit", 0) - first.truth.at("kit")).norm(), 0.03);
   EXPECT_LT((position_of("mug", 0) - first.truth.at("mug")).norm(), 0.03);
 

@@ -56,9 +56,15 @@ class RunningEngine {
     const DetectionRecord record = detections(hours).at(index);
     return detection_id_text({record.sweep, record.detection.stay});
   }
-  void name(const std::string& name, double hours, int index = 0, bool same = false) {
-    engine_->wait(engine_->name_detection({name, detection_id(hours, index), same}));
+  std::int64_t settled(const Engine::Receipt& receipt) {
+    engine_->wait(receipt.ticket);
+    return receipt.correction;
   }
+  std::int64_t name(const std::string& name, double hours, int index = 0, bool same = false) {
+    return settled(engine_->name_detection({name, detection_id(hours, index), same}));
+  }
+  std::int64_t correct(const CorrectionRequest& request) { return settled(engine_->correct(request)); }
+  void undo(std::int64_t correction) { settled(engine_->undo(correction)); }
 
   std::map<std::string, double> chances(const std::string& name, double hours,
                                         std::optional<Time> as_of = std::nullopt) {

@@ -5,5 +5,7 @@
 namespace lastseen {
 
 void declare_change_bench(const Command& command, Context& context);
+/// paper, forecasts and scale.
+void add_tracker_benches(const Command& root, Context& context);
 
 }  // namespace lastseen

@@ -9,6 +9,8 @@ std::string object_path(const std::string& object);
 
 /// where, history, objects, name, point and picture.
 void add_object_commands(const Command& root, Context& context);
+/// rename, merge, split, forget, here, not-there, ignore, corrections and undo.
+void add_correction_commands(const Command& root, Context& context);
 /// plan, patrol and grid.
 void add_advice_commands(const Command& root, Context& context);
 /// upload and sweeps.

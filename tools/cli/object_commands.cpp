@@ -74,11 +74,11 @@ void history(Context& context, const ObjectArguments& arguments) {
                                              {{"since", time_argument(arguments.since, "--since")}}, arguments.limit);
   if (context.printed_json(spells)) return;
   std::vector<std::vector<std::string>> rows{
-      {"FIRST SEEN", "LAST SEEN", "LOCATION", "POSITION", "SIGHTINGS", "SURE", "DETECTION"}};
+      {"FIRST SEEN", "LAST SEEN", "LOCATION", "POSITION", "SIGHTINGS", "SURE", "FIRST DETECTION"}};
   for (const Json& spell : spells) {
     rows.push_back({clock_time(spell.at("first_seen")), clock_time(spell.at("last_seen")), shown(spell.at("location")),
                     coordinates(spell.at("position")), spell.at("sightings").dump(), percent(spell.at("probability")),
-                    shown(spell.at("detection"))});
+                    spell.at("first_detection").is_null() ? "(a person's word)" : shown(spell.at("first_detection"))});
   }
   print_table(rows);
 }
@@ -108,9 +108,13 @@ void objects(Context& context, const ObjectArguments& arguments) {
 
 /// A detection's id as it is, or else the last detection of the object with that id or name.
 std::string detection_meant(Client& client, const std::string& reference) {
-  return reference.starts_with("det_")
-             ? reference
-             : client.get(object_path(reference)).at("last_seen").at("detection").get<std::string>();
+  if (reference.starts_with("det_")) return reference;
+  const Json last = client.get(object_path(reference)).at("last_seen").at("detection");
+  if (last.is_string()) return last;
+  for (const Json& spell : client.items(object_path(reference) + "/history")) {
+    if (spell.at("detection").is_string()) return spell.at("detection");
+  }
+  fail(Fault::kNotFound, "{} has no detection", quote(reference));
 }
 
 void submit(Context& context, const ObjectArguments& arguments, Json body, bool named_so) {
@@ -129,6 +133,12 @@ void name(Context& context, const ObjectArguments& arguments) {
     fail(Fault::kInvalid, "the id comes first and the name second, as in: lastseen name det_3_17 \"Red mug\"");
   }
   Client& client = context.client();
+  if (!arguments.object.starts_with("det_") && !arguments.same) {
+    const Json name = client.get(object_path(arguments.object)).at("name");
+    if (name.is_string() && name != arguments.name)
+      fail(Fault::kConflict, "that object is named {}; use `lastseen rename` or `lastseen split`",
+           quote(name.get<std::string>()));
+  }
   const std::string detection = detection_meant(client, arguments.object);
   const bool named_so = client.get("/v1/detections/" + percent_encode(detection)).at("name") == arguments.name;
   submit(context, arguments, {{"detection", detection}}, named_so);

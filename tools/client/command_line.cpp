@@ -88,6 +88,8 @@ const Command& Command::required(const std::string& name, Value& value, const st
 
 template const Command& Command::option(const std::string&, std::string&, const std::string&, const std::string&) const;
 template const Command& Command::option(const std::string&, double&, const std::string&, const std::string&) const;
+template const Command& Command::option(const std::string&, std::vector<std::string>&, const std::string&,
+                                        const std::string&) const;
 template const Command& Command::required(const std::string&, std::string&, const std::string&,
                                           const std::string&) const;
 template const Command& Command::required(const std::string&, std::vector<std::string>&, const std::string&,

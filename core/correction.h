@@ -1,0 +1,67 @@
+#pragma once
+
+#include "core/observation.h"
+
+namespace lastseen {
+
+/// An object as a person meant it. A replay may give objects other ids, so its name and a sighting come first.
+struct ObjectReference {
+  ObjectId id = 0;
+  std::string name;
+  StayId stay = 0;
+  LocationId location = 0;  ///< Of that stay.
+
+  void serialize(auto& archive) { archive(id, name, stay, location); }
+};
+
+/// A part of a location: a polygon on the floor, between two heights.
+struct Region {
+  Polygon floor;
+  double bottom = -1e9;
+  double top = 1e9;
+
+  bool holds(const Vec3& point) const {
+    return point.z() >= bottom && point.z() <= top && contains(floor, point.head<2>());
+  }
+  void serialize(auto& archive) { archive(floor, bottom, top); }
+};
+
+/// The values are stored.
+enum class CorrectionKind {
+  kName = 0,
+  kRename = 1,
+  kMerge = 2,
+  kSplit = 3,
+  kForget = 4,
+  kIgnore = 5,
+  kHere = 6,
+  kNotThere = 7,
+};
+
+/// What a person says about objects at one moment of the log. What is said of one detection travels with that.
+struct Correction {
+  std::int64_t id = 0;
+  CorrectionKind kind = CorrectionKind::kName;
+  Time time;
+  ObjectReference object;
+  ObjectReference into;  ///< Of a merge.
+  std::string name;
+  LocationId location = 0;
+  std::optional<Vec3> position;  ///< Without one, "here" and "not there" are about the whole location.
+  Region region;
+  Polygon outline;  ///< The location's given one, for when no sweep has been there.
+  /// Not 0 when this takes back the correction with that id, which is too old to be left out by a replay.
+  std::int64_t reverses = 0;
+
+  /// "It is here" counts as a stay of one sighting.
+  StayId stay() const { return -id; }
+};
+
+/// Moves a correction's position and region into another frame.
+inline void move_by(const Pose& pose, Correction& correction) {
+  if (correction.position) correction.position = pose * *correction.position;
+  Region& region = correction.region;
+  region = {moved(pose, region.floor), region.bottom + pose.translation().z(), region.top + pose.translation().z()};
+}
+
+}  // namespace lastseen

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "core/correction.h"
+#include "storage/sweeps.h"
+
+namespace lastseen {
+
+/// One thing that a person said. It acts at its time in the log, or through a statement about a detection, or, for a
+/// new name for a named object, on the table of names alone.
+struct CorrectionRecord {
+  Correction said;  ///< Its `name` is a tag.
+  bool timed = false;
+  Time made;
+  std::optional<Time> undone;
+
+  // For people to read, as they were when it was made.
+  std::string object_name;
+  std::string new_name;  ///< The name that it gives, or that of the object merged into.
+  std::string detection;
+};
+
+/// Sets the record's id.
+void add_correction(Database& database, CorrectionRecord& record);
+/// Stores what it says, and when it was undone, again.
+void update_correction(Database& database, const CorrectionRecord& record);
+/// With its statement. Only for one that never had an effect.
+void remove_correction(Database& database, std::int64_t id);
+
+std::optional<CorrectionRecord> find_correction(Database& database, std::int64_t id);
+/// Newest first, from the first below `before`. Those that only reverse another are left out.
+std::vector<CorrectionRecord> list_corrections(Database& database, std::int64_t before, int limit);
+/// Whether a statement or a correction that is in force gives this tag to something.
+bool is_tag_used(Database& database, std::string_view tag);
+
+/// Those in force from `from` up to `until`, in the order of the log.
+std::vector<Correction> corrections_between(Database& database, const LogPosition& from,
+                                            const std::optional<LogPosition>& until);
+void set_correction_step(Database& database, std::int64_t id, std::int64_t step);
+std::optional<Time> last_applied_correction(Database& database);
+
+}  // namespace lastseen

@@ -1,0 +1,26 @@
+#include "storage/names.h"
+
+namespace lastseen {
+
+void set_name(Database& database, std::string_view tag, std::string_view name) {
+  database.run("INSERT INTO names VALUES (?1, ?2) ON CONFLICT (tag) DO UPDATE SET name = ?2", tag, name);
+}
+
+void remove_name(Database& database, std::string_view tag) { database.run("DELETE FROM names WHERE tag = ?", tag); }
+
+std::string name_of(Database& database, std::string_view tag) {
+  return tag.empty() ? "" : database.one<std::string>("SELECT name FROM names WHERE tag = ?", tag).value_or("");
+}
+
+std::optional<std::string> tag_of(Database& database, std::string_view name) {
+  return database.one<std::string>("SELECT tag FROM names WHERE name = ?", name);
+}
+
+std::vector<std::string> all_names(Database& database) {
+  Query query(database, "SELECT name FROM names ORDER BY name");
+  std::vector<std::string> names;
+  for (std::string name; query.next(name);) names.push_back(name);
+  return names;
+}
+
+}  // namespace lastseen

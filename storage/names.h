@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "storage/database.h"
+
+namespace lastseen {
+
+// The tracker and the log know a name only by its tag, which never changes. So renaming needs no replay, holds for
+// all of history, and frees the old name at once.
+
+void set_name(Database& database, std::string_view tag, std::string_view name);
+void remove_name(Database& database, std::string_view tag);
+
+/// Empty if the tag has none.
+std::string name_of(Database& database, std::string_view tag);
+std::optional<std::string> tag_of(Database& database, std::string_view name);
+std::vector<std::string> all_names(Database& database);
+
+}  // namespace lastseen

@@ -1,0 +1,154 @@
+#include <algorithm>
+#include <iostream>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "tools/cli/commands.h"
+#include "tools/client/display.h"
+
+namespace lastseen {
+namespace {
+
+struct CorrectionArguments {
+  std::string object;
+  std::string other;
+  std::string name;
+  std::string location;
+  std::string position;
+  std::string at;
+  std::string box;
+  std::string heights;
+  std::string id;
+  int limit = 20;
+};
+
+std::string party_of(const Json& party) {
+  return party.is_null()              ? "it"
+         : party.at("name").is_null() ? shown(party.at("id"))
+                                      : quote(party.at("name").get<std::string>());
+}
+
+std::string words_of(const Json& correction) {
+  const std::string type = correction.at("type");
+  const std::string object = party_of(correction.at("object"));
+  const std::string name = correction.at("name").is_null() ? "" : quote(correction.at("name").get<std::string>());
+  const std::string location = shown(correction.at("location"));
+  if (type == "name" || type == "rename") {
+    return fmt::format("{} is named {}",
+                       correction.at("detection").is_null() ? object : shown(correction.at("detection")), name);
+  }
+  if (type == "merge") return fmt::format("{} is merged into {}", object, party_of(correction.at("into")));
+  if (type == "split")
+    return fmt::format("{} is not {}, but {}", shown(correction.at("detection")), object,
+                       name.empty() ? "another object" : name);
+  if (type == "forget") return object + " is forgotten";
+  if (type == "ignore") return fmt::format("a part of {} is ignored", location);
+  if (type != "here" && type != "not_there") return printable(type);
+  return fmt::format("{} is {}{}in {} at {}", object, type == "here" ? "" : "not ",
+                     correction.at("position").is_null() ? "" : "at " + coordinates(correction.at("position")) + " ",
+                     location, clock_time(correction.at("time")));
+}
+
+/// Also says where the object is now believed to be, if one is given.
+void state(Context& context, const std::string& path, const Json& body, const std::string& object = "") {
+  const Json correction = context.client().send("POST", path, body);
+  if (context.printed_json(correction)) return;
+  std::cout << fmt::format("Noted: {}. To take it back: lastseen undo {}\n", words_of(correction),
+                           correction.at("id").dump());
+  if (!object.empty()) std::cout << sentence_of(context.client().get(object_path(object) + "/where")) << '\n';
+}
+
+void state_whereabouts(Context& context, const CorrectionArguments& arguments, const std::string& route) {
+  Json body{{"location", arguments.location}};
+  if (!arguments.position.empty()) body["position"] = numbers_argument(arguments.position, 3, "--position");
+  if (!arguments.at.empty()) body["time"] = time_argument(arguments.at, "--at");
+  state(context, object_path(arguments.object) + route, body, arguments.object);
+}
+
+void ignore_box(Context& context, const CorrectionArguments& arguments) {
+  check_name(arguments.location, "the location's name");
+  const std::vector<double> box = numbers_argument(arguments.box, 4, "--box");
+  Json body{{"polygon", {{box[0], box[1]}, {box[2], box[1]}, {box[2], box[3]}, {box[0], box[3]}}}};
+  if (!arguments.heights.empty()) body["heights"] = numbers_argument(arguments.heights, 2, "--heights");
+  state(context, "/v1/locations/" + percent_encode(arguments.location) + "/ignore", body);
+}
+
+void print_corrections(Context& context, const CorrectionArguments& arguments) {
+  const Json corrections = context.client().items("/v1/corrections", {}, arguments.limit);
+  if (context.printed_json(corrections)) return;
+  if (corrections.empty()) {
+    std::cout << "Nothing has been named or corrected yet.\n";
+    return;
+  }
+  std::vector<std::vector<std::string>> rows{{"ID", "MADE", "WHAT"}};
+  for (const Json& correction : corrections) {
+    rows.push_back({correction.at("id").dump(), clock_time(correction.at("made")),
+                    (correction.at("undone").is_null() ? "" : "(undone) ") + words_of(correction)});
+  }
+  print_table(rows);
+}
+
+void undo(Context& context, const CorrectionArguments& arguments) {
+  if (!parse_integer(arguments.id)) throw Misuse("the id must be a number, as `lastseen corrections` lists them");
+  const Json correction =
+      context.client().send("POST", fmt::format("/v1/corrections/{}/undo", arguments.id), Json::object());
+  if (!context.printed_json(correction)) std::cout << "Taken back: " << words_of(correction) << ".\n";
+}
+
+}  // namespace
+
+void add_correction_commands(const Command& root, Context& context) {
+  const auto arguments = std::make_shared<CorrectionArguments>();
+  CorrectionArguments& a = *arguments;
+  const auto of_object = [&](const std::string& name, const std::string& help) {
+    return root.subcommand(name, help).required("object", a.object, "", "A name or an id");
+  };
+  of_object("rename", "Give an object another name")
+      .required("name", a.name, "", "Any text")
+      .action([&context, arguments] {
+        check_name(arguments->name, "the name");
+        state(context, object_path(arguments->object) + "/rename", {{"name", arguments->name}});
+      });
+  of_object("merge", "Say that two objects are one")
+      .required("into", a.other, "", "The one whose id and name it goes by from now on")
+      .example("lastseen merge obj_412 \"Red mug\"")
+      .action([&context, arguments] {
+        state(context, object_path(arguments->object) + "/merge", {{"into", arguments->other}}, arguments->other);
+      });
+  of_object("split", "Say that what was taken for an object is a different one")
+      .required("detection", a.other, "", "The first that is not that object; see `lastseen history`")
+      .option("--name", a.name, "NAME", "A name for the other object")
+      .example("lastseen split \"Red mug\" det_31_412")
+      .action([&context, arguments] {
+        state(context, object_path(arguments->object) + "/split",
+              {{"detection", arguments->other}, {"name", arguments->name.empty() ? Json() : Json(arguments->name)}},
+              arguments->object);
+      });
+  of_object("forget", "Leave an object out of all answers").action([&context, arguments] {
+    state(context, object_path(arguments->object) + "/forget", Json::object());
+  });
+  for (const bool there : {true, false}) {
+    const std::string name = there ? "here" : "not-there";
+    of_object(name, there ? "Say where an object is" : "Say where you looked for an object and did not find it")
+        .required("location", a.location, "", "A location's name")
+        .option("--position", a.position, "X,Y,Z",
+                there ? "Where in it, on the map" : "You looked only within a metre of this")
+        .option("--at", a.at, "TIME", "When, if not now")
+        .example("lastseen " + name + " \"Red mug\" kitchen")
+        .action([&context, arguments, name] { state_whereabouts(context, *arguments, "/" + name); });
+  }
+  root.subcommand("ignore", "Take no notice of a part of a location, such as a screen or a bin")
+      .required("location", a.location, "", "A location's name")
+      .required("--box", a.box, "X1,Y1,X2,Y2", "Two opposite corners on the map")
+      .option("--heights", a.heights, "BOTTOM,TOP", "Only between these heights")
+      .example("lastseen ignore lounge --box 1.5,0,2.5,0.4 --heights 0.8,1.6")
+      .action([&context, arguments] { ignore_box(context, *arguments); });
+  root.subcommand("corrections", "List the names given and the corrections made, newest first")
+      .number("--limit", a.limit, 1, 1'000'000, "The most to list")
+      .action([&context, arguments] { print_corrections(context, *arguments); });
+  root.subcommand("undo", "Take back a correction or a name")
+      .required("id", a.id, "", "From `lastseen corrections`")
+      .action([&context, arguments] { undo(context, *arguments); });
+}
+
+}  // namespace lastseen
