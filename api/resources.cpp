@@ -120,7 +120,7 @@ Json object_json(const Queries& queries, const Object& object) {
   return {{"id", object_id_text(object.id)},
           {"name", text_or_null(queries.name_of(object))},
           {"label", text_or_null(track.label)},
-          {"existence", rounded(object.existence)},
+          {"existence", rounded(object.reality())},
           {"position", write_vector(box.position)},
           {"size", write_vector(box.size)},
           {"last_seen", last_seen_json(queries, last_seen(queries.belief(), object))}};

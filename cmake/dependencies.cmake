@@ -26,6 +26,7 @@ endfunction()
 import_libraries(cereal HEADER cereal/cereal.hpp)
 import_libraries(deflate HEADER libdeflate.h LIBRARIES deflate)
 import_libraries(lzf HEADER lzf.h SUFFIXES liblzf LIBRARIES lzf)
+import_libraries(mimalloc HEADER mimalloc.h SUFFIXES mimalloc-2.0 mimalloc-2.1 LIBRARIES mimalloc)
 import_libraries(opencv_codecs HEADER opencv2/imgcodecs.hpp SUFFIXES opencv4 LIBRARIES opencv_core opencv_imgcodecs opencv_imgproc)
 import_libraries(pcl HEADER pcl/point_cloud.h SUFFIXES pcl-1.15 pcl-1.14 pcl-1.13 pcl-1.12
                  LIBRARIES pcl_common pcl_kdtree pcl_octree pcl_sample_consensus)

@@ -4,5 +4,6 @@ lastseen_library(settings
   PRIVATE external::toml)
 
 add_executable(lastseend main.cpp)
-target_link_libraries(lastseend PRIVATE CLI11::CLI11 lastseen::settings spdlog::spdlog)
+# With the heap of a large site, the C library's allocator takes a quarter of the tracker's time.
+target_link_libraries(lastseend PRIVATE external::mimalloc CLI11::CLI11 lastseen::settings spdlog::spdlog)
 install(TARGETS lastseend)

@@ -78,6 +78,6 @@ class Belief {
   std::size_t named_objects_ = 0;
 };
 
-inline bool is_real(const Object& object) { return object.existence > 0.5 && object.standing == Standing::kListed; }
+inline bool is_real(const Object& object) { return object.reality() > 0.5 && object.standing == Standing::kListed; }
 
 }  // namespace lastseen

@@ -81,6 +81,7 @@ class Corrector {
     draft_.edit(id, [&](Object& named) {
       named.name = correction_.name;
       named.existence = 1;
+      named.duplicate = 0;
       named.standing = Standing::kListed;
     });
   }

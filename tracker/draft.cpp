@@ -82,6 +82,7 @@ Object Draft::take(ObjectId id) {
   Object object = std::move(open(id).first.objects.front());
   object.existence = 1;
   object.tracks.front().existence = 1;
+  object.duplicate = 0;
   object.novelty = 0;
   return object;
 }

@@ -10,15 +10,23 @@ namespace {
 
 std::size_t label_code(const std::string& label) { return label.empty() ? 0 : std::hash<std::string>()(label); }
 
-/// In blocks of a fixed size, since this is the innermost loop of a large site.
-float squared_distance(const float* a, const float* b, Eigen::Index dims) {
+/// The index and squared distance of each packed vector that is within `limit` of a point. This is the innermost loop
+/// of a large site, so it works in blocks of a fixed size and touches nothing else.
+std::vector<std::pair<std::size_t, float>> within(const std::vector<float>& packed, std::size_t count,
+                                                  const Eigen::VectorXf& point, float limit) {
   using Block = Eigen::Array<float, 16, 1>;
-  Block sums = Block::Zero();
-  Eigen::Index i = 0;
-  for (; i + 16 <= dims; i += 16) sums += (Block::Map(a + i) - Block::Map(b + i)).square();
-  float sum = sums.sum();
-  for (; i < dims; ++i) sum += (a[i] - b[i]) * (a[i] - b[i]);
-  return sum;
+  const Eigen::Index dims = point.size();
+  std::vector<std::pair<std::size_t, float>> found;
+  const float* row = packed.data();
+  for (std::size_t index = 0; index < count; ++index, row += dims) {
+    Block sums = Block::Zero();
+    Eigen::Index i = 0;
+    for (; i + 16 <= dims; i += 16) sums += (Block::Map(row + i) - Block::Map(point.data() + i)).square();
+    float sum = sums.sum();
+    for (; i < dims; ++i) sum += (row[i] - point[i]) * (row[i] - point[i]);
+    if (sum <= limit) found.emplace_back(index, sum);
+  }
+  return found;
 }
 
 }  // namespace
@@ -90,7 +98,7 @@ Gallery::Matches Gallery::search(const Feature& feature, const std::string& labe
   const float reach = likelihood.kin_reach();
   // Beyond any kin, and far into the tail of two sightings of one object.
   const auto components = static_cast<float>(dims);
-  const float out_of_question = std::max(kNear * reach, 2 * noise * (components + 6 * std::sqrt(2 * components) + 20));
+  const float out_of_question = std::max(reach, 2 * noise * (components + 6 * std::sqrt(2 * components) + 20));
 
   // The cost is minus twice the log of a Gaussian likelihood times the chance of having moved.
   std::priority_queue<std::tuple<float, std::int64_t, ObjectId>> best;
@@ -105,15 +113,14 @@ Gallery::Matches Gallery::search(const Feature& feature, const std::string& labe
   const auto plain_cost = [&](const Entry& entry, float squares) {
     return squares / (noise * (1 + entry.variance)) + components * entry.log_variance + entry.bias;
   };
-  std::vector<std::size_t> near;
+  std::vector<std::pair<std::size_t, float>> near;
   std::vector<std::size_t> nearest;
-  for (std::size_t slot = 0; slot < shelf.entries.size(); ++slot) {
-    const float squares = squared_distance(shelf.looks.data() + slot * dims, feature.values.data(), dims);
+  for (const auto& [slot, squares] : within(shelf.looks, shelf.entries.size(), feature.values, out_of_question)) {
     const Entry& entry = shelf.entries[slot];
-    if (squares > out_of_question || entry.serial >= before) continue;
+    if (entry.serial >= before) continue;
     const bool conflict = code != 0 && entry.label != 0 && code != entry.label;
     if (entry.real && !conflict && (dims > 0 ? squares < kNear * reach : code != 0 && code == entry.label)) {
-      near.push_back(slot);
+      near.emplace_back(slot, squares);
       if (squares <= reach) nearest.push_back(slot);
     } else {
       offer(entry, plain_cost(entry, squares) + (conflict ? kOtherLabel : 0));
@@ -126,12 +133,11 @@ Gallery::Matches Gallery::search(const Feature& feature, const std::string& labe
     return matches.kin.count > 0 && (shelf.look(slot, dims) - matches.kin.mean).squaredNorm() <= matches.kin.reach;
   };
   std::vector<std::size_t> kin;
-  for (const std::size_t slot : near) {
+  for (const auto& [slot, squares] : near) {
     if (belongs(slot)) {
       kin.push_back(slot);
     } else {
-      offer(shelf.entries[slot],
-            plain_cost(shelf.entries[slot], (shelf.look(slot, dims) - feature.values).squaredNorm()));
+      offer(shelf.entries[slot], plain_cost(shelf.entries[slot], squares));
     }
   }
   matches.kin = describe(shelf, kin, dims, noise);

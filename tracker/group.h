@@ -24,11 +24,12 @@ struct Object {
   std::vector<Track> tracks;
   std::vector<double> weights;  ///< Of each track, summed over the particles.
   double existence = 0;         ///< The chance that it is real, as of the last sweep that concerned it.
-  float unsettled = 0;          ///< Likewise, the chance that it is soon found elsewhere.
-  bool dormant = false;         ///< So long missing that sweeps of its old rooms pass it by.
-  float novelty = 0;            ///< Its weight in the birth and clutter counts, until it is confirmed or refuted.
-  float counted = 0;            ///< The part of that which is counted as a birth.
-  Time settled = Time::min();   ///< Stays up to this time have left the trails, and keep their attribution.
+  float duplicate = 0;   ///< For one seen only once, the chance that it is a known object which went unrecognised.
+  float unsettled = 0;   ///< Likewise, the chance that it is soon found elsewhere.
+  bool dormant = false;  ///< So long missing that sweeps of its old rooms pass it by.
+  float novelty = 0;     ///< Its weight in the birth and clutter counts, until it is confirmed or refuted.
+  float counted = 0;     ///< The part of that which is counted as a birth.
+  Time settled = Time::min();  ///< Stays up to this time have left the trails, and keep their attribution.
 
   bool distinct = false;  ///< A person has split it from another, so only a person may merge it.
   Standing standing = Standing::kListed;
@@ -36,12 +37,14 @@ struct Object {
   ObjectId merged_into = 0;
   std::string lent_name;  ///< The name that the object which it was merged into took from it.
 
+  /// The chance that it is real, and none of the others.
+  double reality() const { return existence * (1 - duplicate); }
   /// Tracks are sorted by weight; this is the first in which it exists.
   const Track& likeliest() const;
 
   void serialize(auto& archive) {
-    archive(id, serial, name, tracks, weights, existence, unsettled, dormant, novelty, counted, settled, distinct,
-            standing, correction, merged_into, lent_name);
+    archive(id, serial, name, tracks, weights, existence, duplicate, unsettled, dormant, novelty, counted, settled,
+            distinct, standing, correction, merged_into, lent_name);
   }
 };
 

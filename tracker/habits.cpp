@@ -100,7 +100,6 @@ Destinations Habits::destinations(Time time) const {
   for (int i = 0; i < std::ssize(places); ++i) {
     steady[i] = places[i].arrivals - kDiscount + kPullOfHome * places[i].sightings / sightings;
     const double fresh = freshness(places[i], places.front().last_seen);
-    daily[i] = kAnyHour * places[i].sightings / sightings;
     for (int other = hour % 24; other < kHoursInWeek; other += 24) {
       const double seen = fresh * seen_around(places[i], other);
       daily[i] += seen;
@@ -109,8 +108,9 @@ Destinations Habits::destinations(Time time) const {
     }
   }
   steady[kMaxPlaces] = 1.4 + kDiscount * new_places;
-  daily[kMaxPlaces] = kAnywhere * (1 + new_places);
+  daily[kMaxPlaces] = kAnywhere * new_places;
   steady /= steady.sum();
+  daily += kAnyHour * steady;
   daily /= daily.sum();
   like_days = (like_days + kAnyDay * daily) / (like_days.sum() + kAnyDay);
   same_day = (same_day + kAnyDay * like_days) / (same_day.sum() + kAnyDay);

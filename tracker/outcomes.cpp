@@ -131,6 +131,9 @@ bool review(Object& object, Rates& rates) {
       (keep ? rates.of_births : rates.of_clutter).learn(origin.lookalike, std::exchange(object.novelty, 0));
   }
   if (keep) {
+    const Track& track = object.likeliest();
+    if (track.existence < 1 && track.origin.births == 0)
+      object.duplicate = static_cast<float>(rates.share_recognised());
     constexpr double kSoonHours = 4;
     const PerChain jumps = 1 - (-jump_rates_per_hour() * kSoonHours).exp();
     object.unsettled +=

@@ -8,8 +8,8 @@
 namespace lastseen {
 namespace {
 
-constexpr double kSureEnough = 0.8;
-constexpr int kElders = 16;
+constexpr double kSureEnough = 0.7;
+constexpr int kElders = 8;
 
 /// A check of the older object's place (0) or of the newcomer's (1).
 struct PlaceCheck {
@@ -85,7 +85,7 @@ std::optional<ObjectId> elder_of(const Object& newcomer, const Scene& scene, con
 
   // Coming to this room of all, against being new to the site.
   const Rates& rates = scene.rates;
-  const double births = rates.births_per_look() * std::max(1 - rates.recognised / (rates.births + 1), 0.1);
+  const double births = rates.births_per_look() * (1 - rates.share_recognised());
   const double prior = 1 / (scene.room_count() * births * if_newborn(likelihood, scene));
   double total = 1;
   std::pair<double, ObjectId> best(0, 0);

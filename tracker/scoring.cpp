@@ -119,7 +119,7 @@ class Scorer {
     scores_.origins[index].lookalike = static_cast<float>(if_lookalike(feature, scene_));
     // Weighing an object is costly, so leave out those that would lose even if they were known to be roaming.
     const double bar = kUnexplained * crowding_of(feature) * background(index) * scene_.room.area *
-                       std::max(1.0, scene_.room_count() / 8.0);
+                       std::max(1.0, scene_.room_count() / 5.0);
     for (const ObjectId id : matches.candidates) {
       const Track& track = belief_.find(id)->likeliest();
       const bool has_place_here = std::ranges::count(track.habits.places, scene_.room_index, &Place::room) > 0;

@@ -80,6 +80,8 @@ struct Rates {
   double as_clutter(const Origin& origin) const { return clutter_per_look() * of_clutter.ratio(origin.lookalike); }
   double chance_of_birth(const Origin& origin) const;
 
+  double share_recognised() const { return std::min(recognised / (std::max(births, 0.0) + 1), 0.9); }
+
   // The settings are only where these two start.
   double detection_rate(const TrackerOptions& options) const;
   Shifts usual_shifts(const TrackerOptions& options) const;

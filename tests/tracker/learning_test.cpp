@@ -56,8 +56,8 @@ TEST(Learning, NewObjectBorrowsFromThoseLikeIt) {
     for (const int room : {0, 1}) site.look(hours + 0.01 * room, room, rooms[room]);
   }
   site.look(200, 2, {thing(2, 1, 1, 10, "cup"), thing(2, 3, 3, -10, "shelf")});
-  EXPECT_LT(site.chance("cup", 2, 212), 0.6);
-  EXPECT_GT(site.chance("shelf", 2, 212), 0.85);
+  EXPECT_LT(site.chance("cup", 2, 212), 0.8);
+  EXPECT_GT(site.chance("shelf", 2, 212), 0.93);
 }
 
 TEST(Learning, FastMoverDoesNotMakeASlowOneLookRestless) {
