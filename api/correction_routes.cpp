@@ -58,6 +58,8 @@ std::int64_t correction_id(const Request& request) {
   return *id;
 }
 
+void read_nothing(const Field& body, CorrectionRequest& /*request*/) { body.allow_only({}); }
+
 void read_rename(const Field& body, CorrectionRequest& request) {
   body.allow_only({"name"});
   request.name = body["name"].name();
@@ -102,7 +104,7 @@ Response post_correction(Engine& engine, const Request& request, CorrectionKind 
   } else {
     Queries(engine).object(correction.object);
   }
-  if (read != nullptr) read(Field(body_json(request, engine), "the body"), correction);
+  if (read != read_nothing || !request.body.empty()) read(Field(body_json(request, engine), "the body"), correction);
   return once_corrected(engine, blaming_the_body([&] { return engine.correct(correction); }), 201);
 }
 
@@ -137,7 +139,7 @@ void add_correction_routes(std::vector<Route>& routes, Engine& engine) {
       "State that an object is another. Its id and name keep working.");
   add(CorrectionKind::kSplit, "/v1/objects/{object}/split", "splitObject", "Split", read_split,
       "State that one of an object's detections is a different object.");
-  add(CorrectionKind::kForget, "/v1/objects/{object}/forget", "forgetObject", "", nullptr,
+  add(CorrectionKind::kForget, "/v1/objects/{object}/forget", "forgetObject", "", read_nothing,
       "Leave an object out of all answers.");
   add(CorrectionKind::kHere, "/v1/objects/{object}/here", "stateHere", "Whereabouts", read_word,
       "State where an object is.");

@@ -147,7 +147,8 @@ Json spell_json(const Queries& queries, const Spell& spell) {
   const std::string detection = detection_id_text({record.sweep, record.detection.stay});
   const bool pictured = find_picture(queries.database(), record.detection.stay).has_value();
   return {{"location", name_of_location(queries, spell.last.location)},
-          {"position", position_json(queries, spell.last.location, record.detection.position)},
+          {"position",
+           spell.last.located ? position_json(queries, spell.last.location, record.detection.position) : Json()},
           {"first_seen", format_time(spell.first_seen)},
           {"last_seen", format_time(record.time)},
           {"sightings", spell.sightings},

@@ -4,7 +4,8 @@
 
 namespace lastseen {
 
-/// An object as a person meant it. A replay may give objects other ids, so its name and a sighting come first.
+/// An object as a person meant it. It is sought by name, then by id, and then, since a replay may give objects other
+/// ids, by a sighting.
 struct ObjectReference {
   ObjectId id = 0;
   std::string name;

@@ -1,43 +1,57 @@
 #include "engine/corrections.h"
 
+#include <algorithm>
+
 #include "core/error.h"
 #include "core/text.h"
 #include "engine/history.h"
 #include "engine/horizon.h"
 #include "engine/lookup.h"
 #include "engine/naming.h"
+#include "storage/beliefs.h"
 #include "storage/names.h"
 
 namespace lastseen {
 namespace {
 
-/// A position this far outside a given outline is a slip.
+/// A position this far outside a given outline, or outside all that was seen of a location without one, is a slip.
 constexpr double kOutsideM = 1;
+constexpr double kBeyondSightM = 20;
 
-void check_merge(const CorrectionRequest& request, const Object& from, const Object& into) {
+void check_merge(const Desk& desk, const CorrectionRequest& request, const Object& from, const Object& into) {
   if (from.id == into.id)
     fail(Fault::kConflict, "{} and {} are one object already", quote(request.object), quote(request.into));
-  const Track& one = from.likeliest();
-  const Track& other = into.likeliest();
-  if (one.seen == other.seen && one.room() == other.room() && one.stay != other.stay) {
+  const bool from_is_earlier = from.likeliest().seen < into.likeliest().seen;
+  const Track& earlier = (from_is_earlier ? from : into).likeliest();
+  const LocationId location = desk.belief.rooms()[earlier.room()]->location;
+  for (const Attributed& other : sightings_of(desk.database, desk.atlas, desk.belief, from_is_earlier ? into : from)) {
+    if (other.record.time != earlier.seen || other.location != location || earlier.is_in(other.record.detection.stay))
+      continue;
     fail(Fault::kConflict, "the sweep of {} shows both {} and {}; if one is only a piece of the other, forget it",
-         format_time(one.seen), quote(request.object), quote(request.into));
+         format_time(earlier.seen), quote(request.object), quote(request.into));
   }
 }
 
-Time checked_time(const Desk& desk, const CorrectionRequest& request, const Object& object) {
-  const Time time = request.time.value_or(now());
+/// Dates what is said of an object's whereabouts, and refers to the object as it was known then.
+void set_time(const Desk& desk, const CorrectionRequest& request, const Object& object, Correction& said) {
+  const Time time = said.time = request.time.value_or(now());
   if (hours_between(now(), time) > 1) fail(Fault::kInvalid, "time is {}, which is still to come", format_time(time));
-  if (const Time sealed = sealed_before(desk.database, desk.options); time < sealed)
+  if (const Time sealed = sealed_before(desk.database, desk.options); time < sealed) {
     fail(Fault::kInvalid, "time is {}, but history before {} is sealed (engine.horizon_days)", format_time(time),
          format_time(sealed));
-  if (time > object.likeliest().seen) return time;
-  const std::vector<Attributed> sightings = sightings_of(desk.database, desk.atlas, desk.belief, object);
-  if (!sightings.empty() && time <= sightings.front().record.time) {
-    fail(Fault::kInvalid, "time is {}, but {} is known only from {} on", format_time(time), quote(request.object),
-         format_time(sightings.front().record.time));
   }
-  return time;
+  if (time > object.likeliest().seen) return;
+  const std::vector<Attributed> sightings = sightings_of(desk.database, desk.atlas, desk.belief, object);
+  const auto next =
+      std::ranges::lower_bound(sightings, time, {}, [](const Attributed& each) { return each.record.time; });
+  if (next == sightings.begin()) {
+    fail(Fault::kInvalid, "time is {}, but {} is known only from {} on", format_time(time), quote(request.object),
+         format_time(sightings.empty() ? object.likeliest().seen : next->record.time));
+  }
+  said.object.stay = (next - 1)->record.detection.stay;
+  said.object.location = (next - 1)->location;
+  const std::vector<Claim> claims = claims_on(desk.database, said.object.stay);
+  if (!claims.empty()) said.object.id = claims.front().object;
 }
 
 void set_place(const Desk& desk, const CorrectionRequest& request, Correction& said) {
@@ -48,14 +62,16 @@ void set_place(const Desk& desk, const CorrectionRequest& request, Correction& s
   move_by(location.map_from_local().inverse(), said);
   if (request.kind == CorrectionKind::kIgnore && request.region.bottom >= request.region.top)
     fail(Fault::kInvalid, "heights must be [bottom, top], with the bottom lower");
-  if (location.outline.empty() || desk.atlas.family_of(location.id).size() > 1) return;
-  if (said.position && distance_to(location.outline, said.position->head<2>()) > kOutsideM)
-    fail(Fault::kInvalid, "position is outside the outline of {}; it is in metres, on the newest map",
-         quote(location.name));
-  if (!said.region.floor.empty() &&
-      bounds_of(said.region.floor).exteriorDistance(bounds_of(location.outline)) > kOutsideM)
-    fail(Fault::kInvalid, "polygon is outside the outline of {}; it is in metres, on the newest map",
-         quote(location.name));
+  if (desk.atlas.family_of(location.id).size() > 1) return;
+  const auto room = desk.belief.room_of(location.id);
+  const Polygon& known = location.outline.empty() && room ? desk.belief.rooms()[*room]->outline : location.outline;
+  const Polygon meant = said.position ? Polygon{said.position->head<2>()} : said.region.floor;
+  if (known.empty() || meant.empty()) return;
+  const double metres = bounds_of(meant).exteriorDistance(bounds_of(known));
+  if (metres > (location.outline.empty() ? kBeyondSightM : kOutsideM)) {
+    fail(Fault::kInvalid, "{} is {:.0f} m outside {}; it must be in metres, on the newest map",
+         said.position ? "position" : "polygon", metres, quote(location.name));
+  }
 }
 
 }  // namespace
@@ -69,6 +85,10 @@ std::int64_t log_correction(const Desk& desk, const CorrectionRequest& request) 
   Database& database = desk.database;
   CorrectionRecord record{.said = {.kind = request.kind}, .timed = true, .made = now()};
   Correction& said = record.said;
+  const bool needs_open_world = request.kind == CorrectionKind::kSplit || request.kind == CorrectionKind::kNotThere;
+  if (needs_open_world && desk.options.tracker.model != "lastseen")
+    fail(Fault::kInvalid, "tracker.model is {}, which has no place for this kind of correction",
+         quote(desk.options.tracker.model));
   // With no sweep yet, it must come before any.
   said.time = std::max(newest_sweep_time(database).value_or(Time()), sealed_before(database, desk.options)) +
               std::chrono::microseconds(1);
@@ -80,10 +100,10 @@ std::int64_t log_correction(const Desk& desk, const CorrectionRequest& request) 
     said.object = reference_to(desk, object);
     record.object_name = name_of(database, object.name);
     if (request.kind == CorrectionKind::kHere || request.kind == CorrectionKind::kNotThere)
-      said.time = checked_time(desk, request, object);
+      set_time(desk, request, object, said);
     if (request.kind == CorrectionKind::kMerge) {
       const Object& into = listed_object(database, desk.belief, request.into);
-      check_merge(request, object, into);
+      check_merge(desk, request, object, into);
       said.into = reference_to(desk, into);
       record.new_name = name_of(database, into.name);
     }

@@ -76,7 +76,9 @@ void bind_pointings(Database& database, const SweepRecord& sweep, const Changes&
       update_statement(database, statement);
     } else if (statement.stay == 0) {
       remove_correction(database, statement.id);
+      const std::string name = name_of(database, statement.tag);
       if (!is_tag_used(database, statement.tag)) remove_name(database, statement.tag);
+      reclaim_name(database, name);
     }
   }
 }

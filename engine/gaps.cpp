@@ -21,7 +21,8 @@ PastSighting past(const Attributed& sighting) {
           detection.position,
           detection.viewpoint,
           sighting.probability,
-          detection.source != Source::kSupplied};
+          detection.source != Source::kSupplied,
+          sighting.located};
 }
 
 std::set<LocationId> locations_of(const Belief& belief, const Track& track, const Gap& gap) {

@@ -20,7 +20,7 @@ std::vector<DetectionRecord> records_of(Database& database, const Belief& belief
   if (!stated || stated->said.time > as_of) return {};
   const Correction& said = stated->said;
   const auto room = belief.room_of(said.location);
-  const Vec3 middle = room ? belief.rooms()[*room]->centre : Vec3::Zero();
+  const Vec3 middle = room ? Vec3(belief.rooms()[*room]->centre + Vec3(0, 0, 0.5)) : Vec3::Zero();
   return {{.detection = {.stay = stay, .position = said.position.value_or(middle)},
            .time = said.time,
            .location = said.location}};
@@ -52,10 +52,11 @@ std::vector<Attributed> sightings_of(Database& database, const Atlas& atlas, con
     if (chance.sum < 0.5) continue;
     std::vector<DetectionRecord> records = records_of(database, belief, stay, as_of);
     if (records.empty() || records.front().time > chance.first_seen_by) continue;
+    const bool located = stay > 0 || find_correction(database, -stay).value_or(CorrectionRecord()).said.position;
     for (DetectionRecord& record : records) {
       const LocationId location = atlas.owner_of(record.location, record.detection.position, belief);
       move_by(atlas.between(location, record.location), record.detection);
-      sightings.push_back({std::move(record), std::min(chance.sum, 1.0), location});
+      sightings.push_back({std::move(record), std::min(chance.sum, 1.0), located, location});
     }
   }
   std::ranges::stable_sort(sightings, {}, [](const Attributed& sighting) { return sighting.record.time; });

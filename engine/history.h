@@ -10,6 +10,7 @@ namespace lastseen {
 struct Attributed {
   DetectionRecord record;
   double probability = 0;
+  bool located = true;      ///< False for a word that gave only the location.
   LocationId location = 0;  ///< Where it was, and whose frame it is in; the record has the one that was swept.
 };
 

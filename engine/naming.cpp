@@ -10,6 +10,7 @@
 #include "engine/horizon.h"
 #include "engine/lookup.h"
 #include "formats/json.h"
+#include "storage/beliefs.h"
 #include "storage/names.h"
 #include "storage/statements.h"
 
@@ -27,32 +28,40 @@ std::optional<SweepNumber> first_unsealed(const Desk& desk, StayId stay, Time fr
   return std::nullopt;
 }
 
-bool is_forgotten(const Desk& desk, const std::string& tag) {
+/// Null if no object has the tag.
+const Object* bearer_of(const Desk& desk, const std::string& tag) {
   const auto named = desk.belief.names().find(tag);
-  return named != desk.belief.names().end() &&
-         desk.belief.find(desk.belief.survivor_of(named->second))->standing == Standing::kForgotten;
+  return named == desk.belief.names().end() ? nullptr : desk.belief.find(desk.belief.survivor_of(named->second));
+}
+
+/// The object that a stay likeliest was, even if that is merged or hidden.
+const Object* claimant_of(const Desk& desk, StayId stay) {
+  const std::vector<Claim> claims = claims_on(desk.database, stay);
+  return claims.empty() || claims.front().probability < 0.5 ? nullptr : desk.belief.find(claims.front().object);
 }
 
 /// The tag that a request means, if its name has one that it may use.
 std::optional<std::string> tag_meant(const Desk& desk, const std::string& name, bool same) {
   std::optional<std::string> tag = same ? tag_of(desk.database, name) : std::nullopt;
-  if (tag && !is_forgotten(desk, *tag)) return tag;
+  const Object* bearer = bearer_of(desk, tag.value_or(""));
+  if (tag && (bearer == nullptr || bearer->standing != Standing::kForgotten)) return tag;
   make_name_available(desk, name);
   return std::nullopt;
 }
 
 void check_unnamed(const Desk& desk, const DetectionRecord& record, const std::optional<std::string>& tag) {
-  const std::vector<Statement> earlier = statements_about(desk.database, record.detection.stay);
-  if (!earlier.empty() && !earlier.back().tag.empty() && earlier.back().tag != tag &&
-      !is_forgotten(desk, earlier.back().tag)) {
-    fail(Fault::kConflict, "that detection is already named {}; rename that object, or undo correction {}",
-         quote(name_of(desk.database, earlier.back().tag)), earlier.back().id);
-  }
-  for (const Statement& other : tag ? statements_tagged(desk.database, *tag) : std::vector<Statement>()) {
-    if (other.stay != record.detection.stay && find_detection(desk.database, record.sweep, other.stay)) {
-      fail(Fault::kConflict, "{} is another detection of the same sweep, and cannot be in two places",
-           quote(name_of(desk.database, *tag)));
+  const Object* bearer = bearer_of(desk, tag.value_or(""));
+  for (const DetectionRecord& other : detections_in(desk.database, record.sweep)) {
+    const std::vector<Statement> said = statements_about(desk.database, other.detection.stay);
+    if (said.empty() || said.back().tag.empty()) continue;
+    const std::string name = name_of(desk.database, said.back().tag);
+    const bool same = said.back().tag == tag || (bearer != nullptr && bearer == bearer_of(desk, said.back().tag));
+    if (other.detection.stay == record.detection.stay && !same) {
+      fail(Fault::kConflict, "that detection is already named {}; rename that object, or undo correction {}",
+           quote(name), said.back().id);
     }
+    if (other.detection.stay != record.detection.stay && same)
+      fail(Fault::kConflict, "{} is another detection of the same sweep, and cannot be in two places", quote(name));
   }
 }
 
@@ -91,6 +100,26 @@ Statement statement_about(const DetectionRecord& record, Statement::Kind kind, S
           .acts_at = acts_at};
 }
 
+/// A name that was given to an object as a whole acts from then on. Before something is said of an earlier detection,
+/// this ties it to the object's first unsealed sighting, so that it cannot pass to another.
+void pin_name(const Desk& desk, const Object* object, Time before = Time::max()) {
+  const auto id = object != nullptr ? parse_integer(object->name) : std::nullopt;
+  const auto naming = id ? find_correction(desk.database, *id) : std::nullopt;
+  if (!naming || !naming->timed || naming->undone || find_statement(desk.database, naming->said.id)) return;
+  for (const Attributed& sighting : sightings_of(desk.database, desk.atlas, desk.belief, *object)) {
+    const StayId stay = sighting.record.detection.stay;
+    const auto acts_at = first_unsealed(desk, stay, sighting.record.time);
+    const auto record = find_detection(desk.database, sighting.record.sweep, stay);
+    if (sighting.record.time >= std::min(naming->said.time, before)) return;
+    if (!acts_at || !record || !statements_about(desk.database, stay).empty()) continue;
+    Statement statement = statement_about(*record, Statement::kName, *acts_at);
+    statement.id = naming->said.id;
+    statement.tag = object->name;
+    add_statement(desk.database, statement);
+    return request_replay(desk.database, get_sweep(desk.database, *acts_at).position());
+  }
+}
+
 /// All of a stay lies in sealed history, so what is said of it is said of the object that it was.
 std::int64_t name_sealed(const Desk& desk, const NameRequest& request, StayId stay, bool in_use) {
   const std::optional<ObjectId> id = attribution_of(desk.database, desk.belief, stay).object;
@@ -120,14 +149,11 @@ void make_name_available(const Desk& desk, const std::string& name) {
   const auto tag = tag_of(desk.database, name);
   if (!tag) return;
   const auto named = desk.belief.names().find(*tag);
-  if (named == desk.belief.names().end() || (desk.belief.find(named->second)->standing == Standing::kListed)) {
+  if (named == desk.belief.names().end() || desk.belief.find(named->second)->standing == Standing::kListed) {
     fail(Fault::kConflict,
          R"(the name {} is in use; choose another, or set "same" (--same) if this is that object again)", quote(name));
   }
-  // The bearer keeps a name, for when it is brought back.
-  std::string retired = name + " (old)";
-  for (int count = 2; tag_of(desk.database, retired); ++count) retired = fmt::format("{} (old {})", name, count);
-  set_name(desk.database, *tag, retired);
+  yield_name(desk.database, name);
 }
 
 void give_tag(const Desk& desk, CorrectionRecord& record) {
@@ -139,6 +165,13 @@ void give_tag(const Desk& desk, CorrectionRecord& record) {
 std::int64_t log_name(const Desk& desk, const NameRequest& request) {
   const DetectionRecord record = resolve_detection(desk.database, request.detection);
   const std::optional<std::string> tag = tag_meant(desk, request.name, request.same);
+  const Object* claimant = claimant_of(desk, record.detection.stay);
+  const Object* owner = claimant != nullptr ? desk.belief.find(desk.belief.survivor_of(claimant->id)) : nullptr;
+  if (owner != nullptr && owner->standing == Standing::kForgotten)
+    fail(Fault::kConflict, "that detection is of an object that was forgotten; undo correction {} first",
+         owner->correction);
+  pin_name(desk, owner);
+  pin_name(desk, bearer_of(desk, tag.value_or("")));
   check_unnamed(desk, record, tag);
   const std::optional<SweepNumber> acts_at = first_unsealed(desk, record.detection.stay, record.time);
   if (!acts_at) return name_sealed(desk, request, record.detection.stay, tag.has_value());
@@ -191,10 +224,18 @@ std::int64_t log_split(const Desk& desk, const Object& object, const std::string
   if (first == sightings.begin())
     fail(Fault::kInvalid, "detection {} is the object's first stay; give the first that is not that object",
          quote(detection));
-  for (const Statement& statement : statements_about(desk.database, stay)) {
-    fail(Fault::kConflict, "correction {} says which object that detection is; undo that instead", statement.id);
+  const std::vector<Statement> said = statements_about(desk.database, stay);
+  std::int64_t ruling = said.empty() ? 0 : said.back().id;
+  for (const Object* part = claimant_of(desk, stay);
+       part != nullptr && part->standing == Standing::kMerged && ruling == 0;
+       part = desk.belief.find(part->merged_into)) {
+    ruling = part->correction;
   }
+  if (ruling != 0)
+    fail(Fault::kConflict, "correction {} says which object that detection is; undo that instead", ruling);
   if (!name.empty()) make_name_available(desk, name);
+
+  pin_name(desk, &object, first->record.time);
 
   // In sealed history, it acts on the first later sighting at that place.
   const Attributed& meant = *first;

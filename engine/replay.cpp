@@ -76,8 +76,12 @@ std::vector<Claim> all_claims(const BeliefChange& change) {
   for (const auto& [key, group] : change.groups) {
     if (!group) continue;
     for (const Object& object : group->objects) {
-      for (const auto& [stay, sighting] : recent_sightings(object))
-        claims.push_back({stay, object.id, sighting.probability});
+      // A stay that is too unlikely to be claimed may have become likely in the steps that are undone.
+      std::map<StayId, Sighting> sightings = recent_sightings(object);
+      for (const Track& track : object.tracks) {
+        for (const Sighting& sighting : track.trail) sightings.try_emplace(sighting.stay, Sighting{.probability = 0});
+      }
+      for (const auto& [stay, sighting] : sightings) claims.push_back({stay, object.id, sighting.probability});
     }
   }
   return claims;

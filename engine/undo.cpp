@@ -19,6 +19,7 @@ void undo_rename(Database& database, const CorrectionRecord& record) {
   if (tag_of(database, record.object_name).value_or(tag) != tag)
     fail(Fault::kConflict, "its old name {} is now another object's; rename that one first", quote(record.object_name));
   set_name(database, tag, record.object_name);
+  reclaim_name(database, record.new_name);
 }
 
 void reverse_at_horizon(const Desk& desk, const CorrectionRecord& record, const std::optional<Statement>& statement) {
@@ -70,6 +71,7 @@ void log_undo(const Desk& desk, std::int64_t id) {
     reverse_at_horizon(desk, *record, statement);
   }
   if (!is_tag_used(database, record->said.name)) remove_name(database, record->said.name);
+  reclaim_name(database, record->new_name);
 }
 
 }  // namespace lastseen

@@ -3,7 +3,18 @@
 namespace lastseen {
 
 void set_name(Database& database, std::string_view tag, std::string_view name) {
-  database.run("INSERT INTO names VALUES (?1, ?2) ON CONFLICT (tag) DO UPDATE SET name = ?2", tag, name);
+  database.run("INSERT INTO names VALUES (?1, ?2, NULL) ON CONFLICT (tag) DO UPDATE SET name = ?2, yielded = NULL", tag,
+               name);
+}
+
+void yield_name(Database& database, const std::string& name) {
+  std::string other = name + " (old)";
+  for (int count = 2; tag_of(database, other); ++count) other = name + " (old " + std::to_string(count) + ")";
+  database.run("UPDATE names SET name = ?2, yielded = ?1 WHERE name = ?1", name, other);
+}
+
+void reclaim_name(Database& database, std::string_view name) {
+  database.run("UPDATE OR IGNORE names SET name = ?1, yielded = NULL WHERE yielded = ?1", name);
 }
 
 void remove_name(Database& database, std::string_view tag) { database.run("DELETE FROM names WHERE tag = ?", tag); }

@@ -12,6 +12,10 @@ namespace lastseen {
 // all of history, and frees the old name at once.
 
 void set_name(Database& database, std::string_view tag, std::string_view name);
+/// Frees a name by giving its bearer another, which is like it.
+void yield_name(Database& database, const std::string& name);
+/// Gives a name back to the one that yielded it, if it is free.
+void reclaim_name(Database& database, std::string_view name);
 void remove_name(Database& database, std::string_view tag);
 
 /// Empty if the tag has none.

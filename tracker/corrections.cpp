@@ -15,6 +15,8 @@ constexpr double kStatedPositionM = 0.25;
 std::optional<ObjectId> resolve(const Belief& belief, const ObjectReference& reference) {
   if (const auto named = belief.names().find(reference.name); named != belief.names().end())
     return belief.survivor_of(named->second);
+  if (const Object* own = belief.find(reference.id); own != nullptr && own->existence > 0.5)
+    return belief.survivor_of(reference.id);
   std::pair<double, ObjectId> best(0.5, reference.id);
   for (const ObjectId id : belief.residents(belief.room_of(reference.location).value_or(-1))) {
     const std::map<StayId, Sighting> sightings = recent_sightings(*belief.find(id));
@@ -74,15 +76,13 @@ class Corrector {
   }
 
   void name(ObjectId id) {
-    const Object& object = *belief_.find(id);
-    if (belief_.names().contains(correction_.name) || (!object.name.empty() && object.standing == Standing::kListed))
-      return;
+    if (belief_.names().contains(correction_.name) || !belief_.find(id)->name.empty()) return;
     draft_.reweigh(id, [](Track& track) { return track.existence = track.absent() ? 0 : 1; });
     draft_.edit(id, [&](Object& named) {
       named.name = correction_.name;
       named.existence = 1;
       named.duplicate = 0;
-      named.standing = Standing::kListed;
+      if (named.standing == Standing::kIgnored) named.standing = Standing::kListed;
     });
   }
 
@@ -160,10 +160,14 @@ class Corrector {
       if (track.absent()) return 1.0;
       if (track.searches.size() == kMaxSearches) track.searches.erase(track.searches.begin());
       track.searches.push_back(search);
+      if (search.covers(track.room(), track.position)) {  // However soon after its sighting, it was taken away.
+        track.extra_hours = std::max(track.extra_hours, static_cast<float>(1 - hours_between(track.seen, search.time)));
+      }
       const Whereabouts where(track, rooms_, static_cast<int>(rooms_.size()), search.time, track.extra_hours);
       const double evidence = std::max(1 - track.existence + track.existence * where.total(), 1e-30);
       return evidence / std::exchange(track.evidence, evidence);
     });
+    if (draft_.find(id) == nullptr) return;  // It was in doubt at that time, and so was nothing.
     draft_.edit(id, [&](Object& object) {
       if (search.covers(object.likeliest().room(), object.likeliest().position)) object.unsettled = 1;
     });

@@ -1,6 +1,7 @@
 #include "tracker/draft.h"
 
 #include <algorithm>
+#include <stdexcept>
 #include <utility>
 
 namespace lastseen {
@@ -39,6 +40,7 @@ void Draft::remove(const Group& group) {
 }
 
 std::pair<Group, int> Draft::open(ObjectId id) {
+  if (!group_of(id)) throw std::logic_error("a change refers to an object that is no more");
   Group group = *group_of(id);
   remove(group);
   const auto member = static_cast<int>(std::ranges::find(group.objects, id, &Object::id) - group.objects.begin());

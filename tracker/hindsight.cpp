@@ -130,9 +130,13 @@ class Smoother {
 };
 
 Hypothesis seen_at(const PastSighting& sighting, double probability, const TrackerOptions& options) {
-  return {sighting.location, probability,
-          sighting.position, Vec3::Constant(options.position_noise_m * options.position_noise_m),
-          Basis::kSeen,      sighting.time,
+  return {sighting.location,
+          probability,
+          sighting.position,
+          sighting.located ? Vec3(Vec3::Constant(options.position_noise_m * options.position_noise_m))
+                           : Vec3(options.room_area_m2 / 12, options.room_area_m2 / 12, 0.25),
+          sighting.located ? Basis::kSeen : Basis::kRoom,
+          sighting.time,
           sighting.viewpoint};
 }
 

@@ -13,6 +13,7 @@ struct PastSighting {
   std::optional<Pose> viewpoint;
   double probability = 1;
   bool followed = false;  ///< By change detection, which says when the stay ends.
+  bool located = true;    ///< False if only its location is known.
 };
 
 /// A sweep that did not show the object.

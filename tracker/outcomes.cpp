@@ -74,8 +74,7 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
   }
   object.existence = object.name.empty() ? std::min(mean.existence, 1.0) : 1;
   object.unsettled = static_cast<float>(std::max(mean.existence - mean.put, 0.0));
-  if (!party.name.empty() || (object.standing == Standing::kIgnored && detected > 0.5))
-    object.standing = Standing::kListed;
+  if (object.standing == Standing::kIgnored && detected > 0.5) object.standing = Standing::kListed;
   object.dormant = mean.present < 0.01 * mean.existence && mean.put < 1e-6;
   return object;
 }

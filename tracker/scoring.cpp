@@ -184,8 +184,7 @@ class Scorer {
     double best = scores_.marginals.unclaimed[detection] * scores_.newborn[detection];
     for (int i = 0; i < std::ssize(scores_.parties); ++i) {
       const Scores::Party& party = scores_.parties[i];
-      const bool named = !party.object->name.empty() && party.object->standing != Standing::kForgotten;
-      if (named || !party.name.empty()) continue;
+      if (!party.object->name.empty() || !party.name.empty()) continue;
       for (const Marginals::Edge& edge : scores_.marginals.edges[i]) {
         if (edge.detection == detection && edge.probability > best) {
           best = edge.probability;

@@ -47,7 +47,7 @@ struct Search {
   int room = 0;
   std::optional<Vec3> spot;
 
-  static constexpr float kMiss = 1e-4F;
+  static constexpr float kMiss = 1e-6F;
   bool covers(int other_room, const Vec3& position) const {
     return other_room == room && (!spot || (*spot - position).head<2>().norm() < 1);
   }

@@ -40,6 +40,16 @@ std::vector<FeatureLikelihood> feature_likelihoods(const Observation& observatio
   return likelihoods;
 }
 
+/// Two names may stand for one object after a merge, and it cannot be two detections.
+void drop_repeated_names(const Belief& belief, std::vector<Detection>& detections) {
+  std::set<ObjectId> bearers;
+  for (Detection& detection : detections) {
+    const auto named = belief.names().find(detection.name);
+    if (named != belief.names().end() && !bearers.insert(belief.survivor_of(named->second)).second)
+      detection.name.clear();
+  }
+}
+
 void track_open_world(Scene& scene, Site& site, Draft& draft) {
   scene.features = feature_likelihoods(scene.observation, site);
   const Scores scores = score(scene.belief, scene);
@@ -62,6 +72,7 @@ BeliefChange track(const Belief& belief, Observation observation, const TrackerO
   Room room = known ? *belief.rooms()[index] : Room();
   std::erase_if(observation.detections,
                 [&](const Detection& detection) { return detection.name.empty() && room.ignores(detection.position); });
+  drop_repeated_names(belief, observation.detections);
   room.extend(observation, options);
   Site site = belief.site();
   learn_features(belief, observation, index, options, site);

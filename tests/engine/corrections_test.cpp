@@ -1,3 +1,4 @@
+#include "storage/beliefs.h"
 #include "tests/support/running_engine.h"
 
 namespace lastseen::test {
@@ -119,9 +120,38 @@ TEST_F(CorrectionsTest, ForgottenObjectStaysAwayThoughItIsStillSeen) {
   EXPECT_EQ(object_at(4), "nothing");
   EXPECT_THAT(error_of([&] { id_of("mug"); }), HasSubstr(fmt::format("undo correction {}", forgetting)));
 
-  site.name("mug", 4, 1);
+  EXPECT_THAT(error_of([&] { site.name("cup", 4); }), HasSubstr("was forgotten"));
+
+  const std::int64_t reuse = site.name("mug", 4, 1);
   site.undo(forgetting);
   EXPECT_EQ(object_at(4), id_of("mug (old)"));
+  site.undo(reuse);
+  EXPECT_EQ(object_at(4), id_of("mug"));
+}
+
+TEST_F(CorrectionsTest, NameGivenToAWholeObjectStaysWithItsFirstSighting) {
+  site.undo(naming);
+  for (const double hours : {2, 4, 6}) patrol(hours, {lamp}, {twin_in_den});
+  const std::string mug = object_at(0);
+  const std::string lamp_id = object_at(0, 1);
+  site.correct({.kind = Kind::kRename, .object = mug, .name = "mug"});
+  site.correct({.kind = Kind::kRename, .object = lamp_id, .name = "lamp"});
+  site.correct({.kind = Kind::kSplit, .object = "mug", .detection = site.detection_id(2.5, 0)});
+  EXPECT_EQ(id_of("mug"), mug);
+  EXPECT_NE(object_at(6.5), mug);
+  site.name("mug", 4, 0, true);
+  EXPECT_EQ(std::pair(id_of("mug"), id_of("lamp")), std::pair(mug, lamp_id));
+}
+
+TEST_F(CorrectionsTest, WhatAMergeJoinedIsPartedOnlyByUndoingIt) {
+  const std::int64_t merge = merge_the_stranger();
+  EXPECT_THAT(refusal({.kind = Kind::kSplit, .object = "mug", .detection = site.detection_id(2.5, 0)}),
+              HasSubstr(fmt::format("correction {} says", merge)));
+}
+
+TEST_F(CorrectionsTest, NotThereHoldsSecondsAfterASighting) {
+  site.correct({.kind = Kind::kNotThere, .object = "mug", .location = "hall", .time = hour(0.001)});
+  EXPECT_LT(site.chances("mug", 0.001)["hall"], 0.01);
 }
 
 TEST_F(CorrectionsTest, IgnoredRegionHidesWhatIsInItUntilThatIsSeenElsewhere) {
@@ -187,6 +217,50 @@ TEST_F(CorrectionsTest, UndoingEverythingInAnyOrderLeavesNoTrace) {
     for (int i = 1; i < std::ssize(made); ++i) std::swap(made[i], made[random.below(i + 1)]);
     for (const std::int64_t id : made) site.undo(id);
     RC_ASSERT(answers() == before);
+  });
+}
+
+TEST(CorrectionsInDoubt, RandomOnesAmongLookalikesCanAllBeTakenBack) {
+  for_all(12, [](std::uint64_t seed) {
+    Random random(seed);
+    RunningEngine site;
+    const auto room = [](int step) { return step % 2 == 0 ? "hall" : "den"; };
+    std::vector<DetectionRecord> detections;
+    for (int step = 0; step < 14; ++step) {
+      std::vector<Json> things;
+      for (const int x : {1, 2, 3}) {
+        if (random.chance(0.6)) things.push_back(seen(x, 1, 10 + random.normal(2)));
+      }
+      site.list(step, room(step), things);
+      std::ranges::copy(site.detections(step), std::back_inserter(detections));
+    }
+    const auto all_claims = [&] {
+      std::vector<std::tuple<StayId, ObjectId, float>> rows;
+      for (const DetectionRecord& record : detections) {
+        for (const Claim& claim : claims_on(site.ask().database(), record.detection.stay))
+          rows.emplace_back(claim.stay, claim.object, claim.probability);
+      }
+      return rows;
+    };
+    const auto before = all_claims();
+    const auto any = [&] { return detections[random.below(static_cast<int>(detections.size()))]; };
+    std::vector<std::int64_t> made;
+    for (int i = 0; i < 15; ++i) {
+      const DetectionRecord record = any();
+      const CorrectionRequest request{.kind = static_cast<Kind>(1 + random.below(7)),
+                                      .object = object_id_text(any().detection.stay),
+                                      .into = object_id_text(any().detection.stay),
+                                      .name = std::to_string(i),
+                                      .detection = detection_id_text({record.sweep, record.detection.stay}),
+                                      .location = room(random.below(2)),
+                                      .region = {{{0, 0}, {1.5, 0}, {1.5, 2}, {0, 2}}},
+                                      .time = hour(random.uniform(0, 14))};
+      error_of([&] { made.push_back(site.correct(request)); });  // Some make no sense, and are refused.
+    }
+    RC_ASSERT(made.size() > 3U);
+    for (; !made.empty(); made.pop_back()) site.undo(made.back());
+    RC_ASSERT(site->progress().fault.empty());
+    RC_ASSERT(all_claims() == before);
   });
 }
 

@@ -3,6 +3,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "formats/json_geometry.h"
 #include "tools/cli/commands.h"
 #include "tools/client/display.h"
 
@@ -42,7 +43,11 @@ std::string words_of(const Json& correction) {
     return fmt::format("{} is not {}, but {}", shown(correction.at("detection")), object,
                        name.empty() ? "another object" : name);
   if (type == "forget") return object + " is forgotten";
-  if (type == "ignore") return fmt::format("a part of {} is ignored", location);
+  if (type == "ignore") {
+    const Eigen::AlignedBox2d box = bounds_of(read_polygon(Field(correction, "the reply")["polygon"]));
+    return fmt::format("{} is ignored from ({:.2f}, {:.2f}) to ({:.2f}, {:.2f})", location, box.min().x(),
+                       box.min().y(), box.max().x(), box.max().y());
+  }
   if (type != "here" && type != "not_there") return printable(type);
   return fmt::format("{} is {}{}in {} at {}", object, type == "here" ? "" : "not ",
                      correction.at("position").is_null() ? "" : "at " + coordinates(correction.at("position")) + " ",

@@ -39,8 +39,10 @@ std::string hypothesis_note(const Json& hypothesis, const Json& answer) {
   const Json& seen = answer.at("last_seen");
   if (seen.is_null()) return "at " + coordinates(hypothesis.at("position")) + ", where it was seen later";
   const Json& checked = hypothesis.at("last_checked");
-  const bool missed =
-      checked.is_string() && parse_time(checked.get<std::string>()) > parse_time(seen.at("time").get<std::string>());
+  const auto time_of = [](const Json& text) { return parse_time(text.get<std::string>()); };
+  if (checked.is_string() && time_of(checked) > time_of(answer.at("at")))
+    return place_of(hypothesis) + (hypothesis.at("basis") == "seen" ? " later" : "");
+  const bool missed = checked.is_string() && time_of(checked) > time_of(seen.at("time"));
   return place_of(hypothesis) + (missed ? "; the sweep of " + clock_time(checked) + " did not find it" : "");
 }
 
@@ -117,15 +119,19 @@ std::string detection_meant(Client& client, const std::string& reference) {
   fail(Fault::kNotFound, "{} has no detection", quote(reference));
 }
 
+void print_named(Context& context, const Json& object) {
+  if (context.printed_json(object)) return;
+  const std::string size = dimensions(object.at("size"));
+  std::cout << fmt::format("{} is now {}: {}last seen at {} in {}.\n", shown(object.at("id")),
+                           quote(object.at("name").get<std::string>()), size == "-" ? "" : size + ", ",
+                           coordinates(object.at("position")), shown(object.at("last_seen").at("location")));
+}
+
 void submit(Context& context, const ObjectArguments& arguments, Json body, bool named_so) {
   check_name(arguments.name, "the name");
   if (arguments.same) context.client().get(object_path(arguments.name));  // A slip must not make a new name.
   body.update({{"name", arguments.name}, {"same", arguments.same || named_so}});
-  const Json object = context.client().send("POST", "/v1/objects", body);
-  if (context.printed_json(object)) return;
-  std::cout << fmt::format("{} is now {}: {}, last seen at {} in {}.\n", shown(object.at("id")), quote(arguments.name),
-                           dimensions(object.at("size")), coordinates(object.at("position")),
-                           shown(object.at("last_seen").at("location")));
+  print_named(context, context.client().send("POST", "/v1/objects", body));
 }
 
 void name(Context& context, const ObjectArguments& arguments) {
@@ -138,6 +144,9 @@ void name(Context& context, const ObjectArguments& arguments) {
     if (name.is_string() && name != arguments.name)
       fail(Fault::kConflict, "that object is named {}; use `lastseen rename` or `lastseen split`",
            quote(name.get<std::string>()));
+    check_name(arguments.name, "the name");
+    if (name.is_null()) client.send("POST", object_path(arguments.object) + "/rename", {{"name", arguments.name}});
+    return print_named(context, client.get(object_path(arguments.object)));
   }
   const std::string detection = detection_meant(client, arguments.object);
   const bool named_so = client.get("/v1/detections/" + percent_encode(detection)).at("name") == arguments.name;
