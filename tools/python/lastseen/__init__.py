@@ -1,0 +1,32 @@
+"""Send sweeps to a lastseen daemon, and ask it where things are.
+
+The names below and those of `lastseen.replies` are the whole public interface.
+"""
+
+from . import replies
+from ._camera import Camera
+from ._client import Client
+from ._errors import ApiError, Busy, Conflict, Error, Invalid, NotFound, Unauthorized, Unreachable
+from ._geometry import pose
+from ._spool import Refused
+from ._sweep import DetectionSweep, Sweep
+from ._uploader import Uploader
+
+__all__ = [
+    "ApiError",
+    "Busy",
+    "Camera",
+    "Client",
+    "Conflict",
+    "DetectionSweep",
+    "Error",
+    "Invalid",
+    "NotFound",
+    "Refused",
+    "Sweep",
+    "Unauthorized",
+    "Unreachable",
+    "Uploader",
+    "pose",
+    "replies",
+]

@@ -1,0 +1,1 @@
+"""`lastseen-bag`, which needs the extra `bags`."""

@@ -1,0 +1,40 @@
+"""`lastseen-bag`."""
+
+import sys
+from collections.abc import Sequence
+
+from .._errors import Error, NotFound, Unreachable
+from .._ros.arguments import client_of, rig_options
+from .._text import printable
+from .arguments import check, make_parser
+
+
+def _fail(message: object, code: int) -> int:
+    print(f"lastseen-bag: {printable(message)}", file=sys.stderr)
+    return code
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    parser = make_parser()
+    arguments = parser.parse(sys.argv[1:] if words is None else words)
+    check(parser, arguments)
+    options, client = rig_options(parser, arguments), client_of(parser, arguments)
+    try:
+        from .importer import Importer
+        from .reader import Refusal, bags_in
+    except ModuleNotFoundError as error:
+        return _fail(f"{error}; install this package with its extra, as in pip install './tools/python[bags]'", 1)
+    try:
+        paths = [bag for path in arguments.paths for bag in bags_in(path)]
+        if arguments.time and len(paths) > 1 and not arguments.join:
+            parser.error("--time dates one recording; import these one by one, or --join them")
+        recordings = [paths] if arguments.join else [[path] for path in paths]
+        return 0 if Importer(arguments, options, client).run(recordings) else 1
+    except Unreachable as error:
+        return _fail(error, 4)
+    except NotFound as error:
+        return _fail(error, 3)
+    except (Refusal, Error, OSError) as error:
+        return _fail(error, 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted; the same command goes on from here", 130)

@@ -1,0 +1,228 @@
+"""The daemon's API as methods."""
+
+import io
+import os
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import replies
+from ._http import Transport, path_of
+from ._json import given
+from ._sweep import DetectionSweep, Sweep
+
+Time = datetime | str
+
+
+class Client:
+    """Speaks to the daemon at `url` or LASTSEEN_URL, with `token` or LASTSEEN_TOKEN. Threads may share one.
+
+    It gives up after `timeout` seconds of silence, and waits for a busy daemon for up to `patience` seconds.
+    An `object` is an id or a name. A time is a datetime with a zone, or RFC 3339 text. Iterators fetch their pages as
+    they are needed.
+    """
+
+    def __init__(
+        self, url: str | None = None, *, token: str | None = None, timeout: float = 300, patience: float = 60
+    ) -> None:
+        url = url or os.environ.get("LASTSEEN_URL") or "http://127.0.0.1:8470"
+        token = os.environ.get("LASTSEEN_TOKEN", "") if token is None else token
+        self._transport = Transport(url, token.strip(), timeout, patience)
+
+    def request(self, method: str, path: str, body: Any = None, *, query: Mapping[str, Any] | None = None) -> Any:
+        """Any route that speaks JSON. The `path` begins with /v1/, and is already percent-encoded."""
+        if not path.startswith("/v1/") or not path.isascii() or not path.isprintable() or " " in path:
+            raise ValueError(f"a path must begin with /v1/ and be percent-encoded, unlike {path!r}")
+        return self._transport.json(method, path, body, query)
+
+    def status(self) -> replies.Status:
+        return cast(replies.Status, self._get("status"))
+
+    # Sweeps
+
+    def upload(self, sweep: Sweep | DetectionSweep, *, wait: bool = True) -> replies.Sweep:
+        """Sends it now, and with `wait` returns once answers reflect it. `Uploader` outlasts a lost network."""
+        body = io.BytesIO()
+        sweep.write(body)
+        return cast(replies.Sweep, self._transport.put_sweep(sweep.id, body, wait, self._transport.patience))
+
+    def sweep(self, id: str) -> replies.Sweep:
+        return cast(replies.Sweep, self._get("sweeps", id))
+
+    def sweeps(
+        self,
+        *,
+        location: str | None = None,
+        robot: str | None = None,
+        state: str | None = None,
+        since: Time | None = None,
+        until: Time | None = None,
+    ) -> Iterator[replies.SweepSummary]:
+        """Newest first."""
+        return self._list("sweeps", location=location, robot=robot, state=state, since=since, until=until)
+
+    def accept(self, sweep: str, *, baseline: bool | None = None) -> replies.Sweep:
+        """Lets a held sweep count. With `baseline=False` it is compared with what came before."""
+        return cast(replies.Sweep, self._post("sweeps", sweep, "accept", baseline=baseline))
+
+    def discard(self, sweep: str) -> replies.Sweep:
+        """Sets a held sweep aside."""
+        return cast(replies.Sweep, self._post("sweeps", sweep, "discard"))
+
+    def detection(self, id: str) -> replies.DetectionDetail:
+        return cast(replies.DetectionDetail, self._get("detections", id))
+
+    def detection_picture(self, id: str) -> bytes:
+        """A JPEG."""
+        return self._bytes("detections", id, "picture")
+
+    def sweep_picture(self, id: str, *, frame: int | None = None) -> bytes:
+        """A PNG of all its frames, or of one at full size, with the detections marked."""
+        return self._bytes("sweeps", id, *(() if frame is None else ("frames", frame)), "picture")
+
+    # Questions
+
+    def where(self, object: str, *, at: Time | None = None, as_of: Time | None = None) -> replies.Answer:
+        return cast(replies.Answer, self._get("objects", object, "where", at=at, as_of=as_of))
+
+    def where_all(
+        self,
+        *,
+        named: bool | None = None,
+        label: str | None = None,
+        location: str | None = None,
+        at: Time | None = None,
+        as_of: Time | None = None,
+    ) -> Iterator[replies.Answer]:
+        return self._list("where", named=named, label=label, location=location, at=at, as_of=as_of)
+
+    def object(self, object: str) -> replies.Object:
+        return cast(replies.Object, self._get("objects", object))
+
+    def objects(
+        self, *, named: bool | None = None, label: str | None = None, location: str | None = None
+    ) -> Iterator[replies.Object]:
+        return self._list("objects", named=named, label=label, location=location)
+
+    def history(self, object: str, *, since: Time | None = None) -> Iterator[replies.Spell]:
+        """The places where it was seen, newest first."""
+        return self._list("objects", object, "history", since=since)
+
+    def locations(self, *, map: str | None = None) -> Iterator[replies.Location]:
+        return self._list("locations", map=map)
+
+    def contents(
+        self, location: str, *, at: Time | None = None, min_probability: float | None = None
+    ) -> replies.LocationContents:
+        """A location, with the `objects` that are in it."""
+        return cast(replies.LocationContents, self._get("locations", location, at=at, min_probability=min_probability))
+
+    def search_plan(
+        self,
+        object: str,
+        start: str | tuple[float, float],
+        *,
+        map: str | None = None,
+        at: Time | None = None,
+        speed: float | None = None,
+        search_s: float | None = None,
+    ) -> list[replies.SearchStop]:
+        """The order of locations that finds it soonest, from a location or from (x, y)."""
+        origin = {"from": start} if isinstance(start, str) else {"x": start[0], "y": start[1]}
+        plan = self._get("objects", object, "search-plan", **origin, map=map, at=at, speed=speed, search_s=search_s)
+        return cast(list[replies.SearchStop], plan["stops"])
+
+    def patrol_hints(self, *, at: Time | None = None) -> list[replies.PatrolHint]:
+        return cast(list[replies.PatrolHint], self._get("patrol-hints", at=at)["hints"])
+
+    def events(
+        self,
+        *,
+        after: int | None = None,
+        since: Time | None = None,
+        object: str | None = None,
+        location: str | None = None,
+        type: str | None = None,
+    ) -> Iterator[replies.Event]:
+        """Those so far. To poll, give the last id that you have as `after`."""
+        return self._list("events", after=after, since=since, object=object, location=location, type=type)
+
+    # Names, outlines and corrections
+
+    def name(self, detection: str, name: str, *, same: bool = False) -> replies.Object:
+        """States that a detection is the object with this name, which with `same` may be in use."""
+        return cast(replies.Object, self._post("objects", name=name, detection=detection, same=same))
+
+    def point(
+        self,
+        sweep: str,
+        name: str,
+        *,
+        frame: int | None = None,
+        pixels: ArrayLike | None = None,
+        position: ArrayLike | None = None,
+        size: ArrayLike | None = None,
+        same: bool = False,
+    ) -> replies.Object:
+        """Names something that has never moved: by `frame` and `pixels`, or by `position` and `size`."""
+        place = given(frame=frame, pixels=pixels, position=position, size=size)
+        return cast(replies.Object, self._post("objects", name=name, sweep=sweep, same=same, **place))
+
+    def outline(self, location: str, polygon: ArrayLike, *, map: str | None = None) -> replies.Location:
+        body = given(polygon=np.asarray(polygon, float), map=map)
+        return cast(replies.Location, self._transport.json("PUT", path_of("locations", location), body, {"wait": True}))
+
+    def rename(self, object: str, name: str) -> replies.Correction:
+        return self._correct("objects", object, "rename", name=name)
+
+    def merge(self, object: str, into: str) -> replies.Correction:
+        return self._correct("objects", object, "merge", into=into)
+
+    def split(self, object: str, detection: str, *, name: str | None = None) -> replies.Correction:
+        return self._correct("objects", object, "split", detection=detection, name=name)
+
+    def forget(self, object: str) -> replies.Correction:
+        return self._correct("objects", object, "forget")
+
+    def here(
+        self, object: str, location: str, *, position: ArrayLike | None = None, time: Time | None = None
+    ) -> replies.Correction:
+        return self._correct("objects", object, "here", location=location, position=position, time=time)
+
+    def not_there(
+        self, object: str, location: str, *, position: ArrayLike | None = None, time: Time | None = None
+    ) -> replies.Correction:
+        return self._correct("objects", object, "not-there", location=location, position=position, time=time)
+
+    def ignore(self, location: str, polygon: ArrayLike, *, heights: ArrayLike | None = None) -> replies.Correction:
+        return self._correct("locations", location, "ignore", polygon=polygon, heights=heights)
+
+    def corrections(self) -> Iterator[replies.Correction]:
+        """Newest first."""
+        return self._list("corrections")
+
+    def undo(self, correction: int) -> replies.Correction:
+        return self._correct("corrections", correction, "undo")
+
+    def _get(self, *segments: Any, **query: Any) -> Any:
+        return self._transport.json("GET", path_of(*segments), query=query)
+
+    def _bytes(self, *segments: Any) -> bytes:
+        return self._transport.fetch("GET", path_of(*segments), None, "", {}, self._transport.patience)
+
+    def _list(self, *segments: Any, **query: Any) -> Iterator[Any]:
+        cursor = None
+        while True:
+            page = self._get(*segments, **query, cursor=cursor)
+            yield from page["items"]
+            if (cursor := page["next"]) is None:
+                return
+
+    def _post(self, *segments: Any, **fields: Any) -> Any:
+        return self._transport.json("POST", path_of(*segments), given(**fields))
+
+    def _correct(self, *segments: Any, **fields: Any) -> replies.Correction:
+        return cast(replies.Correction, self._post(*segments, **fields))

@@ -1,0 +1,176 @@
+"""Sends a spool's sweeps in the background, for as long as it takes."""
+
+import logging
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from . import replies
+from ._client import Client
+from ._errors import Busy, Conflict, Error, Invalid
+from ._spool import Refused, Spool, body_of, id_of
+from ._sweep import DetectionSweep, Sweep
+from ._text import printable, quoted
+
+_log = logging.getLogger("lastseen")
+_FIRST_PAUSE_S = 1.0
+_LONGEST_PAUSE_S = 60.0
+_T = TypeVar("_T")
+
+
+def _tell(callback: Callable[[_T], object] | None, value: _T) -> None:
+    try:
+        if callback:
+            callback(value)
+    except Exception:
+        _log.exception("an uploader's callback failed")
+
+
+def _log_stored(sweep: replies.Sweep) -> None:
+    level = logging.INFO if sweep["state"] in ("done", "queued") else logging.WARNING
+    _log.log(level, "sweep %s is %s", quoted(sweep["id"]), printable(sweep["state"]))
+    for warning in sweep["warnings"]:
+        _log.warning("sweep %s: %s: %s", quoted(sweep["id"]), printable(warning["code"]), printable(warning["detail"]))
+
+
+class Uploader:
+    """Keeps sweeps in the folder `spool` until the daemon has them, and sends them oldest first from a thread.
+
+    That thread logs to the logger "lastseen", calls `on_stored` with the daemon's reply to each sweep, and calls
+    `on_refused` for each that is set aside.
+    """
+
+    def __init__(
+        self,
+        spool: str | os.PathLike[str],
+        client: Client | None = None,
+        *,
+        on_stored: Callable[[replies.Sweep], object] | None = None,
+        on_refused: Callable[[Refused], object] | None = None,
+    ) -> None:
+        self._transport = (client or Client())._transport
+        self._spool = Spool(Path(spool).expanduser().absolute())
+        self._on_stored, self._on_refused = on_stored, on_refused
+        self._changed = threading.Condition()
+        self._closed = False
+        self._idle = False
+        self._requests = 0  # How often the thread has been told to try now.
+        self._failed_request = -1  # The newest of those after which it tried and failed.
+        self._thread = threading.Thread(target=self._run, name="lastseen-uploader", daemon=True)
+        self._thread.start()
+
+    def put(self, sweep: Sweep | DetectionSweep) -> None:
+        """Returns once the sweep is safely on this machine's disk. It never waits for the network."""
+        if self._closed:
+            raise Error("the uploader is closed")
+        self._spool.add(sweep)
+        self._wake()
+
+    def pending(self) -> list[str]:
+        """The ids of the sweeps that are yet to be sent, oldest first."""
+        with self._changed:
+            return [id_of(entry) for entry in self._spool.queued()]
+
+    def refused(self) -> list[Refused]:
+        with self._changed:
+            return self._spool.refused()
+
+    def retry_refused(self) -> None:
+        """Queues them again, as after a limit of the daemon was raised."""
+        with self._changed:
+            self._spool.requeue()
+            self._wake()
+
+    def flush(self, timeout: float | None = None) -> bool:
+        """Waits until nothing is pending, or for `timeout` seconds, and says whether nothing is."""
+        with self._changed:
+            self._wake()
+            self._changed.wait_for(lambda: self._idle or self._closed, timeout)
+            return not self._spool.queued()
+
+    def close(self) -> None:
+        """Stops once the upload in progress ends. What is pending stays, for the next uploader on this folder."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        self._thread.join()
+        self._spool.close()
+
+    def __enter__(self) -> "Uploader":
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        """Sends what can be sent now, and closes."""
+        try:
+            if kind is None:
+                with self._changed:
+                    request = self._wake()
+                    self._changed.wait_for(lambda: self._idle or self._closed or self._failed_request >= request)
+        finally:
+            self.close()
+
+    def _wake(self) -> int:
+        with self._changed:
+            self._idle = False
+            self._requests += 1
+            self._changed.notify_all()
+            return self._requests
+
+    def _run(self) -> None:
+        pause, last_complaint = _FIRST_PAUSE_S, ""
+        while not self._closed:
+            request = self._requests
+            try:
+                if self._send_oldest():
+                    pause, last_complaint = _FIRST_PAUSE_S, ""
+                else:
+                    self._rest(request)
+            except Exception as error:  # Whatever it is, the sweeps are still on disk, and it may pass.
+                if (complaint := printable(error)) != last_complaint:
+                    _log.warning("sweeps are kept until they can be sent: %s", last_complaint := complaint)
+                self._back_off(
+                    request, error.retry_after if isinstance(error, Busy) else pause, isinstance(error, Busy)
+                )
+                pause = min(2 * pause, _LONGEST_PAUSE_S)
+
+    def _rest(self, request: int) -> None:
+        with self._changed:
+            self._idle = self._requests == request
+            self._changed.notify_all()
+            self._changed.wait_for(lambda: self._closed or self._requests > request)
+
+    def _back_off(self, request: int, seconds: float, in_full: bool) -> None:
+        """A new sweep or a flush cuts the pause short, unless the daemon asked for it."""
+        with self._changed:
+            self._failed_request = request
+            self._changed.notify_all()
+            self._changed.wait_for(lambda: self._closed or (not in_full and self._requests > request), seconds)
+
+    def _send_oldest(self) -> bool:
+        if not (entries := self._spool.queued()):
+            return False
+        entry = entries[0]
+        if not id_of(entry) or not body_of(entry).is_file():
+            self._set_aside(entry, "its folder in the spool lacks a file")
+            return True
+        try:
+            with body_of(entry).open("rb") as body:
+                reply = self._transport.put_sweep(id_of(entry), body, wait=True, patience=0)
+        except (Invalid, Conflict) as error:
+            self._set_aside(entry, error.detail)
+            return True
+        with self._changed:
+            self._spool.remove(entry)
+        _log_stored(reply)
+        _tell(self._on_stored, reply)
+        return True
+
+    def _set_aside(self, entry: Path, reason: str) -> None:
+        with self._changed:
+            refused = self._spool.refuse(entry, reason)
+        _log.error(
+            "sweep %s was refused, and is kept in %s: %s", quoted(refused.id), quoted(refused.path), printable(reason)
+        )
+        _tell(self._on_refused, refused)

@@ -1,0 +1,183 @@
+"""The types of the daemon's replies. They are plain dicts, to which a newer daemon may add fields."""
+
+from typing import Any, TypedDict
+
+
+class Status(TypedDict):
+    version: str
+    pending: int
+    fault: str | None
+    locations: int
+    objects: int
+    named_objects: int
+    sweeps: int
+    failed_sweeps: int
+    held_sweeps: int
+    newest_sweep: str | None
+
+
+class SweepWarning(TypedDict):
+    code: str
+    detail: str
+
+
+class Detection(TypedDict):
+    id: str
+    source: str
+    position: list[float]
+    size: list[float]
+    label: str | None
+    object: str | None
+    name: str | None
+    probability: float
+
+
+class DetectionDetail(Detection):
+    sweep: str
+    location: str
+    time: str
+    points: list[list[float]]
+    colors: list[list[int]]
+
+
+class SweepSummary(TypedDict):
+    id: str
+    location: str
+    map: str
+    time: str
+    robot: str | None
+    state: str
+    frame_count: int
+    detection_count: int
+    metadata: dict[str, Any]
+    warnings: list[SweepWarning]
+
+
+class Sweep(SweepSummary):
+    detections: list[Detection]
+
+
+class LastSeen(TypedDict):
+    time: str
+    location: str
+    detection: str | None
+    probability: float
+
+
+class Object(TypedDict):
+    id: str
+    name: str | None
+    label: str | None
+    existence: float
+    position: list[float] | None
+    size: list[float]
+    last_seen: LastSeen | None
+
+
+class Content(Object):
+    probability: float
+
+
+class LastSweep(TypedDict):
+    id: str
+    time: str
+
+
+class Location(TypedDict):
+    name: str
+    former_names: list[str]
+    map: str
+    polygon: list[list[float]] | None
+    polygon_given: bool
+    last_sweep: LastSweep | None
+
+
+class LocationContents(Location):
+    objects: list[Content]
+
+
+class Hypothesis(TypedDict):
+    location: str
+    map: str
+    probability: float
+    position: list[float]
+    covariance: list[list[float]]
+    basis: str
+    last_checked: str | None
+    viewpoint: dict[str, Any] | None
+
+
+class Answer(TypedDict):
+    id: str
+    name: str | None
+    label: str | None
+    at: str
+    hypotheses: list[Hypothesis]
+    locations: dict[str, float]
+    gone: float
+    last_seen: LastSeen | None
+
+
+class Spell(TypedDict):
+    location: str
+    position: list[float] | None
+    first_seen: str
+    last_seen: str
+    sightings: int
+    probability: float
+    detection: str | None
+    first_detection: str | None
+    picture: str | None
+
+
+class Party(TypedDict):
+    id: str
+    name: str | None
+
+
+class Correction(TypedDict):
+    id: int
+    type: str
+    made: str
+    undone: str | None
+    object: Party | None
+    into: Party | None
+    name: str | None
+    detection: str | None
+    location: str | None
+    position: list[float] | None
+    polygon: list[list[float]] | None
+    heights: list[float] | None
+    time: str | None
+
+
+Event = TypedDict(
+    "Event",
+    {
+        "id": int,
+        "type": str,
+        "time": str,
+        "object": str | None,
+        "name": str | None,
+        "location": str,
+        "from": str | None,
+        "position": list[float] | None,
+        "probability": float,
+        "sweep": str | None,
+    },
+)
+
+
+class SearchStop(TypedDict):
+    location: str
+    map: str
+    position: list[float]
+    probability: float
+    found_by_then: float
+    seconds: float
+
+
+class PatrolHint(TypedDict):
+    location: str
+    bits: float
+    last_sweep: str | None
