@@ -3,11 +3,12 @@
 from datetime import datetime, timezone
 
 MAX_NAME_BYTES = 200
+_JOINERS = "\u200c\u200d"  # Part of ordinary Persian words, and of emoji.
 
 
 def printable(text: object) -> str:
     """With control characters escaped, so that a name cannot steer a terminal or forge a line of a log."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(text))
+    return "".join(c if c.isprintable() or c in _JOINERS else c.encode("unicode_escape").decode() for c in str(text))
 
 
 def quoted(text: object) -> str:

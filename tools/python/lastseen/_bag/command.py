@@ -1,5 +1,6 @@
 """`lastseen-bag`."""
 
+import io
 import sys
 from collections.abc import Sequence
 
@@ -15,6 +16,8 @@ def _fail(message: object, code: int) -> int:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # The locale may lack a name's letters.
     parser = make_parser()
     arguments = parser.parse(sys.argv[1:] if words is None else words)
     check(parser, arguments)
