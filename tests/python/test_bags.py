@@ -1,6 +1,13 @@
+import fcntl
 import json
+import os
+import struct
+import subprocess
+import sys
+import termios
 from dataclasses import replace
 from datetime import datetime, timezone
+from pathlib import Path
 
 import lastseen
 import numpy as np
@@ -240,3 +247,16 @@ def test_bag_that_was_cut_short_is_refused(bag, bag_command, tmp_path, storage, 
 )
 def test_wrong_usage_exits_with_2(bag_command, flags):
     assert "See lastseen-bag --help" in bag_command("a.bag", *flags.split(), expect=2).notes
+
+
+def test_installed_command_shows_progress_on_a_terminal_and_survives_an_ascii_locale(bag, tmp_path):
+    screen, terminal = os.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
+    words = [bag(patrol(PAN)), "--location", "lab", "--output", tmp_path / "Küche"]
+    command, environment = Path(sys.executable).with_name("lastseen-bag"), {**os.environ, "PYTHONIOENCODING": "ascii"}
+    printed = subprocess.check_output([command, *words], stderr=terminal, env=environment, text=True)
+    shown = os.read(screen, 4096).decode()
+    os.close(screen)
+    os.close(terminal)
+    assert "K\\xfcche" in printed
+    assert ("Reading:" in shown, "Sweep 1 of 1:" in shown) == (True, True)

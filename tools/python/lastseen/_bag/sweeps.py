@@ -87,12 +87,15 @@ def _with_messages(bag: Bag, keys: list[Shot]) -> Iterator[tuple[int, dict[tuple
 
 
 def read_frames(bag: Bag, planned: Plan, title: str, skips: Skips) -> list[Frame]:
-    frames = {}
+    frames, unread = {}, len(planned.keys)
     for index, messages in progress(_with_messages(bag, planned.keys), title, len(planned.keys), "frames"):
+        unread -= 1
         key = planned.keys[index]
         color = (key.color.stamp, messages[key.color.topic, key.color.stamp]) if key.color else None
         try:
             frames[index] = key.rig.frame(key.stamp, messages[key.depth.topic, key.stamp], color, skips)
         except Unusable as fault:
             skips.add(fault)
+    if unread:
+        skips.add(Unusable("unreadable", "the bag's index does not lead to them"), unread)
     return [frames[index] for index in sorted(frames)]
