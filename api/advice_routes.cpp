@@ -64,7 +64,7 @@ Response get_grid(Engine& engine, const Request& request, bool as_picture) {
   const Answer answer = queries.where(queries.object(request.captured[0]), time_asked(request));
   const std::string map = map_asked(queries, request, answer);
   const FloorGrid grid = floor_grid(queries, answer, map, request.number("cell", 0.01, 100).value_or(0.1));
-  if (as_picture) return {.content_type = "image/png", .body = floor_picture(grid)};
+  if (as_picture) return {.content_type = "image/png", .body = floor_picture(queries, grid, map)};
   Json rows = Json::array();
   for (int v = 0; v < grid.cells.height; ++v) {
     Json& row = rows.emplace_back(Json::array());

@@ -4,8 +4,9 @@
 
 namespace lastseen {
 
-const std::vector<std::string> kSweepStates{"queued", "done", "failed"};
-const std::vector<std::string> kEventKinds{"appeared", "moved", "jumped", "missing", "retracted"};
+const std::vector<std::string> kSweepStates{"queued", "done", "failed", "held", "discarded"};
+const std::vector<std::string> kEventKinds{"appeared",  "moved", "jumped",      "missing",
+                                           "retracted", "stuck", "new_baseline"};
 
 namespace {
 
@@ -104,11 +105,13 @@ Json location_json(const Queries& queries, const Location& location) {
   const auto latest = list_sweeps(
       queries.database(), {.location = location.id, .with_merged = family.size() > 1, .state = SweepState::kDone},
       std::nullopt, 1);
+  const auto newest = neighbour_with_images(queries.database(), {.location = location.id, .time = Time::max()}, false);
   return {{"name", location.name},
           {"former_names", queries.atlas().former_names_of(location.id)},
           {"map", location.map()},
           {"polygon", outline.size() < 3 ? Json() : write_polygon(outline)},
           {"polygon_given", !location.outline.empty()},
+          {"held_in_a_row", newest && newest->stage == Stage::kHeld ? newest->held_in_a_row : 0},
           {"last_sweep",
            latest.empty() ? Json() : Json{{"id", latest.front().id}, {"time", format_time(latest.front().time)}}}};
 }
@@ -162,11 +165,12 @@ Json event_json(const Queries& queries, const Event& event) {
   return {{"id", event.id},
           {"type", kEventKinds[static_cast<int>(event.kind)]},
           {"time", format_time(event.time)},
-          {"object", object_id_text(event.object)},
+          {"object", event.sweep == 0 ? Json(object_id_text(event.object)) : Json()},
+          {"sweep", event.sweep != 0 ? Json(get_sweep(queries.database(), event.sweep).id) : Json()},
           {"name", name_of(queries, event.object)},
           {"location", name_of_location(queries, event.location)},
           {"from", event.origin ? Json(name_of_location(queries, *event.origin)) : Json()},
-          {"position", position_json(queries, event.location, event.position)},
+          {"position", event.sweep == 0 ? position_json(queries, event.location, event.position) : Json()},
           {"probability", rounded(event.probability)}};
 }
 

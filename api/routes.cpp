@@ -19,6 +19,7 @@ Response get_status(Engine& engine) {
                         {"named_objects", queries.belief().named_objects()},
                         {"sweeps", last_sweep_number(queries.database())},
                         {"failed_sweeps", count_sweeps(queries.database(), SweepState::kFailed)},
+                        {"held_sweeps", count_sweeps(queries.database(), SweepState::kHeld)},
                         {"newest_sweep", newest ? Json(format_time(*newest)) : Json()}});
 }
 
@@ -48,6 +49,7 @@ std::vector<Route> make_routes(Engine& engine) {
                     .handler = [&](Request&) { return get_status(engine); }});
   add_sweep_routes(routes, engine);
   add_location_routes(routes, engine);
+  add_floor_plan_routes(routes, engine);
   add_object_routes(routes, engine);
   add_correction_routes(routes, engine);
   add_advice_routes(routes, engine);
@@ -55,7 +57,7 @@ std::vector<Route> make_routes(Engine& engine) {
       {.method = "GET",
        .path = "/v1/events",
        .id = "listEvents",
-       .summary = "What happened to objects, in the order in which it became known.",
+       .summary = "What happened to objects and locations, in the order in which it became known.",
        .parameters = paged({{"after", "integer", "Only events with a greater id; poll with the last that you have."},
                             {"since", "time", "Only events at this time or later."},
                             {"object", "string", "Only those about this object."},

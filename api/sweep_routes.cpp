@@ -18,15 +18,31 @@ Upload upload_of(Request& request, const Engine& engine) {
   return read_upload(*request.body_file, engine.scratch(), limits);
 }
 
-Response put_sweep(Engine& engine, Request& request) {
-  const std::string id = request.captured[0];
-  const bool wait = request.flag("wait").value_or(false);
-  const Ticket ticket = engine.put_sweep(id, upload_of(request, engine));
+Response sweep_reply(Engine& engine, const std::string& id, Ticket ticket, bool wait) {
   const auto reply = [&engine, id](bool reflected) {
     const Queries queries(engine);
     return json_response(sweep_json(queries, queries.sweep(id)), reflected ? 200 : 202);
   };
   return wait ? once_reflected(engine, ticket, reply) : reply(false);
+}
+
+Response put_sweep(Engine& engine, Request& request) {
+  const std::string id = request.captured[0];
+  const bool wait = request.flag("wait").value_or(false);
+  const std::string clock = request.header("lastseen-clock");
+  Upload upload = upload_of(request, engine);
+  check_clock(upload.manifest,
+              clock.empty() ? std::nullopt : std::optional(parse_time(clock, "the header Lastseen-Clock")));
+  return sweep_reply(engine, id, engine.put_sweep(id, std::move(upload)), wait);
+}
+
+Response rule_on_sweep(Engine& engine, const Request& request, bool accepts) {
+  const Json document = request.body.empty() ? Json::object() : body_json(request, engine);
+  const Field body(document, "the body");
+  accepts ? body.allow_only({"baseline"}) : body.allow_only({});
+  const std::string id = Queries(engine).sweep(request.captured[0]).id;
+  const bool as_baseline = !body.find("baseline") || body["baseline"].boolean();
+  return sweep_reply(engine, id, accepts ? engine.accept_sweep(id, as_baseline) : engine.discard_sweep(id), true);
 }
 
 Response get_sweep(Engine& engine, const Request& request) {
@@ -83,6 +99,27 @@ SweepViews views_of(Engine& engine, const Request& request) {
   return {queries, queries.sweep(request.captured[0])};
 }
 
+const Parameter kCloudFormat{"format", "string", "`ply`, the default, or `pcd`."};
+
+Response cloud_reply(const Request& request, const std::vector<ColoredPoint>& points) {
+  const auto format = static_cast<CloudFormat>(request.choice("format", {"ply", "pcd"}).value_or(0));
+  return {.content_type = "application/octet-stream", .body = write_cloud(points, format)};
+}
+
+Response get_detection_cloud(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  const DetectionRecord record = resolve_detection(queries.database(), request.captured[0]);
+  const PlacedSpecimen specimen = placed_specimen(queries.database(), record.detection.stay);
+  if (specimen.points.empty())
+    fail(Fault::kNotFound, "detection {} has no points, since it was supplied", quote(request.captured[0]));
+  std::vector<ColoredPoint> points;
+  for (std::size_t i = 0; i < specimen.points.size(); ++i) {
+    points.push_back({queries.atlas().at(record.location).map_from_local() * specimen.points[i],
+                      specimen.colors.empty() ? Rgb{160, 160, 160} : specimen.colors[i]});
+  }
+  return cloud_reply(request, points);
+}
+
 Response get_frame(Engine& engine, const Request& request) {
   const auto number = parse_integer(request.captured[1]);
   if (!number) fail(Fault::kNotFound, "there is no frame {}; they count from 0", quote(request.captured[1]));
@@ -120,6 +157,21 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "A sweep as it stands now; later sweeps may add detections to it.",
                     .reply = "Sweep",
                     .handler = [&](Request& request) { return get_sweep(engine, request); }});
+  routes.push_back({.method = "POST",
+                    .path = "/v1/sweeps/{id}/accept",
+                    .id = "acceptSweep",
+                    .summary = "Believe a held sweep, and start its location's memory anew from it.",
+                    .body = "Acceptance",
+                    .reply = "Sweep",
+                    .statuses = {200, 202},
+                    .handler = [&](Request& request) { return rule_on_sweep(engine, request, true); }});
+  routes.push_back({.method = "POST",
+                    .path = "/v1/sweeps/{id}/discard",
+                    .id = "discardSweep",
+                    .summary = "Set aside a sweep that is held, or was accepted.",
+                    .reply = "Sweep",
+                    .statuses = {200, 202},
+                    .handler = [&](Request& request) { return rule_on_sweep(engine, request, false); }});
   routes.push_back(
       {.method = "GET",
        .path = "/v1/sweeps/{id}/picture",
@@ -135,15 +187,21 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "One frame likewise, in the pixels that pointing uses.",
                     .reply = "image/png",
                     .handler = [&](Request& request) { return get_frame(engine, request); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/sweeps/{id}/cloud",
+       .id = "getSweepCloud",
+       .summary = "Its aligned points on the map, coloured likewise.",
+       .parameters = {kCloudFormat},
+       .reply = "application/octet-stream",
+       .handler = [&](Request& request) { return cloud_reply(request, views_of(engine, request).cloud()); }});
   routes.push_back({.method = "GET",
-                    .path = "/v1/sweeps/{id}/cloud",
-                    .id = "getSweepCloud",
-                    .summary = "Its aligned points on the map, as a PLY file coloured likewise.",
+                    .path = "/v1/detections/{id}/cloud",
+                    .id = "getDetectionCloud",
+                    .summary = "A detection's points on the map, as a file.",
+                    .parameters = {kCloudFormat},
                     .reply = "application/octet-stream",
-                    .handler = [&](Request& request) {
-                      return Response{.content_type = "application/octet-stream",
-                                      .body = views_of(engine, request).cloud()};
-                    }});
+                    .handler = [&](Request& request) { return get_detection_cloud(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/detections/{id}",
                     .id = "getDetection",

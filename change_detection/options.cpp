@@ -13,6 +13,9 @@ void ChangeOptions::declare(OptionTable& table) {
   table.number("changes.max_range_m", max_range_m, 0.3, 60, "Changes farther than this from the camera are ignored.");
   table.number("changes.key_frames", key_frames, 1, 5000,
                "The most frames used from one sweep; those with the most alike poses go first.");
+  table.number(
+      "changes.take_over_after", take_over_after, 0, 1000,
+      "This many held sweeps in a row that agree with each other become the baseline; 0 leaves it to an operator.");
 }
 
 }  // namespace lastseen

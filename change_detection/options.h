@@ -14,6 +14,7 @@ struct ChangeOptions {
   double max_size_m = 2.5;
   double max_range_m = 6;
   int key_frames = 160;
+  int take_over_after = 0;
 
   void declare(OptionTable& table);
 };

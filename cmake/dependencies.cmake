@@ -30,5 +30,7 @@ import_libraries(mimalloc HEADER mimalloc.h SUFFIXES mimalloc-2.0 mimalloc-2.1 L
 import_libraries(opencv_codecs HEADER opencv2/imgcodecs.hpp SUFFIXES opencv4 LIBRARIES opencv_core opencv_imgcodecs opencv_imgproc)
 import_libraries(pcl HEADER pcl/point_cloud.h SUFFIXES pcl-1.15 pcl-1.14 pcl-1.13 pcl-1.12
                  LIBRARIES pcl_common pcl_kdtree pcl_octree pcl_sample_consensus)
+import_libraries(pugixml HEADER pugixml.hpp LIBRARIES pugixml)
 import_libraries(toml HEADER toml++/toml.h)
 import_libraries(xxhash HEADER xxhash.h LIBRARIES xxhash)
+import_libraries(yaml HEADER yaml-cpp/yaml.h LIBRARIES yaml-cpp)

@@ -1,6 +1,7 @@
 #include "core/file.h"
 
 #include <fcntl.h>
+#include <iconv.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,6 +10,7 @@
 #include <cerrno>
 #include <cstdlib>
 #include <fstream>
+#include <memory>
 #include <system_error>
 
 #include "core/error.h"
@@ -116,8 +118,19 @@ std::string read_file(const fs::path& path, std::uint64_t max_bytes) {
 std::string read_text_file(const fs::path& path, std::uint64_t max_bytes) {
   std::string text = read_file(path, max_bytes);
   if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
-    fail(Fault::kMalformed, "{} is UTF-16; save it as UTF-8", printable(path.string()));
+    std::string converted(2 * text.size(), '\0');
+    char* in = text.data();
+    char* out = converted.data();
+    std::size_t in_left = text.size();
+    std::size_t out_left = converted.size();
+    const std::unique_ptr<void, int (*)(iconv_t)> converter(iconv_open("UTF-8", "UTF-16"), iconv_close);
+    iconv(converter.get(), &in, &in_left, &out, &out_left);
+    if (in_left != 0) fail(Fault::kMalformed, "{} is damaged UTF-16; save it as UTF-8", printable(path.string()));
+    text = converted.substr(0, converted.size() - out_left);
   }
+  if (text.find('\0') != std::string::npos)
+    fail(Fault::kMalformed, "{} has zero bytes, so it is not text or is UTF-16; save it as UTF-8",
+         printable(path.string()));
   return text.starts_with("\xEF\xBB\xBF") ? text.substr(3) : text;
 }
 

@@ -50,7 +50,7 @@ class File {
 
 /// The content of a regular file or a pipe, refused when it passes `max_bytes`.
 std::string read_file(const fs::path& path, std::uint64_t max_bytes = 1U << 30U);
-/// Likewise, as UTF-8 without a byte order mark. UTF-16, as Windows tools write it, is refused by name.
+/// Likewise, without a byte order mark. UTF-16, as Windows tools write it, comes as UTF-8.
 std::string read_text_file(const fs::path& path, std::uint64_t max_bytes);
 void write_file(const fs::path& path, std::string_view bytes);
 

@@ -16,6 +16,13 @@ std::string printable(std::string_view text);
 /// A user's text for a message: printable, in double quotes, and cut short when long.
 std::string quote(std::string_view text);
 
+/// Without the blanks around it, including non-breaking spaces.
+std::string_view trimmed(std::string_view text);
+/// ASCII letters only.
+std::string lowered(std::string_view text);
+/// With any line ends, which are left out.
+std::vector<std::string_view> split_lines(std::string_view text);
+
 /// The runs of `text` between blanks and line ends.
 std::vector<std::string_view> split_words(std::string_view text);
 

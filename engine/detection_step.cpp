@@ -6,6 +6,7 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "engine/binding.h"
+#include "engine/holding.h"
 #include "engine/horizon.h"
 #include "engine/pack_reader.h"
 #include "formats/images.h"
@@ -85,7 +86,7 @@ void bind_pointings(Database& database, const SweepRecord& sweep, const Changes&
 
 /// Whether the log has changed, while a sweep was being processed, in a way that bears on it.
 bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t moves, const SweepInput& input) {
-  return std::ssize(map_moves(database)) != moves ||
+  return std::ssize(map_moves(database)) != moves || get_sweep(database, sweep.number).ruling != sweep.ruling ||
          !std::ranges::equal(pointings_in(database, sweep.number), input.pointings,
                              [](const auto& a, const auto& b) { return a.id == b.id; });
 }
@@ -138,8 +139,7 @@ void DetectionStep::roll_back(const SweepRecord& sweep) {
 
 SweepInput DetectionStep::input_for(Database& database, const SweepRecord& sweep) {
   SweepInput input{.number = sweep.number, .frames = frames_of(database, sweep.number)};
-  const Pose local_from_map = atlases_.get(database)->at(sweep.location).require_local_from(sweep.map, sweep.time);
-  for (Frame& frame : input.frames) frame.map_from_camera = local_from_map * frame.map_from_camera;
+
   for (const Statement& statement : pointings_in(database, sweep.number))
     input.pointings.push_back({statement.id, statement.part, statement.position, statement.size});
   input.identify = [this, &database, retired = retired_stays(database, sweep.location)](const NewStay& stay) mutable {
@@ -159,9 +159,24 @@ void DetectionStep::run(SweepRecord sweep) {
   SweepInput input = input_for(**snapshot, sweep);
   input.reader = images.reader();
   std::optional<Changes> changes;
+  Judgement verdict;
   try {
-    changes = detect_changes(latest_memory(**snapshot, sweep.location), input, cache_, options_.changes);
-    images.add_warnings(changes->warnings);
+    const auto atlas = atlases_.get(**snapshot);
+    const Location& location = atlas->at(sweep.location);
+    LocationMemory memory = latest_memory(**snapshot, sweep.location);
+    verdict = judge(**snapshot, sweep, input, location, memory, cache_, options_);
+    if (verdict.held) {
+      sweep.stage = sweep.ruling == Ruling::kDiscarded ? Stage::kDiscarded : Stage::kHeld;
+      sweep.findings = verdict.warnings;
+    } else {
+      // Open stays and landmarks are kept, so that what is still there keeps its identity.
+      if (verdict.baseline) memory.frames.clear();
+      const Pose local_from_map = location.require_local_from(sweep.map, sweep.time);
+      for (Frame& frame : input.frames) frame.map_from_camera = local_from_map * frame.map_from_camera;
+      changes = detect_changes(std::move(memory), input, cache_, options_.changes);
+      std::ranges::copy(verdict.warnings, std::back_inserter(changes->warnings));
+      images.add_warnings(changes->warnings);
+    }
   } catch (const std::exception& error) {
     sweep.stage = Stage::kFailed;
     sweep.findings = {{"failed", error.what()}};
@@ -176,6 +191,8 @@ void DetectionStep::run(SweepRecord sweep) {
     update_sweep(*transaction, sweep);
     bind_pointings(*transaction, sweep, {});
   }
+  if (verdict.event && !has_event(*transaction, verdict.event->kind, sweep.number))
+    add_event(*transaction, *verdict.event);
   transaction.commit();
   for (const Warning& warning : sweep.findings)
     spdlog::warn("sweep {}: {}: {}", quote(sweep.id), warning.code, printable(warning.detail));

@@ -5,11 +5,15 @@
 
 #include <future>
 
+#include "engine/holding.h"
 #include "engine/location_changes.h"
 #include "engine/replay.h"
 #include "engine/undo.h"
+#include "formats/image_header.h"
+#include "formats/images.h"
 #include "storage/beliefs.h"
 #include "storage/detections.h"
+#include "storage/floor_plans.h"
 
 namespace lastseen {
 namespace {
@@ -43,6 +47,35 @@ Ticket Engine::put_sweep(const std::string& id, Upload upload) {
   check_name(id, "the sweep's id");
   if (upload.pack) upload.pack->sync();  // The slow part, while the database is still free.
   return accept([&](Database& database) { return log_sweep(database, store_, id, upload, stays_, options_); });
+}
+
+Ticket Engine::accept_sweep(const std::string& id, bool as_baseline) {
+  return accept([&](Database& database) { return log_acceptance(database, id, as_baseline, options_); });
+}
+
+Ticket Engine::discard_sweep(const std::string& id) {
+  return accept([&](Database& database) { return log_discarding(database, id, options_); });
+}
+
+FloorPlan Engine::put_floor_plan(FloorPlan plan, const std::string& picture) {
+  check_name(plan.map, "the map's name");
+  const ImageHeader header = checked_header(picture, "the body", options_.limits.image_pixels);
+  if (header.format != ImageFormat::kPng) fail(Fault::kInvalid, "the body must be a PNG, but is {}", header.describe());
+  const ColorImage image = decode_color(picture, "the body");
+  plan.width = image.width;
+  plan.height = image.height;
+  accept([&](Database& database) {
+    save_floor_plan(database, plan, picture);
+    return false;
+  });
+  return plan;
+}
+
+void Engine::remove_floor_plan(const std::string& map) {
+  accept([&](Database& database) {
+    lastseen::remove_floor_plan(database, map);
+    return false;
+  });
 }
 
 Ticket Engine::put_outline(const std::string& location, const std::optional<std::string>& map, const Polygon& outline) {

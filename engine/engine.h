@@ -6,6 +6,7 @@
 #include <shared_mutex>
 #include <thread>
 
+#include "core/floor_plan.h"
 #include "engine/corrections.h"
 #include "engine/detection_step.h"
 #include "engine/intake.h"
@@ -28,6 +29,12 @@ class Engine {
   ~Engine();
 
   Ticket put_sweep(const std::string& id, Upload upload);
+  /// An operator's word on a held sweep.
+  Ticket accept_sweep(const std::string& id, bool as_baseline);
+  Ticket discard_sweep(const std::string& id);
+  /// `picture` is a PNG, which gives the plan its size.
+  FloorPlan put_floor_plan(FloorPlan plan, const std::string& picture);
+  void remove_floor_plan(const std::string& map);
   Ticket put_outline(const std::string& location, const std::optional<std::string>& map, const Polygon& outline);
   Ticket rename_location(const std::string& location, const std::string& name);
   Ticket merge_location(const std::string& location, const std::string& into);

@@ -91,6 +91,12 @@ bool log_outline(Database& database, const std::string& name, const std::optiona
   const Atlas atlas(database);
   const Eigen::AlignedBox2d changed = bounds_of(local).extend(bounds_of(location.outline));
   bool work = track_again(database, location.id, options);
+  for (SweepRecord& sweep : unsealed_sweeps(database, location.id, options)) {
+    if (sweep.stage != Stage::kHeld) continue;
+    sweep.stage = Stage::kAwaitsDetection;  // It may have been held for lying outside the old outline.
+    update_sweep(database, sweep);
+    work = true;
+  }
   for (const auto& [id, sight] : sights(database)) {
     const Polygon corners{
         sight.min(), {sight.min().x(), sight.max().y()}, sight.max(), {sight.max().x(), sight.min().y()}};
@@ -152,7 +158,7 @@ bool log_map_move(Database& database, MapMove move, const std::optional<std::str
       const Pose fix = moved_location.require_local_from(sweep.map, sweep.time) *
                        before.at(sweep.location).require_local_from(sweep.map, sweep.time).inverse();
       if (fix.isApprox(Pose::Identity(), 1e-9) ||
-          (sweep.stage != Stage::kObserved && sweep.stage != Stage::kAwaitsDetection))
+          (sweep.stage != Stage::kObserved && sweep.stage != Stage::kAwaitsDetection && sweep.stage != Stage::kHeld))
         continue;
       correct(database, sweep, fix);
       work = true;

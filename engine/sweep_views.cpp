@@ -9,7 +9,6 @@
 #include "core/text.h"
 #include "engine/pack_reader.h"
 #include "formats/images.h"
-#include "formats/ply.h"
 #include "storage/memories.h"
 
 namespace lastseen {
@@ -149,7 +148,7 @@ std::string SweepViews::overview() const {
   return encode_png(sheet);
 }
 
-std::string SweepViews::cloud() const {
+std::vector<ColoredPoint> SweepViews::cloud() const {
   std::vector<ColoredPoint> points;
   std::unordered_set<std::uint64_t> taken;
   for (const Frame& frame : distinct_frames(frames_, kMaxCloudFrames)) {
@@ -163,7 +162,7 @@ std::string SweepViews::cloud() const {
       }
     }
   }
-  return write_ply(points);
+  return points;
 }
 
 }  // namespace lastseen

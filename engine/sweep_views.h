@@ -2,6 +2,7 @@
 
 #include "change_detection/cloud_tools.h"
 #include "engine/queries.h"
+#include "formats/cloud_files.h"
 
 namespace lastseen {
 
@@ -22,8 +23,8 @@ class SweepViews {
   std::string overview() const;
   /// A PNG at the size of the depth image.
   std::string frame(std::int64_t number) const;
-  /// A PLY file with a point for about every 2 cm.
-  std::string cloud() const;
+  /// A point for about every 2 cm, on the map.
+  std::vector<ColoredPoint> cloud() const;
 
  private:
   struct Mark {

@@ -4,6 +4,8 @@
 
 #include <array>
 
+#include "core/error.h"
+
 namespace lastseen {
 namespace {
 
@@ -86,6 +88,16 @@ std::optional<ImageHeader> read_image_header(std::string_view bytes) {
   if (bytes.starts_with("MM\0*"sv)) header = tiff_header({bytes, true});
   if (header.width == 0 || header.height == 0 || header.channels <= 0) return std::nullopt;
   return header;
+}
+
+ImageHeader checked_header(std::string_view bytes, std::string_view name, std::int64_t max_pixels) {
+  const auto header = read_image_header(bytes);
+  if (!header) fail(Fault::kInvalid, "{} is not a PNG, JPEG or TIFF image", name);
+  if (header->width > max_pixels / header->height) {
+    fail(Fault::kTooLarge, "{} is {}x{}, and the limit is {} pixels (limits.image_pixels)", name, header->width,
+         header->height, max_pixels);
+  }
+  return *header;
 }
 
 }  // namespace lastseen

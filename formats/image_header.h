@@ -25,5 +25,7 @@ struct ImageHeader {
 
 /// Nothing unless the bytes begin a PNG, JPEG or TIFF image.
 std::optional<ImageHeader> read_image_header(std::string_view bytes);
+/// Throws, with `name` as it is given, for anything else and for an image that is too large.
+ImageHeader checked_header(std::string_view bytes, std::string_view name, std::int64_t max_pixels);
 
 }  // namespace lastseen

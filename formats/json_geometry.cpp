@@ -80,6 +80,14 @@ Camera read_camera(const Field& field) {
   return camera;
 }
 
+std::optional<std::string> doubt_about_centre(const Camera& camera) {
+  const Eigen::Array2f suited(2 * camera.cx + 1, 2 * camera.cy + 1);
+  if ((suited / Eigen::Array2f(camera.width, camera.height) - 1).abs().maxCoeff() < 0.24F) return std::nullopt;
+  return fmt::format("the centre ({}, {}) suits images of about {:.0f}x{:.0f}, but these are {}x{}", camera.cx,
+                     camera.cy, 10 * std::round(suited.x() / 10), 10 * std::round(suited.y() / 10), camera.width,
+                     camera.height);
+}
+
 Pose rigid_pose(const Eigen::Matrix4d& matrix, std::string_view where) {
   const Eigen::RowVector4d last(0, 0, 0, 1);
   if (!matrix.allFinite()) fail(Fault::kInvalid, "{} must hold finite numbers", where);

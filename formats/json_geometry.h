@@ -11,6 +11,8 @@ Vec3 read_size(const Field& field);
 Polygon read_polygon(const Field& field);
 Camera read_camera(const Field& field);
 
+/// Says, with both sizes, that a camera's centre suits images of another size, if it does.
+std::optional<std::string> doubt_about_centre(const Camera& camera);
 /// A matrix, or a position and a quaternion. Rounding is taken out; anything that is not rigid is an error.
 Pose read_pose(const Field& field);
 

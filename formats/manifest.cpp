@@ -65,6 +65,8 @@ Frame read_frame(const Field& item, const Field& root, Manifest& manifest) {
     note_unknown(camera, {"width", "height", "fx", "fy", "cx", "cy", "depth_units_per_meter"}, manifest);
   }
   frame.camera = read_camera(camera);
+  if (const auto doubt = doubt_about_centre(frame.camera); doubt && manifest.frames.empty())
+    manifest.warnings.push_back({"off_centre", fmt::format("{}: {}", camera.where(), *doubt)});
   auto units = camera.find("depth_units_per_meter");
   if (!units && root.find("camera")) units = root["camera"].find("depth_units_per_meter");
   frame.depth_units_per_meter = units ? units->number(0.01, 1e6) : 0;
@@ -91,6 +93,21 @@ Feature read_feature(const Field& field, const Field& root, const Limits& limits
 }
 
 }  // namespace
+
+void check_clock(Manifest& manifest, std::optional<Time> senders_clock) {
+  const auto second = [](Time time) { return format_time(std::chrono::floor<std::chrono::seconds>(time)); };
+  if (senders_clock && std::chrono::abs(*senders_clock - now()) > std::chrono::minutes(2)) {
+    manifest.warnings.push_back(
+        {"wrong_clock", fmt::format("the sender's clock said {} when the daemon's said {}, so this sweep's time may be "
+                                    "wrong too; set the clock, as with NTP",
+                                    second(*senders_clock), second(now()))});
+  } else if (manifest.visit.time < std::chrono::sys_days(std::chrono::year(2000) / 1 / 1)) {
+    manifest.warnings.push_back(
+        {"wrong_clock",
+         fmt::format("it is dated {}, as by a robot whose clock was not set or that runs on simulated time",
+                     second(manifest.visit.time))});
+  }
+}
 
 Manifest read_image_manifest(const Json& document, const Limits& limits) {
   const Field root(document, "sweep.json");

@@ -19,6 +19,9 @@ struct Manifest {
   std::string metadata;  ///< A JSON object of the sender's own, or empty.
 };
 
+/// Warns of a sender's clock that is far from ours, or else of a sweep so old that no clock can have been set.
+void check_clock(Manifest& manifest, std::optional<Time> senders_clock);
+
 /// Reads `sweep.json`.
 Manifest read_image_manifest(const Json& document, const Limits& limits);
 Manifest read_detection_list(const Json& document, const Limits& limits);

@@ -46,7 +46,9 @@ class PcdReader {
     read_columns();
     width_ = whole(entry("WIDTH", 1)[0], "WIDTH", 50'000'000);
     height_ = whole(entry("HEIGHT", 1)[0], "HEIGHT", 50'000'000);
-    if (height_ == 1) bad("is not organised (HEIGHT is 1); it must have one point for each pixel of a camera");
+    if (height_ == 1 || width_ == 1)
+      bad(fmt::format("is not organised (it is {}x{}); it must have one point for each pixel of a camera", width_,
+                      height_));
     if (count() > 50'000'000) bad("has more than 50 million points");
     if (header_.contains("VIEWPOINT")) read_viewpoint();
     const std::string_view encoding = entry("DATA", 1)[0];

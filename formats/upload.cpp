@@ -93,13 +93,7 @@ class ImageChecker {
            quote(image.name), image.bytes, limits_.image_pixels);
     }
     const std::string bytes = pack_.read(image.offset, image.bytes);
-    const auto header = read_image_header(bytes);
-    if (!header) fail(Fault::kInvalid, "{} is not a PNG, JPEG or TIFF image", quote(image.name));
-    if (header->width > limits_.image_pixels / header->height) {
-      fail(Fault::kTooLarge, "{} is {}x{}, and the limit is {} pixels (limits.image_pixels)", quote(image.name),
-           header->width, header->height, limits_.image_pixels);
-    }
-    return {*header, digest_of(bytes)};
+    return {checked_header(bytes, quote(image.name), limits_.image_pixels), digest_of(bytes)};
   }
 
   const Files& files_;

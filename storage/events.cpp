@@ -6,11 +6,11 @@ namespace {
 template <class... Values>
 std::vector<Event> select_events(Database& database, const std::string& rest, const Values&... values) {
   Query query(database,
-              "SELECT id, kind, time, object, location, origin, stay, x, y, z, probability FROM events " + rest,
+              "SELECT id, kind, time, object, location, origin, stay, x, y, z, probability, sweep FROM events " + rest,
               values...);
   std::vector<Event> events;
   for (Event e; query.next(e.id, e.kind, e.time, e.object, e.location, e.origin, e.stay, e.position.x(), e.position.y(),
-                           e.position.z(), e.probability);) {
+                           e.position.z(), e.probability, e.sweep);) {
     events.push_back(e);
   }
   return events;
@@ -19,8 +19,12 @@ std::vector<Event> select_events(Database& database, const std::string& rest, co
 }  // namespace
 
 void add_event(Database& database, const Event& e) {
-  database.run("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", e.kind, e.time, e.object, e.location,
-               e.origin, e.stay, e.position.x(), e.position.y(), e.position.z(), e.probability);
+  database.run("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", e.kind, e.time, e.object,
+               e.location, e.origin, e.stay, e.position.x(), e.position.y(), e.position.z(), e.probability, e.sweep);
+}
+
+bool has_event(Database& database, EventKind kind, SweepNumber sweep) {
+  return database.one<int>("SELECT 1 FROM events WHERE object = 0 AND kind = ? AND sweep = ?", kind, sweep).has_value();
 }
 
 std::optional<Event> last_event_of(Database& database, ObjectId object) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/observation.h"
+#include "core/sweep.h"
 #include "storage/database.h"
 
 namespace lastseen {
@@ -12,6 +13,9 @@ enum class EventKind {
   kJumped = 2,    ///< To another location.
   kMissing = 3,
   kRetracted = 4,  ///< It turned out to be clutter, or another object.
+  // These are about a location, and have a sweep in place of an object.
+  kStuck = 5,
+  kNewBaseline = 6,
 };
 
 struct Event {
@@ -24,6 +28,7 @@ struct Event {
   StayId stay = 0;
   Vec3 position = Vec3::Zero();
   double probability = 0;
+  SweepNumber sweep = 0;
 };
 
 struct EventFilter {
@@ -35,6 +40,7 @@ struct EventFilter {
 
 /// Events are only ever appended.
 void add_event(Database& database, const Event& event);
+bool has_event(Database& database, EventKind kind, SweepNumber sweep);
 std::optional<Event> last_event_of(Database& database, ObjectId object);
 /// In the order in which they were added, from the first after `after`.
 std::vector<Event> list_events(Database& database, const EventFilter& filter, std::int64_t after, int limit);

@@ -22,10 +22,15 @@ void create_tables(Database& database) {
     CREATE TABLE map_moves (
       id INTEGER PRIMARY KEY, old_map TEXT NOT NULL, new_map TEXT NOT NULL, since INTEGER,
       location INTEGER REFERENCES locations, new_from_old BLOB NOT NULL) STRICT;
+    CREATE TABLE floor_plans (
+      map TEXT PRIMARY KEY, width INTEGER NOT NULL, height INTEGER NOT NULL, resolution REAL NOT NULL, x REAL NOT NULL,
+      y REAL NOT NULL, yaw REAL NOT NULL, picture BLOB NOT NULL) STRICT;
     CREATE TABLE sweeps (
       number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, location INTEGER NOT NULL REFERENCES locations,
       map TEXT NOT NULL, time INTEGER NOT NULL, robot TEXT NOT NULL, digest TEXT NOT NULL, frame_count INTEGER NOT NULL, warnings BLOB,
-      metadata TEXT NOT NULL, stage INTEGER NOT NULL, findings BLOB, coverage BLOB, ordinal INTEGER, step INTEGER) STRICT;
+      metadata TEXT NOT NULL, stage INTEGER NOT NULL, findings BLOB, coverage BLOB, ordinal INTEGER, step INTEGER,
+      ruling INTEGER NOT NULL DEFAULT 0, held_in_a_row INTEGER NOT NULL DEFAULT 0,
+      agreeing_in_a_row INTEGER NOT NULL DEFAULT 0) STRICT;
     CREATE INDEX sweeps_by_time ON sweeps (time, id);
     CREATE INDEX sweeps_by_location ON sweeps (location, time, id);
     CREATE INDEX sweeps_by_ordinal ON sweeps (location, ordinal) WHERE ordinal IS NOT NULL;
@@ -69,7 +74,7 @@ void create_tables(Database& database) {
     CREATE TABLE events (
       id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, time INTEGER NOT NULL, object INTEGER NOT NULL,
       location INTEGER NOT NULL REFERENCES locations, origin INTEGER REFERENCES locations, stay INTEGER NOT NULL,
-      x REAL NOT NULL, y REAL NOT NULL, z REAL NOT NULL, probability REAL NOT NULL) STRICT;
+      x REAL NOT NULL, y REAL NOT NULL, z REAL NOT NULL, probability REAL NOT NULL, sweep INTEGER NOT NULL) STRICT;
     CREATE INDEX events_by_object ON events (object);
   )sql");
 }

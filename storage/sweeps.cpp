@@ -13,15 +13,16 @@ std::vector<SweepRecord> select_sweeps(Database& database, const std::string& re
   Query query(
       database,
       "SELECT number, id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, findings, "
-      "coverage, ordinal, step FROM sweeps " +
+      "coverage, ordinal, step, ruling, held_in_a_row, agreeing_in_a_row FROM sweeps " +
           rest,
       values...);
   std::vector<SweepRecord> sweeps;
   Blob warnings;
   Blob findings;
   Blob coverage;
-  for (SweepRecord s; query.next(s.number, s.id, s.location, s.map, s.time, s.robot, s.digest, s.metadata,
-                                 s.frame_count, warnings, s.stage, findings, coverage, s.ordinal, s.step);
+  for (SweepRecord s;
+       query.next(s.number, s.id, s.location, s.map, s.time, s.robot, s.digest, s.metadata, s.frame_count, warnings,
+                  s.stage, findings, coverage, s.ordinal, s.step, s.ruling, s.held_in_a_row, s.agreeing_in_a_row);
        s = {}) {
     decode(warnings, s.warnings);
     decode(findings, s.findings);
@@ -38,6 +39,8 @@ std::optional<SweepRecord> first_of(std::vector<SweepRecord> sweeps) {
 std::string condition_for(SweepState state) {
   if (state == SweepState::kQueued) return kUnfinished + " AND stage IN (0, 1)";
   if (state == SweepState::kFailed) return kUnfinished + " AND stage = 3";
+  if (state == SweepState::kHeld) return kUnfinished + " AND stage = 4";
+  if (state == SweepState::kDiscarded) return kUnfinished + " AND stage = 5";
   return "(stage = 2 OR stage = 1 AND step IS NOT NULL)";
 }
 
@@ -45,6 +48,9 @@ std::string condition_for(SweepState state) {
 
 SweepState SweepRecord::state() const {
   if (stage == Stage::kFailed) return SweepState::kFailed;
+  if (step && stage > Stage::kFailed) return SweepState::kQueued;  // The tracker has yet to take it back.
+  if (stage == Stage::kHeld) return SweepState::kHeld;
+  if (stage == Stage::kDiscarded) return SweepState::kDiscarded;
   return stage == Stage::kHistory || (stage == Stage::kObserved && step) ? SweepState::kDone : SweepState::kQueued;
 }
 
@@ -61,8 +67,15 @@ SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::v
 }
 
 void update_sweep(Database& database, const SweepRecord& sweep) {
-  database.run("UPDATE sweeps SET stage = ?, findings = ?, coverage = ?, ordinal = ? WHERE number = ?", sweep.stage,
-               encode(sweep.findings), encode(sweep.coverage), sweep.ordinal, sweep.number);
+  database.run(
+      "UPDATE sweeps SET stage = ?, findings = ?, coverage = ?, ordinal = ?, held_in_a_row = ?, agreeing_in_a_row = ? "
+      "WHERE number = ?",
+      sweep.stage, encode(sweep.findings), encode(sweep.coverage), sweep.ordinal, sweep.held_in_a_row,
+      sweep.agreeing_in_a_row, sweep.number);
+}
+
+void set_ruling(Database& database, SweepNumber number, Ruling ruling) {
+  database.run("UPDATE sweeps SET ruling = ? WHERE number = ?", ruling, number);
 }
 
 std::optional<SweepRecord> find_sweep(Database& database, std::string_view id) {
@@ -112,7 +125,7 @@ std::int64_t count_sweeps(Database& database, SweepState state) {
 }
 
 std::optional<Time> newest_sweep_time(Database& database) {
-  return database.one<Time>("SELECT time FROM sweeps WHERE stage != 3 ORDER BY time DESC LIMIT 1");
+  return database.one<Time>("SELECT time FROM sweeps WHERE stage < 3 ORDER BY time DESC LIMIT 1");
 }
 
 std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last) {
@@ -122,15 +135,24 @@ std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last) 
       last));
 }
 
+std::optional<SweepRecord> neighbour_with_images(Database& database, const SweepRecord& sweep, bool after) {
+  return first_of(
+      select_sweeps(database,
+                    fmt::format("INDEXED BY sweeps_by_location WHERE location = ? AND (time, id) {0} (?, ?) AND "
+                                "frame_count > 0 AND stage IN (0, 1, 4) ORDER BY time {1}, id {1} LIMIT 1",
+                                after ? ">" : "<", after ? "ASC" : "DESC"),
+                    sweep.location, sweep.time, sweep.id));
+}
+
 std::vector<SweepRecord> remembered_from(Database& database, LocationId location, const LogPosition& from) {
   return select_sweeps(database,
-                       "INDEXED BY sweeps_by_location WHERE location = ? AND (time, id) >= (?, ?) AND ordinal IS NOT "
-                       "NULL ORDER BY time, id",
+                       "INDEXED BY sweeps_by_location WHERE location = ? AND (time, id) >= (?, ?) AND (ordinal IS NOT "
+                       "NULL OR stage = 4) ORDER BY time, id",
                        location, from.time, from.sweep_id);
 }
 
 void detect_again_from(Database& database, Time time) {
-  database.run("UPDATE sweeps SET stage = 0 WHERE time >= ? AND ordinal IS NOT NULL", time);
+  database.run("UPDATE sweeps SET stage = 0 WHERE time >= ? AND (ordinal IS NOT NULL OR stage = 4)", time);
 }
 
 std::vector<SweepRecord> observed_from(Database& database, const LogPosition& from, SweepNumber last, int limit) {

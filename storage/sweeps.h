@@ -25,9 +25,19 @@ enum class Stage {
   kObserved = 1,  ///< Its detections are known. It has been tracked once it has a step.
   kHistory = 2,   ///< It came after its time was sealed.
   kFailed = 3,
+  kHeld = 4,
+  kDiscarded = 5,
 };
 
-enum class SweepState { kQueued, kDone, kFailed };
+/// An operator's word on a sweep that was held. The values are stored.
+enum class Ruling {
+  kNone = 0,
+  kBaseline = 1,  ///< Its location's memory starts anew from it.
+  kCompared = 2,  ///< It is compared with that memory after all.
+  kDiscarded = 3,
+};
+
+enum class SweepState { kQueued, kDone, kFailed, kHeld, kDiscarded };
 
 struct SweepRecord {
   SweepNumber number = 0;
@@ -45,6 +55,9 @@ struct SweepRecord {
   Coverage coverage;
   std::optional<int> ordinal;        ///< Among the image sweeps in its location's memory.
   std::optional<std::int64_t> step;  ///< The first belief version that tracking it wrote.
+  Ruling ruling = Ruling::kNone;
+  int held_in_a_row = 0;      ///< In its location, up to and with this one.
+  int agreeing_in_a_row = 0;  ///< The last of those that show the same as each other.
 
   LogPosition position() const { return {time, id}; }
   SweepState state() const;
@@ -60,8 +73,9 @@ struct SweepFilter {
 };
 
 SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::vector<Frame>& frames);
-/// Writes what processing changes: the stage, findings, coverage and ordinal.
+/// Writes what processing changes: the stage, findings, coverage, ordinal and the counts of held sweeps.
 void update_sweep(Database& database, const SweepRecord& sweep);
+void set_ruling(Database& database, SweepNumber number, Ruling ruling);
 
 std::optional<SweepRecord> find_sweep(Database& database, std::string_view id);
 std::optional<SweepRecord> find_sweep(Database& database, SweepNumber number);
@@ -77,12 +91,14 @@ std::vector<SweepRecord> tracked_between(Database& database, LocationId location
 
 SweepNumber last_sweep_number(Database& database);
 std::int64_t count_sweeps(Database& database, SweepState state);
-/// The time of the newest sweep that has not failed.
+/// The time of the newest sweep that is in use, or may come to be.
 std::optional<Time> newest_sweep_time(Database& database);
 
 /// The oldest that awaits detection, among those numbered up to `last`.
 std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last);
-/// The sweeps in a location's memory from `from` on, oldest first.
+/// The sweep of images just before or after one in its location, apart from those that failed or were discarded.
+std::optional<SweepRecord> neighbour_with_images(Database& database, const SweepRecord& sweep, bool after);
+/// The sweeps in a location's memory from `from` on, and those that were held against it, oldest first.
 std::vector<SweepRecord> remembered_from(Database& database, LocationId location, const LogPosition& from);
 /// Has change detection redone for the sweeps from `time` on.
 void detect_again_from(Database& database, Time time);

@@ -4,9 +4,14 @@ lastseen_library(client
   PRIVATE CURL::libcurl)
 
 lastseen_library(import
-  SOURCES import/leveling.cpp import/pcd_files.cpp import/recording.cpp import/seven_scenes.cpp import/sweep_writer.cpp
-  PUBLIC lastseen::pixel_formats
-  PRIVATE lastseen::change_detection)
+  SOURCES import/calibration.cpp import/conversion.cpp import/detection_csv.cpp import/detection_lines.cpp
+          import/detection_rows.cpp import/examination.cpp import/image_frames.cpp import/lens.cpp import/leveling.cpp
+          import/nav2_map.cpp import/own_sweep.cpp import/pcd_files.cpp import/recording.cpp import/redwood.cpp
+          import/scannet.cpp import/seven_scenes.cpp import/strands.cpp import/sweep_writer.cpp import/text_files.cpp
+          import/timestamps.cpp import/top_view.cpp import/tum.cpp
+  PUBLIC external::yaml lastseen::change_detection lastseen::pixel_formats
+  PRIVATE external::pugixml)
+set_target_properties(lastseen_import PROPERTIES UNITY_BUILD_BATCH_SIZE 11)
 
 lastseen_library(simulator
   SOURCES simulator/building.cpp simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
@@ -14,13 +19,13 @@ lastseen_library(simulator
   PRIVATE TBB::tbb)
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
 
-add_executable(lastseen cli/advice_commands.cpp cli/correction_commands.cpp cli/main.cpp cli/object_commands.cpp
-               cli/site_commands.cpp cli/sweep_commands.cpp)
+add_executable(lastseen cli/advice_commands.cpp cli/correction_commands.cpp cli/export_commands.cpp cli/main.cpp
+               cli/object_commands.cpp cli/site_commands.cpp cli/sweep_commands.cpp)
 target_link_libraries(lastseen PRIVATE lastseen::client)
 
 # The subcommands that work on pixels. `lastseen` hands over to it, so that the others start at once.
-add_executable(lastseen-data data/demo_command.cpp data/import_command.cpp data/main.cpp data/simulate_command.cpp
-               data/sweep_sink.cpp)
+add_executable(lastseen-data data/check_command.cpp data/demo_command.cpp data/import_command.cpp data/main.cpp
+               data/recording_arguments.cpp data/simulate_command.cpp data/sweep_sink.cpp)
 target_link_libraries(lastseen-data PRIVATE lastseen::client lastseen::simulator)
 
 add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/matching.cpp bench/octree_detector.cpp

@@ -42,11 +42,11 @@ def pack(files, mode="w"):
     return buffer.getvalue()
 
 
-def run(program, *arguments, expect=0, **options):
+def run(program, *arguments, expect=0, stream=None, **options):
     command = [BIN / program, *map(str, arguments)]
     result = subprocess.run(command, capture_output=True, text=True, timeout=240, check=False, **options)
     assert result.returncode == expect, result.stdout + result.stderr
-    return result.stdout if expect == 0 else result.stderr
+    return getattr(result, stream or ("stdout" if expect == 0 else "stderr"))
 
 
 class Daemon:

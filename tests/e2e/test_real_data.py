@@ -1,5 +1,7 @@
 import math
 
+import pytest
+
 
 def test_bowl_named_in_one_cloud_is_found_in_the_next(daemon, real_data):
     first, second = daemon.cli_json("import", real_data / "formats/pcd/mosd", "--location", "desk")
@@ -24,3 +26,34 @@ def test_pointing_takes_in_the_whole_of_a_real_bowl(daemon, real_data):
         bowl = daemon.cli_json("point", sweep["id"], "bowl", "--pixels", "78,207,198,302", *same)
         assert min(bowl["size"][:2]) > 0.13
         assert bowl["size"][2] > 0.05
+
+
+def test_tum_imports_the_frames_that_are_there_on_its_own_map(daemon, real_data):
+    (sweep,) = daemon.cli_json("import", real_data / "tum", "--location", "office")
+    assert (sweep["state"], sweep["frame_count"], sweep["time"][:10]) == ("done", 24, "2011-05-10")
+    assert sweep["metadata"]["map_from_recording"]["matrix"][2] == [0, 0, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("recording", "slip", "advice"),
+    [
+        ("tum", ["--quaternion", "wxyz"], "(--quaternion xyzw)"),
+        ("tum", ["--invert-poses"], "(--invert-poses)"),
+        ("kitchen", ["--camera-axes", "opengl"], "(--camera-axes opengl)"),
+        ("kitchen", ["--depth-units", "5000"], "(--depth-units 1000)"),
+    ],
+)
+def test_mistakes_in_real_recordings_are_named(daemon, real_data, recording, slip, advice):
+    assert advice in daemon.cli("check", real_data / recording, "--no-files", *slip, expect=1, stream="stdout")
+
+
+def test_every_real_cloud_and_floor_plan_imports_or_says_what_it_lacks(daemon, real_data):
+    clouds = sorted((real_data / "formats/pcd").rglob("*.pcd"))
+    unorganised = [cloud for cloud in clouds if cloud.stem in ("colored_cloud", "lamppost", "object_template_0")]
+    assert len(clouds) > len(unorganised) > 0
+    for cloud in clouds:
+        said = daemon.cli("import", cloud, "--location", cloud.stem, expect=int(cloud in unorganised))
+        assert ("is not organised" if cloud in unorganised else ": done") in said
+    for plan in (real_data / "formats").glob("*map*/**/*.yaml"):
+        daemon.cli("import", plan, "--map", plan.stem)
+    assert [plan["width"] for plan in daemon.get("/v1/floor-plans")["items"]] == [1184, 384, 1730]

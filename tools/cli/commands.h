@@ -7,12 +7,17 @@ namespace lastseen {
 /// The route of the object with this name or id.
 std::string object_path(const std::string& object);
 
+/// The id itself if it is a detection's, or else the latest detection of that object.
+std::string detection_meant(Client& client, const std::string& reference);
+
 /// where, history, objects, name, point and picture.
 void add_object_commands(const Command& root, Context& context);
 /// rename, merge, split, forget, here, not-there, ignore, corrections and undo.
 void add_correction_commands(const Command& root, Context& context);
 /// plan, patrol and grid.
 void add_advice_commands(const Command& root, Context& context);
+/// export.
+void add_export_commands(const Command& root, Context& context);
 /// upload and sweeps.
 void add_sweep_commands(const Command& root, Context& context);
 /// status, locations, maps and events.

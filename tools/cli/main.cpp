@@ -8,6 +8,7 @@ int main(int argc, char** argv) {
     add_advice_commands(root, context);
     add_site_commands(root, context);
     add_sweep_commands(root, context);
+    add_export_commands(root, context);
     for (const lastseen::DataCommand& command : lastseen::kDataCommands)
       root.subcommand(command.name, command.help).hand_over_to("lastseen-data", argv);
   });

@@ -108,17 +108,6 @@ void objects(Context& context, const ObjectArguments& arguments) {
   print_table(rows);
 }
 
-/// A detection's id as it is, or else the last detection of the object with that id or name.
-std::string detection_meant(Client& client, const std::string& reference) {
-  if (reference.starts_with("det_")) return reference;
-  const Json last = client.get(object_path(reference)).at("last_seen").at("detection");
-  if (last.is_string()) return last;
-  for (const Json& spell : client.items(object_path(reference) + "/history")) {
-    if (spell.at("detection").is_string()) return spell.at("detection");
-  }
-  fail(Fault::kNotFound, "{} has no detection", quote(reference));
-}
-
 void print_named(Context& context, const Json& object) {
   if (context.printed_json(object)) return;
   const std::string size = dimensions(object.at("size"));
@@ -176,6 +165,16 @@ void picture(Context& context, const ObjectArguments& arguments) {
 }
 
 }  // namespace
+
+std::string detection_meant(Client& client, const std::string& reference) {
+  if (reference.starts_with("det_")) return reference;
+  const Json last = client.get(object_path(reference)).at("last_seen").at("detection");
+  if (last.is_string()) return last;
+  for (const Json& spell : client.items(object_path(reference) + "/history")) {
+    if (spell.at("detection").is_string()) return spell.at("detection");
+  }
+  fail(Fault::kNotFound, "{} has no detection", quote(reference));
+}
 
 std::string object_path(const std::string& object) {
   check_name(object, "the object's name");

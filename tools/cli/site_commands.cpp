@@ -46,6 +46,8 @@ void status(Context& context, const SiteArguments& /*arguments*/) {
             << '\n';
   if (status.at("failed_sweeps") > 0)
     std::cout << counted(status["failed_sweeps"], "sweep") << " failed; see `lastseen sweeps --state failed`.\n";
+  if (status.at("held_sweeps") > 0)
+    std::cout << counted(status["held_sweeps"], "sweep") << " held; see `lastseen sweeps --state held`.\n";
   if (status["fault"].is_string()) std::cout << "Processing has paused: " << shown(status["fault"]) << '\n';
 }
 
@@ -72,9 +74,11 @@ void locations(Context& context, const SiteArguments& arguments) {
   std::vector<std::vector<std::string>> rows{{"NAME", "MAP", "LAST SWEEP", "OUTLINE", "HOLDS"}};
   for (const Json& location : found) {
     const Json& sweep = location.at("last_sweep");
-    rows.push_back({shown(location.at("name")), shown(location.at("map")),
-                    sweep.is_null() ? "never" : relative_time(sweep.at("time")),
-                    location.at("polygon_given") == true ? "given" : "as seen", summary_of(location.at("objects"))});
+    rows.push_back(
+        {shown(location.at("name")), shown(location.at("map")),
+         (sweep.is_null() ? "never" : relative_time(sweep.at("time"))) +
+             (location.at("held_in_a_row") > 0 ? ", then " + location["held_in_a_row"].dump() + " held" : ""),
+         location.at("polygon_given") == true ? "given" : "as seen", summary_of(location.at("objects"))});
   }
   print_table(rows);
 }
@@ -223,7 +227,7 @@ void add_site_commands(const Command& root, Context& context) {
       .option("--since", a.since, "TIME", "Only from this time on, such as -1d")
       .option("--object", a.object, "NAME", "Only about this object")
       .option("--location", a.location, "NAME", "Only in this location")
-      .option("--type", a.type, "TYPE", "appeared, moved, jumped, missing or retracted")
+      .option("--type", a.type, "TYPE", "appeared, moved, jumped, missing, retracted, stuck or new_baseline")
       .action(run(events));
 }
 

@@ -4,7 +4,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/archive.h"
+#include "formats/sweep_folder.h"
 #include "formats/upload.h"
 #include "tools/cli/commands.h"
 #include "tools/client/send_sweep.h"
@@ -24,16 +24,9 @@ struct SweepArguments {
   int limit = 50;
   std::string output = ".";
   bool no_files = false;
+  bool compare = false;
   int frame = -1;
 };
-
-/// It is for the daemon to say what is too much.
-constexpr Limits kGenerous{.body_bytes = 1'000'000'000'000,
-                           .frames = 1'000'000,
-                           .image_pixels = 1'000'000'000,
-                           .json_bytes = 1'000'000'000,
-                           .detections = 1'000'000,
-                           .feature_components = 1'000'000};
 
 bool is_sweep(const fs::path& path) {
   if (path.filename().string().starts_with('.')) return false;
@@ -61,25 +54,6 @@ std::vector<fs::path> sweeps_in(const std::vector<std::string>& arguments) {
   return paths;
 }
 
-/// A folder becomes an archive of its manifest and the images that this names.
-File body_of(const fs::path& path, const fs::path& scratch) {
-  if (!fs::is_directory(path) && path.filename() != "sweep.json") return File::open(path);
-  const fs::path manifest_path = fs::is_directory(path) ? path / "sweep.json" : path;
-  const std::string text = read_file(manifest_path);
-  const Json document = parse_json(text, "sweep.json", kGenerous);
-  if (!document.contains("frames")) return File::open(manifest_path);
-  std::set<std::string> names;
-  for (const Frame& frame : read_image_manifest(document, kGenerous).frames)
-    names.insert({frame.depth.name, frame.color.name});
-  names.erase("");
-  File body = File::temporary(scratch);
-  TarWriter tar(body);
-  tar.add("sweep.json", text);
-  for (const std::string& name : names) tar.add(name, read_file(manifest_path.parent_path() / name));
-  tar.finish();
-  return body;
-}
-
 void upload(Context& context, const SweepArguments& arguments) {
   const std::vector<fs::path> paths = sweeps_in(arguments.paths);
   if (!arguments.id.empty() && paths.size() > 1)
@@ -88,8 +62,8 @@ void upload(Context& context, const SweepArguments& arguments) {
   SweepSender sender(context, static_cast<int>(paths.size()), !arguments.no_wait);
   for (const fs::path& path : paths) {
     try {
-      const File body = body_of(path, scratch.path());
-      sender.send(arguments.id.empty() ? sweep_id_for(read_upload(body, scratch.path(), kGenerous).manifest.visit)
+      const File body = sweep_body(path, scratch.path());
+      sender.send(arguments.id.empty() ? sweep_id_for(read_upload(body, scratch.path(), kGenerousLimits).manifest.visit)
                                        : arguments.id,
                   body);
     } catch (const Error& error) {
@@ -158,6 +132,25 @@ void show_sweep(Context& context, const SweepArguments& arguments) {
   if (rows.size() > 1) std::cout << "Forward is green, backward red, propagated yellow and pointed blue.\n";
 }
 
+void rule_on(Context& context, const std::vector<std::string>& ids, const std::string& verb, const Json& body) {
+  Json ruled = Json::array();
+  for (const std::string& id : ids) {
+    check_name(id, "the sweep's id");
+    const Json& sweep =
+        ruled.emplace_back(context.client().send("POST", "/v1/sweeps/" + percent_encode(id) + "/" + verb, body));
+    if (!context.json) std::cout << fmt::format("{}: {}\n", shown(sweep.at("id")), shown(sweep.at("state")));
+  }
+  context.printed_json(ruled);
+}
+
+void accept(Context& context, const SweepArguments& arguments) {
+  rule_on(context, {arguments.id}, "accept", {{"baseline", !arguments.compare}});
+}
+
+void discard(Context& context, const SweepArguments& arguments) {
+  rule_on(context, arguments.paths, "discard", Json::object());
+}
+
 }  // namespace
 
 void add_sweep_commands(const Command& root, Context& context) {
@@ -169,7 +162,7 @@ void add_sweep_commands(const Command& root, Context& context) {
   const Command list = root.subcommand("sweeps", "List sweeps, newest first");
   list.option("--location", a.location, "NAME", "Only those of this location")
       .option("--robot", a.robot, "NAME", "Only those of this robot")
-      .option("--state", a.state, "STATE", "queued, done or failed")
+      .option("--state", a.state, "STATE", "queued, done, held, discarded or failed")
       .option("--since", a.since, "TIME", "Only from this time on")
       .option("--until", a.until, "TIME", "Only up to this time")
       .number("--limit", a.limit, 1, 10'000'000, "The most to list")
@@ -180,6 +173,13 @@ void add_sweep_commands(const Command& root, Context& context) {
       .number("--frame", a.frame, 0, 1 << 30, "Write only this frame, at full size")
       .flag("--no-files", a.no_files, "Only list; so does --json")
       .action(run(show_sweep));
+  list.subcommand("accept", "Believe a held sweep, as the new baseline of its location")
+      .required("id", a.id, "", "The sweep; later held ones are judged again")
+      .flag("--compare", a.compare, "Keep the old baseline, and report what differs from it")
+      .action(run(accept));
+  list.subcommand("discard", "Set aside sweeps that are held, or were accepted")
+      .required("ids", a.paths, "", "The sweeps")
+      .action(run(discard));
   root.subcommand("upload", "Send sweeps that are in lastseen's own format")
       .required("paths", a.paths, "",
                 "Each a folder with sweep.json, an archive, a JSON list of detections, or a folder of those")

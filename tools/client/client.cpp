@@ -8,6 +8,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "core/time.h"
 
 namespace lastseen {
 
@@ -74,6 +75,7 @@ std::string Client::perform(const std::string& method, const std::string& path, 
   };
   if (!token_.empty()) add_header("Authorization: Bearer " + token_);
   if (body != nullptr) {
+    add_header("Lastseen-Clock: " + format_time(now()));
     add_header("Content-Type: " + body->content_type);
     curl_easy_setopt(curl, CURLOPT_UPLOAD, 1L);
     curl_easy_setopt(curl, CURLOPT_INFILESIZE_LARGE, static_cast<curl_off_t>(body->size));

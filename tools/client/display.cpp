@@ -127,8 +127,8 @@ void ProgressBar::print(const std::string& line) const {
 void ProgressBar::draw() const {
   constexpr int kWidth = 30;
   if (visible_)
-    std::cerr << fmt::format("\r{} [{:<{}}] {}/{}", label_, std::string(kWidth * done_ / total_, '#'), kWidth, done_,
-                             total_);
+    std::cerr << fmt::format("\r{} [{:<{}}] {}/{}\x1B[K", label_, std::string(kWidth * done_ / total_, '#'), kWidth,
+                             done_, total_);
 }
 
 void ProgressBar::wipe() const {

@@ -42,10 +42,10 @@ class ProgressBar {
 
   void advance();
   void print(const std::string& line) const;
+  void wipe() const;
 
  private:
   void draw() const;
-  void wipe() const;
 
   std::string label_;
   int total_;

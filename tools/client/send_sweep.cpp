@@ -16,12 +16,12 @@ std::string sweep_id_for(const Visit& visit) {
   return place + "-" + time;
 }
 
-void SweepSender::send(const std::string& id, const File& body) {
+bool SweepSender::send(const std::string& id, const File& body) {
   constexpr int kAttempts = 60;
   for (int attempt = 1;; ++attempt) {
     try {
-      report(context_.client().put_file("/v1/sweeps/" + percent_encode(id), body, {{"wait", wait_ ? "true" : ""}}), "");
-      return;
+      return report(
+          context_.client().put_file("/v1/sweeps/" + percent_encode(id), body, {{"wait", wait_ ? "true" : ""}}), "");
     } catch (const Error& error) {
       if (error.fault() != Fault::kBusy || attempt == kAttempts) throw;
       std::this_thread::sleep_for(std::chrono::seconds(5));
@@ -29,25 +29,35 @@ void SweepSender::send(const std::string& id, const File& body) {
   }
 }
 
-void SweepSender::skip(const Json& sweep) {
-  report(sweep, " (it was there already; with --time it counts as another visit)");
+void SweepSender::skip(const Json& sweep, bool undated) {
+  report(sweep,
+         undated ? " (it was there already; with --time it counts as another visit)" : " (it was there already)");
+}
+
+void SweepSender::remark(const std::string& text) const {
+  if (!context_.json) bar_.print(printable(text));
 }
 
 void SweepSender::reject(const std::string& source, const std::exception& error) {
-  std::cerr << fmt::format("lastseen: {}: {}\n", printable(source), printable(error.what()));
+  const bool named = std::string_view(error.what()).find(source) != std::string_view::npos;
+  bar_.wipe();
+  std::cerr << fmt::format("lastseen: {}{}\n", named ? "" : printable(source) + ": ", printable(error.what()));
   context_.exit_code = kFailed;
   bar_.advance();
 }
 
-void SweepSender::report(const Json& sweep, const std::string& remark) {
+bool SweepSender::report(const Json& sweep, const std::string& aside) {
   sweeps_.push_back(sweep);
-  if (sweep.at("state") == "failed") context_.exit_code = kFailed;
+  const bool believed = sweep.at("state") != "failed" && sweep["state"] != "held";
+  if (!believed) context_.exit_code = kFailed;
   bar_.advance();
-  if (context_.json) return;
   const std::string found = sweep["state"] == "done" ? ", " + counted(sweep.at("detection_count"), "detection") : "";
-  bar_.print(fmt::format("{}: {}{}{}", shown(sweep.at("id")), shown(sweep["state"]), found, remark));
+  remark(fmt::format("{}: {}{}{}", shown(sweep.at("id")), shown(sweep["state"]), found, aside));
   for (const Json& warning : sweep.at("warnings"))
-    bar_.print("  " + shown(warning.at("code")) + ": " + shown(warning.at("detail")));
+    remark("  " + shown(warning.at("code")) + ": " + shown(warning.at("detail")));
+  if (sweep["state"] == "held")
+    remark("  It changes nothing unless you run `lastseen sweeps accept`; `lastseen sweeps discard` sets it aside.");
+  return believed;
 }
 
 }  // namespace lastseen

@@ -14,17 +14,19 @@ class SweepSender {
  public:
   SweepSender(Context& context, int count, bool wait) : context_(context), bar_("uploading", count), wait_(wait) {}
 
-  /// Waits and tries again while the daemon's queue is full.
-  void send(const std::string& id, const File& body);
+  /// Waits and tries again while the daemon's queue is full. Returns false if it was held, or failed.
+  bool send(const std::string& id, const File& body);
   /// Counts a sweep that the daemon has already.
-  void skip(const Json& sweep);
+  void skip(const Json& sweep, bool undated);
+  /// Prints a line for people.
+  void remark(const std::string& text) const;
   /// Counts one that could not be sent, and makes the command fail in the end.
   void reject(const std::string& source, const std::exception& error);
   /// Prints the sweeps, with --json.
   void finish() const { context_.printed_json(sweeps_); }
 
  private:
-  void report(const Json& sweep, const std::string& remark);
+  bool report(const Json& sweep, const std::string& aside);
 
   Context& context_;
   ProgressBar bar_;

@@ -1,140 +1,196 @@
+#include <algorithm>
 #include <iostream>
+#include <set>
 
 #include "core/error.h"
-#include "core/random.h"
 #include "core/text.h"
 #include "formats/json_geometry.h"
 #include "tools/data/commands.h"
+#include "tools/data/recording_arguments.h"
 #include "tools/data/sweep_sink.h"
-#include "tools/import/leveling.h"
+#include "tools/import/conversion.h"
+#include "tools/import/nav2_map.h"
+#include "tools/import/timestamps.h"
 
 namespace lastseen {
 namespace {
 
 struct ImportArguments {
-  std::vector<std::string> paths;
-  Visit visit;
+  RecordingArguments recordings;
   std::string time;
   std::string every = "1m";
-  std::string up = "auto";
-  std::string camera;
   std::string output;
-  RecordingOptions recording;
-  int max_frames = 160;
 };
 
-Vec3 up_argument(const std::string& text) {
-  const std::string_view axis = std::string_view(text).substr(text.starts_with('-') || text.starts_with('+') ? 1 : 0);
-  if (axis == "x" || axis == "y" || axis == "z") return Vec3::Unit(axis[0] - 'x') * (text.starts_with('-') ? -1 : 1);
-  const Vec3 up(numbers_argument(text, 3, "--up, unless it is auto or an axis such as -y,").data());
-  if (up.norm() < 1e-6) throw Misuse("--up must not be zero");
-  return up.normalized();
-}
+bool is_set_aside(const Json& sweep) { return sweep.at("state") != "done" && sweep["state"] != "queued"; }
 
-std::optional<Json> get_if_there(Client& client, const std::string& path, const Parameters& parameters = {}) {
-  try {
-    return client.get(path, parameters);
-  } catch (const Error& error) {
-    if (error.fault() != Fault::kNotFound) throw;
+class Importer {
+ public:
+  Importer(Context& context, const ImportArguments& arguments, std::vector<Recording> recordings)
+      : context_(context),
+        arguments_(arguments),
+        recordings_(std::move(recordings)),
+        sink_(context, arguments.output, static_cast<int>(recordings_.size())) {}
+
+  void run() {
+    schedule();
+    for (Recording& recording : recordings_) {
+      try {
+        if (!recording.fault.empty()) throw Error(Fault::kInvalid, recording.fault);
+        send(recording);
+      } catch (const Error& error) {
+        sink_.sender().reject(recording.path.string(), error);
+      } catch (const Unsound& error) {
+        sink_.sender().reject(recording.path.string(), error);
+      }
+      recording.frames.clear();
+    }
+    sink_.finish();
+  }
+
+ private:
+  std::optional<Json> ask(const std::string& path, const Parameters& parameters = {}) {
+    try {
+      return sink_.is_daemon() ? std::optional(context_.client().get(path, parameters)) : std::nullopt;
+    } catch (const Error& error) {
+      if (error.fault() != Fault::kNotFound) throw;
+      return std::nullopt;
+    }
+  }
+
+  void note(const std::string& text) {
+    if (said_.insert(text).second) sink_.sender().remark(text);
+  }
+
+  /// Gives every recording a time. Those that have one keep their spacing, and go oldest first.
+  void schedule() {
+    std::ranges::stable_sort(recordings_, {},
+                             [](const Recording& recording) { return recording.time.value_or(Time::max()); });
+    const bool given = !arguments_.time.empty();
+    const Time start = given ? parse_time(time_argument(arguments_.time, "--time")) : Time();
+    const std::optional<Time> first = recordings_.front().time;
+    const auto undated = std::ranges::find_if(recordings_, [](const Recording& recording) { return !recording.time; });
+    if (first && !given && is_relative(*first) && !recordings_.front().listing.is_null())
+      throw Misuse(
+          "the times are too small to count from 1970; if they are seconds from a start, say when that was with "
+          "--time");
+    if (first && !given && hours_between(*first, now()) > 24 * 30)
+      note(fmt::format("It begins at {}. Ask about it with --at, or date it anew with --time.", format_time(*first)));
+    const Time origin = first.value_or(Time());
+    for (auto dated = recordings_.begin(); given && dated != undated; ++dated)
+      dated->time = dated->time.value_or(origin) + (start - origin);
+    if (undated == recordings_.end()) return;
+
+    // Unless a time is given the last visit is now, and none is put before the location's last.
+    const auto count = static_cast<double>(recordings_.end() - undated);
+    double every = hours_argument(arguments_.every, "--every");
+    const Time end = now();
+    const auto location =
+        given || undated->location.empty() ? std::nullopt : ask("/v1/locations/" + percent_encode(undated->location));
+    if (location && !location->at("last_sweep").is_null()) {
+      const double since = hours_between(parse_time(location->at("last_sweep").at("time").get<std::string>()), end);
+      if (since > 0) every = std::min(every, since / count);
+    }
+    for (auto visit = undated; visit != recordings_.end(); ++visit) {
+      visit->time =
+          add_hours(given ? start : add_hours(end, -every * (count - 1)), every * static_cast<double>(visit - undated));
+      if (!given) dated_now_.insert(&*visit);
+    }
+  }
+
+  std::optional<Pose> earlier_level(const Recording& recording) {
+    if (levels_.contains(recording.location)) return levels_.at(recording.location);
+    const auto earlier =
+        recording.listing.is_null() ? ask("/v1/sweeps", {{"location", recording.location}}) : std::nullopt;
+    for (const Json& sweep : earlier.value_or(Json::object()).value("items", Json::array())) {
+      if (!is_set_aside(sweep) && sweep.at("metadata").contains("map_from_recording"))
+        return read_pose(Field(sweep["metadata"], "an earlier import")["map_from_recording"]);
+    }
     return std::nullopt;
   }
-}
 
-/// Visits to one location must be levelled alike, or all that is in it would seem to have moved.
-Pose choose_level(Context& context, const ImportArguments& arguments, const Recording& first, bool ask_daemon) {
-  const auto earlier = ask_daemon
-                           ? get_if_there(context.client(), "/v1/sweeps", {{"location", arguments.visit.location}})
-                           : std::nullopt;
-  const std::optional<Vec3> given = arguments.up == "auto" ? std::nullopt : std::optional(up_argument(arguments.up));
-  for (const Json& sweep : earlier.value_or(Json::object()).value("items", Json::array())) {
-    if (!sweep.at("metadata").contains("map_from_recording")) continue;
-    Pose level = read_pose(Field(sweep["metadata"], "an earlier import")["map_from_recording"]);
-    if (given && (level.linear() * *given).z() < 0.998) {
-      fail(Fault::kInvalid, "--up disagrees with the earlier imports into {}; leave it out, or use another location",
-           quote(arguments.visit.location));
+  /// For a visit that is dated now it comes from the content, so that importing it twice does not count it twice.
+  std::string id_for(const Recording& recording, const Visit& visit, const std::string& fingerprint) {
+    std::string id = sweep_id_for(visit);
+    if (dated_now_.contains(&recording)) {
+      std::string name = visit.location + "-" + fs::weakly_canonical(recording.path).stem().string();
+      while (name.size() > 160 || !is_utf8(name)) name.pop_back();
+      id = name + "-" + fingerprint.substr(0, 6);
     }
-    return level;
+    const int repeats = ++times_given_[id];
+    return repeats > 1 ? fmt::format("{}-{}", id, repeats) : id;
   }
-  if (given) return upright(*given);
-  const auto level = find_level(first);
-  if (!level)
-    fail(Fault::kInvalid, "no floor or table is in view in {}; say which way is up, as in --up z or --up 0,-1,0",
-         quote(first.path.string()));
-  const Vec3 up = level->linear().row(2);
-  if (!context.json)
-    std::cout << fmt::format("Levelled by the floor or table in view: up is {:.3f},{:.3f},{:.3f}.\n", up.x(), up.y(),
-                             up.z());
-  return *level;
-}
 
-void thin(Recording& recording, std::size_t limit) {
-  if (recording.frames.size() <= limit) return;
-  decltype(recording.frames) kept;
-  for (std::size_t i = 0; i < limit; ++i) kept.push_back(recording.frames[i * recording.frames.size() / limit]);
-  recording.frames = std::move(kept);
-}
+  void send(Recording& recording) {
+    if (recording.location.empty())
+      throw Misuse(fmt::format("{} does not say what place it shows; give --location", quote(recording.path.string())));
+    for (const std::string& text : recording.notes) note(text);
+    const Visit visit{recording.location, recording.map, recording.robot, recording.time.value_or(now())};
+    std::vector<std::string> notes;
+    const Pose level = arguments_.recordings.level(recording, earlier_level(recording), notes);
+    const std::string fingerprint = fingerprint_of(recording);
+    // --up is no part of the fingerprint, since the other flags are needed again and that one is remembered.
+    const auto is_this = [&](const Json& sweep) {
+      const Json& metadata = sweep.at("metadata");
+      return metadata.value("fingerprint", Json()) == fingerprint &&
+             (!is_set_aside(sweep) || !recording.listing.is_null() ||
+              metadata.value("map_from_recording", Json()) == write_pose(level));
+    };
 
-/// Without a given time, an id comes from the content, so that importing a recording twice does not count it twice.
-std::string content_id(const Visit& visit, const Recording& recording) {
-  const std::string sample =
-      recording.frames.front()().depth + recording.frames.back()().depth + std::to_string(recording.frames.size());
-  std::string name = visit.location + "-" + fs::weakly_canonical(recording.path).stem().string();
-  while (name.size() > 160 || !is_utf8(name)) name.pop_back();
-  return fmt::format("{}-{:06x}", name, Random(sample).bits() & 0xFFFFFFU);
-}
-
-/// The time of the first visit. Unless one is given the last visit is now, and none is put before the location's last.
-std::pair<Time, double> schedule(Context& context, const ImportArguments& arguments, std::size_t visits,
-                                 bool ask_daemon) {
-  double every = hours_argument(arguments.every, "--every");
-  if (!arguments.time.empty()) return {parse_time(time_argument(arguments.time, "--time")), every};
-  const Time end = now();
-  const auto location =
-      ask_daemon ? get_if_there(context.client(), "/v1/locations/" + percent_encode(arguments.visit.location))
-                 : std::nullopt;
-  if (location && !location->at("last_sweep").is_null()) {
-    const double since = hours_between(parse_time(location->at("last_sweep").at("time").get<std::string>()), end);
-    if (since > 0) every = std::min(every, since / static_cast<double>(visits));
-  }
-  return {add_hours(end, -every * static_cast<double>(visits - 1)), every};
-}
-
-void import_recordings(Context& context, ImportArguments arguments) {
-  check_name(arguments.visit.location, "--location");
-  if (!arguments.camera.empty())
-    arguments.recording.intrinsics = Eigen::Vector4d(numbers_argument(arguments.camera, 4, "--camera").data());
-  std::vector<Recording> recordings;
-  for (const std::string& path : arguments.paths)
-    std::ranges::move(open_recordings(path, arguments.recording), std::back_inserter(recordings));
-
-  SweepSink sink(context, arguments.output, static_cast<int>(recordings.size()));
-  const Pose level = choose_level(context, arguments, recordings.front(), sink.is_daemon());
-  const auto [start, every] = schedule(context, arguments, recordings.size(), sink.is_daemon());
-  Visit visit = arguments.visit;
-  std::map<std::string, int> times_given;
-  for (std::size_t i = 0; i < recordings.size(); ++i) {
-    Recording& recording = recordings[i];
-    thin(recording, arguments.max_frames);
-    visit.time = add_hours(start, every * static_cast<double>(i));
-    std::string id = arguments.time.empty() ? content_id(visit, recording) : sweep_id_for(visit);
-    if (const int repeats = ++times_given[id]; repeats > 1) id += fmt::format("-{}", repeats);
-    if (const auto known = sink.is_daemon() && arguments.time.empty()
-                               ? get_if_there(context.client(), "/v1/sweeps/" + percent_encode(id))
-                               : std::nullopt) {
-      sink.sender().skip(*known);
-      continue;
+    // One that was held is sent again, mended, beside its first version.
+    const std::string first_id = id_for(recording, visit, fingerprint);
+    std::string id = first_id;
+    for (int version = 2; const auto known = ask("/v1/sweeps/" + percent_encode(id)); ++version) {
+      if (is_this(*known)) return sink_.sender().skip(*known, dated_now_.contains(&recording));
+      if (!is_set_aside(*known))
+        fail(Fault::kConflict,
+             "the daemon has another sweep, {}, of that location and time; if this is another visit, give --time",
+             quote(id));
+      id = fmt::format("{}-v{}", first_id, version);
     }
-    sink.put(id, [&](File& archive) {
-      SweepWriter writer(archive);
-      for (const auto& read : recording.frames) {
-        EncodedFrame frame = read();
-        if (frame.pose) frame.pose = level * *frame.pose;
-        writer.add(frame);
-      }
-      writer.finish(visit, {{"map_from_recording", write_pose(level)}});
+
+    for (const std::string& text : notes) note(text);
+    recording.metadata["fingerprint"] = fingerprint;
+    Converted converted;
+    const bool believed = sink_.put(id, [&](File& body) {
+      ProgressBar bar("reading " + printable(recording.path.filename().string()),
+                      static_cast<int>(recording.frames.size()));
+      converted = convert(recording, visit, level, body, [&] { bar.advance(); });
     });
+    for (const std::string& sentence : converted.sentences()) sink_.sender().remark("  " + sentence);
+    if (believed && recording.listing.is_null()) levels_[recording.location] = level;
   }
-  sink.finish();
+
+  Context& context_;
+  const ImportArguments& arguments_;
+  std::vector<Recording> recordings_;
+  SweepSink sink_;
+  std::set<const Recording*> dated_now_;
+  std::map<std::string, Pose> levels_;
+  std::map<std::string, int> times_given_;
+  std::set<std::string> said_;
+};
+
+void import_floor_plan(Context& context, const ImportArguments& arguments) {
+  const RecordingArguments& given = arguments.recordings;
+  if (given.paths.size() > 1 || !arguments.output.empty())
+    throw Misuse("a floor plan is imported by itself, and into a daemon");
+  const Nav2Map map = read_nav2_map(given.paths.front());
+  const ScratchFolder scratch;
+  File body = File::temporary(scratch.path());
+  body.append(map.picture);
+  const FloorPlan& plan = map.plan;
+  const auto exact = [](double value) { return fmt::format("{}", value); };
+  const Json stored =
+      context.client().put_file("/v1/floor-plans/" + percent_encode(given.map.empty() ? Visit().map : given.map), body,
+                                {{"resolution", exact(plan.resolution)},
+                                 {"x", exact(plan.origin.x())},
+                                 {"y", exact(plan.origin.y())},
+                                 {"yaw", exact(plan.yaw)}});
+  if (!context.printed_json(stored))
+    std::cout << fmt::format("The map {} has a floor plan of {:.1f} x {:.1f} m.\n",
+                             quote(stored.at("map").get<std::string>()), plan.width * plan.resolution,
+                             plan.height * plan.resolution);
 }
 
 }  // namespace
@@ -142,22 +198,18 @@ void import_recordings(Context& context, ImportArguments arguments) {
 void declare_import(const Command& command, Context& context) {
   const auto arguments = std::make_shared<ImportArguments>();
   ImportArguments& a = *arguments;
-  command.required("paths", a.paths, "", "Visits in order: organised .pcd files, or folders in the 7-Scenes layout")
-      .required("--location", a.visit.location, "NAME", "The place that they show")
-      .option("--time", a.time, "TIME", "The time of the first visit; by default the last one is now")
-      .option("--every", a.every, "SPAN", "The time between visits; by default 1m")
-      .option("--up", a.up, "UP",
-              "Which way is up in the recording: x,y,z, an axis such as -y, or auto to go by the floor or table")
-      .option("--camera", a.camera, "FX,FY,CX,CY", "The depth camera, in place of camera-intrinsics.txt")
-      .option("--depth-units", a.recording.depth_units_per_meter, "N", "Depth units in a metre; by default 1000")
-      .option("--color-focal", a.recording.color_focal, "F",
-              "The colour camera's focal length, if it is not the depth camera's")
-      .number("--max-frames", a.max_frames, 1, 1'000'000, "The most frames to take from a visit, evenly spread")
-      .option("--map", a.visit.map, "NAME", "The map that the location is on")
-      .option("--robot", a.visit.robot, "NAME", "The robot that made them")
-      .option("--output", a.output, "FOLDER", "Write archives there, and send nothing")
+  a.recordings.declare(command);
+  command
+      .option("--time", a.time, "TIME", "The time of the first visit; by default its own, or else the last one is now")
+      .option("--every", a.every, "SPAN", "The time between visits that have none; by default 1m")
+      .option("--output", a.output, "FOLDER", "Write sweeps there, and send nothing")
       .example("lastseen import monday.pcd tuesday.pcd --location desk")
-      .action([&context, arguments] { import_recordings(context, *arguments); });
+      .example("lastseen import detections.csv --utc-offset +01:00")
+      .action([&context, arguments] {
+        const RecordingArguments& given = arguments->recordings;
+        if (std::ranges::any_of(given.paths, is_nav2_map)) return import_floor_plan(context, *arguments);
+        Importer(context, *arguments, given.open(given.paths)).run();
+      });
 }
 
 }  // namespace lastseen

@@ -16,17 +16,16 @@ SweepSink::SweepSink(Context& context, std::string folder, int count)
   }
 }
 
-void SweepSink::put(const std::string& id, const std::function<void(File&)>& write) {
+bool SweepSink::put(const std::string& id, const std::function<void(File&)>& write) {
   File archive = File::temporary(is_daemon() ? scratch_.path() : fs::path(folder_));
   write(archive);
-  if (is_daemon()) {
-    sender_.send(id, archive);
-    return;
-  }
-  const fs::path path = fs::path(folder_) / (percent_encode(id).substr(0, 240) + ".tar");
+  if (is_daemon()) return sender_.send(id, archive);
+  const fs::path path =
+      fs::path(folder_) / (percent_encode(id).substr(0, 240) + (archive.read(0, 1) == "{" ? ".json" : ".tar"));
   archive.keep_as(path);
   files_.push_back(path.string());
   if (!context_.json) std::cout << "Wrote " << printable(path.string()) << '\n';
+  return true;
 }
 
 void SweepSink::finish() {

@@ -12,7 +12,8 @@ class SweepSink {
   SweepSink(Context& context, std::string folder, int count);
 
   bool is_daemon() const { return folder_.empty(); }
-  void put(const std::string& id, const std::function<void(File&)>& write);
+  /// Returns false if the daemon held it, or could not process it.
+  bool put(const std::string& id, const std::function<void(File&)>& write);
   SweepSender& sender() { return sender_; }
   void finish();
 

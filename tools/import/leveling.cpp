@@ -14,7 +14,7 @@ constexpr int kPoints = 30'000;
 constexpr float kMaxDepthM = 4;
 
 /// Points, and the mean of the camera's place and axes, relative to `origin`.
-struct Glimpse {
+struct Sampling {
   std::optional<Vec3> origin;
   std::vector<Point> points;
   Point eye = Point::Zero();
@@ -22,8 +22,8 @@ struct Glimpse {
   std::vector<Point> rights;
 };
 
-Glimpse glimpse(const Recording& recording) {
-  Glimpse seen;
+Sampling sampling_of(const Recording& recording) {
+  Sampling seen;
   const std::size_t count = std::min(recording.frames.size(), kFrames);
   for (std::size_t i = 0; i < count; ++i) {
     const EncodedFrame frame = recording.frames[i * recording.frames.size() / count]();
@@ -56,7 +56,7 @@ Pose upright(const Vec3& up) {
 }
 
 std::optional<Pose> find_level(const Recording& recording) {
-  const Glimpse seen = glimpse(recording);
+  const Sampling seen = sampling_of(recording);
   std::optional<Plane> level;
   float lowest = 0;
   for (Plane plane : find_planes(seen.points, 0.015F, 8, static_cast<int>(seen.points.size()) / 40)) {
@@ -70,6 +70,8 @@ std::optional<Pose> find_level(const Recording& recording) {
       lowest = std::max(lowest, plane.signedDistance(seen.eye));
   }
   if (!level || !seen.origin) return std::nullopt;
+  // A recording that is on a robot's map already must keep its coordinates, and knows better than one plane does.
+  if (level->normal().z() > 0.998F) return Pose::Identity();
   Pose pose = upright(level->normal().cast<double>());
   pose.translation().z() = lowest - (pose * (*seen.origin + seen.eye.cast<double>())).z();
   return pose;

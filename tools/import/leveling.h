@@ -8,7 +8,8 @@ namespace lastseen {
 Pose upright(const Vec3& up);
 
 /// The transform that makes the largest floor or table in a recording level, and puts the lowest at z = 0. It takes
-/// the camera to have been held roughly upright. Nothing if no such surface is in view.
+/// the camera to have been held roughly upright. Nothing if no such surface is in view, and the identity if z
+/// is up already.
 std::optional<Pose> find_level(const Recording& recording);
 
 }  // namespace lastseen

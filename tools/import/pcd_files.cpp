@@ -5,7 +5,7 @@
 #include "core/text.h"
 #include "formats/images.h"
 #include "formats/pcd.h"
-#include "tools/import/recording.h"
+#include "tools/import/layouts.h"
 
 namespace lastseen {
 namespace {
@@ -31,7 +31,11 @@ std::optional<Camera> fit_camera(const Image<Point>& points) {
                 tidy(lines[1][0]), tidy(lines[0][1]), tidy(lines[1][1])};
 }
 
-EncodedFrame read_frame(const fs::path& path) {
+}  // namespace
+
+EncodedFrame read_pcd_frame(const fs::path& path, const RecordingOptions& options) {
+  if (options.describes_optics())
+    fail(Fault::kInvalid, "flags about cameras are not for PCD files, whose points say all that");
   OrganisedCloud cloud = read_pcd(read_file(path), path.string());
   auto camera = fit_camera(cloud.points);
   if (!camera) {  // Some tools move the points by the viewpoint, and still record it.
@@ -44,10 +48,13 @@ EncodedFrame read_frame(const fs::path& path) {
          "the points of {} fit no camera: it needs at least 100, with x right, y down and z forward from its VIEWPOINT",
          printable(path.string()));
   }
+  const auto units = static_cast<float>(options.depth_units_per_meter > 0 ? options.depth_units_per_meter : 1);
   DepthImage depth(camera->width, camera->height);
-  for (int i = 0; i < depth.size(); ++i) depth[i] = is_reading(cloud.points[i]) ? cloud.points[i].z() : 0;
+  for (int i = 0; i < depth.size(); ++i) depth[i] = is_reading(cloud.points[i]) ? cloud.points[i].z() / units : 0;
   if (std::ranges::none_of(depth.pixels, [](float z) { return z > 0 && z < 65; })) {
-    fail(Fault::kInvalid, "every point of {} is more than 65 away; they must be in metres", printable(path.string()));
+    fail(Fault::kInvalid,
+         "every point of {} is more than 65 m away; if they are in millimetres, give --depth-units 1000",
+         printable(path.string()));
   }
   return {.camera = *camera,
           .pose = cloud.viewpoint,
@@ -55,19 +62,21 @@ EncodedFrame read_frame(const fs::path& path) {
           .color = cloud.colors.empty() ? "" : encode_jpeg(cloud.colors)};
 }
 
-}  // namespace
-
-std::vector<Recording> open_pcd_files(const std::vector<fs::path>& files) {
-  const auto viewpoint = [](const fs::path& path) {
-    return read_pcd(read_file(path), path.string()).viewpoint.matrix();
-  };
-  const Eigen::Matrix4d first = viewpoint(files.front());
-  const bool fixed =
-      std::all_of(files.begin() + 1, files.end(), [&](const fs::path& path) { return viewpoint(path) == first; });
+std::vector<Recording> open_pcd_files(const std::vector<fs::path>& files, const RecordingOptions& options) {
+  std::optional<Pose> first;
+  const bool fixed = files.size() == 1 || std::ranges::all_of(files, [&](const fs::path& path) {
+                       try {
+                         const Pose viewpoint = read_pcd(read_file(path), path.string()).viewpoint;
+                         if (!first) first = viewpoint;
+                         return viewpoint.matrix() == first->matrix();
+                       } catch (const Error&) {
+                         return true;  // It is reported when it is read as a frame.
+                       }
+                     });
   std::vector<Recording> recordings;
   for (const fs::path& path : files) {
-    if (fixed || recordings.empty()) recordings.push_back({fixed ? path : path.parent_path(), {}});
-    recordings.back().frames.emplace_back([path] { return read_frame(path); });
+    if (fixed || recordings.empty()) recordings.push_back({.path = fixed ? path : path.parent_path(), .layout = "PCD"});
+    recordings.back().frames.emplace_back([path, options] { return read_pcd_frame(path, options); });
   }
   return recordings;
 }

@@ -1,56 +1,95 @@
 #include "tools/import/recording.h"
 
-#include <strings.h>
-
 #include <algorithm>
 #include <cstring>
 
 #include "core/error.h"
 #include "core/text.h"
+#include "tools/import/layouts.h"
 
 namespace lastseen {
 namespace {
 
-bool has_ending(const fs::path& path, std::string_view ending) {
-  const std::string name = path.filename().string();
-  return !name.starts_with('.') && name.size() > ending.size() &&
-         strcasecmp(name.c_str() + name.size() - ending.size(), std::string(ending).c_str()) == 0;
+constexpr int kMaxFolderDepth = 4;
+
+bool has_ending(const fs::path& path, std::initializer_list<std::string_view> endings) {
+  const std::string name = lowered(path.filename().string());
+  return !name.starts_with('.') &&
+         std::ranges::any_of(endings, [&](std::string_view ending) { return name.ends_with(ending); });
 }
 
-/// With numbers in their own order, so that 10 comes after 9.
-std::vector<fs::path> files_ending(const fs::path& folder, std::string_view ending) {
-  std::vector<fs::path> files;
-  for (const auto& entry : fs::directory_iterator(folder)) {
-    if (has_ending(entry.path(), ending)) files.push_back(entry.path());
-  }
-  std::ranges::sort(files, [](const fs::path& a, const fs::path& b) { return strverscmp(a.c_str(), b.c_str()) < 0; });
-  return files;
+std::vector<fs::path> entries_of(const fs::path& folder) {
+  std::vector<fs::path> entries;
+  if (fs::is_directory(folder)) entries.assign(fs::directory_iterator(folder), {});
+  std::erase_if(entries, [](const fs::path& path) { return !has_ending(path, {""}) || path.filename() == "__MACOSX"; });
+  std::ranges::sort(entries, [](const fs::path& a, const fs::path& b) { return strverscmp(a.c_str(), b.c_str()) < 0; });
+  return entries;
 }
 
-std::vector<Recording> open_clouds(const std::vector<fs::path>& files, const RecordingOptions& options) {
-  if (options.intrinsics || options.depth_units_per_meter > 0 || options.color_focal > 0) {
-    fail(Fault::kInvalid, "--camera, --depth-units and --color-focal are not for PCD files, whose points say all that");
+[[noreturn]] void refuse_bag(const fs::path& path) {
+  fail(Fault::kInvalid, "{} is a ROS bag; `lastseen-bag`, from the Python package in tools/python, imports those",
+       quote(path.string()));
+}
+
+std::vector<Recording> open_folder(const fs::path& folder, const RecordingOptions& options, int depth) {
+  if (fs::exists(folder / "sweep.json")) return {open_own_sweep(folder, options)};
+  if (fs::exists(folder / "room.xml")) return {open_strands(folder / "room.xml", options)};
+  if (fs::exists(folder / "depth.txt")) return {open_tum(folder, options)};
+  if (!files_ending(folder, {".depth.png"}).empty()) return {open_seven_scenes(folder, options)};
+  if (fs::is_directory(folder / "depth"))
+    return {(fs::is_directory(folder / "pose") ? open_scannet : open_redwood)(folder, options)};
+  if (const auto clouds = files_ending(folder, {".pcd"}); !clouds.empty()) return open_pcd_files(clouds, options);
+  if (!files_ending(folder, {".bag", ".mcap", ".db3"}).empty()) refuse_bag(folder);
+
+  std::vector<Recording> recordings;
+  for (const fs::path& entry : entries_of(folder)) {
+    try {
+      if (has_ending(entry, {".tar", ".tar.gz", ".tgz"})) recordings.push_back(open_own_sweep(entry, options));
+      if (depth < kMaxFolderDepth && fs::is_directory(entry))
+        std::ranges::move(open_folder(entry, options, depth + 1), std::back_inserter(recordings));
+    } catch (const Error& error) {
+      recordings.push_back({.path = entry, .fault = error.what()});
+    }
   }
-  return open_pcd_files(files);
+  return recordings;
+}
+
+std::vector<Recording> open_file(const fs::path& file, const RecordingOptions& options) {
+  const fs::path folder = file.has_parent_path() ? file.parent_path() : ".";
+  if (has_ending(file, {".pcd"})) return open_pcd_files({file}, options);
+  if (has_ending(file, {".xml"})) return {open_strands(file, options)};
+  if (has_ending(file, {".csv", ".tsv"})) return open_detection_csv(file, options);
+  if (has_ending(file, {".jsonl", ".ndjson"})) return open_detection_lines(file, options);
+  if (has_ending(file, {".json", ".tar", ".gz", ".tgz", ".zip"})) return {open_own_sweep(file, options)};
+  if (has_ending(file, {".bag", ".mcap", ".db3", "metadata.yaml"})) refuse_bag(file);
+  if (has_ending(file, {".pgm"}))
+    fail(Fault::kInvalid, "{} lacks its scale and origin; import the .yaml file that names it", quote(file.string()));
+  if (has_ending(file, {".sens"}))
+    fail(Fault::kInvalid, "{} must first be exported to images, poses and intrinsics with ScanNet's SensReader",
+         quote(file.string()));
+  if (has_ending(file, {"depth.txt", "rgb.txt", "groundtruth.txt", ".log"}))
+    return open_folder(folder, options, kMaxFolderDepth);
+  return {};
 }
 
 }  // namespace
 
+std::vector<fs::path> files_ending(const fs::path& folder, std::initializer_list<std::string_view> endings) {
+  std::vector<fs::path> files = entries_of(folder);
+  std::erase_if(files, [&](const fs::path& path) { return !has_ending(path, endings); });
+  return files;
+}
+
 std::vector<Recording> open_recordings(const fs::path& path, const RecordingOptions& options) {
   if (!fs::exists(path)) fail(Fault::kInvalid, "there is no file or folder {}", quote(path.string()));
-  if (!fs::is_directory(path)) {
-    if (has_ending(path, ".pcd")) return open_clouds({path}, options);
-  } else if (fs::exists(path / "sweep.json")) {
-    fail(Fault::kInvalid, "{} is in lastseen's own format; send it with `lastseen upload`", quote(path.string()));
-  } else if (const auto depths = files_ending(path, ".depth.png"); !depths.empty()) {
-    return {open_seven_scenes(path, depths, options)};
-  } else if (const auto clouds = files_ending(path, ".pcd"); !clouds.empty()) {
-    return open_clouds(clouds, options);
+  std::vector<Recording> recordings = fs::is_directory(path) ? open_folder(path, options, 0) : open_file(path, options);
+  if (recordings.empty()) {
+    fail(Fault::kInvalid, "{} is in no known layout; `lastseen import --help` lists them{}", quote(path.string()),
+         files_ending(path, {".yaml", ".csv", ".jsonl", ".json", ".zip"}).empty()
+             ? ""
+             : ". Floor plans and lists of detections are given as files, not by their folder");
   }
-  fail(Fault::kInvalid,
-       "{} is not a recording that import knows: a .pcd file, a folder of them, or a folder of "
-       "frame-NNNNNN.depth.png and .pose.txt files as in 7-Scenes",
-       quote(path.string()));
+  return recordings;
 }
 
 }  // namespace lastseen

@@ -1,32 +1,55 @@
 #pragma once
 
 #include <functional>
+#include <map>
 
+#include "tools/import/lens.h"
 #include "tools/import/sweep_writer.h"
 
 namespace lastseen {
 
-/// What a recording may not say about itself.
+/// What a recording may not say about itself. Each overrides what it does say.
 struct RecordingOptions {
-  std::optional<Eigen::Vector4d> intrinsics;  ///< fx, fy, cx and cy.
-  double depth_units_per_meter = 0;           ///< 0 for the layout's own.
-  double color_focal = 0;                     ///< Of a colour camera with another lens; 0 for the layout's own.
+  std::optional<Lens> camera;
+  std::optional<std::vector<double>> distortion;
+  double depth_units_per_meter = 0;  ///< 0 for the layout's own.
+  std::optional<Lens> color_camera;
+  std::optional<std::vector<double>> color_distortion;
+  double color_focal = 0;  ///< Short for a colour camera that differs from the depth camera only in that.
+  std::optional<Pose> depth_from_color;
+  fs::path poses;
+  std::string utc_offset;
+
+  bool describes_optics() const {
+    return camera || distortion || color_camera || color_distortion || color_focal > 0 || depth_from_color;
+  }
 };
 
-/// One visit in someone else's format. Frames are read when asked for, with poses in the recording's own frame.
+/// How many frames or rows were left out, by reason.
+using Tally = std::map<std::string, int>;
+
+/// One visit in someone else's format.
 struct Recording {
   fs::path path;
+  /// Read when asked for, with poses in the recording's own frame.
   std::vector<std::function<EncodedFrame()>> frames;
+  Json listing;  ///< In place of frames: a list of detections, without the fields of its visit.
+  std::string layout;
+
+  // What it says of itself, if anything.
+  std::string location;
+  std::string map;
+  std::string robot;
+  std::optional<Time> time;
+  Json metadata = Json::object();
+  bool upright = false;  ///< Its poses are on a map with z up.
+
+  Tally skipped;
+  std::vector<std::string> notes;  ///< What was assumed.
+  std::string fault;               ///< Why it cannot be read at all.
 };
 
-/// The visits in a file or a folder, whose layout is known by its names.
+/// The visits in a file, a folder, or the folders below one, whose layouts are known by their names.
 std::vector<Recording> open_recordings(const fs::path& path, const RecordingOptions& options);
-
-/// `frame-NNNNNN.depth.png` with `.pose.txt` and `.color.png` or `.color.jpg`.
-Recording open_seven_scenes(const fs::path& folder, const std::vector<fs::path>& depth_files,
-                            const RecordingOptions& options);
-
-/// Organised clouds. Those that were all taken from one viewpoint are a visit each, and others the frames of one.
-std::vector<Recording> open_pcd_files(const std::vector<fs::path>& files);
 
 }  // namespace lastseen

@@ -11,7 +11,9 @@ struct EncodedFrame {
   double depth_units_per_meter = 1000;
   std::optional<Pose> pose;  ///< Without one, it needs no images.
   std::string depth;
-  std::string color;  ///< May be empty.
+  std::string color;    ///< May be empty.
+  std::string skipped;  ///< Why it has no pose, such as "whose pose is not finite".
+  std::string example;  ///< The error, for one that could not be read.
 };
 
 /// Writes a sweep as an archive that the daemon takes, one frame at a time.

@@ -1,0 +1,120 @@
+#include "engine/holding.h"
+
+#include "change_detection/diagnosis.h"
+#include "core/error.h"
+#include "core/text.h"
+#include "engine/horizon.h"
+#include "formats/json_geometry.h"
+
+namespace lastseen {
+namespace {
+
+/// This many held sweeps in a row are no slip.
+constexpr int kStuckAfter = 3;
+
+bool is_unlike_location(const std::vector<Warning>& warnings) {
+  return !warnings.empty() && warnings.front().code == kUnlikeLocation;
+}
+
+Pose levelling_of(const SweepRecord& sweep) try {
+  const Json metadata = Json::parse(sweep.metadata, nullptr, false);
+  return metadata.contains("map_from_recording") ? read_pose(Field(metadata["map_from_recording"], ""))
+                                                 : Pose::Identity();
+} catch (const Error&) {
+  return Pose::Identity();  // Metadata is the sender's own, and may use the name for something else.
+}
+
+SweepRecord sweep_to_rule_on(Database& database, const std::string& id) {
+  const auto sweep = find_sweep(database, id);
+  if (!sweep) fail(Fault::kNotFound, "there is no sweep {}", quote(id));
+  const bool took_over = sweep->stage == Stage::kObserved && sweep->agreeing_in_a_row > 0;
+  if (sweep->stage != Stage::kHeld && sweep->ruling == Ruling::kNone && !took_over)
+    fail(Fault::kConflict, "sweep {} is not held", quote(id));
+  return *sweep;
+}
+
+bool rule(Database& database, SweepRecord sweep, Ruling ruling, const EngineOptions& options) {
+  if (sweep.ruling == ruling) return false;
+  const bool in_use = sweep.stage != Stage::kHeld && sweep.stage != Stage::kDiscarded;
+  const bool changes_beliefs = in_use || ruling != Ruling::kDiscarded;
+  if (changes_beliefs && sweep.time < sealed_before(database, options))
+    fail(Fault::kConflict, "sweep {} is older than engine.horizon_days, and so is sealed; take a later one",
+         quote(sweep.id));
+  sweep.stage = changes_beliefs ? Stage::kAwaitsDetection : Stage::kDiscarded;
+  update_sweep(database, sweep);
+  set_ruling(database, sweep.number, ruling);
+  if (changes_beliefs || options.changes.take_over_after == 0) return changes_beliefs;
+
+  // It no longer counts towards taking over.
+  auto next = neighbour_with_images(database, sweep, true);
+  if (!next || next->agreeing_in_a_row < 2 || next->time < sealed_before(database, options)) return false;
+  next->stage = Stage::kAwaitsDetection;
+  update_sweep(database, *next);
+  return true;
+}
+
+}  // namespace
+
+Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input, const Location& location,
+                const LocationMemory& memory, RangeCache& cache, const EngineOptions& options) {
+  sweep.held_in_a_row = sweep.agreeing_in_a_row = 0;
+  if (sweep.ruling == Ruling::kDiscarded) return {.held = true, .warnings = sweep.findings};
+  if (sweep.ruling != Ruling::kNone) return {.baseline = sweep.ruling == Ruling::kBaseline};
+  ImageSource images(input.reader, cache);
+  const Surroundings setting{glimpses_of(memory, images), location.outline,
+                             location.require_local_from(sweep.map, sweep.time), levelling_of(sweep)};
+  const Diagnosis diagnosis = diagnose(input, setting, images, options.changes);
+  Judgement verdict{.held = diagnosis.holds};
+  if (diagnosis.warning) verdict.warnings = {*diagnosis.warning};
+  if (!verdict.held) return verdict;
+
+  const auto previous = neighbour_with_images(database, sweep, false);
+  const bool continues = previous && previous->held_in_a_row > 0;
+  sweep.held_in_a_row = continues ? previous->held_in_a_row + 1 : 1;
+  sweep.agreeing_in_a_row = is_unlike_location(verdict.warnings) ? 1 : 0;
+  if (continues && sweep.agreeing_in_a_row > 0 && previous->agreeing_in_a_row > 0) {
+    const SweepInput earlier{.number = previous->number, .frames = frames_of(database, previous->number)};
+    if (show_the_same(glimpses_of(input, setting.local_from_map, images, options.changes),
+                      glimpses_of(earlier, location.require_local_from(previous->map, previous->time), images,
+                                  options.changes))) {
+      sweep.agreeing_in_a_row += previous->agreeing_in_a_row;
+    }
+  }
+
+  const Event event{.kind = EventKind::kStuck,
+                    .time = sweep.time,
+                    .location = sweep.location,
+                    .probability = 1,
+                    .sweep = sweep.number};
+  const int needed = options.changes.take_over_after;
+  if (needed > 0 && sweep.agreeing_in_a_row >= needed) {
+    verdict = {false,
+               true,
+               {{"new_baseline",
+                 fmt::format("{} sweeps in a row agree with each other and not with what came before, so this one "
+                             "is the new baseline (changes.take_over_after)",
+                             needed)}},
+               event};
+    verdict.event->kind = EventKind::kNewBaseline;
+    sweep.held_in_a_row = 0;
+  } else if (sweep.held_in_a_row >= kStuckAfter) {
+    verdict.warnings.push_back(
+        {"stuck", fmt::format("the last {} sweeps of this location were held, so its beliefs are going stale{}",
+                              sweep.held_in_a_row,
+                              sweep.agreeing_in_a_row >= kStuckAfter
+                                  ? "; they agree with each other, so if the place has changed, accept this one"
+                                  : "")});
+    if (sweep.held_in_a_row == kStuckAfter) verdict.event = event;
+  }
+  return verdict;
+}
+
+bool log_acceptance(Database& database, const std::string& id, bool as_baseline, const EngineOptions& options) {
+  return rule(database, sweep_to_rule_on(database, id), as_baseline ? Ruling::kBaseline : Ruling::kCompared, options);
+}
+
+bool log_discarding(Database& database, const std::string& id, const EngineOptions& options) {
+  return rule(database, sweep_to_rule_on(database, id), Ruling::kDiscarded, options);
+}
+
+}  // namespace lastseen

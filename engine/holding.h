@@ -1,0 +1,30 @@
+#pragma once
+
+#include "change_detection/detector.h"
+#include "engine/atlas.h"
+#include "engine/options.h"
+#include "storage/events.h"
+#include "storage/sweeps.h"
+
+namespace lastseen {
+
+/// Whether a sweep of images is to be believed.
+struct Judgement {
+  bool held = false;
+  bool baseline = false;  ///< Its location's memory starts anew from it.
+  std::vector<Warning> warnings;
+  std::optional<Event> event;
+};
+
+/// `input` has the sweep's poses as they were sent. Sets the sweep's counts of the held sweeps that lead up to it.
+Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input, const Location& location,
+                const LocationMemory& memory, RangeCache& cache, const EngineOptions& options);
+
+// An operator's word on a held sweep. Each adds it to the log, and returns whether that leaves work for the worker.
+
+/// Also for one that was discarded.
+bool log_acceptance(Database& database, const std::string& id, bool as_baseline, const EngineOptions& options);
+/// Also for one that was accepted.
+bool log_discarding(Database& database, const std::string& id, const EngineOptions& options);
+
+}  // namespace lastseen

@@ -1,0 +1,153 @@
+#include "tools/data/recording_arguments.h"
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "tools/import/calibration.h"
+#include "tools/import/conversion.h"
+#include "tools/import/examination.h"
+#include "tools/import/leveling.h"
+#include "tools/import/text_files.h"
+
+namespace lastseen {
+namespace {
+
+Vec3 up_argument(const std::string& text) {
+  const std::string_view axis = std::string_view(text).substr(text.starts_with('-') || text.starts_with('+') ? 1 : 0);
+  if (axis == "x" || axis == "y" || axis == "z") return Vec3::Unit(axis[0] - 'x') * (text.starts_with('-') ? -1 : 1);
+  const Vec3 up(numbers_argument(text, 3, "--up, unless it is auto or an axis such as -y,").data());
+  if (up.norm() < 1e-6) throw Misuse("--up must not be zero");
+  return up.normalized();
+}
+
+std::optional<Lens> lens_argument(const std::string& text, const std::string& option) {
+  if (text.empty()) return std::nullopt;
+  if (fs::exists(text)) return read_lens(text);
+  return Lens{.pinhole = Eigen::Vector4d(numbers_argument(text, 4, option + ", unless it is a file,").data()),
+              .origin = option};
+}
+
+std::optional<std::vector<double>> list_argument(const std::string& text, const std::string& option) {
+  if (text.empty()) return std::nullopt;
+  return numbers_argument(text, std::ranges::count(text, ',') + 1, option);
+}
+
+/// 0 if it is not given, and otherwise one more than its place among the choices.
+int choice_argument(const std::string& text, const std::vector<std::string>& choices, const std::string& option) {
+  const auto found = std::ranges::find(choices, text);
+  if (!text.empty() && found == choices.end())
+    throw Misuse(fmt::format("{} must be {}, but is {}", option, fmt::join(choices, " or "), quote(text)));
+  return text.empty() ? 0 : static_cast<int>(found - choices.begin()) + 1;
+}
+
+}  // namespace
+
+void RecordingArguments::declare(const Command& command) {
+  command
+      .required("paths", paths, "",
+                "Visits, or folders of them: STRANDS room.xml, TUM, 7-Scenes, 3DMatch, Redwood, Open3D, ScanNet "
+                "exports, organised .pcd, lastseen's own sweeps, detections as .csv or .jsonl; or a nav2 map.yaml")
+      .option("--location", location, "NAME", "The place that they show, unless they say")
+      .option("--map", map, "NAME", "The map that the location is on")
+      .option("--robot", robot, "NAME", "The robot that made them")
+      .option("--up", up, "UP",
+              "Which way is up in the recording: x,y,z, an axis such as -y, or auto to go by the floor or table")
+      .option("--poses", poses_, "FILE", "The trajectory of a TUM, Redwood or Open3D folder")
+      .flag("--invert-poses", inverted_, "Poses map the world to the camera")
+      .option("--quaternion", quaternion_, "ORDER", "wxyz or xyzw: the true order, if it is not as labelled")
+      .option("--camera-axes", axes_, "AXES", "opengl (y up, z backwards, as on phones) or body (x forward, z up)")
+      .option("--depth-units", depth_units_, "N", "Depth units in a metre, such as 1000")
+      .option("--camera", camera_, "FX,FY,CX,CY", "The depth camera; or a file: ROS YAML, Open3D JSON, or a matrix")
+      .option("--distortion", distortion_, "K1,K2,P1,P2,K3", "Its lens distortion, as in ROS and OpenCV")
+      .option("--color-camera", color_camera_, "FX,FY,CX,CY", "Likewise for colour that is not registered to depth")
+      .option("--color-distortion", color_distortion_, "K1,K2,P1,P2,K3", "The colour camera's distortion")
+      .option("--color-focal", color_focal_, "F", "The colour camera's focal length, if only that differs")
+      .option("--color-pose", color_pose_, "X,Y,Z[,QX,QY,QZ,QW]",
+              "Where the colour camera is, in the depth camera's frame")
+      .option("--utc-offset", utc_offset_, "OFFSET", "For times without a zone, such as +01:00 or Z")
+      .number("--max-frames", max_frames_, 1, 1'000'000, "The most frames to take from a visit, evenly spread");
+}
+
+RecordingOptions RecordingArguments::options() const {
+  if (!(depth_units_ >= 0 && depth_units_ <= 1e6)) throw Misuse("--depth-units must be a number from 0.01 to 1000000");
+  RecordingOptions options{lens_argument(camera_, "--camera"),
+                           list_argument(distortion_, "--distortion"),
+                           depth_units_,
+                           lens_argument(color_camera_, "--color-camera"),
+                           list_argument(color_distortion_, "--color-distortion"),
+                           color_focal_,
+                           std::nullopt,
+                           poses_,
+                           utc_offset_};
+  if (auto v = list_argument(color_pose_, "--color-pose")) {
+    if (v->size() == 3) v->insert(v->end(), {0, 0, 0, 1});
+    if (v->size() != 7) throw Misuse("--color-pose must be 3 or 7 numbers with commas between them");
+    options.depth_from_color = pose_from(Vec3(v->data()), Eigen::Quaterniond(v->data() + 3), "--color-pose");
+  }
+  if (!utc_offset_.empty())
+    time_argument("2024-01-01T00:00:00" + utc_offset_, "A time with --utc-offset, which is like +01:00,");
+  return options;
+}
+
+std::vector<Recording> RecordingArguments::open(const std::vector<std::string>& files) const {
+  if (!location.empty()) check_name(location, "--location");
+  if (!up.empty() && up != "auto") up_argument(up);
+  const RecordingOptions given = options();
+  const PoseConvention convention{
+      static_cast<PoseConvention::Quaternion>(choice_argument(quaternion_, {"wxyz", "xyzw"}, "--quaternion")),
+      inverted_, static_cast<PoseConvention::Axes>(choice_argument(axes_, {"opengl", "body"}, "--camera-axes"))};
+  std::vector<Recording> recordings;
+  for (const std::string& path : files) {
+    try {
+      std::ranges::move(open_recordings(path, given), std::back_inserter(recordings));
+    } catch (const Error& error) {
+      recordings.push_back({.path = path, .fault = error.what()});
+    }
+  }
+  const bool about_images = given.describes_optics() || depth_units_ > 0 || inverted_ || !quaternion_.empty() ||
+                            !axes_.empty() || !up.empty();
+  for (Recording& recording : recordings) {
+    if (about_images && !recording.listing.is_null())
+      throw Misuse("flags about cameras, poses and --up are not for lists of detections");
+    if (!poses_.empty() && recording.fault.empty() && recording.layout != "TUM" && recording.layout != "Redwood")
+      throw Misuse("--poses is only for TUM, Redwood and Open3D folders");
+    prepare(recording, convention, max_frames_);
+    if (!location.empty()) recording.location = location;
+    if (!robot.empty()) recording.robot = robot;
+    if (!map.empty() || recording.map.empty()) recording.map = map.empty() ? Visit().map : map;
+  }
+  return recordings;
+}
+
+Pose RecordingArguments::level(const Recording& recording, const std::optional<Pose>& earlier,
+                               std::vector<std::string>& notes) const {
+  const std::optional<Vec3> given = up.empty() || up == "auto" ? std::nullopt : std::optional(up_argument(up));
+  if (!recording.listing.is_null() || (recording.upright && up != "auto"))
+    return upright(given.value_or(Vec3::UnitZ()));
+  // Visits to one location must be levelled alike, or all that is in it would seem to have moved.
+  if (earlier && given && (earlier->linear() * *given).z() < 0.998)
+    fail(Fault::kInvalid, "--up disagrees with the earlier imports into {}; leave it out, or use another location",
+         quote(recording.location));
+  if (earlier) return *earlier;
+  if (given) return upright(*given);
+
+  // A level that is found from mistaken poses is nonsense, and would hide the mistake.
+  const ScratchFolder scratch;
+  File body = File::temporary(scratch.path());
+  Recording sample = recording;
+  prepare(sample, {}, 24);
+  convert(sample, {.location = "sample", .time = now()}, Pose::Identity(), body);
+  if (const auto doubt = examine(body, {.any_way_up = true}).diagnosis.warning) throw Unsound(*doubt);
+  const auto level = find_level(sample);
+  if (!level) fail(Fault::kInvalid, "no floor or table is in view; say which way is up, as in --up z or --up 0,-1,0");
+  const Vec3 found = level->linear().row(2);
+  if (found != Vec3::UnitZ())
+    notes.push_back(fmt::format("Levelled by the floor or table in view: up is {:.3f},{:.3f},{:.3f}.", found.x(),
+                                found.y(), found.z()));
+  return *level;
+}
+
+}  // namespace lastseen

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "tools/client/command_line.h"
+#include "tools/import/recording.h"
+
+namespace lastseen {
+
+/// What `import` and `check` share: which recordings to read, and how.
+class RecordingArguments {
+ public:
+  /// It must outlive the parse.
+  void declare(const Command& command);
+
+  /// Ready to convert, with `location`, `map` and `robot` filled in where they are given. One that cannot be opened has
+  /// a `fault`.
+  std::vector<Recording> open(const std::vector<std::string>& files) const;
+
+  /// The transform that stands a recording upright. `earlier` is that of the location's other imports.
+  /// Throws if it has to be found and cannot, with the likely mistake.
+  Pose level(const Recording& recording, const std::optional<Pose>& earlier, std::vector<std::string>& notes) const;
+
+  std::vector<std::string> paths;
+  std::string location;
+  std::string map;
+  std::string robot;
+  std::string up;
+
+ private:
+  RecordingOptions options() const;
+
+  std::string camera_;
+  std::string distortion_;
+  std::string color_camera_;
+  std::string color_distortion_;
+  std::string color_pose_;
+  std::string poses_;
+  std::string quaternion_;
+  std::string axes_;
+  std::string utc_offset_;
+  double depth_units_ = 0;
+  double color_focal_ = 0;
+  bool inverted_ = false;
+  int max_frames_ = 160;
+};
+
+/// A recording that would be held before it is even levelled.
+class Unsound : public std::runtime_error {
+ public:
+  explicit Unsound(const Warning& warning) : std::runtime_error(warning.code + ": " + warning.detail) {}
+};
+
+}  // namespace lastseen

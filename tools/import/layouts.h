@@ -1,0 +1,30 @@
+#pragma once
+
+#include "tools/import/recording.h"
+
+namespace lastseen {
+
+/// With any of the endings in any case, and not hidden. Numbers are in their own order, so that 10 comes after 9.
+std::vector<fs::path> files_ending(const fs::path& folder, std::initializer_list<std::string_view> endings);
+
+/// `frame-NNNNNN.depth.png` with `.pose.txt` and `.color.png` or `.color.jpg`, as in 7-Scenes and 3DMatch.
+Recording open_seven_scenes(const fs::path& folder, const RecordingOptions& options);
+/// `depth.txt`, `rgb.txt` and `groundtruth.txt`.
+Recording open_tum(const fs::path& folder, const RecordingOptions& options);
+/// `depth/`, `color/`, `pose/` and `intrinsic/`.
+Recording open_scannet(const fs::path& folder, const RecordingOptions& options);
+/// `depth/`, `image/` and a trajectory, as in Redwood and Open3D.
+Recording open_redwood(const fs::path& folder, const RecordingOptions& options);
+/// `room.xml` and its clouds.
+Recording open_strands(const fs::path& file, const RecordingOptions& options);
+/// A folder with `sweep.json`, an archive of one, or a list of detections.
+Recording open_own_sweep(const fs::path& path, const RecordingOptions& options);
+
+/// Organised clouds. Those that were all taken from one viewpoint are a visit each, and others the frames of one.
+std::vector<Recording> open_pcd_files(const std::vector<fs::path>& files, const RecordingOptions& options);
+EncodedFrame read_pcd_frame(const fs::path& path, const RecordingOptions& options);
+
+std::vector<Recording> open_detection_csv(const fs::path& file, const RecordingOptions& options);
+std::vector<Recording> open_detection_lines(const fs::path& file, const RecordingOptions& options);
+
+}  // namespace lastseen

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "change_detection/glimpse.h"
+
+namespace lastseen {
+
+/// A PNG of a sweep from above and from the side, coloured by height, with its cameras, over what is known in grey.
+std::string draw_top_view(const Glimpses& sweep, const Glimpses& known);
+
+}  // namespace lastseen
