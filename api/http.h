@@ -41,6 +41,7 @@ struct Response {
   std::string content_type = "application/json";
   std::string body;
   std::map<std::string, std::string> headers;
+  std::shared_ptr<File> file;  ///< In place of `body`, for a large one.
 
   /// If set, this is no reply yet. The server hands `await` a function that any thread may call; once it has been
   /// called, or too much time has passed, the reply is the result of `then`.

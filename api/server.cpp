@@ -230,11 +230,18 @@ class Connection {
     for (const auto& [name, value] : response.headers) message.set(name, value);
     message.keep_alive(keep_open);
     message.prepare_payload();
+    if (response.file) message.content_length(response.file->size());
     if (head_only) message.body().clear();
     http::response_serializer<http::string_body> serializer(message);
     while (!serializer.is_done()) {
       arm();
       co_await http::async_write_some(stream_, serializer, use_awaitable);
+    }
+    const std::uint64_t size = response.file && !head_only ? response.file->size() : 0;
+    for (std::uint64_t sent = 0; sent < size; sent += kChunkBytes) {
+      const std::string chunk = response.file->read(sent, std::min<std::uint64_t>(kChunkBytes, size - sent));
+      arm();
+      co_await asio::async_write(stream_, asio::buffer(chunk), use_awaitable);
     }
   }
 

@@ -3,6 +3,7 @@
 #include "core/text.h"
 #include "engine/binding.h"
 #include "engine/sweep_views.h"
+#include "formats/sweep_writer.h"
 
 namespace lastseen {
 namespace {
@@ -97,6 +98,27 @@ Response get_picture(Engine& engine, const Request& request) {
 SweepViews views_of(Engine& engine, const Request& request) {
   const Queries queries(engine);
   return {queries, queries.sweep(request.captured[0])};
+}
+
+Response get_archive(Engine& engine, const Request& request) {
+  std::optional<Queries> queries(std::in_place, engine);
+  const SweepRecord sweep = queries->sweep(request.captured[0]);
+  const std::vector<Frame> frames = frames_of(queries->database(), sweep.number);
+  if (frames.empty())
+    fail(Fault::kNotFound, "sweep {} has no images, since its detections were supplied", quote(sweep.id));
+  const Visit visit{queries->atlas().at(sweep.location).name, sweep.map, sweep.robot, sweep.time};
+  const File pack = File::open(queries->store().pack_path(sweep.number));
+  queries.reset();
+
+  Response response{.content_type = "application/x-tar",
+                    .file = std::make_shared<File>(File::temporary(engine.scratch()))};
+  SweepWriter writer(*response.file);
+  for (const Frame& frame : frames) {
+    writer.add({frame.camera, frame.depth_units_per_meter, frame.map_from_camera,
+                pack.read(frame.depth.offset, frame.depth.bytes), pack.read(frame.color.offset, frame.color.bytes)});
+  }
+  writer.finish(visit, sweep.metadata.empty() ? Json() : Json::parse(sweep.metadata));
+  return response;
 }
 
 const Parameter kCloudFormat{"format", "string", "`ply`, the default, or `pcd`."};
@@ -195,6 +217,12 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
        .parameters = {kCloudFormat},
        .reply = "application/octet-stream",
        .handler = [&](Request& request) { return cloud_reply(request, views_of(engine, request).cloud()); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/sweeps/{id}/archive",
+                    .id = "getSweepArchive",
+                    .summary = "Its frames as they were sent, as a sweep that can be checked, mended and sent again.",
+                    .reply = "application/x-tar",
+                    .handler = [&](Request& request) { return get_archive(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/detections/{id}/cloud",
                     .id = "getDetectionCloud",

@@ -88,7 +88,7 @@ class Diagnostician {
     if (const auto cause = likeliest_mistake(raw, median, given)) {
       return {
           true,
-          {{cause->code, fmt::format("{}; it would fit if {}. That flag of `lastseen import` mends it",
+          {{cause->code, fmt::format("{}; it would fit if {}. Mend that where it is made, or import it with that flag",
                                      symptom ? symptom->detail : "its poses and depth fit poorly", cause->detail)}}};
     }
     if (symptom && symptom->code != kUnlikeLocation) return {true, symptom};
@@ -115,12 +115,13 @@ class Diagnostician {
     Agreement known;
     bool in_range = false;
     bool in_outline = true;
-    bool upright = true;
+    std::optional<Vec3> other_up;
     double on_floor = 0;  ///< The share of its points at height 0, less the share beneath.
   };
 
   Trial trial(const Glimpses& glimpses) const {
-    Trial trial{.own = agreement_of(glimpses, glimpses), .upright = setting_.any_way_up || is_upright(glimpses)};
+    Trial trial{.own = agreement_of(glimpses, glimpses),
+                .other_up = setting_.any_way_up ? std::nullopt : other_way_up(glimpses)};
     if (!setting_.glimpses.empty()) trial.known = mutual(glimpses, setting_.glimpses);
     int in_range = 0;
     int inside = 0;
@@ -155,8 +156,7 @@ class Diagnostician {
                                  100 * trial.known.share_contradicted())};
     }
     if (trial.known.fit() > 0.2) return std::nullopt;  // What was accepted before has the last word.
-    if (!trial.upright)
-      return Warning{"not_upright", "the tops of its images do not point up, so z seems not to be up on its map"};
+    if (trial.other_up) return Warning{"not_upright", "its cameras and what seems to be the floor are not level"};
     if (!trial.in_outline)
       return Warning{std::string(kUnlikeLocation), "all that it shows is outside the location's outline"};
     return std::nullopt;
@@ -166,6 +166,11 @@ class Diagnostician {
     std::vector<Mistake> mistakes =
         mistakes_in_scale(frames_.front().depth_units_per_meter, median, options_.max_range_m);
     if (given.in_range) std::ranges::move(mistakes_in_poses(), std::back_inserter(mistakes));
+    if (given.other_up && setting_.map_from_recording.isApprox(Pose::Identity()))
+      mistakes.push_back(mistake_in_up(*given.other_up));
+    Eigen::AlignedBox3d eyes;
+    for (const Glimpse& glimpse : raw) eyes.extend(glimpse.pose.translation());
+    const bool scattered = eyes.sizes().z() > 8 || eyes.sizes().norm() > 100;
     const std::vector<Trial> trials =
         parallel_map(mistakes, [&](const Mistake& mistake) { return trial(mended(raw, mistake)); });
     // A sweep that turns on the spot agrees with itself at any scale. But no room is this small or this large.
@@ -177,13 +182,18 @@ class Diagnostician {
     for (std::size_t i = 0; i < trials.size(); ++i) {
       const Trial& trial = trials[i];
       const bool fits_location = trial.known.fit() > std::max(0.0, given.known.fit()) + kClearlyBetter;
-      const bool fits_itself = overlaps(given.own) && overlaps(trial.own) &&
-                               trial.own.sharpness() > std::max(0.2, given.own.sharpness()) + kClearlyBetter;
+      const bool fits_itself =
+          (overlaps(given.own) || scattered) && overlaps(trial.own) &&
+          trial.own.sharpness() > std::max(0.2, overlaps(given.own) ? given.own.sharpness() : 0) + kClearlyBetter;
       const bool stands =
-          (!given.upright && mistakes[i].y_up) ||
+          (given.other_up && mistakes[i].up.dot(*given.other_up) > 0.995 &&
+           mistakes[i].convention.axes == PoseConvention::Axes::kOptical) ||
           (odd_size && mistakes[i].scale != 1 && trial.on_floor > given.on_floor + 0.2 && trial.on_floor > 0.1);
-      const double score = trial.own.fit() + trial.known.fit() + (setting_.any_way_up ? 0 : trial.on_floor / 4);
-      if (symptom_of(trial) || !(fits_location || fits_itself || stands || !given.in_range) || score <= best + 0.02)
+      const double score = trial.own.fit() + trial.known.fit() + (setting_.any_way_up ? 0 : trial.on_floor / 4) -
+                           (trial.other_up ? 0.3 : 0);
+      const auto left = symptom_of(trial);
+      if ((left && left->code != "not_upright") || !(fits_location || fits_itself || stands || !given.in_range) ||
+          score <= best + 0.02)
         continue;
       best = score;
       cause = mistakes[i].warning;
@@ -192,7 +202,7 @@ class Diagnostician {
   }
 
   Glimpses mended(Glimpses glimpses, const Mistake& mistake) const {
-    const Pose level(Eigen::AngleAxisd(mistake.y_up ? std::numbers::pi / 2 : 0, Vec3::UnitX()));
+    const Pose level = upright(mistake.up);
     for (Glimpse& glimpse : glimpses) {
       glimpse.pose = setting_.local_from_map * level * setting_.map_from_recording *
                      mistake.convention.mended(setting_.map_from_recording.inverse() * glimpse.pose);
@@ -229,8 +239,9 @@ class Diagnostician {
     const Vec3 shift = claimed - Eigen::AngleAxisd(degrees * std::numbers::pi / 180, Vec3::UnitZ()) * actual;
     return fmt::format(
         "its poses are {:.1f} m and {:.0f} degrees from where it fits earlier sweeps. Either the robot was lost "
-        "(discard it), or the map has shifted (`lastseen maps move` with --turn={:.1f} --shift={:.2f},{:.2f},0)",
-        (claimed - actual).norm(), std::abs(degrees), degrees, shift.x(), shift.y());
+        "(discard it), or the map has shifted (`lastseen maps move {} --turn={:.1f} --shift={:.2f},{:.2f},0`, with "
+        "--location if only this part has)",
+        (claimed - actual).norm(), std::abs(degrees), setting_.map_and_time, degrees, shift.x(), shift.y());
   }
 
   const SweepInput& sweep_;

@@ -18,7 +18,8 @@ struct Surroundings {
   Pose local_from_map = Pose::Identity();
   /// What an importer applied to the poses that it read, in which any mistake lies.
   Pose map_from_recording = Pose::Identity();
-  bool any_way_up = false;  ///< The sweep is yet to be levelled.
+  bool any_way_up = false;                        ///< The sweep is yet to be levelled.
+  std::string map_and_time = "MAP --since=TIME";  ///< For the advice to record a move of the map.
 };
 
 /// A few of the frames that a location remembers.
@@ -36,7 +37,7 @@ struct Diagnosis {
 };
 
 /// The sweep's poses are on the map. The usual mistakes are tried, and the one that fits is named with the flag of
-/// `lastseen import` that mends it.
+/// the importers that mends it.
 Diagnosis diagnose(const SweepInput& sweep, const Surroundings& setting, ImageSource& images,
                    const ChangeOptions& options);
 

@@ -9,12 +9,14 @@ namespace lastseen {
 struct Mistake {
   Warning warning;  ///< Its detail follows "it would fit if".
   PoseConvention convention;
-  bool y_up = false;
+  Vec3 up = Vec3::UnitZ();
   float scale = 1;
 };
 
 // In each list the commonest come first, and so win a tie.
 std::vector<Mistake> mistakes_in_poses();
+/// That the map has another direction up.
+Mistake mistake_in_up(const Vec3& up);
 /// The usual units that would bring the median depth into range.
 std::vector<Mistake> mistakes_in_scale(double declared_units, float median_m, double max_range_m);
 
@@ -22,7 +24,8 @@ std::vector<Mistake> mistakes_in_scale(double declared_units, float median_m, do
 float median_depth(const Glimpses& glimpses);
 /// The mean of one of the cameras' axes, which is short if they point all ways.
 Vec3 mean_axis(const Glimpses& glimpses, int axis);
-/// False if the cameras' attitudes make no sense with z up. One that is upside down, or looks straight down, does.
-bool is_upright(const Glimpses& glimpses);
+/// The normal of a floor or table that the cameras stand upright on, if their attitudes make no sense with z up. A
+/// camera that looks straight down does, and so does one that is mounted sideways or upside down over a floor.
+std::optional<Vec3> other_way_up(const Glimpses& glimpses);
 
 }  // namespace lastseen

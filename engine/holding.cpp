@@ -61,8 +61,13 @@ Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input,
   if (sweep.ruling == Ruling::kDiscarded) return {.held = true, .warnings = sweep.findings};
   if (sweep.ruling != Ruling::kNone) return {.baseline = sweep.ruling == Ruling::kBaseline};
   ImageSource images(input.reader, cache);
-  const Surroundings setting{glimpses_of(memory, images), location.outline,
-                             location.require_local_from(sweep.map, sweep.time), levelling_of(sweep)};
+  const Surroundings setting{glimpses_of(memory, images),
+                             location.outline,
+                             location.require_local_from(sweep.map, sweep.time),
+                             levelling_of(sweep),
+                             false,
+                             fmt::format("{} --since={}", percent_encode(sweep.map) == sweep.map ? sweep.map : "MAP",
+                                         format_time(sweep.time))};
   const Diagnosis diagnosis = diagnose(input, setting, images, options.changes);
   Judgement verdict{.held = diagnosis.holds};
   if (diagnosis.warning) verdict.warnings = {*diagnosis.warning};

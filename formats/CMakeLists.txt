@@ -1,6 +1,6 @@
 lastseen_library(formats
   SOURCES archive.cpp cloud_files.cpp csv.cpp image_header.cpp json.cpp json_geometry.cpp limits.cpp manifest.cpp
-          sweep_folder.cpp upload.cpp
+          sweep_folder.cpp sweep_writer.cpp upload.cpp
   PUBLIC lastseen::core nlohmann_json::nlohmann_json
   PRIVATE LibArchive::LibArchive external::xxhash)
 

@@ -34,10 +34,12 @@ class Checker : public Json::json_sax_t {
     return true;
   }
 
-  bool parse_error(std::size_t /*position*/, const std::string& /*token*/, const Json::exception& error) override {
+  bool parse_error(std::size_t /*position*/, const std::string& token, const Json::exception& error) override {
+    const bool not_finite = token.ends_with('N') || token.ends_with('I');
     std::string_view reason = error.what();
     reason.remove_prefix(reason.find("] ") + 2);
-    fail(Fault::kMalformed, "{} is not valid JSON: {}", name_, printable(reason.substr(0, 200)));
+    fail(Fault::kMalformed, "{} is not valid JSON: {}{}", name_, printable(reason.substr(0, 200)),
+         not_finite ? "; JSON has no NaN or Infinity, so write null" : "");
   }
 
  private:

@@ -7,7 +7,7 @@ lastseen_library(import
   SOURCES import/calibration.cpp import/conversion.cpp import/detection_csv.cpp import/detection_lines.cpp
           import/detection_rows.cpp import/examination.cpp import/image_frames.cpp import/lens.cpp import/leveling.cpp
           import/nav2_map.cpp import/own_sweep.cpp import/pcd_files.cpp import/recording.cpp import/redwood.cpp
-          import/scannet.cpp import/seven_scenes.cpp import/strands.cpp import/sweep_writer.cpp import/text_files.cpp
+          import/scannet.cpp import/seven_scenes.cpp import/strands.cpp import/text_files.cpp
           import/timestamps.cpp import/top_view.cpp import/tum.cpp
   PUBLIC external::yaml lastseen::change_detection lastseen::pixel_formats
   PRIVATE external::pugixml)

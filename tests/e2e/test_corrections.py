@@ -20,7 +20,8 @@ def test_each_correction_is_listed_and_can_be_undone(site):
     assert "a person's word" in site.cli("history", "Tea <cup>")
 
     corrections = site.get("/v1/corrections")["items"]
-    assert [c["type"] for c in corrections] == ["forget", "ignore", "not_there", "here", "merge", "split", "rename", "name"]
+    kinds = [correction["type"] for correction in corrections]
+    assert kinds == ["forget", "ignore", "not_there", "here", "merge", "split", "rename", "name"]
     assert corrections[1]["heights"] == [0, 1]
     for correction in corrections[:-1]:
         assert site.cli("undo", correction["id"]).startswith("Taken back")

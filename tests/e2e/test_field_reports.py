@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 from harness import ROOT, hour, listing, pack
-from layouts import Visit, encoded, write
+from layouts import Visit, encoded
 
 
 def with_depth(files, change, kind="PNG"):
@@ -28,7 +28,8 @@ def test_metres_declared_as_millimetres_are_held_and_can_be_imported_mended(daem
     held = daemon.put("b", body)
     assert (held["state"], held["warnings"][0]["code"]) == ("held", "depth_scale")
     assert "(--depth-units 1)" in held["warnings"][0]["detail"]
-    assert daemon.cli_json("import", write(tmp_path / "b.tar", body), "--depth-units", 1)[0]["detections"]
+    daemon.cli("export", "sweep", "b", "-o", tmp_path / "b.tar")
+    assert daemon.cli_json("import", tmp_path / "b.tar", "--depth-units", 1)[0]["detections"]
 
 
 def test_nan_and_infinities_are_unknown(daemon, visits):

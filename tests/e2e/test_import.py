@@ -157,3 +157,13 @@ def test_check_needs_no_daemon_draws_each_visit_and_compares_them(visits, tmp_pa
 )
 def test_what_cannot_be_imported_is_refused_with_what_it_lacks(daemon, tmp_path, name, content, cause):
     assert cause in daemon.cli("import", write(tmp_path / name, content), "--location", "room", expect=1)
+
+
+def test_import_that_is_run_again_neither_doubles_nor_reverses_visits(daemon, visits, tmp_path):
+    folder = saved(visits, tmp_path, layouts.redwood)
+    daemon.cli("import", folder / "visit 10", "--location", "a")
+    first, second = daemon.cli_json("import", folder, "--location", "a")
+    assert [sweep["id"] for sweep in daemon.cli_json("sweeps")] == [second["id"], first["id"]]
+    for _ in range(2):
+        daemon.cli("import", folder, "--location", "b", "--time", "-3h")
+    assert len(daemon.cli_json("sweeps", "--location", "b")) == 2

@@ -40,6 +40,8 @@ def test_tum_imports_the_frames_that_are_there_on_its_own_map(daemon, real_data)
         ("tum", ["--quaternion", "wxyz"], "(--quaternion xyzw)"),
         ("tum", ["--invert-poses"], "(--invert-poses)"),
         ("kitchen", ["--camera-axes", "opengl"], "(--camera-axes opengl)"),
+        ("kitchen", ["--pose-units", "0.01"], "(--pose-units 100)"),
+        ("kitchen", ["--up", "z"], "(--up 0.0"),
         ("kitchen", ["--depth-units", "5000"], "(--depth-units 1000)"),
     ],
 )

@@ -39,7 +39,7 @@ def lines(*documents):
         ("zones.csv", CSV.replace(hour(0), "2024/01/01 9:00 +01").replace(hour(1), "2024-01-01 09:00:00 UTC")),
         (
             "units.csv",
-            CSV.replace("location,x,y,", ' Room ,"x",Y (cm),').replace(",2,", ",200,").replace(",1,", ",100,"),
+            CSV.replace("location,x,y,z", ' Room ,"x_m",Y (cm),z [m]').replace(",2,", ",200,").replace(",1,", ",100,"),
         ),
         (
             "rows.jsonl",
@@ -67,6 +67,9 @@ def test_detections_read_the_same_however_they_were_saved(tmp_path, name, conten
         (CSV.replace("1.5", "1,5"), "line 2 has 9 values"),
         (CSV.replace("1.5", '"1,500"'), "decimals or thousands"),
         (CSV.replace(",y,", ",y (ft),"), "m, cm or mm"),
+        (CSV.replace(",y,", ",y (mm),"), "x must name its unit"),
+        (CSV.replace(",,,,,,", ""), "cut off"),
+        (CSV.replace("mug", '"mug').replace("0,,7", '0,5" disk,7'), "a quote may be missing"),
         (CSV.encode("cp1252"), "line 2: this is not UTF-8"),
         (CSV.split("\n", 1)[1], "names its columns"),
     ],

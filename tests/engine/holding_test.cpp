@@ -58,6 +58,8 @@ TEST_F(HoldingTest, EachUsualMistakeIsNamedWithItsFlagWithOrWithoutAnEarlierSwee
       {"(--up y)",
        sweep_of({}, 1,
                 [](const Pose& pose) { return Eigen::AngleAxisd(-std::numbers::pi / 2, Vec3::UnitX()) * pose; })},
+      {"(--up -y)", sweep_of({}, 1, [](const Pose& pose) { return upright(-Vec3::UnitY()).inverse() * pose; })},
+      {"(--up -z)", sweep_of({}, 1, [](const Pose& pose) { return upright(-Vec3::UnitZ()).inverse() * pose; })},
       {"(--depth-units 256)", scaled(0.256F)},
       {"(--depth-units 5000)", scaled(5)},
       {"next to no readings", scaled(0)}};
@@ -71,6 +73,13 @@ TEST_F(HoldingTest, EachUsualMistakeIsNamedWithItsFlagWithOrWithoutAnEarlierSwee
     EXPECT_EQ(send(++hours, sweep_of({}, 2)).state(), SweepState::kDone);
   }
   EXPECT_EQ(engine.ask().belief().real_objects(), 0);
+}
+
+TEST_F(HoldingTest, CameraThatIsMountedUpsideDownIsNoMistake) {
+  sim::SimulatedSweep sweep =
+      sweep_of({}, 0, [](const Pose& pose) { return pose * Eigen::AngleAxisd(std::numbers::pi, Vec3::UnitZ()); });
+  for (sim::SimulatedFrame& frame : sweep.frames) std::ranges::reverse(frame.shot.depth.pixels);
+  EXPECT_EQ(send(0, sweep).state(), SweepState::kDone);
 }
 
 TEST_F(HoldingTest, HeldSweepChangesNoBeliefAndSealsNothing) {

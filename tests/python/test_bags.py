@@ -81,7 +81,7 @@ def test_ids_do_not_change_between_versions(bag, bag_command):
 def test_held_sweep_is_mended_by_the_flag_that_its_warning_names(daemon, bag, bag_command, slip, flag):
     bag_command(bag(patrol(PAN), name="first"), "--location", "lab")
     wrong = bag(patrol(PAN, T0 + 3600, BOX, **slip))
-    (held,) = bag_command(wrong, "--location", "lab").sweeps
+    (held,) = bag_command(wrong, "--location", "lab", expect=1).sweeps
     assert held["state"] == "held"
     assert flag in held["warnings"][0]["detail"]
     (mended,) = bag_command(wrong, "--location", "lab", *flag.split()).sweeps

@@ -6,10 +6,10 @@
 
 #include "change_detection/detector.h"
 #include "formats/images.h"
+#include "formats/sweep_writer.h"
 #include "tools/bench/benchmarks.h"
 #include "tools/bench/octree_detector.h"
 #include "tools/client/display.h"
-#include "tools/import/sweep_writer.h"
 #include "tools/simulator/patrol.h"
 
 namespace lastseen {

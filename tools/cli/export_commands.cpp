@@ -26,7 +26,12 @@ Columns with_vector(Columns columns, const std::string& prefix, const std::strin
 
 /// From --format, or else the output's ending, or else the first choice.
 std::string format_asked(const ExportArguments& arguments, const std::string& first, const std::string& second) {
-  if (arguments.format.empty()) return lowered(arguments.output).ends_with("." + second) ? second : first;
+  if (arguments.format.empty()) {
+    const std::string ending = lowered(fs::path(arguments.output).extension().string());
+    if (!ending.empty() && ending != "." + first && ending != "." + second)
+      throw Misuse(fmt::format("the output must end in .{} or .{}, or else give --format", first, second));
+    return ending == "." + second ? second : first;
+  }
   if (arguments.format != first && arguments.format != second)
     throw Misuse(fmt::format("--format must be {} or {}, but is {}", first, second, quote(arguments.format)));
   return arguments.format;
@@ -68,6 +73,7 @@ void export_objects(Context& context, const ExportArguments& arguments) {
     answers[answer.at("id")] = answer;
   Json rows = context.client().items("/v1/objects");
   for (Json& row : rows) {
+    if (row.at("size") == Json{0, 0, 0}) row["size"] = nullptr;
     if (!answers.contains(row.at("id"))) continue;
     row.update(answers[row["id"]]);
     for (const auto& [location, probability] : answers[row["id"]].at("locations").items()) {
@@ -130,6 +136,12 @@ void export_cloud(Context& context, const ExportArguments& arguments) {
           cloud);
 }
 
+void export_sweep(Context& context, const ExportArguments& arguments) {
+  check_name(arguments.subject, "the sweep's id");
+  deliver(arguments.output.empty() ? percent_encode(arguments.subject).substr(0, 200) + ".tar" : arguments.output,
+          context.client().get_bytes("/v1/sweeps/" + percent_encode(arguments.subject) + "/archive"));
+}
+
 }  // namespace
 
 void add_export_commands(const Command& root, Context& context) {
@@ -137,7 +149,7 @@ void add_export_commands(const Command& root, Context& context) {
   ExportArguments& a = *arguments;
   const Command group = root.subcommand("export", "Write objects, history, events or a cloud for other programs");
   group.example("lastseen export history -o history.csv").action([] {
-    throw Misuse("say what to export: objects, history, events or cloud");
+    throw Misuse("say what to export: objects, history, events, cloud or sweep");
   });
   const auto add = [&](const std::string& name, const std::string& help,
                        void (*action)(Context&, const ExportArguments&)) {
@@ -159,6 +171,10 @@ void add_export_commands(const Command& root, Context& context) {
       .option("--since", a.since, "TIME", "Only from this time on");
   add("cloud", "Coloured points on the map", export_cloud)
       .required("id", a.subject, "", "A sweep, a detection or an object");
+  group.subcommand("sweep", "A sweep's frames as they were sent, to check or mend")
+      .required("id", a.subject, "", "The sweep")
+      .option("-o,--output", a.output, "FILE", "By default ID.tar")
+      .action([&context, arguments] { export_sweep(context, *arguments); });
 }
 
 }  // namespace lastseen

@@ -30,8 +30,8 @@ bool SweepSender::send(const std::string& id, const File& body) {
 }
 
 void SweepSender::skip(const Json& sweep, bool undated) {
-  report(sweep,
-         undated ? " (it was there already; with --time it counts as another visit)" : " (it was there already)");
+  report(sweep, undated ? " (it was there already; with another --time it counts as another visit)"
+                        : " (it was there already)");
 }
 
 void SweepSender::remark(const std::string& text) const {

@@ -80,12 +80,15 @@ class Checker {
     const Converted converted =
         convert(recording, visit, surroundings.map_from_recording, body, [&] { bar.advance(); });
     Examination examination = examine(body, surroundings);
-    check_clock(examination.manifest, std::nullopt);
+    if (arguments_.recordings.time.empty()) check_clock(examination.manifest, std::nullopt);
+    const std::string caution = arguments_.recordings.caution();
 
     notes.insert(notes.begin(), outline_of(examination));
     std::ranges::move(converted.sentences(), std::back_inserter(notes));
     for (const std::string& note : notes) report["notes"].push_back(note);
-    if (const auto& warning = examination.diagnosis.warning) examination.manifest.warnings.push_back(*warning);
+    if (const auto& warning = examination.diagnosis.warning)
+      examination.manifest.warnings.push_back(
+          {warning->code, warning->detail + (caution.empty() ? "" : ". " + caution)});
     for (const Warning& warning : examination.manifest.warnings) {
       if (warning.code != "frames_skipped")
         report["warnings"].push_back({{"code", warning.code}, {"detail", warning.detail}});

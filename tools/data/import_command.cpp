@@ -3,6 +3,7 @@
 #include <set>
 
 #include "core/error.h"
+#include "core/random.h"
 #include "core/text.h"
 #include "formats/json_geometry.h"
 #include "tools/data/commands.h"
@@ -17,8 +18,6 @@ namespace {
 
 struct ImportArguments {
   RecordingArguments recordings;
-  std::string time;
-  std::string every = "1m";
   std::string output;
 };
 
@@ -66,24 +65,26 @@ class Importer {
   void schedule() {
     std::ranges::stable_sort(recordings_, {},
                              [](const Recording& recording) { return recording.time.value_or(Time::max()); });
-    const bool given = !arguments_.time.empty();
-    const Time start = given ? parse_time(time_argument(arguments_.time, "--time")) : Time();
+    const bool given = !arguments_.recordings.time.empty();
+    const Time start = given ? parse_time(time_argument(arguments_.recordings.time, "--time")) : Time();
     const std::optional<Time> first = recordings_.front().time;
     const auto undated = std::ranges::find_if(recordings_, [](const Recording& recording) { return !recording.time; });
-    if (first && !given && is_relative(*first) && !recordings_.front().listing.is_null())
-      throw Misuse(
-          "the times are too small to count from 1970; if they are seconds from a start, say when that was with "
-          "--time");
     if (first && !given && hours_between(*first, now()) > 24 * 30)
       note(fmt::format("It begins at {}. Ask about it with --at, or date it anew with --time.", format_time(*first)));
     const Time origin = first.value_or(Time());
     for (auto dated = recordings_.begin(); given && dated != undated; ++dated)
       dated->time = dated->time.value_or(origin) + (start - origin);
+    // Unless the time is the same at each run, only the content can tell that a visit has been sent.
+    const bool absolute = given && std::isdigit(static_cast<unsigned char>(arguments_.recordings.time.front())) != 0;
+    for (auto visit = given ? recordings_.begin() : undated; !absolute && visit != recordings_.end(); ++visit)
+      dated_now_.insert(&*visit);
     if (undated == recordings_.end()) return;
+    if (recordings_.end() - undated > std::ssize(arguments_.recordings.paths))
+      note("These visits have no times, so they are taken in the order of their names. List them to give another.");
 
     // Unless a time is given the last visit is now, and none is put before the location's last.
     const auto count = static_cast<double>(recordings_.end() - undated);
-    double every = hours_argument(arguments_.every, "--every");
+    double every = hours_argument(arguments_.recordings.every, "--every");
     const Time end = now();
     const auto location =
         given || undated->location.empty() ? std::nullopt : ask("/v1/locations/" + percent_encode(undated->location));
@@ -94,8 +95,28 @@ class Importer {
     for (auto visit = undated; visit != recordings_.end(); ++visit) {
       visit->time =
           add_hours(given ? start : add_hours(end, -every * (count - 1)), every * static_cast<double>(visit - undated));
-      if (!given) dated_now_.insert(&*visit);
     }
+    if (!given) put_before_those_sent(undated);
+  }
+
+  /// A visit that is listed before one which the daemon has already must not be dated after it.
+  void put_before_those_sent(std::vector<Recording>::iterator first) {
+    std::map<std::string, Time> next;
+    for (auto visit = recordings_.end(); visit != first;) {
+      --visit;
+      if (!visit->fault.empty() || visit->location.empty() || (visit == first && next.empty())) continue;
+      if (const auto known = ask("/v1/sweeps/" + percent_encode(content_id(*visit, fingerprint_of(*visit))))) {
+        next[visit->location] = parse_time(known->at("time").get<std::string>());
+      } else if (next.contains(visit->location)) {
+        visit->time = next[visit->location] -= std::chrono::milliseconds(1);
+      }
+    }
+  }
+
+  std::string content_id(const Recording& recording, const std::string& fingerprint) const {
+    std::string name = recording.location + "-" + fs::weakly_canonical(recording.path).stem().string();
+    while (name.size() > 160 || !is_utf8(name)) name.pop_back();
+    return fmt::format("{}-{:06x}", name, Random(fingerprint + arguments_.recordings.time).bits() >> 40U);
   }
 
   std::optional<Pose> earlier_level(const Recording& recording) {
@@ -111,12 +132,7 @@ class Importer {
 
   /// For a visit that is dated now it comes from the content, so that importing it twice does not count it twice.
   std::string id_for(const Recording& recording, const Visit& visit, const std::string& fingerprint) {
-    std::string id = sweep_id_for(visit);
-    if (dated_now_.contains(&recording)) {
-      std::string name = visit.location + "-" + fs::weakly_canonical(recording.path).stem().string();
-      while (name.size() > 160 || !is_utf8(name)) name.pop_back();
-      id = name + "-" + fingerprint.substr(0, 6);
-    }
+    const std::string id = dated_now_.contains(&recording) ? content_id(recording, fingerprint) : sweep_id_for(visit);
     const int repeats = ++times_given_[id];
     return repeats > 1 ? fmt::format("{}-{}", id, repeats) : id;
   }
@@ -144,7 +160,8 @@ class Importer {
       if (is_this(*known)) return sink_.sender().skip(*known, dated_now_.contains(&recording));
       if (!is_set_aside(*known))
         fail(Fault::kConflict,
-             "the daemon has another sweep, {}, of that location and time; if this is another visit, give --time",
+             "the daemon has a sweep {} of that location and time with other content, and a sweep cannot be changed; "
+             "send what is new with another time or robot",
              quote(id));
       id = fmt::format("{}-v{}", first_id, version);
     }
@@ -158,6 +175,8 @@ class Importer {
       converted = convert(recording, visit, level, body, [&] { bar.advance(); });
     });
     for (const std::string& sentence : converted.sentences()) sink_.sender().remark("  " + sentence);
+    if (!believed && !arguments_.recordings.caution().empty())
+      sink_.sender().remark("  " + arguments_.recordings.caution() + ".");
     if (believed && recording.listing.is_null()) levels_[recording.location] = level;
   }
 
@@ -199,10 +218,7 @@ void declare_import(const Command& command, Context& context) {
   const auto arguments = std::make_shared<ImportArguments>();
   ImportArguments& a = *arguments;
   a.recordings.declare(command);
-  command
-      .option("--time", a.time, "TIME", "The time of the first visit; by default its own, or else the last one is now")
-      .option("--every", a.every, "SPAN", "The time between visits that have none; by default 1m")
-      .option("--output", a.output, "FOLDER", "Write sweeps there, and send nothing")
+  command.option("--output", a.output, "FOLDER", "Write sweeps there, and send nothing")
       .example("lastseen import monday.pcd tuesday.pcd --location desk")
       .example("lastseen import detections.csv --utc-offset +01:00")
       .action([&context, arguments] {

@@ -11,6 +11,7 @@
 #include "tools/import/examination.h"
 #include "tools/import/leveling.h"
 #include "tools/import/text_files.h"
+#include "tools/import/timestamps.h"
 
 namespace lastseen {
 namespace {
@@ -53,12 +54,15 @@ void RecordingArguments::declare(const Command& command) {
       .option("--location", location, "NAME", "The place that they show, unless they say")
       .option("--map", map, "NAME", "The map that the location is on")
       .option("--robot", robot, "NAME", "The robot that made them")
+      .option("--time", time, "TIME", "The time of the first visit; by default its own, or else the last one is now")
+      .option("--every", every, "SPAN", "The time between visits that have none; by default 1m")
       .option("--up", up, "UP",
               "Which way is up in the recording: x,y,z, an axis such as -y, or auto to go by the floor or table")
       .option("--poses", poses_, "FILE", "The trajectory of a TUM, Redwood or Open3D folder")
       .flag("--invert-poses", inverted_, "Poses map the world to the camera")
       .option("--quaternion", quaternion_, "ORDER", "wxyz or xyzw: the true order, if it is not as labelled")
       .option("--camera-axes", axes_, "AXES", "opengl (y up, z backwards, as on phones) or body (x forward, z up)")
+      .option("--pose-units", pose_units_, "N", "Units of position in a metre; by default 1")
       .option("--depth-units", depth_units_, "N", "Depth units in a metre, such as 1000")
       .option("--camera", camera_, "FX,FY,CX,CY", "The depth camera; or a file: ROS YAML, Open3D JSON, or a matrix")
       .option("--distortion", distortion_, "K1,K2,P1,P2,K3", "Its lens distortion, as in ROS and OpenCV")
@@ -73,6 +77,7 @@ void RecordingArguments::declare(const Command& command) {
 
 RecordingOptions RecordingArguments::options() const {
   if (!(depth_units_ >= 0 && depth_units_ <= 1e6)) throw Misuse("--depth-units must be a number from 0.01 to 1000000");
+  if (!(pose_units_ >= 0.01 && pose_units_ <= 1e6)) throw Misuse("--pose-units must be a number from 0.01 to 1000000");
   RecordingOptions options{lens_argument(camera_, "--camera"),
                            list_argument(distortion_, "--distortion"),
                            depth_units_,
@@ -98,7 +103,8 @@ std::vector<Recording> RecordingArguments::open(const std::vector<std::string>& 
   const RecordingOptions given = options();
   const PoseConvention convention{
       static_cast<PoseConvention::Quaternion>(choice_argument(quaternion_, {"wxyz", "xyzw"}, "--quaternion")),
-      inverted_, static_cast<PoseConvention::Axes>(choice_argument(axes_, {"opengl", "body"}, "--camera-axes"))};
+      inverted_, static_cast<PoseConvention::Axes>(choice_argument(axes_, {"opengl", "body"}, "--camera-axes")),
+      pose_units_};
   std::vector<Recording> recordings;
   for (const std::string& path : files) {
     try {
@@ -107,19 +113,29 @@ std::vector<Recording> RecordingArguments::open(const std::vector<std::string>& 
       recordings.push_back({.path = path, .fault = error.what()});
     }
   }
-  const bool about_images = given.describes_optics() || depth_units_ > 0 || inverted_ || !quaternion_.empty() ||
-                            !axes_.empty() || !up.empty();
+  const bool about_images = given.describes_optics() || depth_units_ > 0 || !caution().empty() || !up.empty();
   for (Recording& recording : recordings) {
     if (about_images && !recording.listing.is_null())
       throw Misuse("flags about cameras, poses and --up are not for lists of detections");
     if (!poses_.empty() && recording.fault.empty() && recording.layout != "TUM" && recording.layout != "Redwood")
       throw Misuse("--poses is only for TUM, Redwood and Open3D folders");
+    if (!recording.listing.is_null() && is_relative(recording.time.value_or(now())) && time.empty()) {
+      throw Misuse(
+          fmt::format("the times in {} are too small to count from 1970. If they are seconds from a start, say when "
+                      "that was with --time; if they are a spreadsheet's days, format them as dates",
+                      quote(recording.path.string())));
+    }
     prepare(recording, convention, max_frames_);
     if (!location.empty()) recording.location = location;
     if (!robot.empty()) recording.robot = robot;
     if (!map.empty() || recording.map.empty()) recording.map = map.empty() ? Visit().map : map;
   }
   return recordings;
+}
+
+std::string RecordingArguments::caution() const {
+  const bool given = inverted_ || !quaternion_.empty() || !axes_.empty() || pose_units_ != 1;
+  return given ? "That is on top of the flags about poses that you gave, so first try without those" : "";
 }
 
 Pose RecordingArguments::level(const Recording& recording, const std::optional<Pose>& earlier,
@@ -140,7 +156,8 @@ Pose RecordingArguments::level(const Recording& recording, const std::optional<P
   Recording sample = recording;
   prepare(sample, {}, 24);
   convert(sample, {.location = "sample", .time = now()}, Pose::Identity(), body);
-  if (const auto doubt = examine(body, {.any_way_up = true}).diagnosis.warning) throw Unsound(*doubt);
+  if (const auto doubt = examine(body, {.any_way_up = true}).diagnosis.warning)
+    throw Unsound({doubt->code, doubt->detail + (caution().empty() ? "" : ". " + caution())});
   const auto level = find_level(sample);
   if (!level) fail(Fault::kInvalid, "no floor or table is in view; say which way is up, as in --up z or --up 0,-1,0");
   const Vec3 found = level->linear().row(2);

@@ -19,11 +19,16 @@ class RecordingArguments {
   /// Throws if it has to be found and cannot, with the likely mistake.
   Pose level(const Recording& recording, const std::optional<Pose>& earlier, std::vector<std::string>& notes) const;
 
+  /// For a held sweep: its advice is about the poses as the flags left them. Empty if none was given.
+  std::string caution() const;
+
   std::vector<std::string> paths;
   std::string location;
   std::string map;
   std::string robot;
   std::string up;
+  std::string time;
+  std::string every = "1m";
 
  private:
   RecordingOptions options() const;
@@ -39,6 +44,7 @@ class RecordingArguments {
   std::string utc_offset_;
   double depth_units_ = 0;
   double color_focal_ = 0;
+  double pose_units_ = 1;
   bool inverted_ = false;
   int max_frames_ = 160;
 };

@@ -14,7 +14,7 @@ namespace {
 
 struct Heading {
   std::string name;  ///< Ours, or empty for a column that is not used.
-  double metres = 1;
+  double scale = 0;  ///< The metres or seconds in its unit; 0 if it names none.
 };
 
 /// Such as "Position X (mm)".
@@ -31,6 +31,7 @@ Heading heading_of(std::string_view cell) {
                                                         {"robot", "robot"},
                                                         {"sweep", "sweep"},
                                                         {"visit", "sweep"},
+                                                        {"partial", "partial"},
                                                         {"label", "label"},
                                                         {"class", "label"},
                                                         {"feature", "feature"},
@@ -43,7 +44,9 @@ Heading heading_of(std::string_view cell) {
                                                         {"sizex", "size_x"},
                                                         {"sizey", "size_y"},
                                                         {"sizez", "size_z"}};
-  static const std::map<std::string, double> kUnits{{"", 1}, {"m", 1}, {"cm", 0.01}, {"mm", 0.001}};
+  static const std::map<std::string, double> kUnits{{"", 0}, {"m", 1}, {"cm", 0.01}, {"mm", 0.001}};
+  static const std::map<std::string, double> kTimeUnits{{"s", 1},     {"ms", 1e-3}, {"us", 1e-6},
+                                                        {"ns", 1e-9}, {"min", 60},  {"h", 3600}};
   std::string letters = lowered(cell);
   const bool bracketed = letters.find_first_of("([") != std::string::npos;
   std::string bare = letters.substr(0, letters.find_first_of("(["));
@@ -57,7 +60,8 @@ Heading heading_of(std::string_view cell) {
     const bool length = ours.size() == 1 || ours.starts_with("size");
     const std::string unit = letters.starts_with(theirs) ? letters.substr(theirs.size()) : "?";
     if (length && kUnits.contains(unit)) return {ours, kUnits.at(unit)};
-    if (bare == theirs) return {ours, length && bracketed ? NAN : 1};
+    if (ours == "time" && kTimeUnits.contains(unit)) return {ours, kTimeUnits.at(unit)};
+    if (bare == theirs) return {ours, length && bracketed ? NAN : 0};
   }
   return {};
 }
@@ -84,6 +88,7 @@ class DetectionTable {
       for (const char delimiter : {',', ';', '\t', '|'}) {
         if (lines[line].find(delimiter) == std::string_view::npos || !heads_table(lines[line], delimiter)) continue;
         delimiter_ = delimiter;
+        ends_in_line_ = text.ends_with('\n') || text.ends_with('\r');
         rows_ = read_csv(std::string(line, '\n') + text.substr(lines[line].data() - text.data()), delimiter, name_);
         read_heading();
         return;
@@ -117,13 +122,20 @@ class DetectionTable {
     for (std::size_t i = 0; i < row_->cells.size(); ++i) {
       const std::string& cell = row_->cells[i];
       const Heading heading = heading_of(cell);
-      if (std::isnan(heading.metres))
+      if (std::isnan(heading.scale))
         fail(Fault::kInvalid, "{}: the column {} must be in m, cm or mm", where(), quote(cell));
       if (heading.name.empty()) {
         if (!cell.empty()) unused.push_back(quote(cell));
-      } else if (!columns_.try_emplace(heading.name, i, heading.metres).second) {
+      } else if (!columns_.try_emplace(heading.name, i, heading.scale).second) {
         fail(Fault::kInvalid, "{}: there are two columns for {}", where(), heading.name);
       }
+    }
+    for (const char* column : {"x", "y", "z", "size_x", "size_y", "size_z"}) {
+      if (!columns_.contains(column) || columns_[column].second != 0) continue;
+      if (std::ranges::any_of(std::array{"x", "y"}, [&](const char* axis) {
+            return columns_[axis].second != 0 && columns_[axis].second != 1;
+          }))
+        fail(Fault::kInvalid, "{}: positions are not in metres, so {} must name its unit too", where(), column);
     }
     if (!unused.empty()) notes.push_back(fmt::format("These columns are not used: {}.", fmt::join(unused, ", ")));
     if (!columns_.contains("z")) notes.emplace_back("There is no column z, so heights are 0.");
@@ -157,7 +169,10 @@ class DetectionTable {
     return value;
   }
 
-  double length(const std::string& column) const { return number(cell(column), column) * columns_.at(column).second; }
+  double length(const std::string& column) const {
+    const double scale = columns_.at(column).second;
+    return number(cell(column), column) * (scale == 0 ? 1 : scale);
+  }
 
   /// In numbered columns, or as a list in one.
   Json feature() const {
@@ -185,11 +200,25 @@ class DetectionTable {
            "{} has {} values, and the heading has {}; text or a decimal with the delimiter in it needs quotes", where(),
            row_->cells.size(), width);
     }
+    // Some programs leave out empty cells at the end, but a position that is missing is a row that was cut off.
+    const bool lacks_position = row_->cells.size() <= std::max(columns_.at("x").first, columns_.at("y").first);
+    if (row_->cells.size() < width && (lacks_position || (row_ == &rows_.back() && !ends_in_line_)))
+      fail(Fault::kInvalid, "{} has {} values, and the heading has {}; it seems to be cut off", where(),
+           row_->cells.size(), width);
+    for (const char* column : {"location", "label"}) {
+      if (cell(column).find('\n') != std::string::npos)
+        fail(Fault::kInvalid, "{}: {} runs over several lines; a quote may be missing", where(), column);
+    }
     DetectionRow row{where(), cell("location"), cell("map"), cell("robot"), cell("sweep")};
     const std::string time =
         cell("time").size() > 15 ? cell("time") : std::string(trimmed(cell("date") + " " + cell("time")));
     if (columns_.contains("time") || columns_.contains("date"))
       row.time = read_timestamp(time, options_.utc_offset, where() + ": time");
+    if (const auto unit = columns_.find("time");
+        unit != columns_.end() && unit->second.second != 0 && parse_number(time))
+      row.time = add_hours(Time(), std::min(parse_number(time).value_or(0) * unit->second.second, 1e11) / 3600 + 1e-10);
+    row.partial =
+        !is_blank("partial") && std::ranges::count(std::array{"0", "false", "no"}, lowered(cell("partial"))) == 0;
     if (columns_.contains("location")) check_name(row.location, where() + ": location");
     if (is_blank("x") && is_blank("y") && is_blank("z") && is_blank("label")) return row;
 
@@ -208,9 +237,10 @@ class DetectionTable {
   std::string name_;
   const RecordingOptions& options_;
   char delimiter_ = ',';
+  bool ends_in_line_ = true;
   std::vector<CsvRow> rows_;
   const CsvRow* row_ = nullptr;
-  std::map<std::string, std::pair<std::size_t, double>> columns_;  ///< Where each is, and the metres in its unit.
+  std::map<std::string, std::pair<std::size_t, double>> columns_;  ///< Where each is, and its scale.
 };
 
 }  // namespace

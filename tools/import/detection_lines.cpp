@@ -28,10 +28,15 @@ DetectionRow visit_in(const Field& line, const RecordingOptions& options) {
 
 Json detection_in(const Field& line) {
   if (line.json().contains("position") && !line.find("position")) return nullptr;
+  if (!line.find("x") && !line.find("position"))
+    fail(Fault::kInvalid, "{} needs position, or x, y and z, or detections", line.where());
   const auto coordinate = [&](const char* key) { return line[key].number(-1e8, 1e8); };
   Json detection{{"position", write_vector(line.find("x") ? Vec3(coordinate("x"), coordinate("y"), coordinate("z"))
                                                           : read_position(line["position"]))}};
-  if (line.find("label")) detection["label"] = text_in(line, "label");
+  if (const std::string label = text_in(line, "label"); !label.empty()) {
+    check_name(label, line["label"].where());
+    detection["label"] = label;
+  }
   if (const auto size = line.find("size")) detection["size"] = write_vector(read_size(*size));
   if (const auto feature = line.find("feature")) detection["feature"] = feature->numbers(feature->items().size(), 1e9);
   return detection;
@@ -60,10 +65,11 @@ std::vector<Recording> open_detection_lines(const fs::path& file, const Recordin
       continue;
     }
     row.detection = detection_in(line);
+    row.partial = line.find("partial") && line["partial"].boolean();
     rows.push_back(std::move(row));
     for (std::string& note : Field(document, "A line")
                                  .unknown_keys({"time", "timestamp", "location", "map", "robot", "sweep", "position",
-                                                "x", "y", "z", "label", "size", "feature"})) {
+                                                "x", "y", "z", "label", "size", "feature", "partial"})) {
       if (notes.size() < 5) notes.insert(std::move(note));
     }
   }

@@ -44,6 +44,10 @@ std::vector<Recording> visits_of(const std::vector<DetectionRow>& rows, const fs
                         .time = row.time});
     }
     Recording& visit = visits[entry->second];
+    if (visit.time && row.time && std::chrono::abs(*row.time - *visit.time) > std::chrono::hours(6))
+      fail(Fault::kInvalid, "{}: the sweep {} also has a row from {}, which is too far off to be one visit", row.where,
+           quote(row.sweep), format_time(*visit.time));
+    if (row.partial) visit.listing["partial"] = true;
     visit.time = std::min(visit.time, row.time);
     if (!row.detection.is_null()) visit.listing["detections"].push_back(row.detection);
   }

@@ -13,6 +13,7 @@ struct DetectionRow {
   std::string sweep;  ///< Any text that the rows of one visit share.
   std::optional<Time> time;
   Json detection;  ///< Null if the location was seen empty.
+  bool partial = false;
 };
 
 /// Joins the rows with one location, map and robot, and one sweep or else one time. Oldest first.

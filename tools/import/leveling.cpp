@@ -49,12 +49,6 @@ Sampling sampling_of(const Recording& recording) {
 
 }  // namespace
 
-Pose upright(const Vec3& up) {
-  const Vec3 axis = up.cross(Vec3::UnitZ());
-  return Pose(
-      Eigen::AngleAxisd(std::atan2(axis.norm(), up.z()), axis.norm() > 1e-9 ? axis.normalized() : Vec3::UnitX()));
-}
-
 std::optional<Pose> find_level(const Recording& recording) {
   const Sampling seen = sampling_of(recording);
   std::optional<Plane> level;

@@ -1,11 +1,9 @@
 #pragma once
 
+#include "core/convention.h"
 #include "tools/import/recording.h"
 
 namespace lastseen {
-
-/// The least turn that makes `up` the z axis.
-Pose upright(const Vec3& up);
 
 /// The transform that makes the largest floor or table in a recording level, and puts the lowest at z = 0. It takes
 /// the camera to have been held roughly upright. Nothing if no such surface is in view, and the identity if z

@@ -3,8 +3,8 @@
 #include <functional>
 #include <map>
 
+#include "formats/sweep_writer.h"
 #include "tools/import/lens.h"
-#include "tools/import/sweep_writer.h"
 
 namespace lastseen {
 

@@ -44,6 +44,7 @@ std::vector<TextRow> read_rows(const fs::path& path) {
     }
     if (!row.words.empty()) rows.push_back(std::move(row));
   }
+  if (rows.empty()) fail(Fault::kInvalid, "{} is empty", printable(path.string()));
   return rows;
 }
 
@@ -82,7 +83,8 @@ YamlFile::YamlFile(const fs::path& path) : name_(printable(path.string())) {
   try {
     root_ = YAML::Load(text);
   } catch (const YAML::Exception& error) {
-    fail(Fault::kMalformed, "{}, line {}: {}", name_, error.mark.line + 1, printable(error.msg));
+    fail(Fault::kMalformed, "{}, line {}: {}{}", name_, error.mark.line + 1, printable(error.msg),
+         text.find('\t') != std::string::npos ? "; YAML takes spaces, and no tabs" : "");
   }
   if (!root_.IsMap()) fail(Fault::kInvalid, "{} must have lines of the form key: value", name_);
   std::set<std::string> keys;

@@ -22,6 +22,12 @@ bool is_relative(Time time) { return micros_of(time) < std::int64_t{100'000'000}
 Time read_timestamp(std::string_view given, const std::string& utc_offset, std::string_view where) {
   std::string text(given);
   std::ranges::replace(text, ',', '.');
+  // As a count, 20240131080000 would lie in the 27th century, and 202401310800 in 1976.
+  if ((text.size() == 12 || text.size() == 14) && text.starts_with("20") && parse_integer(text)) {
+    for (const auto& [at, mark] : {std::pair(4U, "-"), {7U, "-"}, {10U, " "}, {13U, ":"}, {16U, ":"}}) {
+      if (at < text.size()) text.insert(at, mark);
+    }
+  }
   if (const auto time = time_from_epoch(text)) {
     if (text.find_first_of("eE") < 10)
       fail(Fault::kInvalid, "{} is {}, which has lost its last digits, as in a spreadsheet; save that column as text",

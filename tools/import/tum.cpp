@@ -111,7 +111,8 @@ Recording open_tum(const fs::path& folder, const RecordingOptions& options) {
   const std::map<Time, fs::path> depths = read_image_index(folder / "depth.txt", missing);
   if (missing > 0) recording.skipped["whose depth image is listed and not there"] = missing;
   std::map<Time, fs::path> colors;
-  if (fs::exists(folder / "rgb.txt")) colors = paired(depths, read_image_index(folder / "rgb.txt", missing));
+  if (fs::exists(folder / "rgb.txt") && !fs::is_empty(folder / "rgb.txt"))
+    colors = paired(depths, read_image_index(folder / "rgb.txt", missing));
 
   const Optics optics =
       Optics{.depth = tum_lens(folder, recording, options), .depth_units_per_meter = 5000}.overridden_by(options);

@@ -7,7 +7,7 @@
 
 #include "change_detection/parallel.h"
 #include "formats/images.h"
-#include "tools/import/sweep_writer.h"
+#include "formats/sweep_writer.h"
 
 namespace lastseen::sim {
 namespace {

@@ -32,7 +32,7 @@ def _described(sweep: replies.Sweep, remark: str) -> Outcome:
     frames = counted(sweep["frame_count"], "frame")
     head = f"{sweep['id']}: {quoted(sweep['location'])}, {frames}, {sweep['state']}{found}{remark}"
     warnings = [f"  {warning['code']}: {warning['detail']}" for warning in sweep["warnings"]]
-    return Outcome(sweep, [head, *warnings], sweep["state"] == "failed")
+    return Outcome(sweep, [head, *warnings], sweep["state"] in ("failed", "held"))
 
 
 class ToDaemon:

@@ -1,4 +1,4 @@
-#include "tools/import/sweep_writer.h"
+#include "formats/sweep_writer.h"
 
 #include <fmt/core.h>
 
