@@ -1,7 +1,7 @@
 lastseen_library(api
   SOURCES access.cpp advice_routes.cpp correction_routes.cpp floor_plan_routes.cpp handlers.cpp http.cpp
-          location_routes.cpp object_routes.cpp openapi.cpp resources.cpp router.cpp routes.cpp server.cpp
-          server_options.cpp sweep_routes.cpp
+          location_routes.cpp object_routes.cpp openapi.cpp resources.cpp router.cpp routes.cpp
+          search_routes.cpp server.cpp server_options.cpp sweep_routes.cpp
   PUBLIC lastseen::engine
   PRIVATE Boost::headers Threads::Threads spdlog::spdlog)
 # Asio 1.74 does not notice that newer compilers have coroutines.

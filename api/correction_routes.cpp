@@ -7,7 +7,8 @@ namespace lastseen {
 namespace {
 
 /// In the order of CorrectionKind.
-constexpr std::array kCorrectionTypes{"name", "rename", "merge", "split", "forget", "ignore", "here", "not_there"};
+constexpr std::array kCorrectionTypes{"name",   "rename", "merge",     "split", "forget",
+                                      "ignore", "here",   "not_there", "label"};
 
 Json party_json(const Queries& queries, ObjectId id, const std::string& tag, const std::string& name) {
   if (const auto named = queries.belief().names().find(tag); id == 0 && named != queries.belief().names().end())
@@ -29,6 +30,7 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
           {"object", party_json(queries, said.object.id, said.name, record.object_name)},
           {"into", merges ? party_json(queries, said.into.id, "", record.new_name) : Json()},
           {"name", merges || record.new_name.empty() ? Json() : Json(record.new_name)},
+          {"label", said.label.empty() ? Json() : Json(said.label)},
           {"detection", record.detection.empty() ? Json() : Json(record.detection)},
           {"location", said.location != 0 ? Json(queries.atlas().head_of(said.location).name) : Json()},
           {"position", said.position ? write_vector(*said.position) : Json()},
@@ -63,6 +65,11 @@ void read_nothing(const Field& body, CorrectionRequest& /*request*/) { body.allo
 void read_rename(const Field& body, CorrectionRequest& request) {
   body.allow_only({"name"});
   request.name = body["name"].name();
+}
+
+void read_label(const Field& body, CorrectionRequest& request) {
+  body.allow_only({"label"});
+  request.label = body["label"].name();
 }
 
 void read_merge(const Field& body, CorrectionRequest& request) {
@@ -135,6 +142,8 @@ void add_correction_routes(std::vector<Route>& routes, Engine& engine) {
   };
   add(CorrectionKind::kRename, "/v1/objects/{object}/rename", "renameObject", "Rename", read_rename,
       "Give an object a name, or another name.");
+  add(CorrectionKind::kLabel, "/v1/objects/{object}/label", "labelObject", "Label", read_label,
+      "State what kind of thing an object is.");
   add(CorrectionKind::kMerge, "/v1/objects/{object}/merge", "mergeObject", "Merge", read_merge,
       "State that an object is another. Its id and name keep working.");
   add(CorrectionKind::kSplit, "/v1/objects/{object}/split", "splitObject", "Split", read_split,

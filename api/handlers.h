@@ -12,6 +12,7 @@ void add_location_routes(std::vector<Route>& routes, Engine& engine);
 void add_floor_plan_routes(std::vector<Route>& routes, Engine& engine);
 void add_object_routes(std::vector<Route>& routes, Engine& engine);
 void add_correction_routes(std::vector<Route>& routes, Engine& engine);
+void add_search_routes(std::vector<Route>& routes, Engine& engine);
 void add_advice_routes(std::vector<Route>& routes, Engine& engine);
 
 extern const Parameter kAt;

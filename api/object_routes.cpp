@@ -7,7 +7,7 @@ namespace lastseen {
 namespace {
 
 const Parameter kNamed{"named", "boolean", "Only objects with a name, or only those without."};
-const Parameter kLabel{"label", "string", "Only objects that a robot's detector gave this label."};
+const Parameter kLabel{"label", "string", "Only objects of this category."};
 const Parameter kLastSeenIn{"location", "string", "Only objects that were last seen in this location."};
 
 /// One page of the real objects that pass a request's filters, and one more.
@@ -22,7 +22,7 @@ std::vector<const Object*> select_objects(const Queries& queries, const Request&
   for (auto entry = belief.objects().upper_bound(numeric_cursor(request).value_or(0));
        entry != belief.objects().end() && std::ssize(objects) <= limit; ++entry) {
     const Object& object = *entry->second.object;
-    if (!is_real(object) || (named && *named == object.name.empty()) || (label && *label != object.likeliest().label))
+    if (!is_real(object) || (named && *named == object.name.empty()) || (label && *label != category_of(object).word))
       continue;
     if (!location_name || queries.atlas().head_of(belief.rooms()[object.likeliest().room()]->location).id == location)
       objects.push_back(&object);

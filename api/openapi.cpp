@@ -28,8 +28,11 @@ Json parameters_of(const Route& route) {
   }
   for (const Parameter& parameter : route.parameters) {
     const Json schema = parameter.type == "time" ? reference("Time") : Json{{"type", parameter.type}};
-    parameters.push_back(
-        {{"name", parameter.name}, {"in", "query"}, {"description", parameter.description}, {"schema", schema}});
+    parameters.push_back({{"name", parameter.name},
+                          {"in", "query"},
+                          {"required", parameter.required},
+                          {"description", parameter.description},
+                          {"schema", schema}});
   }
   return parameters;
 }

@@ -1,6 +1,7 @@
 #include "api/resources.h"
 
 #include "formats/json_geometry.h"
+#include "storage/specimens.h"
 
 namespace lastseen {
 
@@ -16,6 +17,11 @@ const std::string& name_of_location(const Queries& queries, LocationId id) { ret
 
 Json time_or_null(const std::optional<Time>& time) { return time ? Json(format_time(*time)) : Json(); }
 
+Json title_of(const Queries& queries, ObjectId id) {
+  const Object* object = queries.belief().find(queries.belief().survivor_of(id));
+  return object != nullptr ? Json(queries.title_of(*object)) : Json();
+}
+
 Json name_of(const Queries& queries, std::optional<ObjectId> id) {
   const Object* object = id ? queries.belief().find(queries.belief().survivor_of(*id)) : nullptr;
   return object != nullptr ? text_or_null(queries.name_of(*object)) : Json();
@@ -28,6 +34,22 @@ Json last_seen_json(const Queries& queries, const std::optional<LastSeen>& seen)
           {"location", name_of_location(queries, seen->location)},
           {"detection", detection ? Json(detection_id_text(*detection)) : Json()},
           {"probability", rounded(seen->probability)}};
+}
+
+Json picture_path(const std::optional<DetectionId>& detection) {
+  return detection ? Json("/v1/detections/" + detection_id_text(*detection) + "/picture") : Json();
+}
+
+/// Which object it is, and what.
+Json identity_json(const Queries& queries, const Object& object) {
+  const Vote category = category_of(object);
+  return {{"id", object_id_text(object.id)},
+          {"name", text_or_null(queries.name_of(object))},
+          {"title", queries.title_of(object)},
+          {"label", text_or_null(category.word)},
+          {"label_confidence", category.word.empty() ? Json() : Json(rounded(category.weight))},
+          {"color", text_or_null(std::string(object.likeliest().color.leader()))},
+          {"picture", picture_path(queries.pictured(object))}};
 }
 
 Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
@@ -81,6 +103,9 @@ Json sweep_json(const Queries& queries, const SweepRecord& sweep) {
 Json detection_json(const Queries& queries, const DetectionRecord& record) {
   Detection detection = record.detection;
   move_by(queries.atlas().at(record.location).map_from_local(), detection);
+  const Guess category = category_of(detection);
+  if (detection.label.empty() && !category.empty() && category.front().weight >= kLikelyCategory)
+    detection.label = category.front().word;
   const Attribution attribution = queries.attribution(detection.stay);
   return {{"id", detection_id_text({record.sweep, detection.stay})},
           {"source", to_string(detection.source)},
@@ -120,13 +145,12 @@ Json object_json(const Queries& queries, const Object& object) {
   const Track& track = object.likeliest();
   Detection box{.position = track.position, .size = track.size};
   move_by(queries.atlas().at(queries.belief().rooms()[track.room()]->location).map_from_local(), box);
-  return {{"id", object_id_text(object.id)},
-          {"name", text_or_null(queries.name_of(object))},
-          {"label", text_or_null(track.label)},
-          {"existence", rounded(object.reality())},
-          {"position", write_vector(box.position)},
-          {"size", write_vector(box.size)},
-          {"last_seen", last_seen_json(queries, last_seen(queries.belief(), object))}};
+  Json json = identity_json(queries, object);
+  json.update({{"existence", rounded(object.reality())},
+               {"position", write_vector(box.position)},
+               {"size", write_vector(box.size)},
+               {"last_seen", last_seen_json(queries, last_seen(queries.belief(), object))}});
+  return json;
 }
 
 Json answer_json(const Queries& queries, const Object& object, const Answer& answer, Time at) {
@@ -135,20 +159,19 @@ Json answer_json(const Queries& queries, const Object& object, const Answer& ans
   Json locations = Json::object();
   for (const auto& [location, probability] : answer.locations)
     locations[name_of_location(queries, location)] = rounded(probability);
-  return {{"id", object_id_text(object.id)},
-          {"name", text_or_null(queries.name_of(object))},
-          {"label", text_or_null(object.likeliest().label)},
-          {"at", format_time(at)},
-          {"hypotheses", hypotheses},
-          {"locations", locations},
-          {"gone", rounded(answer.gone)},
-          {"last_seen", last_seen_json(queries, answer.last_seen)}};
+  Json json = identity_json(queries, object);
+  json.update({{"at", format_time(at)},
+               {"hypotheses", hypotheses},
+               {"locations", locations},
+               {"gone", rounded(answer.gone)},
+               {"last_seen", last_seen_json(queries, answer.last_seen)}});
+  return json;
 }
 
 Json spell_json(const Queries& queries, const Spell& spell) {
   const DetectionRecord& record = spell.last.record;
-  const std::string detection = detection_id_text({record.sweep, record.detection.stay});
-  const bool pictured = find_picture(queries.database(), record.detection.stay).has_value();
+  const DetectionId detection{record.sweep, record.detection.stay};
+  const bool pictured = has_picture(queries.database(), record.detection.stay);
   return {{"location", name_of_location(queries, spell.last.location)},
           {"position",
            spell.last.located ? position_json(queries, spell.last.location, record.detection.position) : Json()},
@@ -156,9 +179,9 @@ Json spell_json(const Queries& queries, const Spell& spell) {
           {"last_seen", format_time(record.time)},
           {"sightings", spell.sightings},
           {"probability", rounded(spell.last.probability)},
-          {"detection", record.sweep != 0 ? Json(detection) : Json()},
+          {"detection", record.sweep != 0 ? Json(detection_id_text(detection)) : Json()},
           {"first_detection", spell.first.sweep != 0 ? Json(detection_id_text(spell.first)) : Json()},
-          {"picture", pictured ? Json("/v1/detections/" + detection + "/picture") : Json()}};
+          {"picture", pictured ? picture_path(detection) : Json()}};
 }
 
 Json event_json(const Queries& queries, const Event& event) {
@@ -168,6 +191,7 @@ Json event_json(const Queries& queries, const Event& event) {
           {"object", event.sweep == 0 ? Json(object_id_text(event.object)) : Json()},
           {"sweep", event.sweep != 0 ? Json(get_sweep(queries.database(), event.sweep).id) : Json()},
           {"name", name_of(queries, event.object)},
+          {"title", title_of(queries, event.object)},
           {"location", name_of_location(queries, event.location)},
           {"from", event.origin ? Json(name_of_location(queries, *event.origin)) : Json()},
           {"position", event.sweep == 0 ? position_json(queries, event.location, event.position) : Json()},

@@ -10,6 +10,7 @@ struct Parameter {
   std::string name;
   std::string type;  ///< As in JSON Schema, or "time".
   std::string description;
+  bool required = false;
 };
 
 /// One operation. The OpenAPI document is made from these.
@@ -19,10 +20,11 @@ struct Route {
   std::string id;
   std::string summary;
   std::vector<Parameter> parameters;
-  std::string body;   ///< The schema of its JSON body, if it takes one.
+  std::string body;   ///< The schema of its JSON body, or a media type, if it takes one.
   std::string reply;  ///< A schema, "list:" and a schema, or a media type.
   std::vector<int> statuses{200};
   bool takes_archive = false;
+  bool only_reads = false;  ///< Though it is no GET.
   std::function<Response(Request&)> handler;
 };
 

@@ -6,6 +6,13 @@
 namespace lastseen {
 namespace {
 
+Json models_json(const Describer& describer, Database& database) {
+  const auto name = [](const Model& model) { return model.pictures ? Json(model.name) : Json(); };
+  return {{"appearance", name(describer.appearance_model())},
+          {"labels", name(describer.label_model())},
+          {"stays_to_describe", count_described_otherwise(database, describer.descriptor())}};
+}
+
 Response get_status(Engine& engine) {
   const Engine::Progress progress = engine.progress();
   const Queries queries(engine);
@@ -13,6 +20,7 @@ Response get_status(Engine& engine) {
   return json_response({{"version", LASTSEEN_VERSION},
                         {"pending", progress.pending},
                         {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
+                        {"models", models_json(engine.describer(), queries.database())},
                         {"locations", std::ranges::count(queries.atlas().locations(), std::optional<LocationId>(),
                                                          &Location::merged_into)},
                         {"objects", queries.belief().real_objects()},
@@ -51,6 +59,7 @@ std::vector<Route> make_routes(Engine& engine) {
   add_location_routes(routes, engine);
   add_floor_plan_routes(routes, engine);
   add_object_routes(routes, engine);
+  add_search_routes(routes, engine);
   add_correction_routes(routes, engine);
   add_advice_routes(routes, engine);
   routes.push_back(

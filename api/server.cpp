@@ -146,7 +146,8 @@ class Connection {
 
     co_await read_body(parser, route, request);
     const std::function<Response()> handler = [&] { return route.handler(request); };
-    Response response = co_await run_on(route.method == "GET" ? shared_.readers : shared_.writers, handler);
+    Response response =
+        co_await run_on(route.method == "GET" || route.only_reads ? shared_.readers : shared_.writers, handler);
     if (!response.await) co_return response;
     request.body_file.reset();
     co_await wait_for(response.await);

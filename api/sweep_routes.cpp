@@ -4,6 +4,7 @@
 #include "engine/binding.h"
 #include "engine/sweep_views.h"
 #include "formats/sweep_writer.h"
+#include "storage/specimens.h"
 
 namespace lastseen {
 namespace {

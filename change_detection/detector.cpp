@@ -8,6 +8,7 @@
 #include "change_detection/registration.h"
 #include "change_detection/segmentation.h"
 #include "change_detection/separation.h"
+#include "change_detection/specimens.h"
 
 namespace lastseen {
 namespace {
@@ -264,15 +265,10 @@ class Detector {
   }
 
   void add(Stay stay, const Thing& thing, std::vector<StaySighting> sightings) {
+    const auto earlier =
+        std::ranges::find(older_, thing.ordinal(), [](const Survey& survey) { return survey.front().key().ordinal; });
     NewStay found{.sightings = std::move(sightings),
-                  .specimen = {.picture = images_.picture(*thing.best_view, thing.best_part)}};
-    const bool colored =
-        std::ranges::any_of(stay.surface.samples, [](const Sample& sample) { return sample.color.has_value(); });
-    for (const Sample& sample : stay.surface.samples) {
-      if (colored && !sample.color) continue;
-      found.specimen.points.emplace_back(sample.point - stay.position);
-      if (sample.color) found.specimen.colors.push_back(*sample.color);
-    }
+                  .specimen = specimen_of(thing, earlier != older_.end() ? *earlier : survey_, images_)};
     stay.id = found.id = sweep_.identify(found);
     found_in_[stay.id] = thing.ordinal();
     memory_.stays.push_back(std::move(stay));

@@ -87,12 +87,29 @@ const ColorImage& ImageSource::colors(const View& view) {
 }
 
 ColorImage ImageSource::picture(const View& view, const Eigen::AlignedBox2i& part) const {
+  return crop(view, part, 3 + 0.1F * static_cast<float>(part.sizes().maxCoeff()));
+}
+
+Cutout ImageSource::cutout(const View& view, const Eigen::AlignedBox2i& part, const Image<std::uint8_t>& mask) const {
+  Cutout cutout{crop(view, part, 0)};
+  ColorImage& color = cutout.color;
+  cutout.mask = {color.width, color.height};
+  for (int v = 0; v < color.height; ++v) {
+    for (int u = 0; u < color.width; ++u) {
+      cutout.mask(u, v) =
+          mask((2 * u + 1) * mask.width / (2 * color.width), (2 * v + 1) * mask.height / (2 * color.height));
+      if (cutout.mask(u, v) == 0) color(u, v) = Cutout::kGrey;
+    }
+  }
+  return cutout;
+}
+
+ColorImage ImageSource::crop(const View& view, const Eigen::AlignedBox2i& part, float margin) const {
   const KeyFrame& key = view.key();
   if (key.frame.color.name.empty()) return {};
   const ColorImage image = reader_.color(key.sweep, key.frame, key.frame.camera.width);
   if (image.empty()) return {};
   const Eigen::Array2f size(view.camera().width, view.camera().height);
-  const float margin = 3 + 0.1F * static_cast<float>(part.sizes().maxCoeff());
   const Eigen::Array2f low = ((part.min().cast<float>().array() - margin) / size).max(0);
   const Eigen::Array2f high = ((part.max().cast<float>().array() + 1 + margin) / size).min(1);
   Eigen::Array2f pixels = (high - low) * Eigen::Array2f(image.width, image.height);

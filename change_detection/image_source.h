@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "change_detection/survey.h"
+#include "core/specimen.h"
 
 namespace lastseen {
 
@@ -48,12 +49,16 @@ class ImageSource {
   const ColorImage& colors(const View& view);
   /// A part of the view, given in its pixels, at the camera's resolution or so.
   ColorImage picture(const View& view, const Eigen::AlignedBox2i& part) const;
+  /// Likewise, with only what `mask` marks, which has a pixel for each of the part's.
+  Cutout cutout(const View& view, const Eigen::AlignedBox2i& part, const Image<std::uint8_t>& mask) const;
 
  private:
   struct Colors {
     std::once_flag decoded;
     ColorImage image;
   };
+
+  ColorImage crop(const View& view, const Eigen::AlignedBox2i& part, float margin) const;
 
   const SweepReader& reader_;
   RangeCache& cache_;

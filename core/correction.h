@@ -37,6 +37,7 @@ enum class CorrectionKind {
   kIgnore = 5,
   kHere = 6,
   kNotThere = 7,
+  kLabel = 8,
 };
 
 /// What a person says about objects at one moment of the log. What is said of one detection travels with that.
@@ -47,6 +48,7 @@ struct Correction {
   ObjectReference object;
   ObjectReference into;  ///< Of a merge.
   std::string name;
+  std::string label;
   LocationId location = 0;
   std::optional<Vec3> position;  ///< Without one, "here" and "not there" are about the whole location.
   Region region;

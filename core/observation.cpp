@@ -18,6 +18,11 @@ std::string_view to_string(Source source) {
   return "supplied";
 }
 
+Guess category_of(const Detection& detection) {
+  if (detection.label.empty()) return detection.labels.category;
+  return {{means_person(detection.label) ? std::string(kPerson) : detection.label, 0.97F}};
+}
+
 void move_by(const Pose& pose, Detection& detection) {
   detection.position = pose * detection.position;
   if (detection.viewpoint) detection.viewpoint = pose * *detection.viewpoint;

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/embedding.h"
 #include "core/polygon.h"
 #include "core/time.h"
 
@@ -42,13 +43,17 @@ struct Detection {
   Source source = Source::kSupplied;
   Vec3 position = Vec3::Zero();
   Vec3 size = Vec3::Zero();
-  std::string label;
+  std::string label;  ///< From the robot's own detector.
+  Labels labels;      ///< From its pictures.
   Feature feature;
   std::optional<Pose> viewpoint;
   std::optional<Time> since;  ///< The first sighting of a stay that was found only when it ended.
   std::string name;           ///< A person's word for which object this is.
   bool apart = false;         ///< A person's word that it is none of the objects known so far.
 };
+
+/// What kind of thing a detection is, by whichever source it has.
+Guess category_of(const Detection& detection);
 
 /// Moves a detection into another frame.
 void move_by(const Pose& pose, Detection& detection);

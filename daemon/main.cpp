@@ -66,6 +66,7 @@ int run(int argc, char** argv) {
   if (print_settings) {
     std::cout << settings_as_toml(table);
   } else {
+    if (settings.engine.models.folder.empty()) settings.engine.models.folder = default_models_folder();
     serve(settings);
   }
   return 0;

@@ -1,6 +1,14 @@
+# Apart from the rest, so that the admin command can install models.
+lastseen_library(models
+  SOURCES models/folder.cpp models/installing.cpp
+  PUBLIC lastseen::formats lastseen::perception
+  PRIVATE TBB::tbb)
+
 lastseen_library(engine
-  SOURCES advice.cpp atlas.cpp binding.cpp corrections.cpp detection_step.cpp engine.cpp event_writer.cpp gaps.cpp
-          history.cpp holding.cpp horizon.cpp ids.cpp intake.cpp location_changes.cpp lookup.cpp naming.cpp observations.cpp
-          options.cpp pack_reader.cpp queries.cpp replay.cpp sweep_views.cpp undo.cpp
-  PUBLIC lastseen::formats lastseen::storage
-  PRIVATE TBB::tbb lastseen::perception lastseen::pixel_formats spdlog::spdlog)
+  SOURCES advice.cpp atlas.cpp binding.cpp corrections.cpp describing.cpp detection_step.cpp engine.cpp event_writer.cpp
+          gaps.cpp history.cpp holding.cpp horizon.cpp ids.cpp intake.cpp location_changes.cpp lookup.cpp naming.cpp
+          observations.cpp options.cpp pack_reader.cpp queries.cpp redescriber.cpp refitting.cpp replay.cpp
+          search/search.cpp search/vector_cache.cpp search/words.cpp sweep_views.cpp undo.cpp
+  PUBLIC lastseen::formats lastseen::models lastseen::storage
+  PRIVATE TBB::tbb lastseen::pixel_formats spdlog::spdlog)
+set_target_properties(lastseen_engine PROPERTIES UNITY_BUILD_BATCH_SIZE 16)

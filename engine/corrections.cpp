@@ -83,7 +83,7 @@ ObjectReference reference_to(const Desk& desk, const Object& object) {
 
 std::int64_t log_correction(const Desk& desk, const CorrectionRequest& request) {
   Database& database = desk.database;
-  CorrectionRecord record{.said = {.kind = request.kind}, .timed = true, .made = now()};
+  CorrectionRecord record{.said = {.kind = request.kind, .label = request.label}, .timed = true, .made = now()};
   Correction& said = record.said;
   const bool needs_open_world = request.kind == CorrectionKind::kSplit || request.kind == CorrectionKind::kNotThere;
   if (needs_open_world && desk.options.tracker.model != "lastseen")

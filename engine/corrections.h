@@ -9,8 +9,9 @@ namespace lastseen {
 struct CorrectionRequest {
   CorrectionKind kind = CorrectionKind::kRename;
   std::string object;
-  std::string into;       ///< Merge.
-  std::string name;       ///< Rename, and perhaps split.
+  std::string into;  ///< Merge.
+  std::string name;  ///< Rename, and perhaps split.
+  std::string label;
   std::string detection;  ///< Split.
   std::string location;   ///< Ignore, here and not there.
   Region region;          ///< Ignore.

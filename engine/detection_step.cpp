@@ -3,9 +3,11 @@
 #include <spdlog/spdlog.h>
 #include <spdlog/stopwatch.h>
 
+#include "change_detection/parallel.h"
 #include "core/error.h"
 #include "core/text.h"
 #include "engine/binding.h"
+#include "engine/describing.h"
 #include "engine/holding.h"
 #include "engine/horizon.h"
 #include "engine/pack_reader.h"
@@ -40,10 +42,26 @@ Detection detection_of(StayId stay, const StaySighting& sighting) {
           .viewpoint = sighting.viewpoint};
 }
 
-void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay, const EngineOptions& options) {
+/// What is stored of a new stay besides its sightings.
+struct Portrait {
+  std::string picture;
+  std::vector<PackedView> views;
+  std::string descriptor;
+  Describer::Description description;
+};
+
+Portrait portrait_of(const Specimen& specimen, const Describer& describer) {
+  Portrait portrait{specimen.picture.empty() ? "" : encode_jpeg(specimen.picture), packed(specimen.views),
+                    describer.descriptor()};
+  portrait.description = describe_stored(describer, {specimen.points, specimen.colors}, portrait.views);
+  return portrait;
+}
+
+void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay, const Portrait& portrait,
+               const EngineOptions& options) {
   add_stay(database, {.stay = stay.id, .feature = describe_color_and_shape(stay.specimen)});
-  add_specimen(database, stay.id, stay.specimen,
-               stay.specimen.picture.empty() ? "" : encode_jpeg(stay.specimen.picture));
+  add_specimen(database, stay.id, stay.specimen, portrait.picture, portrait.views);
+  save_description(database, stay.id, portrait.descriptor, portrait.description.embedding, portrait.description.labels);
   for (const StaySighting& sighting : stay.sightings) {
     DetectionRecord record{.sweep = sighting.sweep, .detection = detection_of(stay.id, sighting)};
     if (sighting.sweep != sweep.number) {
@@ -91,7 +109,8 @@ bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t moves, 
                              [](const auto& a, const auto& b) { return a.id == b.id; });
 }
 
-void save_changes(Database& database, SweepRecord& sweep, const Changes& changes, const EngineOptions& options) {
+void save_changes(Database& database, SweepRecord& sweep, const Changes& changes,
+                  const std::vector<Portrait>& portraits, const EngineOptions& options) {
   sweep.stage = Stage::kObserved;
   sweep.coverage = changes.coverage;
   sweep.findings = changes.warnings;
@@ -99,7 +118,8 @@ void save_changes(Database& database, SweepRecord& sweep, const Changes& changes
   update_sweep(database, sweep);
   save_memory(database, sweep.number, changes.memory, changes.key_frames);
   prune_memories(database, sweep.location, rewindable_from(database));
-  for (const NewStay& stay : changes.found) save_stay(database, sweep, stay, options);
+  for (std::size_t i = 0; i < portraits.size(); ++i)
+    save_stay(database, sweep, changes.found[i], portraits[i], options);
   for (const auto& [stay, sighting] : changes.confirmed)
     add_detection(database, {.sweep = sweep.number, .detection = detection_of(stay, sighting)});
   request_replay(database, sweep.position());
@@ -159,6 +179,7 @@ void DetectionStep::run(SweepRecord sweep) {
   SweepInput input = input_for(**snapshot, sweep);
   input.reader = images.reader();
   std::optional<Changes> changes;
+  std::vector<Portrait> portraits;
   Judgement verdict;
   try {
     const auto atlas = atlases_.get(**snapshot);
@@ -176,8 +197,11 @@ void DetectionStep::run(SweepRecord sweep) {
       changes = detect_changes(std::move(memory), input, cache_, options_.changes);
       std::ranges::copy(verdict.warnings, std::back_inserter(changes->warnings));
       images.add_warnings(changes->warnings);
+      portraits =
+          parallel_map(changes->found, [&](const NewStay& stay) { return portrait_of(stay.specimen, describer_); });
     }
   } catch (const std::exception& error) {
+    changes.reset();
     sweep.stage = Stage::kFailed;
     sweep.findings = {{"failed", error.what()}};
   }
@@ -186,7 +210,7 @@ void DetectionStep::run(SweepRecord sweep) {
   Store::Transaction transaction(store_);
   if (is_stale(*transaction, sweep, moves, input)) return;  // It still awaits detection.
   if (changes) {
-    save_changes(*transaction, sweep, *changes, options_);
+    save_changes(*transaction, sweep, *changes, portraits, options_);
   } else {
     update_sweep(*transaction, sweep);
     bind_pointings(*transaction, sweep, {});

@@ -10,10 +10,12 @@ namespace lastseen {
 /// Turns sweeps of images into stored observations.
 class DetectionStep {
  public:
-  DetectionStep(Store& store, AtlasCache& atlases, StayCounter& stays, const EngineOptions& options)
+  DetectionStep(Store& store, AtlasCache& atlases, StayCounter& stays, const Describer& describer,
+                const EngineOptions& options)
       : store_(store),
         atlases_(atlases),
         stays_(stays),
+        describer_(describer),
         options_(options),
         cache_(static_cast<std::size_t>(options.image_cache_mb) << 20U) {}
 
@@ -28,6 +30,7 @@ class DetectionStep {
   Store& store_;
   AtlasCache& atlases_;
   StayCounter& stays_;
+  const Describer& describer_;
   const EngineOptions& options_;
   RangeCache cache_;
 };

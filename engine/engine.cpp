@@ -5,6 +5,7 @@
 
 #include <future>
 
+#include "engine/describing.h"
 #include "engine/holding.h"
 #include "engine/location_changes.h"
 #include "engine/replay.h"
@@ -23,18 +24,24 @@ constexpr std::chrono::seconds kRetryAfter(5);
 }  // namespace
 
 Engine::Engine(const fs::path& folder, EngineOptions options)
-    : options_(std::move(options)), store_(folder), detection_(store_, atlases_, stays_, options_) {
+    : options_(std::move(options)),
+      describer_(load_describer(options_.models)),
+      store_(folder),
+      detection_(store_, atlases_, stays_, describer_, options_) {
   Store::Transaction transaction(store_);
   Database& database = *transaction;
   log_settings(database, options_);
+  settle_descriptor(database, describer_.descriptor());
   stays_ = last_stay_id(database);
   accepted_ = std::max<Ticket>(count_sweeps(database, SweepState::kQueued), last_replay_id(database) != 0 ? 1 : 0);
   working_ = published_ = load_belief(database);
   transaction.commit();
+  redescriber_.emplace(store_, describer_, [this](const auto& write) { accept(write); });
   worker_ = std::thread([this] { work(); });
 }
 
 Engine::~Engine() {
+  redescriber_.reset();
   {
     const std::scoped_lock lock(mutex_);
     stopping_ = true;

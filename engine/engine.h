@@ -11,6 +11,8 @@
 #include "engine/detection_step.h"
 #include "engine/intake.h"
 #include "engine/naming.h"
+#include "engine/redescriber.h"
+#include "engine/search/vector_cache.h"
 #include "tracker/belief.h"
 
 namespace lastseen {
@@ -62,6 +64,7 @@ class Engine {
   Progress progress() const;
 
   const EngineOptions& options() const { return options_; }
+  const Describer& describer() const { return describer_; }
   fs::path scratch() const { return store_.scratch(); }
 
  private:
@@ -74,9 +77,11 @@ class Engine {
   void finish_round(Ticket ticket, const std::string& fault);
 
   const EngineOptions options_;
+  const Describer describer_;
   Store store_;
   StayCounter stays_ = 0;
   AtlasCache atlases_;
+  VectorCache vectors_;
   DetectionStep detection_;
 
   std::optional<Belief> working_;  ///< The worker's own; it equals the stored one, or is absent.
@@ -91,6 +96,7 @@ class Engine {
   std::list<std::pair<Ticket, std::function<void()>>> waiting_;
   std::atomic<bool> stopping_ = false;
   std::thread worker_;
+  std::optional<Redescriber> redescriber_;
 };
 
 }  // namespace lastseen

@@ -42,8 +42,12 @@ const Object* find_object(Database& database, const Belief& belief, std::string_
 const Object& listed_object(Database& database, const Belief& belief, std::string_view reference) {
   if (const Object* object = find_object(database, belief, reference)) {
     if (object->standing == Standing::kListed) return *object;
+    if (object->correction == 0) fail(Fault::kNotFound, "{} is a person, and not an object", quote(reference));
     fail(Fault::kNotFound, "{} {}; undo correction {} to bring it back", quote(reference),
-         object->standing == Standing::kForgotten ? "was forgotten" : "lies in an ignored region", object->correction);
+         object->standing == Standing::kForgotten ? "was forgotten"
+         : object->standing == Standing::kPerson  ? "was labelled a person"
+                                                  : "lies in an ignored region",
+         object->correction);
   }
   if (parse_object_id(reference)) fail(Fault::kNotFound, "there is no object {}", quote(reference));
   if (tag_of(database, reference))

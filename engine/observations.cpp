@@ -3,6 +3,7 @@
 #include <map>
 #include <utility>
 
+#include "engine/refitting.h"
 #include "storage/detections.h"
 #include "storage/statements.h"
 
@@ -91,6 +92,7 @@ std::vector<Observation> observations_for(Database& database, const SweepRecord&
           !record.revealed_by || as_of == Time::max() || get_sweep(database, *record.revealed_by).time <= as_of;
       if (record.role == role && known) detections.push_back(std::move(record.detection));
     }
+    for (Detection& detection : detections) add_learned_look(database, belief.projection(), detection);
     add_statements(database, sweep, detections);
     dealer.deal(std::move(detections));
   };

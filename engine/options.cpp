@@ -9,6 +9,7 @@ void EngineOptions::declare(OptionTable& table) {
   table.number("engine.image_cache_mb", image_cache_mb, 0, 1e5,
                "Memory for decoded depth, which saves decoding a location's last sweep again.");
   changes.declare(table);
+  models.declare(table);
   tracker.declare(table);
   limits.declare(table);
 }

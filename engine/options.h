@@ -1,6 +1,7 @@
 #pragma once
 
 #include "change_detection/options.h"
+#include "engine/models/folder.h"
 #include "formats/limits.h"
 #include "tracker/options.h"
 
@@ -12,6 +13,7 @@ struct EngineOptions {
   int image_cache_mb = 64;
   Limits limits;
   ChangeOptions changes;
+  ModelOptions models;
   TrackerOptions tracker;
 
   void declare(OptionTable& table);

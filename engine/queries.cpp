@@ -8,12 +8,14 @@
 #include "engine/gaps.h"
 #include "engine/replay.h"
 #include "storage/names.h"
+#include "storage/specimens.h"
 
 namespace lastseen {
 
 Queries::Queries(Engine& engine, std::optional<Time> as_of)
     : options_(engine.options_),
       store_(engine.store_),
+      vectors_(engine.vectors_),
       lock_(engine.published_mutex_),
       snapshot_(engine.store_),
       atlas_(engine.atlases_.get(*snapshot_)),
@@ -46,6 +48,22 @@ const Object& Queries::object(std::string_view reference) const {
 }
 
 std::string Queries::name_of(const Object& object) const { return lastseen::name_of(database(), object.name); }
+
+std::string Queries::title_of(const Object& object) const {
+  if (std::string name = name_of(object); !name.empty()) return name;
+  const std::string_view color = object.likeliest().color.leader();
+  const std::string category = category_of(object).word;
+  return fmt::format("{}{}{} {}", color, color.empty() ? "" : " ", category.empty() ? "object" : category, object.id);
+}
+
+std::optional<DetectionId> Queries::pictured(const Object& object) const {
+  const std::vector<StayId>& stays = object.likeliest().exemplars;
+  for (auto stay = stays.rbegin(); stay != stays.rend(); ++stay) {
+    const auto sweep = has_picture(database(), *stay) ? any_sweep_showing(database(), *stay) : std::nullopt;
+    if (sweep) return DetectionId{*sweep, *stay};
+  }
+  return std::nullopt;
+}
 
 Answer Queries::where(const Object& object, Time at) const {
   Answer result = where_by_room(object, at);

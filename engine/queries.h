@@ -18,6 +18,7 @@ class Queries {
   Database& database() const { return *snapshot_; }
   Store& store() const { return store_; }
   const Atlas& atlas() const { return *atlas_; }
+  VectorCache& vectors() const { return vectors_; }
   const Belief& belief() const { return *belief_; }
 
   // Each of these throws when there is no such thing, with the likely spelling.
@@ -29,6 +30,10 @@ class Queries {
 
   /// Empty if it has none.
   std::string name_of(const Object& object) const;
+  /// Its name, or else words such as "blue mug 14".
+  std::string title_of(const Object& object) const;
+  /// Its latest detection that has a picture.
+  std::optional<DetectionId> pictured(const Object& object) const;
   Attribution attribution(StayId stay) const { return attribution_of(database(), *belief_, stay); }
 
   /// A forecast from the object's last sighting on, and history before it. Its `locations` are heads, while each
@@ -45,6 +50,7 @@ class Queries {
 
   const EngineOptions& options_;
   Store& store_;
+  VectorCache& vectors_;
   std::shared_lock<std::shared_mutex> lock_;
   Store::Snapshot snapshot_;
   std::shared_ptr<const Atlas> atlas_;

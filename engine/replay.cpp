@@ -9,6 +9,7 @@
 #include "engine/event_writer.h"
 #include "engine/horizon.h"
 #include "engine/observations.h"
+#include "engine/refitting.h"
 #include "storage/beliefs.h"
 #include "storage/corrections.h"
 #include "storage/detections.h"
@@ -47,6 +48,7 @@ std::pair<std::vector<Entry>, std::optional<LogPosition>> read_log(Database& dat
 void take_in(Database& database, const Atlas& atlas, const Entry& entry, const Belief& belief,
              const TrackerOptions& options, Time as_of, const std::function<void(const BeliefChange&)>& apply) {
   if (const auto* sweep = std::get_if<SweepRecord>(&entry)) {
+    if (const auto change = refit(database, *sweep, belief, as_of)) apply(*change);
     for (Observation& observation : observations_for(database, *sweep, atlas, belief, as_of))
       apply(track(belief, std::move(observation), options));
   } else {

@@ -10,6 +10,7 @@
 #include "engine/pack_reader.h"
 #include "formats/images.h"
 #include "storage/memories.h"
+#include "storage/specimens.h"
 
 namespace lastseen {
 namespace {

@@ -1,8 +1,8 @@
 lastseen_library(formats
-  SOURCES archive.cpp cloud_files.cpp csv.cpp image_header.cpp json.cpp json_geometry.cpp limits.cpp manifest.cpp
-          sweep_folder.cpp sweep_writer.cpp upload.cpp
+  SOURCES archive.cpp cloud_files.cpp csv.cpp digest.cpp image_header.cpp json.cpp json_geometry.cpp limits.cpp
+          manifest.cpp onnx_graph.cpp resnet.cpp safetensors.cpp sweep_folder.cpp sweep_writer.cpp upload.cpp
   PUBLIC lastseen::core nlohmann_json::nlohmann_json
-  PRIVATE LibArchive::LibArchive external::xxhash)
+  PRIVATE LibArchive::LibArchive OpenSSL::Crypto external::protozero external::xxhash)
 
 # Apart from the rest, because loading OpenCV's codecs takes longer than most commands do.
 lastseen_library(pixel_formats

@@ -8,7 +8,7 @@
 namespace lastseen {
 namespace {
 
-enum class Part { kSite = 0, kRoom = 1, kGroup = 2 };  // The values are stored.
+enum class Part { kSite = 0, kRoom = 1, kGroup = 2, kProjection = 3 };  // The values are stored.
 constexpr std::string_view kSealedStep = "sealed_step";
 
 template <class Value>
@@ -27,6 +27,7 @@ BeliefChange read_parts(Query& query) {
   std::optional<Blob> value;
   while (query.next(part, key, value)) {
     if (part == Part::kSite) change.site = decode_part<Site>(value.value_or(Blob()));
+    if (part == Part::kProjection) change.projection = decode_part<Projection>(value.value_or(Blob()));
     if (part == Part::kRoom) change.rooms[static_cast<int>(key)] = decode_part<Room>(value);
     if (part == Part::kGroup) change.groups[key] = decode_part<Group>(value);
   }
@@ -77,6 +78,7 @@ Belief load_belief(Database& database) {
 
 std::int64_t save_step(Database& database, const BeliefChange& change) {
   const std::int64_t step = save_part(database, Part::kSite, 0, change.site);
+  if (change.projection) save_part(database, Part::kProjection, 0, change.projection);
   for (const auto& [index, room] : change.rooms) save_part(database, Part::kRoom, index, room);
   for (const auto& [key, group] : change.groups) save_part(database, Part::kGroup, key, group);
   return step;

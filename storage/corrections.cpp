@@ -10,7 +10,8 @@ namespace {
 
 Blob detail_of(const CorrectionRecord& r) {
   const Correction& c = r.said;
-  return encode(c.object, c.into, c.name, c.location, c.position, c.region, r.object_name, r.new_name, r.detection);
+  return encode(c.object, c.into, c.name, c.label, c.location, c.position, c.region, r.object_name, r.new_name,
+                r.detection);
 }
 
 template <class... Values>
@@ -22,7 +23,8 @@ std::vector<CorrectionRecord> select_corrections(Database& database, const std::
   Correction& c = r.said;
   std::optional<Time> time;
   for (Blob detail; query.next(c.id, c.kind, r.made, r.undone, c.reverses, time, detail);) {
-    decode(detail, c.object, c.into, c.name, c.location, c.position, c.region, r.object_name, r.new_name, r.detection);
+    decode(detail, c.object, c.into, c.name, c.label, c.location, c.position, c.region, r.object_name, r.new_name,
+           r.detection);
     r.timed = time.has_value();
     c.time = time.value_or(Time());
     records.push_back(r);

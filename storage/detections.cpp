@@ -12,18 +12,21 @@ template <class... Values>
 std::vector<DetectionRecord> select_detections(Database& database, const std::string& rest, const Values&... values) {
   Query query(database,
               R"sql(
-    SELECT sweep, role, revealed_by, time, location, stay, source, label, geometry, feature
+    SELECT sweep, role, revealed_by, time, location, stay, source, label, geometry, feature, labels
     FROM detections CROSS JOIN stays ON stays.id = stay CROSS JOIN sweeps ON number = sweep )sql" +
                   rest,
               values...);
   std::vector<DetectionRecord> records;
   Blob geometry;
   Blob feature;
+  Blob labels;
   DetectionRecord r;
   Detection& d = r.detection;
-  while (query.next(r.sweep, r.role, r.revealed_by, r.time, r.location, d.stay, d.source, d.label, geometry, feature)) {
+  while (query.next(r.sweep, r.role, r.revealed_by, r.time, r.location, d.stay, d.source, d.label, geometry, feature,
+                    labels)) {
     decode(std::move(geometry), d.position, d.size, d.viewpoint, d.since);
     decode(std::move(feature), d.feature);
+    decode(std::move(labels), d.labels);
     records.push_back(std::exchange(r, {}));
   }
   return records;
@@ -54,13 +57,19 @@ std::vector<RetiredStay> select_retired(Database& database, const std::string& r
 
 void add_stay(Database& database, const Detection& detection) {
   const auto feature = detection.feature.space.empty() ? std::nullopt : std::optional(encode(detection.feature));
-  database.run("INSERT INTO stays VALUES (?, ?, ?)", detection.stay, detection.label, feature);
+  database.run("INSERT INTO stays VALUES (?, ?, ?, NULL)", detection.stay, detection.label, feature);
   database.run("DELETE FROM retired_stays WHERE stay = ?", detection.stay);
 }
 
-void add_specimen(Database& database, StayId stay, const Specimen& specimen, const std::string& picture) {
-  database.run("INSERT INTO specimens VALUES (?, ?, ?)", stay, encode(specimen.points, specimen.colors),
-               picture.empty() ? std::nullopt : std::optional(Blob{picture}));
+std::optional<Detection> find_stay(Database& database, StayId stay) {
+  Query query(database, "SELECT label, feature, labels FROM stays WHERE id = ?", stay);
+  Detection detection{.stay = stay, .source = Source::kForward};
+  Blob feature;
+  Blob labels;
+  if (!query.next(detection.label, feature, labels)) return std::nullopt;
+  decode(std::move(feature), detection.feature);
+  decode(std::move(labels), detection.labels);
+  return detection;
 }
 
 void add_detection(Database& database, const DetectionRecord& record) {
@@ -110,6 +119,10 @@ std::optional<SweepNumber> last_sweep_showing(Database& database, StayId stay, T
                      stay, time);
 }
 
+std::optional<SweepNumber> any_sweep_showing(Database& database, StayId stay) {
+  return database.one<SweepNumber>("SELECT min(sweep) FROM detections WHERE stay = ?", stay);
+}
+
 std::int64_t count_detections(Database& database, SweepNumber sweep) {
   return database.one<std::int64_t>("SELECT count(*) FROM detections WHERE sweep = ?", sweep).value_or(0);
 }
@@ -122,18 +135,6 @@ std::optional<LogPosition> earliest_revealed_after(Database& database, Time time
               time);
   LogPosition position;
   return query.next(position.time, position.sweep_id) ? std::optional(position) : std::nullopt;
-}
-
-std::optional<Specimen> find_specimen(Database& database, StayId stay) {
-  const auto blob = database.one<Blob>("SELECT points FROM specimens WHERE stay = ?", stay);
-  if (!blob) return std::nullopt;
-  Specimen specimen;
-  decode(*blob, specimen.points, specimen.colors);
-  return specimen;
-}
-
-std::optional<std::string> find_picture(Database& database, StayId stay) {
-  return database.one<std::string>("SELECT picture FROM specimens WHERE stay = ?", stay);
 }
 
 void withdraw_detections(Database& database, SweepNumber sweep) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "core/specimen.h"
 #include "storage/sweeps.h"
 
 namespace lastseen {
@@ -25,7 +24,8 @@ struct DetectionRecord {
 
 /// Stores a stay with the label and feature of its first detection.
 void add_stay(Database& database, const Detection& detection);
-void add_specimen(Database& database, StayId stay, const Specimen& specimen, const std::string& picture);
+/// The feature and labels of a stay that a camera found.
+std::optional<Detection> find_stay(Database& database, StayId stay);
 void add_detection(Database& database, const DetectionRecord& record);
 /// Stores a detection's position and the like again.
 void update_detection(Database& database, const DetectionRecord& record);
@@ -40,14 +40,10 @@ std::vector<DetectionRecord> detections_of(Database& database, StayId stay);
 std::optional<DetectionRecord> find_detection(Database& database, SweepNumber sweep, StayId stay);
 /// The last sweep up to `time` in which a stay is detected.
 std::optional<SweepNumber> last_sweep_showing(Database& database, StayId stay, Time time);
+std::optional<SweepNumber> any_sweep_showing(Database& database, StayId stay);
 std::int64_t count_detections(Database& database, SweepNumber sweep);
 /// The earliest sweep that the tracker took a detection from which a sweep later than `time` revealed.
 std::optional<LogPosition> earliest_revealed_after(Database& database, Time time);
-
-/// Without its picture. Nothing for a supplied detection.
-std::optional<Specimen> find_specimen(Database& database, StayId stay);
-/// A JPEG.
-std::optional<std::string> find_picture(Database& database, StayId stay);
 
 /// A stay that was withdrawn so that change detection could be redone. Its id goes to the stay that takes its place,
 /// or else keeps resolving through its box.

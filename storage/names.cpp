@@ -27,6 +27,13 @@ std::optional<std::string> tag_of(Database& database, std::string_view name) {
   return database.one<std::string>("SELECT tag FROM names WHERE name = ?", name);
 }
 
+std::unordered_map<std::string, std::string> names_by_tag(Database& database) {
+  Query query(database, "SELECT tag, name FROM names");
+  std::unordered_map<std::string, std::string> names;
+  for (std::string tag, name; query.next(tag, name);) names.emplace(tag, name);
+  return names;
+}
+
 std::vector<std::string> all_names(Database& database) {
   Query query(database, "SELECT name FROM names ORDER BY name");
   std::vector<std::string> names;

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "storage/database.h"
@@ -21,6 +22,8 @@ void remove_name(Database& database, std::string_view tag);
 /// Empty if the tag has none.
 std::string name_of(Database& database, std::string_view tag);
 std::optional<std::string> tag_of(Database& database, std::string_view name);
+/// By tag.
+std::unordered_map<std::string, std::string> names_by_tag(Database& database);
 std::vector<std::string> all_names(Database& database);
 
 }  // namespace lastseen

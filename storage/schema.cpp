@@ -51,8 +51,13 @@ void create_tables(Database& database) {
 
     -- Observations.
     CREATE TABLE memories (sweep INTEGER PRIMARY KEY REFERENCES sweeps, memory BLOB NOT NULL) STRICT;
-    CREATE TABLE stays (id INTEGER PRIMARY KEY, label TEXT NOT NULL, feature BLOB) STRICT;
-    CREATE TABLE specimens (stay INTEGER PRIMARY KEY REFERENCES stays ON DELETE CASCADE, points BLOB, picture BLOB) STRICT;
+    CREATE TABLE stays (id INTEGER PRIMARY KEY, label TEXT NOT NULL, feature BLOB, labels BLOB) STRICT;
+    CREATE TABLE specimens (
+      stay INTEGER PRIMARY KEY REFERENCES stays ON DELETE CASCADE, points BLOB, picture BLOB, views BLOB) STRICT;
+    CREATE TABLE embeddings (
+      version INTEGER PRIMARY KEY AUTOINCREMENT, stay INTEGER NOT NULL UNIQUE REFERENCES stays ON DELETE CASCADE,
+      descriptor TEXT NOT NULL, vectors BLOB NOT NULL) STRICT;
+    CREATE INDEX embeddings_by_descriptor ON embeddings (descriptor, stay);
     CREATE TABLE detections (
       sweep INTEGER NOT NULL REFERENCES sweeps, stay INTEGER NOT NULL REFERENCES stays ON DELETE CASCADE,
       source INTEGER NOT NULL, role INTEGER NOT NULL, revealed_by INTEGER, geometry BLOB NOT NULL,

@@ -20,17 +20,19 @@ lastseen_library(simulator
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
 
 add_executable(lastseen cli/advice_commands.cpp cli/correction_commands.cpp cli/export_commands.cpp cli/main.cpp
-               cli/object_commands.cpp cli/site_commands.cpp cli/sweep_commands.cpp)
+               cli/object_commands.cpp cli/search_commands.cpp cli/site_commands.cpp cli/sweep_commands.cpp)
 target_link_libraries(lastseen PRIVATE lastseen::client)
 
 # The subcommands that work on pixels. `lastseen` hands over to it, so that the others start at once.
-add_executable(lastseen-data data/check_command.cpp data/demo_command.cpp data/import_command.cpp data/main.cpp
+add_executable(lastseen-data data/check_command.cpp data/demo_command.cpp data/hub.cpp data/import_command.cpp
+                             data/main.cpp data/models_command.cpp
                data/recording_arguments.cpp data/simulate_command.cpp data/sweep_sink.cpp)
-target_link_libraries(lastseen-data PRIVATE lastseen::client lastseen::simulator)
+target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lastseen::models lastseen::simulator)
 
 add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/matching.cpp bench/octree_detector.cpp
+                              bench/appearance_bench.cpp bench/search_bench.cpp
                bench/tracker_bench.cpp bench/tracking_scores.cpp)
-target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::change_detection lastseen::client lastseen::simulator
-                      lastseen::tracker TBB::tbb)
+target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::client lastseen::engine lastseen::simulator
+ spdlog::spdlog TBB::tbb)
 
 install(TARGETS lastseen lastseen-data)

@@ -4,12 +4,14 @@ namespace lastseen {
 
 void BeliefChange::then(const BeliefChange& later) {
   if (later.site) site = later.site;
+  if (later.projection) projection = later.projection;
   for (const auto& [index, room] : later.rooms) rooms[index] = room;
   for (const auto& [key, group] : later.groups) groups[key] = group;
 }
 
 void Belief::apply(const BeliefChange& change) {
   if (change.site) site_ = change.site;
+  if (change.projection) projection_ = change.projection;
 
   for (const auto& [index, room] : change.rooms) {
     if (index >= std::ssize(rooms_)) rooms_.resize(index + 1);
@@ -40,6 +42,8 @@ void Belief::index(const std::shared_ptr<const Group>& group) {
       continue;
     }
     gallery_.insert(object);
+    if (const Vote category = category_of(object); is_real(object) && !category.word.empty())
+      categories_[category.word][object.serial] = object.id;
     real_objects_ += is_real(object) ? 1 : 0;
     named_objects_ += is_real(object) && !object.name.empty() ? 1 : 0;
     if (object.dormant) continue;
@@ -58,6 +62,8 @@ void Belief::unindex(const Group& group) {
       continue;
     }
     gallery_.erase(object);
+    if (const Vote category = category_of(object); !category.word.empty())
+      categories_[category.word].erase(object.serial);
     real_objects_ -= is_real(object) ? 1 : 0;
     named_objects_ -= is_real(object) && !object.name.empty() ? 1 : 0;
     for (const Track& track : object.tracks) {
@@ -98,6 +104,16 @@ std::vector<const Object*> Belief::with_merged(ObjectId id) const {
 std::shared_ptr<const Group> Belief::group(std::int64_t key) const {
   const auto found = groups_.find(key);
   return found == groups_.end() ? nullptr : found->second;
+}
+
+std::vector<ObjectId> Belief::oldest_of_category(const std::string& category) const {
+  constexpr std::size_t kMost = 64;
+  std::vector<ObjectId> ids;
+  if (const auto found = categories_.find(category); found != categories_.end()) {
+    for (auto member = found->second.begin(); member != found->second.end() && ids.size() < kMost; ++member)
+      ids.push_back(member->second);
+  }
+  return ids;
 }
 
 std::vector<ObjectId> Belief::residents(int room) const {

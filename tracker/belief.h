@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/projection.h"
 #include "tracker/gallery.h"
 #include "tracker/group.h"
 #include "tracker/site.h"
@@ -15,9 +16,10 @@ namespace lastseen {
 
 using Rooms = std::vector<std::shared_ptr<const Room>>;
 
-/// New values for some parts of a belief. A null room or group is removed, and a null site is left alone.
+/// New values for some parts of a belief. A null room or group is removed, and a null site or projection is left alone.
 struct BeliefChange {
   std::shared_ptr<const Site> site;
+  std::shared_ptr<const Projection> projection;
   std::map<int, std::shared_ptr<const Room>> rooms;
   std::map<std::int64_t, std::shared_ptr<const Group>> groups;  ///< By key.
 
@@ -37,6 +39,8 @@ class Belief {
   void apply(const BeliefChange& change);
 
   const Site& site() const { return *site_; }
+  /// What the features of stays with pictures are made with.
+  const Projection& projection() const { return *projection_; }
   const Rooms& rooms() const { return rooms_; }
   std::optional<int> room_of(LocationId location) const;
 
@@ -54,6 +58,8 @@ class Belief {
 
   /// The objects that were last seen in a room or have a usual place there, by serial.
   std::vector<ObjectId> residents(int room) const;
+  /// The first few dozen real objects of a category.
+  std::vector<ObjectId> oldest_of_category(const std::string& category) const;
   const Gallery& gallery() const { return gallery_; }
 
   /// The number of objects that more likely than not are real.
@@ -65,6 +71,7 @@ class Belief {
   void unindex(const Group& group);
 
   std::shared_ptr<const Site> site_ = std::make_shared<Site>();
+  std::shared_ptr<const Projection> projection_ = std::make_shared<Projection>();
   Rooms rooms_;
   std::unordered_map<std::int64_t, std::shared_ptr<const Group>> groups_;
 
@@ -73,6 +80,7 @@ class Belief {
   std::map<std::string, ObjectId> names_;
   std::unordered_map<int, std::map<std::int64_t, ObjectId>> residents_;
   std::set<std::pair<ObjectId, ObjectId>> merges_;  ///< Into which, and from which.
+  std::unordered_map<std::string, std::map<std::int64_t, ObjectId>> categories_;
   Gallery gallery_;
   std::size_t real_objects_ = 0;
   std::size_t named_objects_ = 0;

@@ -57,6 +57,8 @@ class Corrector {
         return merge(id);
       case CorrectionKind::kForget:
         return hide(id, Standing::kForgotten);
+      case CorrectionKind::kLabel:
+        return label(id);
       case CorrectionKind::kHere:
         return place(id);
       case CorrectionKind::kNotThere:
@@ -83,6 +85,14 @@ class Corrector {
       named.existence = 1;
       named.duplicate = 0;
       if (named.standing == Standing::kIgnored) named.standing = Standing::kListed;
+    });
+  }
+
+  void label(ObjectId id) {
+    if (means_person(correction_.label)) return hide(id, Standing::kPerson);
+    draft_.edit(id, [&](Object& object) {
+      object.label = correction_.label;
+      object.labelled_by = correction_.id;
     });
   }
 
@@ -184,6 +194,8 @@ class Corrector {
       room = std::make_shared<const Room>(std::move(changed));
     }
     for (const auto& [other, entry] : belief_.objects()) {
+      if (entry.object->labelled_by == correction_.reverses)
+        draft_.edit(other, [](Object& object) { object.label.clear(); });
       if (entry.object->correction == correction_.reverses && entry.object->standing != Standing::kListed)
         restore(*entry.object);
     }

@@ -108,6 +108,11 @@ void Draft::merge(ObjectId from, ObjectId into, std::int64_t correction) {
   track.appearance.absorb(earlier.appearance);
   track.habits.absorb(earlier.habits);
   if (track.label.empty()) track.label = earlier.label;
+  track.category.absorb(earlier.category);
+  track.color.absorb(earlier.color);
+  for (const StayId stay : std::exchange(track.exemplars, earlier.exemplars)) track.add_exemplar(stay);
+  if (survivor.label.empty())
+    std::tie(survivor.label, survivor.labelled_by) = std::tie(absorbed.label, absorbed.labelled_by);
 
   // A miss of either may be a time when it was the other, so only the sightings hold for both.
   std::erase_if(track.checks, [&](const Check& check) { return !check.seen && check.time < track.seen; });

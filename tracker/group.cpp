@@ -105,6 +105,12 @@ void prune(Group& group, std::size_t max_tracks) {
   }
 }
 
+Vote category_of(const Object& object) {
+  if (!object.label.empty()) return {object.label, 1};
+  const Guess guess = object.likeliest().category.fused();
+  return !guess.empty() && guess.front().weight >= kLikelyCategory ? guess.front() : Vote();
+}
+
 Group alone(Object object) {
   Group group;
   for (std::size_t i = 0; i < object.weights.size(); ++i)

@@ -14,6 +14,7 @@ enum class Standing : std::uint8_t {
   kForgotten = 1,  ///< It is still tracked, so that its sightings do not found it anew.
   kIgnored = 2,    ///< Until it is seen outside the ignored region.
   kMerged = 3,     ///< It is no longer tracked, and its id and its sightings stand for another object's.
+  kPerson = 4,     ///< It was taken for an object, and then turned out to be a person.
 };
 
 struct Object {
@@ -21,6 +22,8 @@ struct Object {
   /// Counts objects in the order of the log. Ids depend on the order of uploads, so only this may break ties.
   std::int64_t serial = 0;
   std::string name;
+  std::string label;             ///< A person's word for what kind of thing it is,
+  std::int64_t labelled_by = 0;  ///< and the correction that gave it.
   std::vector<Track> tracks;
   std::vector<double> weights;  ///< Of each track, summed over the particles.
   double existence = 0;         ///< The chance that it is real, as of the last sweep that concerned it.
@@ -43,10 +46,16 @@ struct Object {
   const Track& likeliest() const;
 
   void serialize(auto& archive) {
-    archive(id, serial, name, tracks, weights, existence, duplicate, unsettled, dormant, novelty, counted, settled,
-            distinct, standing, correction, merged_into, lent_name);
+    archive(id, serial, name, label, labelled_by, tracks, weights, existence, duplicate, unsettled, dormant, novelty,
+            counted, settled, distinct, standing, correction, merged_into, lent_name);
   }
 };
+
+/// A category that is less likely than this is not given as the answer.
+constexpr float kLikelyCategory = 0.3F;
+
+/// What kind of thing an object is; the word is empty if that is not known.
+Vote category_of(const Object& object);
 
 /// One joint hypothesis: a track for each object of a group.
 struct Particle {

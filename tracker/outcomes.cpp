@@ -35,6 +35,8 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
   Object object{.id = old.id,
                 .serial = old.serial,
                 .name = party.name.empty() ? old.name : party.name,
+                .label = old.label,
+                .labelled_by = old.labelled_by,
                 .novelty = old.novelty,
                 .counted = old.counted,
                 .settled = old.settled,

@@ -70,7 +70,10 @@ struct Track {
   float position_variance = 0;
   Vec3 size = Vec3::Zero();
   std::optional<Pose> viewpoint;
-  std::string label;
+  std::string label;  ///< The latest from a robot's own detector.
+  Poll category;
+  Poll color;
+  std::vector<StayId> exemplars;  ///< The latest stays in which a camera saw it, oldest first.
   Appearance appearance;
   Habits habits;
   /// A stay that ends within minutes was still handled, and is as likely to have left the room as after an hour.
@@ -83,6 +86,18 @@ struct Track {
   double evidence = 1;          ///< The likelihood of all looks since, as far as the particles have taken it in.
   std::vector<Sighting> trail;  ///< Recent stays, oldest first.
 
+  /// Takes in what a new stay says that it is.
+  void learn_labels(const Detection& detection) {
+    category.add(category_of(detection));
+    color.add(detection.labels.color);
+    if (detection.source != Source::kSupplied) add_exemplar(detection.stay);
+  }
+  void add_exemplar(StayId id) {
+    constexpr std::size_t kMaxExemplars = 4;
+    if (exemplars.size() == kMaxExemplars) exemplars.erase(exemplars.begin());
+    exemplars.push_back(id);
+  }
+
   bool absent() const { return existence == 0; }
   bool is_in(StayId id) const { return stay == id || std::ranges::count(stays, id, &OpenStay::stay) > 0; }
   int room() const { return habits.places.front().room; }
@@ -90,8 +105,8 @@ struct Track {
   void serialize(auto& archive) {
     archive(existence);
     if (absent()) return;
-    archive(origin, seen, stay, stay_state, stays, position, position_variance, size, viewpoint, label, appearance,
-            habits, extra_hours, misses, searches, checks, adrift, evidence, trail);
+    archive(origin, seen, stay, stay_state, stays, position, position_variance, size, viewpoint, label, category, color,
+            exemplars, appearance, habits, extra_hours, misses, searches, checks, adrift, evidence, trail);
   }
 };
 

@@ -251,6 +251,7 @@ Track TrackUpdate::detected(int index) const {
   track.existence = 1;
   if (!continues(detection)) {  // Another view of the same stay is not fresh evidence about appearance.
     track.appearance = track_.appearance.updated(detection.feature, static_cast<float>(rested));
+    track.learn_labels(detection);
     add_to_trail(track.trail, {detection.stay, scene_.observation.time, 1});
   }
   // The Kalman update if it rested and the detection itself if it moved, reduced to one Gaussian.
@@ -281,9 +282,14 @@ Track TrackUpdate::detected(int index) const {
 
 Track first_track(const Scene& scene, int index, double existence, const Origin& origin) {
   const Detection& detection = scene.observation.detections[index];
+  std::vector<ObjectId> alike = scene.features[index].kin().members;
+  if (const Guess category = category_of(detection); !category.empty() && category.front().weight >= kLikelyCategory) {
+    for (const ObjectId id : scene.belief.oldest_of_category(category.front().word)) {
+      if (std::ranges::count(alike, id) == 0) alike.push_back(id);
+    }
+  }
   std::vector<const Habits*> kin;
-  for (const ObjectId id : scene.features[index].kin().members)
-    kin.push_back(&scene.belief.find(id)->likeliest().habits);
+  for (const ObjectId id : alike) kin.push_back(&scene.belief.find(id)->likeliest().habits);
   Track track{.existence = std::max(static_cast<float>(existence), 1e-9F),
               .origin = origin,
               .position = detection.position,
@@ -293,6 +299,7 @@ Track first_track(const Scene& scene, int index, double existence, const Origin&
                                            scene.observation.coverage.follows_stays),
               .trail = {{detection.stay, scene.observation.time, 1}}};
   if (!scene.room.looks.empty() && !detection.since) track.checks.push_back({scene.room.looks.back().time, false});
+  track.learn_labels(detection);
   take_sighting(track, scene, detection);
   return track;
 }

@@ -70,8 +70,9 @@ BeliefChange track(const Belief& belief, Observation observation, const TrackerO
   const std::optional<int> known = belief.room_of(observation.location);
   const int index = known.value_or(static_cast<int>(belief.rooms().size()));
   Room room = known ? *belief.rooms()[index] : Room();
-  std::erase_if(observation.detections,
-                [&](const Detection& detection) { return detection.name.empty() && room.ignores(detection.position); });
+  std::erase_if(observation.detections, [&](const Detection& detection) {
+    return detection.name.empty() && (room.ignores(detection.position) || is_person(category_of(detection)));
+  });
   drop_repeated_names(belief, observation.detections);
   room.extend(observation, options);
   Site site = belief.site();

@@ -15,6 +15,7 @@ import jsonschema
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("LASTSEEN_BIN", ROOT / "build" / "bin"))
+os.environ["LASTSEEN_MODELS"] = str(BIN / "no-models")  # Never those of whoever runs the tests.
 
 
 def hour(hours):

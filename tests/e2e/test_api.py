@@ -160,5 +160,5 @@ def test_document_lists_exactly_what_is_served(site):
             assert f"`{method.upper()} {template}`" in manual
             names = [parameter["name"] for parameter in operation["parameters"] if parameter["in"] == "query"]
             assert site.request(method.upper(), path, bogus=1)[1]["detail"].endswith(", ".join(names) or "none")
-        if "get" in operations and not template.endswith(("picture", "cloud", "archive", "search-plan")):
+        if "get" in operations and not template.endswith(("picture", "cloud", "archive", "search-plan", "search")):
             site.get(path)

@@ -15,7 +15,8 @@ def test_where_speaks_plainly_or_in_json(site):
 
 
 def test_exit_codes_tell_failures_apart(site):
-    assert 'did you mean "Red mug"' in site.cli("where", "red mugg", expect=3)
+    assert 'did you mean "Red mug"' in site.cli("history", "red mugg", expect=3)
+    assert "piano" in site.cli("where", "piano", expect=3)
     assert 'did you mean "history"' in site.cli("histroy", expect=2)
     assert "--at" in site.cli("where", "--at", "yesterday", expect=2)
     assert "in use" in site.cli("name", "det_1_2", "Red mug", expect=1)

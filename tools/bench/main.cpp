@@ -1,10 +1,13 @@
 #include "tools/bench/benchmarks.h"
 
 int main(int argc, char** argv) {
-  const lastseen::Program program{"lastseen-bench", "Measures lastseen's algorithms on its own simulations.", false};
+  const lastseen::Program program{"lastseen-bench", "Measures lastseen's algorithms.", false};
   return lastseen::run_command_line(program, argc, argv, [](const lastseen::Command& root, lastseen::Context& context) {
     declare_change_bench(
         root.subcommand("changes", "Change detection, stage by stage, beside PCL's octree change detector"), context);
+    declare_appearance_bench(root.subcommand("appearance", "Re-identification by each descriptor, on COIL and ETH-80"),
+                             context);
+    declare_search_bench(root.subcommand("search", "Search among many objects, beside a look-up by name"), context);
     add_tracker_benches(root, context);
   });
 }

@@ -10,9 +10,11 @@ std::string object_path(const std::string& object);
 /// The id itself if it is a detection's, or else the latest detection of that object.
 std::string detection_meant(Client& client, const std::string& reference);
 
-/// where, history, objects, name, point and picture.
+/// where and find.
+void add_search_commands(const Command& root, Context& context);
+/// history, objects, name, point and picture.
 void add_object_commands(const Command& root, Context& context);
-/// rename, merge, split, forget, here, not-there, ignore, corrections and undo.
+/// rename, label, merge, split, forget, here, not-there, ignore, corrections and undo.
 void add_correction_commands(const Command& root, Context& context);
 /// plan, patrol and grid.
 void add_advice_commands(const Command& root, Context& context);

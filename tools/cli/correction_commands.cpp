@@ -38,6 +38,8 @@ std::string words_of(const Json& correction) {
     return fmt::format("{} is named {}",
                        correction.at("detection").is_null() ? object : shown(correction.at("detection")), name);
   }
+  if (type == "label")
+    return fmt::format("{} is labelled {}", object, quote(correction.at("label").get<std::string>()));
   if (type == "merge") return fmt::format("{} is merged into {}", object, party_of(correction.at("into")));
   if (type == "split")
     return fmt::format("{} is not {}, but {}", shown(correction.at("detection")), object,
@@ -113,6 +115,12 @@ void add_correction_commands(const Command& root, Context& context) {
       .action([&context, arguments] {
         check_name(arguments->name, "the name");
         state(context, object_path(arguments->object) + "/rename", {{"name", arguments->name}});
+      });
+  of_object("label", "Say what kind of thing an object is")
+      .required("label", a.name, "", "Such as mug or wheelchair; a person is no longer listed")
+      .action([&context, arguments] {
+        check_name(arguments->name, "the label");
+        state(context, object_path(arguments->object) + "/label", {{"label", arguments->name}});
       });
   of_object("merge", "Say that two objects are one")
       .required("into", a.other, "", "The one whose id and name it goes by from now on")

@@ -3,6 +3,7 @@
 
 int main(int argc, char** argv) {
   return lastseen::run_command_line({}, argc, argv, [&](const lastseen::Command& root, lastseen::Context& context) {
+    add_search_commands(root, context);
     add_object_commands(root, context);
     add_correction_commands(root, context);
     add_advice_commands(root, context);

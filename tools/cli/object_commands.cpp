@@ -11,8 +11,6 @@ namespace {
 struct ObjectArguments {
   std::string object;
   std::string name;
-  std::string at;
-  std::string as_of;
   std::string since;
   std::string location;
   std::string label;
@@ -23,53 +21,9 @@ struct ObjectArguments {
   std::string size;
   int frame = 0;
   bool named = false;
-  bool all = false;
   bool same = false;
   int limit = 50;
 };
-
-std::string place_of(const Json& hypothesis) {
-  if (hypothesis.at("basis") == "seen") return "at " + coordinates(hypothesis.at("position")) + ", where it was seen";
-  if (hypothesis["basis"] == "habit")
-    return "near " + coordinates(hypothesis.at("position")) + ", where it has been before";
-  return "anywhere";
-}
-
-std::string hypothesis_note(const Json& hypothesis, const Json& answer) {
-  const Json& seen = answer.at("last_seen");
-  if (seen.is_null()) return "at " + coordinates(hypothesis.at("position")) + ", where it was seen later";
-  const Json& checked = hypothesis.at("last_checked");
-  const auto time_of = [](const Json& text) { return parse_time(text.get<std::string>()); };
-  if (checked.is_string() && time_of(checked) > time_of(answer.at("at")))
-    return place_of(hypothesis) + (hypothesis.at("basis") == "seen" ? " later" : "");
-  const bool missed = checked.is_string() && time_of(checked) > time_of(seen.at("time"));
-  return place_of(hypothesis) + (missed ? "; the sweep of " + clock_time(checked) + " did not find it" : "");
-}
-
-void where(Context& context, const ObjectArguments& arguments) {
-  Parameters parameters{{"at", time_argument(arguments.at, "--at")},
-                        {"as_of", time_argument(arguments.as_of, "--as-of")}};
-  if (arguments.object.empty()) {
-    parameters["named"] = arguments.all ? "" : "true";
-    const Json answers = context.client().items("/v1/where", parameters);
-    if (context.printed_json(answers)) return;
-    if (answers.empty())
-      std::cout << (arguments.all ? "No object has been found yet.\n"
-                                  : "No object has a name yet. See `lastseen objects`, and `lastseen name`.\n");
-    for (const Json& answer : answers) std::cout << sentence_of(answer) << '\n';
-    return;
-  }
-  const Json answer = context.client().get(object_path(arguments.object) + "/where", parameters);
-  if (context.printed_json(answer)) return;
-  std::cout << sentence_of(answer) << '\n';
-  std::vector<std::vector<std::string>> rows;
-  for (const Json& hypothesis : answer.at("hypotheses")) {
-    if (!rows.empty() && (rows.size() == 5 || hypothesis.at("probability") < 0.02)) break;
-    rows.push_back({fmt::format("{:>6}", percent(hypothesis.at("probability"))), shown(hypothesis.at("location")),
-                    hypothesis_note(hypothesis, answer)});
-  }
-  if (!rows.empty()) print_table(rows);
-}
 
 void history(Context& context, const ObjectArguments& arguments) {
   const Json spells = context.client().items(object_path(arguments.object) + "/history",
@@ -98,12 +52,14 @@ void objects(Context& context, const ObjectArguments& arguments) {
                 : "No object has been found yet. A thing is found when it differs between two sweeps of a location.\n");
     return;
   }
-  std::vector<std::vector<std::string>> rows{{"ID", "NAME", "LABEL", "LAST SEEN", "IN", "POSITION", "SIZE"}};
+  std::vector<std::vector<std::string>> rows{{"ID", "NAME", "COLOUR", "LABEL", "LAST SEEN", "IN", "POSITION", "SIZE"}};
   for (const Json& object : found) {
     const Json& seen = object.at("last_seen");
-    rows.push_back({shown(object.at("id")), shown(object.at("name")), shown(object.at("label")),
-                    relative_time(seen.at("time")), shown(seen.at("location")), coordinates(object.at("position")),
-                    dimensions(object.at("size"))});
+    rows.push_back(
+        {shown(object.at("id")), shown(object.at("name")), shown(object.at("color")),
+         object.at("label").is_null() ? "-" : shown(object["label"]) + " " + percent(object.at("label_confidence")),
+         relative_time(seen.at("time")), shown(seen.at("location")), coordinates(object.at("position")),
+         dimensions(object.at("size"))});
   }
   print_table(rows);
 }
@@ -187,13 +143,6 @@ void add_object_commands(const Command& root, Context& context) {
   const auto run = [&](void (*action)(Context&, const ObjectArguments&)) {
     return [&context, arguments, action] { action(context, *arguments); };
   };
-  root.subcommand("where", "Say where an object probably is; without one, all named objects")
-      .option("object", a.object, "", "A name or an id")
-      .option("--at", a.at, "TIME", "Ask about another time, such as 2024-01-01T08:00:00Z, -3h or +2d")
-      .option("--as-of", a.as_of, "TIME", "Ignore what later sweeps revealed")
-      .flag("--all", a.all, "Include objects without a name")
-      .example("lastseen where \"Red mug\" --at +3h")
-      .action(run(where));
   root.subcommand("history", "List the places where an object was seen, newest first")
       .required("object", a.object, "", "A name or an id")
       .option("--since", a.since, "TIME", "Only from this time on")
@@ -202,7 +151,7 @@ void add_object_commands(const Command& root, Context& context) {
   root.subcommand("objects", "List the objects that have been found")
       .flag("--named", a.named, "Only those with a name")
       .option("--location", a.location, "NAME", "Only those last seen there")
-      .option("--label", a.label, "LABEL", "Only those that a robot's detector gave this label")
+      .option("--label", a.label, "LABEL", "Only those of this category")
       .action(run(objects));
   root.subcommand("name", "Give a name to a detection, or to an object")
       .required("id", a.object, "", "From `lastseen sweeps show` or `lastseen objects`")

@@ -44,6 +44,13 @@ void status(Context& context, const SiteArguments& /*arguments*/) {
             << (status.at("pending") == 0 ? "Answers are up to date."
                                           : counted(status["pending"], "change") + " still to be processed.")
             << '\n';
+  const Json& models = status.at("models");
+  std::cout << fmt::format(
+      "Appearance: {}. Labels: {}.{}\n", models.at("appearance").is_null() ? "built in" : shown(models["appearance"]),
+      models.at("labels").is_null() ? "no model" : shown(models["labels"]),
+      models["appearance"].is_null() && models["labels"].is_null() ? " See `lastseen models`." : "");
+  if (models.at("stays_to_describe") > 0)
+    std::cout << counted(models["stays_to_describe"], "stay") << " still to be described with them.\n";
   if (status.at("failed_sweeps") > 0)
     std::cout << counted(status["failed_sweeps"], "sweep") << " failed; see `lastseen sweeps --state failed`.\n";
   if (status.at("held_sweeps") > 0)

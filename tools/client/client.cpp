@@ -151,10 +151,11 @@ Json Client::send(const std::string& method, const std::string& path, const Json
   return parsed(perform(method, path, parameters, &source));
 }
 
-Json Client::put_file(const std::string& path, const File& body, const Parameters& parameters) {
+Json Client::send_file(const std::string& method, const std::string& path, const File& body,
+                       const Parameters& parameters) {
   Body source{"application/octet-stream", body.size(),
               [&](std::uint64_t offset, std::uint64_t count) { return body.read(offset, count); }};
-  return parsed(perform("PUT", path, parameters, &source));
+  return parsed(perform(method, path, parameters, &source));
 }
 
 }  // namespace lastseen

@@ -36,7 +36,11 @@ class Client {
   Json items(const std::string& path, Parameters parameters = {},
              std::size_t limit = std::numeric_limits<std::size_t>::max());
   Json send(const std::string& method, const std::string& path, const Json& body, const Parameters& parameters = {});
-  Json put_file(const std::string& path, const File& body, const Parameters& parameters = {});
+  Json send_file(const std::string& method, const std::string& path, const File& body,
+                 const Parameters& parameters = {});
+  Json put_file(const std::string& path, const File& body, const Parameters& parameters = {}) {
+    return send_file("PUT", path, body, parameters);
+  }
 
   const std::string& url() const { return url_; }
 

@@ -76,8 +76,7 @@ std::string counted(std::int64_t count, const std::string& noun) {
 }
 
 std::string title_of(const Json& object) {
-  if (object.at("name").is_string()) return shown(object["name"]);
-  return shown(object.at("id")) + (object.at("label").is_string() ? " (" + shown(object["label"]) + ")" : "");
+  return shown(object.at("title")) + (object.at("name").is_string() ? "" : " (" + shown(object.at("id")) + ")");
 }
 
 std::string chances_of(const Json& answer) {

@@ -25,7 +25,7 @@ std::string coordinates(const Json& position);
 std::string dimensions(const Json& size);
 std::string counted(std::int64_t count, const std::string& noun);
 
-/// An object's name, or else its id and label.
+/// An object's name, or else what it is, with its id.
 std::string title_of(const Json& object);
 /// Such as "kitchen 81%, office 15%".
 std::string chances_of(const Json& answer);

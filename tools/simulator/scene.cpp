@@ -54,6 +54,16 @@ Body person() {
           {70, 80, 120}};
 }
 
+Body seated_person() {
+  return {"person",
+          {post(0.36F, -0.1F, 0.06F, 0, 0.5F),
+           post(0.36F, 0.1F, 0.06F, 0, 0.5F),
+           block({-0.1F, -0.18F, 0.42F}, {0.4F, 0.18F, 0.56F}),
+           {Solid::kCylinder, {0, 0, 0.8F}, {0.13F, 0.22F, 0.27F}},
+           {Solid::kBall, {0.03F, 0, 1.18F}, {0.1F, 0.085F, 0.12F}}},
+          {150, 60, 70}};
+}
+
 Bodies furnished_room() {
   constexpr float kX = kRoomLengthM;
   constexpr float kY = kRoomWidthM;

@@ -35,6 +35,7 @@ Body bottle(const std::string& name, Rgb color);
 Body chair(const std::string& name, Rgb color);
 Body bag(const std::string& name, Rgb color);
 Body person();
+Body seated_person();
 
 /// Each room is 4.8 m by 4 m with a corner at its own origin, and has a table, a desk and a cupboard.
 constexpr float kRoomLengthM = 4.8F;

@@ -61,6 +61,7 @@ void track_targets(TargetFilter filter, Visit visit, const Belief& belief, Site&
     track.position = detection.position;
     track.position_variance = static_cast<float>(noise * noise);
     track.label = detection.label;
+    track.learn_labels(detection);
     track.appearance = Appearance::from(detection.feature);
     track.habits = Habits::first_seen(visit.room_index, detection.position, visit.observation.time, {}, false);
     measure(track, visit, detection);

@@ -99,6 +99,14 @@ class Client:
     ) -> Iterator[replies.Answer]:
         return self._list("where", named=named, label=label, location=location, at=at, as_of=as_of)
 
+    def search(self, words: str, *, at: Time | None = None, limit: int | None = None) -> replies.Matches:
+        """The objects that best fit a name, or words such as "red cup", each with where it is."""
+        return cast(replies.Matches, self._get("search", q=words, at=at, limit=limit))
+
+    def find(self, photo: bytes, *, at: Time | None = None, limit: int | None = None) -> replies.Matches:
+        """The objects that look most like the subject of a JPEG or PNG."""
+        return cast(replies.Matches, self._transport.post_bytes("/v1/search", photo, {"at": at, "limit": limit}))
+
     def object(self, object: str) -> replies.Object:
         return cast(replies.Object, self._get("objects", object))
 
@@ -177,6 +185,9 @@ class Client:
 
     def rename(self, object: str, name: str) -> replies.Correction:
         return self._correct("objects", object, "rename", name=name)
+
+    def label(self, object: str, label: str) -> replies.Correction:
+        return self._correct("objects", object, "label", label=label)
 
     def merge(self, object: str, into: str) -> replies.Correction:
         return self._correct("objects", object, "merge", into=into)

@@ -89,6 +89,10 @@ class Transport:
         content = None if body is None else io.BytesIO(to_json(body))
         return self._parsed(self.fetch(method, path, content, "application/json", query or {}, self.patience))
 
+    def post_bytes(self, path: str, body: bytes, query: Mapping[str, object]) -> Any:
+        kind = "application/octet-stream"
+        return self._parsed(self.fetch("POST", path, io.BytesIO(body), kind, query, self.patience))
+
     def put_sweep(self, id: str, body: IO[bytes], wait: bool, patience: float) -> Any:
         path = path_of("sweeps", id)
         reply = self._parsed(self.fetch("PUT", path, body, "application/octet-stream", {"wait": wait}, patience))

@@ -3,7 +3,14 @@
 from typing import Any, TypedDict
 
 
+class Models(TypedDict):
+    appearance: str | None
+    labels: str | None
+    stays_to_describe: int
+
+
 class Status(TypedDict):
+    models: Models
     version: str
     pending: int
     fault: str | None
@@ -64,10 +71,17 @@ class LastSeen(TypedDict):
     probability: float
 
 
-class Object(TypedDict):
+class Identity(TypedDict):
     id: str
     name: str | None
+    title: str
     label: str | None
+    label_confidence: float | None
+    color: str | None
+    picture: str | None
+
+
+class Object(Identity):
     existence: float
     position: list[float] | None
     size: list[float]
@@ -107,15 +121,22 @@ class Hypothesis(TypedDict):
     viewpoint: dict[str, Any] | None
 
 
-class Answer(TypedDict):
-    id: str
-    name: str | None
-    label: str | None
+class Answer(Identity):
     at: str
     hypotheses: list[Hypothesis]
     locations: dict[str, float]
     gone: float
     last_seen: LastSeen | None
+
+
+class Match(Answer):
+    score: float
+
+
+class Matches(TypedDict):
+    items: list[Match]
+    count: int
+    ambiguous: bool
 
 
 class Spell(TypedDict):
@@ -142,6 +163,7 @@ class Correction(TypedDict):
     undone: str | None
     object: Party | None
     into: Party | None
+    label: str | None
     name: str | None
     detection: str | None
     location: str | None
@@ -159,6 +181,7 @@ Event = TypedDict(
         "time": str,
         "object": str | None,
         "name": str | None,
+        "title": str | None,
         "location": str,
         "from": str | None,
         "position": list[float] | None,

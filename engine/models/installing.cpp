@@ -1,0 +1,104 @@
+#include "engine/models/installing.h"
+
+#include <tbb/parallel_for.h>
+#include <unistd.h>
+
+#include "formats/digest.h"
+#include "formats/resnet.h"
+#include "formats/safetensors.h"
+#include "perception/labels/vocabulary.h"
+
+namespace lastseen {
+
+namespace {
+
+/// A folder beside the models, removed unless it is given a model's name.
+class Workshop {
+ public:
+  explicit Workshop(const fs::path& folder) : path_(folder / fmt::format(".installing-{}", getpid())) {
+    std::error_code error;
+    fs::create_directories(path_, error);
+    if (error) fail(Fault::kSystem, "cannot write to {}: {}", printable(folder.string()), error.message());
+  }
+  Workshop(const Workshop&) = delete;
+  Workshop& operator=(const Workshop&) = delete;
+  ~Workshop() {
+    std::error_code gone;
+    fs::remove_all(path_, gone);
+  }
+
+  const fs::path& path() const { return path_; }
+
+  /// Readable by a daemon that runs as another user.
+  void copy(const fs::path& from, const char* name) const {
+    fs::copy_file(from, path_ / name, fs::copy_options::overwrite_existing);
+    fs::permissions(path_ / name,
+                    fs::perms::owner_write | fs::perms::owner_read | fs::perms::group_read | fs::perms::others_read);
+  }
+
+ private:
+  fs::path path_;
+};
+
+std::string kind_of(const fs::path& weights) {
+  // A safetensors file is a length of eight bytes and then JSON.
+  if (const File file = File::open(weights); file.size() < 9 || file.read(5, 4) != std::string_view("\0\0\0{", 4))
+    return "onnx";
+  const Weights mapped = map_safetensors(weights);
+  if (is_dinov2(mapped)) return "dinov2";
+  if (is_siglip(mapped)) return "siglip";
+  if (is_resnet(mapped)) return "resnet";
+  fail(Fault::kInvalid, "these are not the weights of a ResNet, DINOv2 or SigLIP; export any other model as ONNX");
+}
+
+/// The length of its vectors.
+Eigen::Index try_out(const Network& network) {
+  std::vector<ColorImage> pictures(2, {network.side(), network.side(), Cutout::kGrey});
+  for (int pixel = 0; pixel < pictures[1].size(); pixel += 3)
+    pictures[1][pixel] = {255, static_cast<std::uint8_t>(pixel), 0};
+  const Rows vectors = network.run(pictures);
+  if (!vectors.allFinite() || vectors.row(0).isApprox(vectors.row(1)))
+    fail(Fault::kInvalid, "the model does not tell two test pictures apart");
+  if (vectors.cols() < 8 || vectors.cols() > 16384)
+    fail(Fault::kInvalid, "the model gives {} numbers for a picture; expected a vector of 8 to 16384", vectors.cols());
+  return vectors.cols();
+}
+
+}  // namespace
+
+void check_model_name(const std::string& name) {
+  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.'; };
+  if (name.empty() || name.front() == '.' || name == "auto" || name == "none" || !std::ranges::all_of(name, plain))
+    fail(Fault::kInvalid, "{} cannot be the name of a model; give one of letters, digits and dashes with --name",
+         quote(name));
+}
+
+ModelCard install_model(const ModelFiles& files, const fs::path& folder) {
+  check_model_name(files.name);
+  ModelCard card{files.name, kind_of(files.weights), files.source, sha256_of(File::open(files.weights))};
+  const Workshop workshop(folder);
+  if (card.kind == "resnet") {
+    const Weights weights = map_safetensors(files.weights);
+    write_file(workshop.path() / card.weights_file(), resnet_as_onnx(weights));
+    card.imagenet = resnet_classes(weights) == 1000;
+  } else {
+    workshop.copy(files.weights, card.weights_file());
+  }
+  if (card.kind == "siglip") workshop.copy(files.pieces(), kPiecesFile);
+
+  const Model model = load_model(card, workshop.path(), ModelUse::kLabels);
+  const Eigen::Index length = try_out(*model.pictures);
+  card.imagenet |= card.kind == "onnx" && length == 1000;
+  if (model.text) {
+    for (const Category& category : categories()) card.categories[category.word];
+    tbb::parallel_for(std::size_t{0}, categories().size(), [&](std::size_t i) {
+      card.categories.at(categories()[i].word) = model.text->run(caption_for(categories()[i].word));
+    });
+  }
+  write_card(card, workshop.path());
+  fs::remove_all(folder / card.name);
+  fs::rename(workshop.path(), folder / card.name);
+  return card;
+}
+
+}  // namespace lastseen

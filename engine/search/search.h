@@ -1,0 +1,45 @@
+#pragma once
+
+#include "engine/queries.h"
+
+namespace lastseen {
+
+struct Matches {
+  struct Match {
+    const Object* object = nullptr;
+    float score = 0;  ///< From 0 to 1.
+  };
+
+  std::vector<Match> best;  ///< Best first.
+  std::size_t count = 0;    ///< Of all that match.
+  bool ambiguous = false;   ///< The first is not clearly the one.
+};
+
+// Networks are slow, so a question is made before the queries that answer it.
+
+class WordQuestion {
+ public:
+  /// Throws if there is no word in it, or too many.
+  WordQuestion(const Describer& describer, std::string text);
+
+  Matches answer(const Queries& queries, std::size_t limit) const;
+
+ private:
+  std::string text_;
+  std::string descriptor_;
+  Eigen::VectorXf meaning_;
+};
+
+class PictureQuestion {
+ public:
+  /// `bytes` are a JPEG or a PNG.
+  PictureQuestion(const Describer& describer, std::string_view bytes, const Limits& limits);
+
+  Matches answer(const Queries& queries, std::size_t limit) const;
+
+ private:
+  std::string descriptor_;
+  Eigen::VectorXf look_;
+};
+
+}  // namespace lastseen

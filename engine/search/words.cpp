@@ -1,0 +1,99 @@
+#include "engine/search/words.h"
+
+#include <algorithm>
+#include <array>
+
+#include "core/text.h"
+#include "perception/labels/color_words.h"
+
+namespace lastseen {
+
+namespace {
+
+bool is_plural_of(const std::string& plural, const std::string& singular) {
+  return singular.size() > 2 && (plural == singular + "s" || plural == singular + "es");
+}
+
+/// One letter is added, dropped or changed, or two are swapped.
+bool is_slip_for(std::string_view a, std::string_view b) {
+  if (a.size() > b.size()) std::swap(a, b);
+  if (a.size() < 3 || b.size() > a.size() + 1) return false;
+  const std::size_t at = std::ranges::mismatch(a, b).in1 - a.begin();
+  if (a.size() < b.size()) return a.substr(at) == b.substr(at + 1);
+  if (at == a.size()) return true;
+  const bool swapped =
+      at + 1 < a.size() && a[at] == b[at + 1] && a[at + 1] == b[at] && a.substr(at + 2) == b.substr(at + 2);
+  return swapped || (a.size() > 4 && a.substr(at + 1) == b.substr(at + 1));
+}
+
+/// Lower case for the two-byte letters of Latin-1, Greek and Cyrillic.
+void lower_accents(std::string& text) {
+  for (std::size_t i = 0; i + 1 < text.size(); ++i) {
+    const auto lead = static_cast<unsigned char>(text[i]);
+    if (lead < 0xC3 || lead > 0xD0) continue;
+    unsigned code = (lead & 0x1FU) << 6U | (static_cast<unsigned char>(text[i + 1]) & 0x3FU);
+    if ((code >= 0xC0 && code <= 0xDE && code != 0xD7) || (code >= 0x391 && code <= 0x3A9) ||
+        (code >= 0x410 && code <= 0x42F))
+      code += 0x20;
+    text[i] = static_cast<char>(0xC0U | code >> 6U);
+    text[++i] = static_cast<char>(0x80U | (code & 0x3FU));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> words_in(std::string_view text) {
+  std::string plain = lowered(text);
+  lower_accents(plain);
+  for (std::size_t at = 0; (at = plain.find("’", at)) != std::string::npos;) plain.erase(at, 3);
+  std::vector<std::string> words(1);
+  for (const char c : plain) {
+    if (static_cast<unsigned char>(c) >= 0x80 || std::isalnum(c) != 0) {
+      words.back() += c;
+    } else if (c != '\'' && !words.back().empty()) {
+      words.emplace_back();
+    }
+  }
+  if (words.back().empty()) words.pop_back();
+  return words;
+}
+
+Term::Term(std::string word)
+    : word_(std::move(word)), color_(plain_color_word(word_)), kinds_(categories_called(word_)) {
+  if (kinds_.empty() && word_.ends_with('s')) kinds_ = categories_called(word_.substr(0, word_.size() - 1));
+}
+
+float Term::match(const std::string& other) const {
+  if (other == word_) return 1;
+  if (is_plural_of(other, word_) || is_plural_of(word_, other)) return 0.95F;
+  if (!color_.empty()) return plain_color_word(other) == color_ ? 0.9F : 0;
+  for (const Category* kind : kinds_) {
+    if (kind->word == other) return 0.9F;
+    if (std::ranges::count(kind->synonyms, other) > 0) return kind->word == word_ ? 0.85F : 0.6F;
+  }
+  // A number, or a word that means something as it stands, is no slip.
+  if (!kinds_.empty() || parse_integer(word_)) return 0;
+  if (word_.size() >= 3 && other.starts_with(word_)) return 0.75F;
+  return is_slip_for(word_, other) ? 0.7F : 0;
+}
+
+float Term::match(const std::vector<std::string>& words) {
+  float best = 0;
+  for (const std::string& other : words) {
+    const auto [known, added] = matches_.try_emplace(other);
+    if (added) known->second = match(other);
+    best = std::max(best, known->second);
+  }
+  return best;
+}
+
+std::vector<Term> terms_of(std::string_view question) {
+  constexpr std::array kFiller{"a",  "an", "are", "at",       "find", "in",    "is",
+                               "my", "of", "our", "probably", "the",  "where", "wheres"};
+  const auto is_filler = [&](const std::string& word) { return std::ranges::count(kFiller, word) > 0; };
+  std::vector<std::string> words = words_in(question);
+  if (!std::ranges::all_of(words, is_filler)) std::erase_if(words, is_filler);
+  return {words.begin(), words.end()};
+}
+
+}  // namespace lastseen

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "perception/labels/vocabulary.h"
+
+namespace lastseen {
+
+/// The words of some text, in lower case.
+std::vector<std::string> words_in(std::string_view text);
+
+/// One word of a question.
+class Term {
+ public:
+  explicit Term(std::string word);
+
+  const std::string& word() const { return word_; }
+  /// The plain word for the colour that it names, if any.
+  std::string_view color() const { return color_; }
+  /// The kinds of thing that it may mean.
+  const std::vector<const Category*>& kinds() const { return kinds_; }
+
+  /// From 0 to 1, for the best of some words: the same, a plural, a synonym, a beginning or a slip.
+  float match(const std::vector<std::string>& words);
+
+ private:
+  float match(const std::string& other) const;
+
+  std::string word_;
+  std::string_view color_;
+  std::vector<const Category*> kinds_;
+  std::unordered_map<std::string, float> matches_;
+};
+
+/// Without words such as "where", "is" and "my", unless there are no others.
+std::vector<Term> terms_of(std::string_view question);
+
+}  // namespace lastseen

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "core/weights.h"
+
+namespace lastseen {
+
+/// Whether these are the weights of a ResNet, as timm, torchvision or the transformers library name them.
+bool is_resnet(const Weights& weights);
+
+std::int64_t resnet_classes(const Weights& weights);
+
+/// An ONNX model whose output is the mean of each channel of the last two stages, and then the logits of the classes.
+std::string resnet_as_onnx(const Weights& weights);
+
+}  // namespace lastseen

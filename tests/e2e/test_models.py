@@ -1,0 +1,142 @@
+"""Real pretrained networks, which are downloaded once into the build folder."""
+
+import json
+import os
+import shutil
+import subprocess
+import threading
+import time
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from harness import BIN, hour, pack, run
+
+
+@pytest.fixture(scope="session")
+def models():
+    folder = BIN.parent / "test-models"
+    missing = [name for name in ("dinov2-small", "resnet18") if not (folder / name / "model.json").exists()]
+    if missing:
+        command = [BIN / "lastseen", "models", "get", "--folder", folder, *missing]
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        if result.returncode == 4:
+            pytest.skip(result.stderr)
+        assert result.returncode == 0, result.stderr
+    return folder
+
+
+def story(daemon):
+    sweeps = daemon.get("/v1/sweeps")["items"]
+    return [
+        [
+            (found["position"], found["probability"], found["label"])
+            for found in daemon.get(f"/v1/sweeps/{s['id']}")["detections"]
+        ]
+        for s in sweeps
+    ]
+
+
+@pytest.mark.parametrize("appearance", ["dinov2-small", "resnet18"])
+def test_network_describes_sweeps_whatever_their_order(start, models, visits, appearance):
+    settings = [f"models.folder={models}", f"models.appearance={appearance}"]
+    daemon, shuffled = start(*settings), start(*settings, "engine.threads=1")
+    assert daemon.get("/v1/status")["models"] == {
+        "appearance": appearance,
+        "labels": "resnet18",
+        "stays_to_describe": 0,
+    }
+    for index, other in enumerate([2, 0, 1]):
+        daemon.put(index, pack(visits[index]))
+        shuffled.put(other, pack(visits[other]))
+    assert story(daemon) == story(shuffled)
+    things = daemon.get("/v1/objects")["items"]
+    assert len(things) > 2
+    for thing in things:
+        assert daemon.call("POST", "/v1/search", daemon.get(thing["picture"]))["items"][0]["id"] == thing["id"]
+
+
+def test_changing_models_keeps_ids_and_names(daemon, models, visits):
+    daemon.put(0, pack(visits[0]))
+    daemon.name("Mine", daemon.put(1, pack(visits[1])))
+    assert "Appearance: built in" in daemon.cli("status")
+    before = [(thing["id"], thing["name"]) for thing in daemon.get("/v1/objects")["items"]]
+    for setting in (f"models.folder={models}", "models.appearance=resnet18", "models.appearance=none"):
+        daemon.kill()
+        daemon.arguments += ["--set", setting]
+        daemon.start()
+        while (status := daemon.get("/v1/status"))["models"]["stays_to_describe"] or status["pending"]:
+            time.sleep(0.05)
+        assert [(thing["id"], thing["name"]) for thing in daemon.get("/v1/objects")["items"]] == before
+        photo = daemon.get(daemon.get("/v1/objects/Mine")["picture"])
+        assert daemon.call("POST", "/v1/search", photo)["items"][0]["name"] == "Mine"
+    assert daemon.log.read_text().count("described again") == 3
+    assert daemon.put(2, pack(visits[2]))["state"] == "done"
+
+
+def test_local_onnx_file_is_a_model(start, models, visits, tmp_path):
+    shutil.copy(models / "resnet18" / "model.onnx", tmp_path / "mine.onnx")
+    run("lastseen", "models", "get", tmp_path / "mine.onnx", "--folder", tmp_path / "models")
+    daemon = start(f"models.folder={tmp_path / 'models'}")
+    daemon.put(0, pack(visits[0]))
+    assert daemon.put(1, pack(visits[1]))["detections"]
+    assert daemon.get("/v1/status")["models"]["appearance"] == "mine"
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"<html>Sign in</html>", "cannot run"),
+        (b"\x02\0\0\0\0\0\0\0{}", "not the weights"),
+        (b'\x39\0\0\0\0\0\0\0{"a":{"dtype":"F32","shape":[9],"data_offsets":[0,36]}}  ', "cut short"),
+    ],
+    ids=["page", "other", "cut"],
+)
+def test_broken_model_is_refused_and_leaves_nothing(tmp_path, content, words):
+    (tmp_path / "bad.onnx").write_bytes(content)
+    assert words in run("lastseen", "models", "get", tmp_path / "bad.onnx", "--folder", tmp_path / "m", expect=1)
+    assert list(tmp_path.glob("m/*")) == []
+
+
+def test_hub_variables_are_heeded(tmp_path):
+    class Hub(SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            tokens.append(self.headers["Authorization"])
+
+    tokens = []
+    served = tmp_path / "hub/timm/resnet18.a1_in1k/resolve/main/model.safetensors"
+    served.parent.mkdir(parents=True)
+    served.write_bytes(b"tampered")
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Hub, directory=tmp_path / "hub")) as hub:
+        threading.Thread(target=hub.serve_forever, daemon=True).start()
+        env = {"PATH": os.environ["PATH"], "HF_HOME": str(tmp_path), "HF_TOKEN": "secret"}
+        env |= {"HF_ENDPOINT": f"http://127.0.0.1:{hub.server_port}", "LASTSEEN_MODELS": str(tmp_path / "m")}
+        assert "checksum" in run("lastseen", "models", "get", "resnet18", env=env, expect=1)
+        assert "404" in run("lastseen", "models", "get", "someone/something", env=env, expect=3)
+        offline = {**env, "HF_HUB_OFFLINE": "1"}
+        assert "HF_HUB_OFFLINE" in run("lastseen", "models", "get", "resnet18", env=offline, expect=4)
+        hub.shutdown()
+    assert set(tokens) == {"Bearer secret"}
+    assert not any(model["installed"] for model in json.loads(run("lastseen", "models", "--json", env=env)))
+
+
+def test_missing_model_stops_the_daemon_before_it_touches_data(tmp_path):
+    arguments = ["--data", tmp_path / "data", "--listen", "127.0.0.1:0", "--set", "models.labels=siglip"]
+    assert "lastseen models" in run("lastseend", *arguments, expect=2)
+    assert not (tmp_path / "data").exists()
+
+
+def send_table(daemon, folder):
+    camera = {"width": 640, "height": 480, "fx": 525, "fy": 525, "cx": 319.5, "cy": 239.5}
+    frame = {"color": "c.jpg", "depth": "d.png", "pose": {"matrix": json.loads((folder / "pose.json").read_text())}}
+    for index, depth in enumerate(sorted(folder.glob("*.depth.png"))):
+        manifest = {"location": folder.name, "time": hour(index), "camera": camera, "frames": [frame]}
+        color = depth.with_name(depth.name.replace("depth.png", "color.jpg"))
+        files = {"sweep.json": json.dumps(manifest).encode(), "c.jpg": color.read_bytes(), "d.png": depth.read_bytes()}
+        daemon.put(f"{folder.name}-{index}", pack(files))
+
+
+def test_real_things_get_their_categories(start, models, real_data):
+    daemon = start(f"models.folder={models}")
+    send_table(daemon, real_data / "table" / "boxes")
+    assert daemon.get("/v1/search", q="red carton")["items"][0]["title"].startswith("red box")

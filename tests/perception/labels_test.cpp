@@ -1,0 +1,52 @@
+#include "core/random.h"
+#include "perception/appearance/metric_learning.h"
+#include "perception/labels/color_words.h"
+#include "perception/labels/vocabulary.h"
+#include "tests/support/checks.h"
+
+namespace lastseen::test {
+
+TEST(Labels, ColoursGetPlainWords) {
+  const std::vector<std::pair<Rgb, std::string>> cases{
+      {{200, 40, 40}, "red"},   {{70, 12, 14}, "red"},      {{40, 70, 190}, "blue"},
+      {{50, 140, 60}, "green"}, {{230, 210, 40}, "yellow"}, {{110, 70, 35}, "brown"},
+      {{20, 22, 20}, "black"},  {{225, 220, 215}, "white"}, {{120, 122, 126}, "grey"}};
+  for (const auto& [color, word] : cases) EXPECT_EQ(color_words_for({color}).front().word, word);
+}
+
+TEST(Labels, SightingsAgreeOnACategoryAndOutvoteAStray) {
+  Poll poll;
+  poll.add({{"mug", 0.5F}, {"bowl", 0.2F}});
+  const float once = poll.fused().front().weight;
+  EXPECT_NEAR(once, 0.5, 0.02);
+  for (int i = 0; i < 5; ++i) poll.add({{"mug", 0.5F}, {"bowl", 0.2F}});
+  EXPECT_GT(poll.fused().front().weight, once + 0.15);
+  poll.add({{"vase", 0.97F}});
+  EXPECT_EQ(poll.leader(), "mug");
+}
+
+TEST(Labels, SizeRulesOutWhatThePictureCannot) {
+  const std::vector<Vote> votes{{"bin", 0.6F}, {"mug", 0.3F}};
+  EXPECT_EQ(weighed_by_size(votes, {Point::Zero(), {0.08F, 0.08F, 0.1F}}).front().word, "mug");
+  EXPECT_EQ(weighed_by_size(votes, {Point::Zero(), {0.3F, 0.3F, 0.6F}}).front().word, "bin");
+}
+
+TEST(Projection, KeepsWhatTellsObjectsApartAndDropsWhatDiffersBetweenViews) {
+  constexpr int kSize = 100;
+  Random random(3);
+  const auto along = [](int axis, double length) {
+    return Eigen::VectorXf(Eigen::VectorXf::Unit(kSize, axis) * length);
+  };
+  std::vector<Contemporaries> sweeps(10);
+  for (Contemporaries& stays : sweeps) {
+    for (int i = 0; i < 6; ++i)
+      stays.push_back({along(0, random.normal(0.2)) + along(1, random.normal(0.2)), along(1, random.normal(0.3))});
+  }
+  Projection projection;
+  learn_projection(sweeps, projection);
+  const auto reach = [&](int axis) { return projection(projection.mean + along(axis, 0.2)).norm(); };
+  EXPECT_GT(reach(0), 2);
+  EXPECT_LT(reach(1), 1);
+}
+
+}  // namespace lastseen::test

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+
+#include "tracker/belief.h"
+
+namespace lastseen {
+
+/// Another way to describe the stays that cameras find.
+struct Redescription {
+  Projection projection;
+  /// The feature spaces whose names begin with this give way to the new one.
+  std::string replaced_spaces;
+  std::vector<Feature> population;  ///< Some things at large, in the new space.
+  bool relabels = false;
+  /// The new feature and labels of a stay, if it still exists.
+  std::function<std::optional<Detection>(StayId)> describe;
+};
+
+/// Learns what each object looks like again from its exemplars. No identity changes.
+BeliefChange redescribe(const Belief& belief, const Redescription& how);
+
+}  // namespace lastseen
