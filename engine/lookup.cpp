@@ -33,10 +33,18 @@ const Object* follow(Database& database, const Belief& belief, ObjectId id) {
   return own;
 }
 
+std::string plain_title(const Object& object) {
+  const std::string_view color = object.likeliest().color.leader();
+  const std::string category = category_of(object).word;
+  return fmt::format("{}{}{} {}", color, color.empty() ? "" : " ", category.empty() ? "object" : category, object.id);
+}
+
 const Object* find_object(Database& database, const Belief& belief, std::string_view reference) {
   if (const auto id = parse_object_id(reference)) return *id > 0 ? follow(database, belief, *id) : nullptr;
   const auto named = belief.names().find(tag_of(database, reference).value_or(""));
-  return named == belief.names().end() ? nullptr : belief.find(belief.survivor_of(named->second));
+  if (named != belief.names().end()) return belief.find(belief.survivor_of(named->second));
+  const Object* numbered = belief.find(parse_integer(reference.substr(reference.rfind(' ') + 1)).value_or(0));
+  return numbered != nullptr && is_real(*numbered) && plain_title(*numbered) == reference ? numbered : nullptr;
 }
 
 const Object& listed_object(Database& database, const Belief& belief, std::string_view reference) {

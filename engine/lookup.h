@@ -17,7 +17,9 @@ Attribution attribution_of(Database& database, const Belief& belief, StayId stay
 
 /// Null if there is none.
 const Object* follow(Database& database, const Belief& belief, ObjectId id);
-/// By name or id; null if there is none. It may be forgotten.
+/// Such as "blue mug 14".
+std::string plain_title(const Object& object);
+/// By name, id or plain title; null if there is none. It may be forgotten.
 const Object* find_object(Database& database, const Belief& belief, std::string_view reference);
 /// Throws when there is none, with the likely spelling, or when a correction hides it.
 const Object& listed_object(Database& database, const Belief& belief, std::string_view reference);

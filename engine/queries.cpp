@@ -50,10 +50,8 @@ const Object& Queries::object(std::string_view reference) const {
 std::string Queries::name_of(const Object& object) const { return lastseen::name_of(database(), object.name); }
 
 std::string Queries::title_of(const Object& object) const {
-  if (std::string name = name_of(object); !name.empty()) return name;
-  const std::string_view color = object.likeliest().color.leader();
-  const std::string category = category_of(object).word;
-  return fmt::format("{}{}{} {}", color, color.empty() ? "" : " ", category.empty() ? "object" : category, object.id);
+  const std::string name = name_of(object);
+  return name.empty() ? plain_title(object) : name;
 }
 
 std::optional<DetectionId> Queries::pictured(const Object& object) const {

@@ -11,6 +11,7 @@ constexpr float kSighting = 1 - kAspect;
 constexpr float kWear = 0.004F;          // Added per sighting, so that a look can drift over months.
 constexpr double kKinVariance = 4.5;     // Between a sighting of one object and the look of another of its kind.
 constexpr double kIndependentDims = 48;  // Components of longer vectors are correlated; they count as this many.
+constexpr double kLearnedDims = 6;       // Likewise those of a network.
 constexpr double kMaxLogRatio = 60;
 constexpr std::size_t kNoiseSamples = 127;
 
@@ -106,38 +107,55 @@ FeatureLikelihood::FeatureLikelihood(const Feature& feature, const FeatureSpace&
     : feature_(&feature),
       noise_variance_(feature.noise > 0 ? feature.noise * feature.noise : space.noise_variance()),
       own_variance_(own_variance) {
-  // Until many things have been seen, assume that things at large differ by four times the noise.
-  constexpr double kPriorCount = 4;
-  const Eigen::ArrayXd variance =
-      ((space.squares.array().cast<double>() + kPriorCount * 16 * noise_variance_) / (space.count + kPriorCount))
-          .max(1.5 * noise_variance_);
-  const Eigen::ArrayXd offset = (feature.values - space.mean).array().cast<double>();
-  log_population_ = log_density((offset.square() / variance).sum(), variance.log().sum());
+  const Eigen::Index plain = feature.values.size() - space.learned_components;
+  blocks_ = {{{0, plain, static_cast<double>(plain)}, {plain, space.learned_components, kLearnedDims}}};
+  for (Block& block : blocks_) {
+    if (block.size == 0) continue;
+    // Until many things have been seen, assume that things at large differ by four times the noise, or by less where
+    // the components are learned.
+    constexpr double kPriorCount = 4;
+    const double usual = block.first == 0 ? 16 : 2;
+    const Eigen::ArrayXd squares = space.squares.segment(block.first, block.size).array().cast<double>();
+    const Eigen::ArrayXd variance =
+        ((squares + kPriorCount * usual * noise_variance_) / (space.count + kPriorCount)).max(1.5 * noise_variance_);
+    const Eigen::ArrayXd offset = (feature.values - space.mean).segment(block.first, block.size).array().cast<double>();
+    block.log_population = block.log_density((offset.square() / variance).sum(), variance.log().sum());
+  }
 
   // Where the density about another object's look falls to that of the population.
-  const auto dims = static_cast<double>(feature.values.size());
+  const auto dims = static_cast<double>(plain);
   const double total = kKinVariance * noise_variance_;
   const double freedom = freedom_for(dims);
-  kin_reach_ = static_cast<float>(total * (freedom - 2) *
-                                  std::expm1((-2 * log_population_ - dims * std::log(total)) / (freedom + dims)));
+  kin_reach_ = static_cast<float>(
+      total * (freedom - 2) * std::expm1((-2 * blocks_[0].log_population - dims * std::log(total)) / (freedom + dims)) +
+      noise_variance_ * static_cast<float>(space.learned_components));
 }
 
 // The multivariate t density, without the constant that cancels in a ratio.
-double FeatureLikelihood::log_density(double scaled_squares, double log_determinant) const {
-  const auto dims = static_cast<double>(feature_->values.size());
-  const double freedom = freedom_for(dims);
-  return -0.5 * (log_determinant + (freedom + dims) * std::log1p(scaled_squares / (freedom - 2)));
+double FeatureLikelihood::Block::log_density(double scaled_squares, double log_determinant) const {
+  const double share = worth / static_cast<double>(size);
+  const double freedom = freedom_for(worth);
+  return -0.5 * (share * log_determinant + (freedom + worth) * std::log1p(share * scaled_squares / (freedom - 2)));
+}
+
+Eigen::Array2d FeatureLikelihood::squares_from(const auto& vector) const {
+  return {(feature_->values - vector).head(blocks_[0].size).squaredNorm(),
+          (feature_->values - vector).tail(blocks_[1].size).squaredNorm()};
 }
 
 bool FeatureLikelihood::compares_with(const Appearance& appearance) const {
   return feature_ != nullptr && appearance.space == feature_->space;
 }
 
-double FeatureLikelihood::ratio(double squares, float variance) const {
-  const auto dims = static_cast<double>(feature_->values.size());
+double FeatureLikelihood::ratio(const Eigen::Array2d& squares, float variance) const {
   const double total = static_cast<double>(variance) * noise_variance_;
-  const double log_own = log_density(squares / total, dims * std::log(total));
-  const double log_ratio = (log_own - log_population_) * std::min(1.0, kIndependentDims / dims);
+  double log_ratio = 0;
+  for (const int index : {0, 1}) {
+    const Block& block = blocks_[index];
+    if (block.size == 0) continue;
+    const double log_own = block.log_density(squares[index] / total, static_cast<double>(block.size) * std::log(total));
+    log_ratio += (log_own - block.log_population) * std::min(1.0, kIndependentDims / block.worth);
+  }
   return std::exp(std::clamp(log_ratio, -kMaxLogRatio, kMaxLogRatio));
 }
 
@@ -145,33 +163,31 @@ double FeatureLikelihood::if_rested(const Appearance& appearance) const {
   if (!compares_with(appearance)) return 1;
   // Where position vouches for it, a poor view is a better account of a large difference than another object is.
   constexpr double kPoorViews = 0.02;
-  const float squares = (feature_->values - appearance.as_placed).squaredNorm();
+  const Eigen::Array2d squares = squares_from(appearance.as_placed);
   const float variance = appearance.as_placed_variance + kSighting;
   return (1 - kPoorViews) * ratio(squares, variance) + kPoorViews * ratio(squares, variance + 2);
 }
 
 double FeatureLikelihood::if_moved(const Appearance& appearance) const {
   if (!compares_with(appearance)) return 1;
-  const float squares = (feature_->values - appearance.look).squaredNorm();
+  const Eigen::Array2d squares = squares_from(appearance.look);
   if (kin_.count == 0 || (appearance.look - kin_.mean).squaredNorm() > kin_.reach)
     return ratio(squares, appearance.look_variance + own_variance_);
   const auto [pull, variance] = kin_.shrinkage(appearance.look_variance);
-  return ratio((feature_->values - (1 - pull) * appearance.look - pull * kin_.mean).squaredNorm(),
-               variance + own_variance_);
+  return ratio(squares_from((1 - pull) * appearance.look + pull * kin_.mean), variance + own_variance_);
 }
 
 bool FeatureLikelihood::fits(const Appearance& appearance) const {
   if (!compares_with(appearance)) return true;
-  const float squares = (feature_->values - appearance.look).squaredNorm();
+  const Eigen::Array2d squares = squares_from(appearance.look);
   const float variance = appearance.look_variance + own_variance_;
   return ratio(squares, variance) >= ratio(squares, variance + 2);
 }
 
 double FeatureLikelihood::if_like_known(double known, double unknown_kinds) const {
   if (feature_ == nullptr) return 1;
-  const double of_kind = kin_.count == 0 ? 0
-                                         : ratio((feature_->values - kin_.mean).squaredNorm(),
-                                                 kin_.variance + kin_.mean_variance + own_variance_);
+  const double of_kind =
+      kin_.count == 0 ? 0 : ratio(squares_from(kin_.mean), kin_.variance + kin_.mean_variance + own_variance_);
   return (kin_.count * of_kind + unknown_kinds) / (known + unknown_kinds);
 }
 

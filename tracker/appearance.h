@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -40,6 +41,9 @@ struct FeatureSpace {
   Eigen::VectorXf mean;
   Eigen::VectorXf squares;  ///< Summed squared deviations from the mean.
   float stated_noise = 0;
+  /// The last few components may be a network's. Things at large differ little in each of those, and a thing that is
+  /// turned over changes in all of them at once.
+  int learned_components = 0;
   std::vector<float> noise_samples;  ///< The latest estimates of the noise variance, each from one re-sighting.
 
   void learn_population(const Feature& feature);
@@ -47,7 +51,7 @@ struct FeatureSpace {
   void learn_noise(const Appearance& before, const Feature& feature);
   float noise_variance() const;
 
-  void serialize(auto& archive) { archive(count, mean, squares, stated_noise, noise_samples); }
+  void serialize(auto& archive) { archive(count, mean, squares, stated_noise, learned_components, noise_samples); }
 };
 
 /// The known objects that are of one kind with something. Variances are in units of the space's noise variance.
@@ -90,13 +94,23 @@ class FeatureLikelihood {
 
  private:
   bool compares_with(const Appearance& appearance) const;
-  double ratio(double squares, float variance) const;
-  double log_density(double scaled_squares, double log_determinant) const;
+  /// The squared distance of the feature from a vector, in each block.
+  Eigen::Array2d squares_from(const auto& vector) const;
+  double ratio(const Eigen::Array2d& squares, float variance) const;
 
   const Feature* feature_ = nullptr;
   float noise_variance_ = 1;
   float own_variance_ = 1;
-  double log_population_ = 0;
+  /// Components that vary together, and so have one Student's t.
+  struct Block {
+    Eigen::Index first = 0;
+    Eigen::Index size = 0;
+    double worth = 0;  ///< The number of independent components that it counts as.
+    double log_population = 0;
+
+    double log_density(double scaled_squares, double log_determinant) const;
+  };
+  std::array<Block, 2> blocks_;  ///< The plain components, and the learned ones.
   float kin_reach_ = 0;
   Kin kin_;
 };

@@ -25,7 +25,12 @@ BeliefChange redescribe(const Belief& belief, const Redescription& how) {
   if (!how.population.empty()) {
     Site site = belief.site();
     std::erase_if(site.spaces, [&](const auto& space) { return space.first.starts_with(how.replaced_spaces); });
-    for (const Feature& feature : how.population) site.spaces[feature.space].learn_population(feature);
+    for (const Feature& feature : how.population) {
+      FeatureSpace& space = site.spaces[feature.space];
+      space.learn_population(feature);
+      if (feature.space != how.replaced_spaces)
+        space.learned_components = static_cast<int>(how.projection.components());
+    }
     change.site = std::make_shared<const Site>(std::move(site));
   }
   for (const auto& [id, entry] : belief.objects()) {

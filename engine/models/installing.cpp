@@ -42,8 +42,10 @@ class Workshop {
 
 std::string kind_of(const fs::path& weights) {
   // A safetensors file is a length of eight bytes and then JSON.
-  if (const File file = File::open(weights); file.size() < 9 || file.read(5, 4) != std::string_view("\0\0\0{", 4))
-    return "onnx";
+  const File file = File::open(weights);
+  if (file.size() < 12 || file.read(0, 12) == "version http")
+    fail(Fault::kMalformed, "{} is empty, or only a Git LFS pointer to the model", printable(weights.string()));
+  if (weights.extension() != ".safetensors" && file.read(5, 4) != std::string_view("\0\0\0{", 4)) return "onnx";
   const Weights mapped = map_safetensors(weights);
   if (is_dinov2(mapped)) return "dinov2";
   if (is_siglip(mapped)) return "siglip";
@@ -82,6 +84,7 @@ ModelCard install_model(const ModelFiles& files, const fs::path& folder) {
     write_file(workshop.path() / card.weights_file(), resnet_as_onnx(weights));
     card.imagenet = resnet_classes(weights) == 1000;
   } else {
+    if (card.kind == "onnx") try_out(*onnx_network(files.weights, 224, 1));  // So that an error names the user's file.
     workshop.copy(files.weights, card.weights_file());
   }
   if (card.kind == "siglip") workshop.copy(files.pieces(), kPiecesFile);

@@ -102,11 +102,11 @@ class WordScorer {
       if (added) words->second = words_in(vote.word);
       best = std::max(best, term.match(words->second) * 0.95F * std::sqrt(vote.weight));
     }
-    // What has no known kind may be anything of the right size.
+    // What has no known kind may be anything of the right size, which counts once another word fits.
     if (!category.empty() && category.front().weight >= kLikelyCategory) return best;
     if (term.word() == "object" || term.word() == "thing") return 0.9F;
     const auto fits = [&](const Category* kind) { return kind->fits(static_cast<float>(track.size.maxCoeff())); };
-    return std::max(best, std::ranges::any_of(term.kinds(), fits) ? 0.17F : 0);
+    return std::max(best, std::ranges::any_of(term.kinds(), fits) ? 0.1F : 0);
   }
 
   static float as_color(const Term& term, const Track& track) {
@@ -145,22 +145,27 @@ Matches WordQuestion::answer(const Queries& queries, std::size_t limit) const {
   if (meaning_.size() > 0) {
     const std::vector<float> cosines = best_cosines(queries, matches, descriptor_, &Embedding::meaning, meaning_);
     for (std::size_t i = 0; i < matches.size(); ++i) {
-      const float by_picture = 0.8F / (1 + std::exp(-(caption_logit(cosines[i]) + 4) / 1.5F));
+      const float by_picture = 0.7F / (1 + std::exp(-(caption_logit(cosines[i]) + 3) / 1.5F));
       if (matches[i].score < 1)
         matches[i].score = std::min(std::max(matches[i].score, by_picture) + 0.05F * by_picture, 0.99F);
     }
   }
-  return ranked(std::move(matches), limit, 1.25F);
+  return ranked(std::move(matches), limit, 1.18F);
 }
 
 PictureQuestion::PictureQuestion(const Describer& describer, std::string_view bytes, const Limits& limits)
     : descriptor_(describer.descriptor()) {
   const ImageHeader header = checked_header(bytes, "the body", limits.image_pixels);
   if (header.is_depth()) fail(Fault::kInvalid, "the body must be a colour picture, but is {}", header.describe());
+  if (header.format == ImageFormat::kJpeg && bytes.find("\xFF\xD9", bytes.rfind("\xFF\xDA")) == std::string_view::npos)
+    fail(Fault::kMalformed, "the JPEG in the body is cut short");
   look_ = describer.looks_of({subject_of(decode_color(bytes, "the body", 640))}).row(0);
 }
 
 Matches PictureQuestion::answer(const Queries& queries, std::size_t limit) const {
+  if (const std::int64_t left = count_described_otherwise(queries.database(), descriptor_); left > 0)
+    fail(Fault::kBusy, "the models have changed, and {} stays are still to be described; search by picture after that",
+         left);
   std::vector<Match> matches = all_real(queries.belief());
   const std::vector<float> cosines = best_cosines(queries, matches, descriptor_, &Embedding::look, look_);
   // Unrelated things have a cosine of about a half.

@@ -11,11 +11,11 @@ namespace {
 
 constexpr int kProjectedComponents = 32;
 // Variances along one direction, for vectors of unit length.
-constexpr double kViewVariance = 0.002;    // Of one object, beyond what the examples show.
+constexpr double kViewVariance = 0.0004;   // Of one object, beyond what the examples show.
 constexpr double kObjectVariance = 0.001;  // Among objects, likewise.
 // Views of one stay share its pose and light. Put down anew, a thing also changes by this share of what tells it from
 // other things.
-constexpr double kShareOfPose = 0.15;
+constexpr double kShareOfPose = 0.3;
 
 Eigen::MatrixXd as_columns(const std::vector<Eigen::VectorXf>& vectors, Eigen::Index size) {
   Eigen::MatrixXd matrix(size, vectors.size());

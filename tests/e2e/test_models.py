@@ -87,10 +87,11 @@ def test_local_onnx_file_is_a_model(start, models, visits, tmp_path):
     ("content", "words"),
     [
         (b"<html>Sign in</html>", "cannot run"),
-        (b"\x02\0\0\0\0\0\0\0{}", "not the weights"),
+        (b"\x04\0\0\0\0\0\0\0{}  ", "not the weights"),
+        (b"version https://git-lfs", "LFS"),
         (b'\x39\0\0\0\0\0\0\0{"a":{"dtype":"F32","shape":[9],"data_offsets":[0,36]}}  ', "cut short"),
     ],
-    ids=["page", "other", "cut"],
+    ids=["page", "other", "pointer", "cut"],
 )
 def test_broken_model_is_refused_and_leaves_nothing(tmp_path, content, words):
     (tmp_path / "bad.onnx").write_bytes(content)

@@ -39,6 +39,7 @@ def test_words_find_objects(labelled, words, titles, ambiguous):
 
 def test_command_answers_or_lists_the_candidates(labelled):
     assert labelled.cli("where", "red", "cup").startswith("Ann’s red mug: ")
+    assert "kitchen" in labelled.cli("history", "chair 3")
     assert labelled.cli_json("where", "seat")["id"] == "obj_3"
     lines = labelled.cli("where", "mug").splitlines()
     assert (lines[0], len(lines)) == ("It may be one of these:", 3)
@@ -65,6 +66,7 @@ def test_photograph_finds_its_object_without_a_model(daemon, visits, tmp_path):
         (tmp_path / "photo.jpg").write_bytes(daemon.get(thing["picture"]))
         best = daemon.cli_json("find", tmp_path / "photo.jpg")["items"][0]
         assert best["color"] == thing["color"]
+    assert "cut short" in daemon.request("POST", "/v1/search", daemon.get(things[0]["picture"])[:-40])[1]["detail"]
 
 
 def test_bad_questions_are_refused(daemon):

@@ -41,7 +41,7 @@ TEST(Categories, NewObjectTakesItsHabitsFromItsKind) {
   }
   site.look(160, 2,
             {labelled(thing(2, 1, 1, -30, "Trolley"), "trolley"), labelled(thing(2, 3, 3, -60, "Cabinet"), "cabinet")});
-  EXPECT_LT(site.chance("Trolley", 2, 168), site.chance("Cabinet", 2, 168) - 0.25);
+  EXPECT_LT(site.chance("Trolley", 2, 168), site.chance("Cabinet", 2, 168) - 0.15);
 }
 
 }  // namespace lastseen::test

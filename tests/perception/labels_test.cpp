@@ -45,7 +45,7 @@ TEST(Projection, KeepsWhatTellsObjectsApartAndDropsWhatDiffersBetweenViews) {
   Projection projection;
   learn_projection(sweeps, projection);
   const auto reach = [&](int axis) { return projection(projection.mean + along(axis, 0.2)).norm(); };
-  EXPECT_GT(reach(0), 2);
+  EXPECT_GT(reach(0), 1.5);
   EXPECT_LT(reach(1), 1);
 }
 

@@ -12,7 +12,7 @@ def test_official_client_can_use_every_tool(daemon):
         detection["label"] = "mug"
     daemon.name("Red mug", daemon.put("k0", kitchen))
     daemon.put("k1", {**kitchen, "time": hour(1)})
-    daemon.put("o2", listing(2, "office"))
+    daemon.put("o2", listing(2, "office", (12, 1, 50)))
     server = StdioServerParameters(
         command=str(Path(sys.executable).parent / "lastseen-mcp"), args=["--url", daemon.url]
     )

@@ -8,6 +8,7 @@
 #include "perception/appearance/metric_learning.h"
 #include "tools/bench/benchmarks.h"
 #include "tools/client/display.h"
+#include "tracker/appearance.h"
 
 namespace lastseen {
 
@@ -125,14 +126,22 @@ Vectors learned_features(const Album& album, const Describer& describer) {
   return features;
 }
 
-/// The queries whose nearest enrolled view is another object's, and all queries.
-std::pair<int, int> rank_one_errors(const Vectors& vectors) {
+/// The queries for which the likeliest enrolled view is another object's, and all queries. Histograms are compared by
+/// distance, and lastseen's features as the tracker compares them.
+std::pair<int, int> rank_one_errors(const Vectors& vectors, bool by_distance) {
+  constexpr int kBuiltIn = 8;
+  FeatureSpace space{.learned_components = static_cast<int>(vectors[0][0].size()) - kBuiltIn};
+  for (const auto& views : vectors) space.learn_population({"", views.front(), 1});
   std::pair<int, int> counts;
   for (const auto& views : vectors) {
     for (const Eigen::VectorXf& query : std::span(views).subspan(1)) {
-      const auto nearest = std::ranges::min_element(
-          vectors, {}, [&](const auto& other) { return (other.front() - query).squaredNorm(); });
-      counts = {counts.first + (&*nearest == &views ? 0 : 1), counts.second + 1};
+      const Feature feature{"", query, 1};
+      const FeatureLikelihood likelihood(feature, space);
+      const auto likeliest = std::ranges::max_element(vectors, {}, [&](const auto& other) {
+        return by_distance ? -(other.front() - query).squaredNorm()
+                           : likelihood.if_moved(Appearance::from({"", other.front(), 1}));
+      });
+      counts = {counts.first + (&*likeliest == &views ? 0 : 1), counts.second + 1};
     }
   }
   return counts;
@@ -156,7 +165,7 @@ void compare_descriptors(Context& context, const fs::path& data) {
     std::size_t pictures = 0;
     const auto start = std::chrono::steady_clock::now();
     for (const auto& [name, album] : albums) {
-      const auto [wrong, all] = rank_one_errors(describe(album));
+      const auto [wrong, all] = rank_one_errors(describe(album), results.empty());
       result[name] = 1 - static_cast<double>(wrong) / all;
       rows.back().push_back(fmt::format("{:.3f}", result[name].get<double>()));
       errors += wrong;

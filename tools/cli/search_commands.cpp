@@ -58,7 +58,7 @@ void print_answer(const Json& answer) {
 void print_matches(const Json& matches) {
   const Json& items = matches.at("items");
   if (matches.at("ambiguous") == false) return print_answer(items.at(0));
-  std::cout << (matches.at("count") == 1 ? "It may be this:\n" : "It may be one of these:\n");
+  std::cout << (items.at(0).at("score") < 0.5 ? "Nothing clearly fits. The nearest:\n" : "It may be one of these:\n");
   for (const Json& answer : items) std::cout << "  " << sentence_of(answer) << '\n';
   if (matches["count"] > items.size())
     std::cout << fmt::format("  and {} more; add words, or --limit.\n",
@@ -94,6 +94,8 @@ void where(Context& context, const SearchArguments& arguments) {
 }
 
 void find_by_photo(Context& context, const SearchArguments& arguments) {
+  if (fs::is_directory(arguments.photo))
+    fail(Fault::kInvalid, "{} is a folder, and not a picture", quote(arguments.photo));
   const Json matches =
       context.client().send_file("POST", "/v1/search", File::open(arguments.photo), arguments.search());
   if (matches.at("items").empty()) fail(Fault::kNotFound, "no object looks like {}", quote(arguments.photo));

@@ -67,6 +67,11 @@ void get_models(Context& context, const ModelArguments& arguments) {
     const ScratchFolder scratch;
     ModelFiles files = files_of(model, scratch.path());
     if (!arguments.name.empty()) files.name = arguments.name;
+    if (files.name != model && std::ranges::count(kKnownModels, files.name, &KnownModel::name) > 0) {
+      if (!arguments.name.empty())
+        throw Misuse("that name is kept for the model that `lastseen models` lists under it");
+      files.name += "-own";
+    }
     const ModelCard card = install_model(files, arguments.folder());
     installed.push_back({{"name", card.name}, {"kind", card.kind}, {"source", card.source}, {"sha256", card.digest}});
     if (!context.json)

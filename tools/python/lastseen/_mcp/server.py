@@ -51,7 +51,7 @@ def _meant(client: Client, thing: str) -> str:
             raise
     if matches["ambiguous"]:
         candidates = "; ".join(f"{match['id']} ({match['title']})" for match in matches["items"])
-        raise ToolError(f"it is not clear which object is meant; ask again with one of these ids: {candidates}")
+        raise ToolError(f"no object is clearly the one; if any of these is meant, ask with its id: {candidates}")
     return matches["items"][0]["id"]
 
 
