@@ -1,9 +1,11 @@
 lastseen_library(api
-  SOURCES access.cpp advice_routes.cpp correction_routes.cpp floor_plan_routes.cpp handlers.cpp http.cpp
-          location_routes.cpp object_routes.cpp openapi.cpp resources.cpp router.cpp routes.cpp
-          search_routes.cpp server.cpp server_options.cpp sweep_routes.cpp
+  SOURCES access.cpp admin_routes.cpp advice_routes.cpp alert_routes.cpp correction_routes.cpp event_routes.cpp
+          floor_plan_routes.cpp handlers.cpp http.cpp location_routes.cpp metrics.cpp object_routes.cpp openapi.cpp
+          resources.cpp router.cpp routes.cpp search_routes.cpp server.cpp server_options.cpp status_routes.cpp
+          sweep_routes.cpp token_routes.cpp watcher.cpp webhook_delivery.cpp
   PUBLIC lastseen::engine
-  PRIVATE Boost::headers Threads::Threads spdlog::spdlog)
+  PRIVATE Boost::headers CURL::libcurl OpenSSL::SSL Threads::Threads spdlog::spdlog)
+set_target_properties(lastseen_api PROPERTIES UNITY_BUILD_BATCH_SIZE 30)
 # Asio 1.74 does not notice that newer compilers have coroutines.
 target_compile_definitions(lastseen_api PRIVATE BOOST_ASIO_HAS_CO_AWAIT BOOST_ASIO_HAS_STD_COROUTINE)
 embed_text(lastseen_api kReplySchemas ${CMAKE_CURRENT_SOURCE_DIR}/reply_schemas.json)

@@ -1,21 +1,21 @@
 #pragma once
 
-#include "api/http.h"
-#include "api/server_options.h"
+#include "api/router.h"
+#include "storage/store.h"
 
 namespace lastseen {
 
-/// Decides who may use the API.
+/// Decides who may do what. Tokens are looked up for each request, so making and revoking them takes effect at once.
 class Access {
  public:
-  /// Throws if the server is reachable from other machines and has no token.
-  Access(const ServerOptions& options, bool on_loopback);
+  /// Throws if the server is reachable from other machines and there is no token.
+  Access(Store& store, bool on_loopback);
 
-  /// The reply for a request that may not go on.
-  std::optional<Response> refusal(const Request& request) const;
+  /// The reply for a request that may not go on. Otherwise it sets the caller. `route` is null if there is none.
+  std::optional<Response> refusal(Request& request, const Route* route) const;
 
  private:
-  std::string token_;
+  Store& store_;
 };
 
 }  // namespace lastseen

@@ -27,6 +27,8 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
           {"type", kCorrectionTypes[static_cast<int>(said.kind)]},
           {"made", format_time(record.made)},
           {"undone", record.undone ? Json(format_time(*record.undone)) : Json()},
+          {"made_by", record.made_by.empty() ? Json() : Json(record.made_by)},
+          {"undone_by", record.undone_by.empty() ? Json() : Json(record.undone_by)},
           {"object", party_json(queries, said.object.id, said.name, record.object_name)},
           {"into", merges ? party_json(queries, said.into.id, "", record.new_name) : Json()},
           {"name", merges || record.new_name.empty() ? Json() : Json(record.new_name)},
@@ -112,7 +114,7 @@ Response post_correction(Engine& engine, const Request& request, CorrectionKind 
     Queries(engine).object(correction.object);
   }
   if (read != read_nothing || !request.body.empty()) read(Field(body_json(request, engine), "the body"), correction);
-  return once_corrected(engine, blaming_the_body([&] { return engine.correct(correction); }), 201);
+  return once_corrected(engine, blaming_the_body([&] { return engine.correct(correction, request.caller.name); }), 201);
 }
 
 Response get_corrections(Engine& engine, const Request& request) {
@@ -170,14 +172,15 @@ void add_correction_routes(std::vector<Route>& routes, Engine& engine) {
        .summary = "One correction.",
        .reply = "Correction",
        .handler = [&](Request& request) { return correction_reply(engine, correction_id(request), 200); }});
-  routes.push_back(
-      {.method = "POST",
-       .path = "/v1/corrections/{id}/undo",
-       .id = "undoCorrection",
-       .summary = "Take a correction or a name back. The same again changes nothing.",
-       .reply = "Correction",
-       .statuses = {200, 202},
-       .handler = [&](Request& request) { return once_corrected(engine, engine.undo(correction_id(request)), 200); }});
+  routes.push_back({.method = "POST",
+                    .path = "/v1/corrections/{id}/undo",
+                    .id = "undoCorrection",
+                    .summary = "Take a correction or a name back. The same again changes nothing.",
+                    .reply = "Correction",
+                    .statuses = {200, 202},
+                    .handler = [&](Request& request) {
+                      return once_corrected(engine, engine.undo(correction_id(request), request.caller.name), 200);
+                    }});
 }
 
 }  // namespace lastseen

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "api/metrics.h"
 #include "api/resources.h"
 #include "api/router.h"
 
@@ -7,6 +8,11 @@ namespace lastseen {
 
 // What the files of routes share.
 
+void add_status_routes(std::vector<Route>& routes, Engine& engine, const Metrics& metrics);
+void add_event_routes(std::vector<Route>& routes, Engine& engine);
+void add_alert_routes(std::vector<Route>& routes, Engine& engine);
+void add_token_routes(std::vector<Route>& routes, Engine& engine);
+void add_admin_routes(std::vector<Route>& routes, Engine& engine);
 void add_sweep_routes(std::vector<Route>& routes, Engine& engine);
 void add_location_routes(std::vector<Route>& routes, Engine& engine);
 void add_floor_plan_routes(std::vector<Route>& routes, Engine& engine);
@@ -44,6 +50,13 @@ Response page(const Request& request, const std::vector<Item>& items, const auto
   for (std::size_t i = 0; i < count; ++i) list.push_back(to_json(items[i]));
   return json_response(
       {{"items", std::move(list)}, {"next", count < items.size() ? Json(cursor_after(items[count - 1])) : Json()}});
+}
+
+/// One page of a whole list that is sorted by its items' `name`.
+template <class Item>
+Response page_by_name(const Request& request, std::vector<Item> items, const auto& to_json) {
+  std::erase_if(items, [after = request.text("cursor").value_or("")](const Item& item) { return item.name <= after; });
+  return page(request, items, to_json, [](const Item& item) { return item.name; });
 }
 
 }  // namespace lastseen

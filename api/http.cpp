@@ -22,6 +22,8 @@ int status_of(Fault fault) {
       return 413;
     case Fault::kNotFound:
       return 404;
+    case Fault::kGone:
+      return 410;
     case Fault::kConflict:
       return 409;
     case Fault::kBusy:
@@ -33,11 +35,17 @@ int status_of(Fault fault) {
 }
 
 std::string title_of(int status) {
-  static const std::map<int, std::string> kTitles{{400, "Bad Request"},        {401, "Unauthorized"},
-                                                  {403, "Forbidden"},          {404, "Not Found"},
-                                                  {405, "Method Not Allowed"}, {409, "Conflict"},
-                                                  {413, "Content Too Large"},  {422, "Unprocessable Content"},
-                                                  {429, "Too Many Requests"},  {431, "Request Header Fields Too Large"},
+  static const std::map<int, std::string> kTitles{{400, "Bad Request"},
+                                                  {401, "Unauthorized"},
+                                                  {403, "Forbidden"},
+                                                  {404, "Not Found"},
+                                                  {405, "Method Not Allowed"},
+                                                  {409, "Conflict"},
+                                                  {410, "Gone"},
+                                                  {413, "Content Too Large"},
+                                                  {422, "Unprocessable Content"},
+                                                  {429, "Too Many Requests"},
+                                                  {431, "Request Header Fields Too Large"},
                                                   {503, "Service Unavailable"}};
   const auto title = kTitles.find(status);
   return title != kTitles.end() ? title->second : "Internal Server Error";

@@ -10,6 +10,7 @@
 
 #include "core/file.h"
 #include "core/time.h"
+#include "storage/tokens.h"
 
 namespace lastseen {
 
@@ -21,6 +22,7 @@ struct Request {
   std::string body;
   std::optional<File> body_file;  ///< In place of `body`, for a large upload.
 
+  TokenRecord caller;                 ///< Where no token is needed, it has no name and every right.
   std::vector<std::string> captured;  ///< The path's variable parts, decoded.
   std::map<std::string, std::string> query;
 
@@ -42,6 +44,10 @@ struct Response {
   std::string body;
   std::map<std::string, std::string> headers;
   std::shared_ptr<File> file;  ///< In place of `body`, for a large one.
+
+  /// Or a body that is made piece by piece: it is asked until it gives nothing, and after a pause when it gives an
+  /// empty one.
+  std::function<std::optional<std::string>()> stream;
 
   /// If set, this is no reply yet. The server hands `await` a function that any thread may call; once it has been
   /// called, or too much time has passed, the reply is the result of `then`.

@@ -72,14 +72,14 @@ Response get_history(Engine& engine, const Request& request) {
       [](const Spell& spell) { return std::to_string(micros_of(spell.first_seen)); });
 }
 
-Engine::Receipt submit_name(Engine& engine, const Field& body) {
+Engine::Receipt submit_name(Engine& engine, const Field& body, const std::string& author) {
   const bool same = body.find("same") && body["same"].boolean();
   if (!body.find("sweep")) {
     if (!body.find("detection"))
       fail(Fault::kInvalid,
            R"(the body needs "detection"; or "sweep" with "frame" and "pixels", or with "position" and "size")");
     body.allow_only({"name", "same", "detection"});
-    return engine.name_detection({body["name"].name(), body["detection"].text(), same});
+    return engine.name_detection({body["name"].name(), body["detection"].text(), same}, author);
   }
   PointRequest request{.name = body["name"].name(), .sweep = body["sweep"].text(), .same = same};
   if (body.find("frame") || body.find("pixels")) {
@@ -92,16 +92,20 @@ Engine::Receipt submit_name(Engine& engine, const Field& body) {
     request.position = read_position(body["position"]);
     request.size = read_size(body["size"]);
   }
-  return engine.point_at(request);
+  return engine.point_at(request, author);
 }
 
 Response post_object(Engine& engine, const Request& request) {
   const Json document = body_json(request, engine);
   const Field body(document, "the body");
   const std::string name = body["name"].name();
-  const Engine::Receipt receipt = blaming_the_body([&] { return submit_name(engine, body); });
+  const Engine::Receipt receipt = blaming_the_body([&] { return submit_name(engine, body, request.caller.name); });
   return once_reflected(engine, receipt.ticket, [&engine, name, receipt](bool reflected) {
-    if (!reflected) return problem(503, "the name is stored, but answers do not reflect it yet; do not send it again");
+    if (!reflected) {
+      Response response = problem(503, "the name is stored, but answers do not reflect it yet; do not send it again");
+      response.headers.erase("Retry-After");
+      return response;
+    }
     const Queries queries(engine);
     if (!find_correction(queries.database(), receipt.correction)) {
       fail(Fault::kInvalid,

@@ -2,8 +2,11 @@
 
 #include <embedded/kReplySchemas.h>
 #include <embedded/kRequestSchemas.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+
+#include "engine/tokens.h"
 
 namespace lastseen {
 namespace {
@@ -39,6 +42,9 @@ Json parameters_of(const Route& route) {
 
 Json operation_of(const Route& route) {
   Json operation{{"operationId", route.id}, {"summary", route.summary}, {"parameters", parameters_of(route)}};
+  operation["description"] = route.needs() == 0
+                                 ? "It needs no token."
+                                 : fmt::format("It needs the right {}.", fmt::join(names_of(route.needs()), " or "));
   for (const int status : route.statuses) {
     operation["responses"][std::to_string(status)] = {
         {"description", status == 202 ? "Stored, but not yet reflected in answers." : "Success."},

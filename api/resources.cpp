@@ -6,8 +6,8 @@
 namespace lastseen {
 
 const std::vector<std::string> kSweepStates{"queued", "done", "failed", "held", "discarded"};
-const std::vector<std::string> kEventKinds{"appeared",  "moved", "jumped",      "missing",
-                                           "retracted", "stuck", "new_baseline"};
+const std::vector<std::string> kEventKinds{"appeared", "moved",        "jumped", "missing",  "retracted",
+                                           "stuck",    "new_baseline", "alert",  "all_clear"};
 
 namespace {
 
@@ -75,6 +75,7 @@ Json position_json(const Queries& queries, LocationId location, const Vec3& poin
 }
 
 Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
+  constexpr std::array kImages{"all", "depth", "pruned"};
   Json warnings = Json::array();
   for (const auto* list : {&sweep.warnings, &sweep.findings}) {
     for (const Warning& warning : *list) warnings.push_back({{"code", warning.code}, {"detail", warning.detail}});
@@ -87,6 +88,7 @@ Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
           {"robot", text_or_null(sweep.robot)},
           {"state", kSweepStates[static_cast<int>(sweep.state())]},
           {"frame_count", sweep.frame_count},
+          {"images", sweep.frame_count == 0 ? Json() : Json(kImages[static_cast<int>(sweep.images)])},
           {"detection_count", count_detections(queries.database(), sweep.number)},
           {"metadata", sweep.metadata.empty() ? Json::object() : Json::parse(sweep.metadata)},
           {"warnings", warnings}};
@@ -135,6 +137,7 @@ Json location_json(const Queries& queries, const Location& location) {
           {"former_names", queries.atlas().former_names_of(location.id)},
           {"map", location.map()},
           {"polygon", outline.size() < 3 ? Json() : write_polygon(outline)},
+          {"keep_color", location.keeps_color},
           {"polygon_given", !location.outline.empty()},
           {"held_in_a_row", newest && newest->stage == Stage::kHeld ? newest->held_in_a_row : 0},
           {"last_sweep",
@@ -188,13 +191,15 @@ Json event_json(const Queries& queries, const Event& event) {
   return {{"id", event.id},
           {"type", kEventKinds[static_cast<int>(event.kind)]},
           {"time", format_time(event.time)},
-          {"object", event.sweep == 0 ? Json(object_id_text(event.object)) : Json()},
+          {"rule", text_or_null(event.rule)},
+          {"object", event.object != 0 ? Json(object_id_text(event.object)) : Json()},
           {"sweep", event.sweep != 0 ? Json(get_sweep(queries.database(), event.sweep).id) : Json()},
           {"name", name_of(queries, event.object)},
           {"title", title_of(queries, event.object)},
           {"location", name_of_location(queries, event.location)},
           {"from", event.origin ? Json(name_of_location(queries, *event.origin)) : Json()},
-          {"position", event.sweep == 0 ? position_json(queries, event.location, event.position) : Json()},
+          {"position",
+           event.sweep == 0 && event.rule.empty() ? position_json(queries, event.location, event.position) : Json()},
           {"probability", rounded(event.probability)}};
 }
 

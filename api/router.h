@@ -23,9 +23,13 @@ struct Route {
   std::string body;   ///< The schema of its JSON body, or a media type, if it takes one.
   std::string reply;  ///< A schema, "list:" and a schema, or a media type.
   std::vector<int> statuses{200};
+  /// Any one of these allows it, and 0 is for anyone. By default, reading for a GET and correcting for all else.
+  std::optional<Rights> rights;
   bool takes_archive = false;
   bool only_reads = false;  ///< Though it is no GET.
   std::function<Response(Request&)> handler;
+
+  Rights needs() const { return rights.value_or(method == "GET" ? kMayRead : kMayCorrect); }
 };
 
 /// Finds the route for a request and fills in `captured` and `query`, or else gives the reply that refuses it.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "api/metrics.h"
 #include "api/router.h"
 
 namespace lastseen {
@@ -7,6 +8,6 @@ namespace lastseen {
 class Engine;
 
 /// The whole API. The engine must outlive it.
-std::vector<Route> make_routes(Engine& engine);
+std::vector<Route> make_routes(Engine& engine, const Metrics& metrics);
 
 }  // namespace lastseen

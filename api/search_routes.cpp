@@ -42,6 +42,7 @@ void add_search_routes(std::vector<Route>& routes, Engine& engine) {
                     .parameters = {kAt, kAsOf, kMostMatches},
                     .body = "image/*",
                     .reply = "Matches",
+                    .rights = kMayRead,
                     .only_reads = true,
                     .handler = [&](Request& request) {
                       return matches_reply(engine, request,

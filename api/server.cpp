@@ -3,6 +3,7 @@
 #include <utility>  // Asio 1.74 uses std::exchange without including it.
 //
 #include <spdlog/spdlog.h>
+#include <spdlog/stopwatch.h>
 
 #include <boost/asio/co_spawn.hpp>
 #include <boost/asio/detached.hpp>
@@ -16,9 +17,11 @@
 #include <boost/beast/core.hpp>
 #include <boost/beast/http.hpp>
 
-#include "api/access.h"
+#include "api/transport.h"
 #include "core/error.h"
+#include "core/priority.h"
 #include "core/text.h"
+#include "engine/log.h"
 
 namespace lastseen {
 namespace {
@@ -33,7 +36,10 @@ using Parser = http::request_parser<http::buffer_body>;
 
 constexpr std::size_t kChunkBytes = 1U << 16U;
 constexpr std::size_t kMaxBodyInMemory = 1U << 18U;
+/// All bodies in memory together may be this many times the largest.
+constexpr std::int64_t kLargeBodies = 4;
 constexpr std::chrono::seconds kGrace(3);
+constexpr std::chrono::milliseconds kStreamPause(200);
 
 std::chrono::milliseconds duration_of(double seconds) { return std::chrono::milliseconds(std::lround(seconds * 1000)); }
 
@@ -55,51 +61,67 @@ Tcp::endpoint endpoint_of(const std::string& listen) {
 struct Shared {
   ServerOptions options;
   Limits limits;
-  Access access;
+  Credentials credentials;
+  const Access* access = nullptr;
+  Metrics* metrics = nullptr;
   const std::vector<Route>* routes = nullptr;
   fs::path scratch;
   int connections = 0;
   int requests = 0;
+  std::int64_t body_bytes = 0;
   bool stopping = false;
   asio::io_context io{1};
   asio::thread_pool readers{4};
   asio::thread_pool writers{4};
 };
 
+/// Adds to a count for as long as it lives.
+template <class Number>
 class Counted {
  public:
-  explicit Counted(int& count) : count_(++count) {}
+  explicit Counted(Number& count, Number amount = 1) : count_(count) { add(amount); }
   Counted(const Counted&) = delete;
   Counted& operator=(const Counted&) = delete;
-  ~Counted() { --count_; }
+  ~Counted() { count_ -= amount_; }
+
+  void add(Number amount) {
+    count_ += amount;
+    amount_ += amount;
+  }
 
  private:
-  int& count_;
+  Number& count_;
+  Number amount_ = 0;
 };
 
 class Connection {
  public:
-  Connection(Tcp::socket socket, Shared& shared) : stream_(std::move(socket)), shared_(shared) {}
+  Connection(Tcp::socket socket, Shared& shared)
+      : stream_(std::move(socket), shared.credentials.context()), shared_(shared) {}
 
   awaitable<void> serve() {
     const Counted counted(shared_.connections);
-    stream_.socket().set_option(Tcp::no_delay(true));
+    stream_.tcp.socket().set_option(Tcp::no_delay(true));
+    arm();
+    if (stream_.tls) co_await stream_.tls->async_handshake(asio::ssl::stream_base::server, use_awaitable);
     for (bool open = true; open && !shared_.stopping;) open = co_await serve_one();
     co_await linger();
   }
 
  private:
-  void arm() { stream_.expires_after(duration_of(shared_.options.timeout_s)); }
+  void arm() { stream_.tcp.expires_after(duration_of(shared_.options.timeout_s)); }
 
   /// Returns whether another request may follow.
   awaitable<bool> serve_one() {
     if (buffer_.size() == 0) {
-      stream_.expires_after(duration_of(fresh_ ? shared_.options.timeout_s : shared_.options.idle_s));
+      stream_.tcp.expires_after(duration_of(fresh_ ? shared_.options.timeout_s : shared_.options.idle_s));
       const std::size_t count = co_await stream_.async_read_some(buffer_.prepare(kChunkBytes), use_awaitable);
       buffer_.commit(count);
     }
     fresh_ = false;
     const Counted counted(shared_.requests);
+    const spdlog::stopwatch clock;
+    route_ = nullptr;
     Parser parser;
     parser.body_limit(std::numeric_limits<std::uint64_t>::max());  // Limits depend on the route, and are checked below.
     Request request;
@@ -118,12 +140,32 @@ class Connection {
     }
     request.body_file.reset();
     const bool keep_open = parser.is_done() && parser.keep_alive() && !shared_.stopping;
-    const bool notable = response.status >= 400 && request.method != "GET";
-    spdlog::log(notable ? spdlog::level::warn : spdlog::level::debug, "{} {}: {} {}", printable(request.method),
-                quote(request.target), response.status,
-                notable ? std::string_view(response.body).substr(0, response.body.size() - 1) : "");
+    record(request, response, clock.elapsed().count());
+    const auto pieces = request.method == "HEAD" ? nullptr : response.stream;
     co_await send(std::move(response), request.method == "HEAD", keep_open);
+    if (pieces) co_await send_pieces(pieces, request);
     co_return keep_open;
+  }
+
+  /// Changes are logged with who made them.
+  void record(const Request& request, const Response& response, double seconds) const {
+    shared_.metrics->count(route_ != nullptr ? route_->id : "none", response.status, seconds);
+    const bool asks = route_ != nullptr ? route_->method == "GET" || route_->only_reads : request.method == "GET";
+    const bool refused = response.status >= 400;
+    const auto level = asks || (!refused && route_ != nullptr && route_->takes_archive) ? spdlog::level::debug
+                       : refused                                                        ? spdlog::level::warn
+                                                                                        : spdlog::level::info;
+    if (!spdlog::should_log(level)) return;
+    const std::string& token = request.caller.name;
+    log_with(level,
+             {{"method", request.method},
+              {"target", request.target},
+              {"status", response.status},
+              {"seconds", seconds},
+              {"token", token.empty() ? Json() : Json(token)}},
+             fmt::format("{} {}{}: {} {}", printable(request.method), quote(request.target),
+                         token.empty() ? "" : " by " + quote(token), response.status,
+                         refused ? trimmed(response.body) : ""));
   }
 
   static Request request_of(const Parser& parser) {
@@ -139,22 +181,28 @@ class Connection {
   awaitable<Response> respond(Parser& parser, Request& request) {
     if (shared_.connections > shared_.options.connections)
       co_return problem(503, "too many connections are open (server.connections)");
-    if (auto refusal = shared_.access.refusal(request)) co_return std::move(*refusal);
     auto found = find_route(*shared_.routes, request);
-    if (auto* refusal = std::get_if<Response>(&found)) co_return std::move(*refusal);
-    const Route& route = *std::get<const Route*>(found);
+    if (std::holds_alternative<const Route*>(found)) route_ = std::get<const Route*>(found);
+    if (auto refusal = shared_.access->refusal(request, route_)) co_return std::move(*refusal);
+    if (route_ == nullptr) co_return std::get<Response>(std::move(found));
+    const Route& route = *route_;
+    Counted<std::int64_t> held(shared_.body_bytes, 0);
+    co_await read_body(parser, route, request, held);
 
-    co_await read_body(parser, route, request);
-    const std::function<Response()> handler = [&] { return route.handler(request); };
-    Response response =
-        co_await run_on(route.method == "GET" || route.only_reads ? shared_.readers : shared_.writers, handler);
+    const bool reads = route.method == "GET" || route.only_reads;
+    const std::function<Response()> handler = [&] {
+      if (!reads) work_in_background();
+      return route.handler(request);
+    };
+    Response response = co_await run_on(reads ? shared_.readers : shared_.writers, handler);
     if (!response.await) co_return response;
     request.body_file.reset();
+    held.add(-std::ssize(std::exchange(request.body, {})));
     co_await wait_for(response.await);
     co_return co_await run_on(shared_.readers, response.then);
   }
 
-  awaitable<void> read_body(Parser& parser, const Route& route, Request& request) {
+  awaitable<void> read_body(Parser& parser, const Route& route, Request& request, Counted<std::int64_t>& held) {
     const bool large = route.takes_archive && !request.header("content-type").starts_with("application/json");
     const auto limit = static_cast<std::uint64_t>(
         large ? shared_.limits.body_bytes : std::min(shared_.limits.json_bytes, shared_.limits.body_bytes));
@@ -169,21 +217,27 @@ class Connection {
       co_await asio::async_write(stream_, asio::buffer(kContinue), use_awaitable);
     }
     std::string chunk(parser.is_done() ? 0 : kChunkBytes, '\0');
+    const spdlog::stopwatch clock;
     for (std::uint64_t total = 0; !parser.is_done();) {
       parser.get().body() = {chunk.data(), chunk.size(), true};
       beast::error_code error;
-      arm();
+      const double behind = clock.elapsed().count() - static_cast<double>(total) / shared_.options.min_bytes_per_s;
+      stream_.tcp.expires_after(duration_of(shared_.options.timeout_s - std::max(behind, 0.0)));
       co_await http::async_read_some(stream_, buffer_, parser, asio::redirect_error(use_awaitable, error));
       if (error && error != http::error::need_buffer) throw beast::system_error(error);
       const std::string_view bytes(chunk.data(), chunk.size() - parser.get().body().size);
       check(total += bytes.size());
       if (!request.body_file && route.takes_archive && total > kMaxBodyInMemory) {
         request.body_file = File::temporary(shared_.scratch);
+        held.add(-std::ssize(request.body));
         request.body_file->append(std::exchange(request.body, {}));
       }
       if (request.body_file) {
         request.body_file->append(bytes);
       } else {
+        held.add(std::ssize(bytes));
+        if (total > kMaxBodyInMemory && shared_.body_bytes > kLargeBodies * shared_.limits.json_bytes)
+          fail(Fault::kBusy, "too many large bodies are being sent at once; try again shortly");
         request.body += bytes;
       }
     }
@@ -233,8 +287,10 @@ class Connection {
     message.prepare_payload();
     if (response.file) message.content_length(response.file->size());
     if (head_only) message.body().clear();
+    if (response.stream) message.chunked(true);
     http::response_serializer<http::string_body> serializer(message);
-    while (!serializer.is_done()) {
+    serializer.split(response.stream != nullptr);
+    while (response.stream ? !serializer.is_header_done() : !serializer.is_done()) {
       arm();
       co_await http::async_write_some(stream_, serializer, use_awaitable);
     }
@@ -246,17 +302,43 @@ class Connection {
     }
   }
 
-  /// Closing with bytes unread resets the connection, and a client that is still sending would never see the reply.
-  awaitable<void> linger() {
-    stream_.socket().shutdown(Tcp::socket::shutdown_send);
-    stream_.expires_after(kGrace);
-    buffer_.clear();
-    for (beast::error_code error; !error;) {
-      co_await stream_.async_read_some(buffer_.prepare(kChunkBytes), asio::redirect_error(use_awaitable, error));
+  /// If it cannot go on, the connection is closed without the last chunk, so that the client knows that it is cut off.
+  awaitable<void> send_pieces(const std::function<std::optional<std::string>()>& next, Request& request) {
+    const std::function<Response()> fetch = [&] {
+      std::optional<std::string> piece = next();
+      return piece ? Response{.body = std::move(*piece)} : Response{.status = 204};
+    };
+    const std::function<void(std::function<void()>)> never = [](const std::function<void()>& /*done*/) {};
+    for (bool more = true; more;) {
+      const Response piece = co_await run_on(shared_.readers, fetch);
+      if (piece.status >= 400 || shared_.stopping || shared_.access->refusal(request, route_))
+        throw std::runtime_error("a stream was broken off");
+      more = piece.status == 200;
+      if (more && piece.body.empty()) {
+        co_await suspend(never, kStreamPause);
+        continue;
+      }
+      const std::string chunk = fmt::format("{:x}\r\n{}\r\n", piece.body.size(), piece.body);
+      for (std::size_t sent = 0; sent < chunk.size(); sent += kChunkBytes) {
+        arm();
+        co_await asio::async_write(stream_, asio::buffer(std::string_view(chunk).substr(sent, kChunkBytes)),
+                                   use_awaitable);
+      }
     }
   }
 
-  beast::tcp_stream stream_;
+  /// Closing with bytes unread resets the connection, and a client that is still sending would never see the reply.
+  awaitable<void> linger() {
+    stream_.tcp.socket().shutdown(Tcp::socket::shutdown_send);
+    stream_.tcp.expires_after(kGrace);
+    buffer_.clear();
+    for (beast::error_code error; !error;) {
+      co_await stream_.tcp.async_read_some(buffer_.prepare(kChunkBytes), asio::redirect_error(use_awaitable, error));
+    }
+  }
+
+  Transport stream_;
+  const Route* route_ = nullptr;  ///< Of the request in hand.
   beast::flat_buffer buffer_;
   Shared& shared_;
   bool fresh_ = true;
@@ -276,9 +358,7 @@ awaitable<void> serve_connection(Tcp::socket socket, Shared& shared) {
 class Server::Listener {
  public:
   Listener(const ServerOptions& options, const Limits& limits, const Tcp::endpoint& endpoint)
-      : shared_{options, limits, Access(options, endpoint.address().is_loopback())},
-        acceptor_(shared_.io),
-        signals_(shared_.io, SIGINT, SIGTERM) {
+      : shared_{options, limits, Credentials(options)}, acceptor_(shared_.io), signals_(shared_.io, SIGINT, SIGTERM) {
     try {
       acceptor_ = Tcp::acceptor(shared_.io, endpoint);
     } catch (const beast::system_error& error) {
@@ -289,10 +369,15 @@ class Server::Listener {
   std::string url() const {
     const Tcp::endpoint endpoint = acceptor_.local_endpoint();
     const std::string address = endpoint.address().to_string();
-    return fmt::format("http://{}:{}", endpoint.address().is_v6() ? "[" + address + "]" : address, endpoint.port());
+    return fmt::format("{}://{}:{}", shared_.credentials.context() ? "https" : "http",
+                       endpoint.address().is_v6() ? "[" + address + "]" : address, endpoint.port());
   }
 
-  void run(const std::vector<Route>& routes, const fs::path& scratch) {
+  bool on_loopback() const { return acceptor_.local_endpoint().address().is_loopback(); }
+
+  void run(const std::vector<Route>& routes, const Access& access, Metrics& metrics, const fs::path& scratch) {
+    shared_.access = &access;
+    shared_.metrics = &metrics;
     shared_.routes = &routes;
     shared_.scratch = scratch;
     asio::co_spawn(shared_.io, accept(), asio::detached);
@@ -310,13 +395,18 @@ class Server::Listener {
     co_await timer.async_wait(use_awaitable);
   }
 
+  void renew_credentials() try { shared_.credentials.refresh(); } catch (const Error& error) {
+    spdlog::error("the old certificate stays in use: {}", error.what());
+  }
+
   awaitable<void> accept() {
     while (!shared_.stopping) {
       beast::error_code error;
       Tcp::socket socket = co_await acceptor_.async_accept(asio::redirect_error(use_awaitable, error));
       if (error) {
-        co_await pause();  // Out of file descriptors, most likely.
-      } else {
+        co_await pause();                                                      // Out of file descriptors, most likely.
+      } else if (shared_.connections < 2 * shared_.options.connections + 8) {  // Beyond that, not even a 503.
+        renew_credentials();
         asio::co_spawn(shared_.io, serve_connection(std::move(socket), shared_), asio::detached);
       }
     }
@@ -345,6 +435,9 @@ Server::~Server() = default;
 
 std::string Server::url() const { return listener_->url(); }
 
-void Server::run(const std::vector<Route>& routes, const fs::path& scratch) { listener_->run(routes, scratch); }
+bool Server::on_loopback() const { return listener_->on_loopback(); }
+void Server::run(const std::vector<Route>& routes, const Access& access, Metrics& metrics, const fs::path& scratch) {
+  listener_->run(routes, access, metrics, scratch);
+}
 
 }  // namespace lastseen

@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "api/access.h"
+#include "api/metrics.h"
 #include "api/router.h"
 #include "api/server_options.h"
 #include "formats/limits.h"
@@ -19,9 +21,10 @@ class Server {
   ~Server();
 
   std::string url() const;
+  bool on_loopback() const;
 
   /// Returns after a signal, once requests in hand have had a moment to finish. Large bodies go to `scratch`.
-  void run(const std::vector<Route>& routes, const fs::path& scratch);
+  void run(const std::vector<Route>& routes, const Access& access, Metrics& metrics, const fs::path& scratch);
 
  private:
   class Listener;

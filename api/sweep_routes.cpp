@@ -2,6 +2,7 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "engine/binding.h"
+#include "engine/pack_reader.h"
 #include "engine/sweep_views.h"
 #include "formats/sweep_writer.h"
 #include "storage/specimens.h"
@@ -105,8 +106,7 @@ Response get_archive(Engine& engine, const Request& request) {
   std::optional<Queries> queries(std::in_place, engine);
   const SweepRecord sweep = queries->sweep(request.captured[0]);
   const std::vector<Frame> frames = frames_of(queries->database(), sweep.number);
-  if (frames.empty())
-    fail(Fault::kNotFound, "sweep {} has no images, since its detections were supplied", quote(sweep.id));
+  require_images(sweep);
   const Visit visit{queries->atlas().at(sweep.location).name, sweep.map, sweep.robot, sweep.time};
   const File pack = File::open(queries->store().pack_path(sweep.number));
   queries.reset();
@@ -115,8 +115,8 @@ Response get_archive(Engine& engine, const Request& request) {
                     .file = std::make_shared<File>(File::temporary(engine.scratch()))};
   SweepWriter writer(*response.file);
   for (const Frame& frame : frames) {
-    writer.add({frame.camera, frame.depth_units_per_meter, frame.map_from_camera,
-                pack.read(frame.depth.offset, frame.depth.bytes), pack.read(frame.color.offset, frame.color.bytes)});
+    writer.add({frame.camera, frame.depth_units_per_meter, frame.map_from_camera, checked_image(pack, frame.depth),
+                checked_image(pack, frame.color)});
   }
   writer.finish(visit, sweep.metadata.empty() ? Json() : Json::parse(sweep.metadata));
   return response;
@@ -172,6 +172,7 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
        .body = "DetectionList",
        .reply = "Sweep",
        .statuses = {200, 202},
+       .rights = kMayUpload,
        .takes_archive = true,
        .handler = [&](Request& request) { return put_sweep(engine, request); }});
   routes.push_back({.method = "GET",
@@ -179,6 +180,7 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
                     .id = "getSweep",
                     .summary = "A sweep as it stands now; later sweeps may add detections to it.",
                     .reply = "Sweep",
+                    .rights = kMayRead | kMayUpload,
                     .handler = [&](Request& request) { return get_sweep(engine, request); }});
   routes.push_back({.method = "POST",
                     .path = "/v1/sweeps/{id}/accept",
@@ -201,6 +203,7 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
        .id = "getSweepPicture",
        .summary = "Its frames, with forward detections in green, backward in red and propagated in yellow.",
        .reply = "image/png",
+       .rights = kMaySeePictures,
        .handler = [&](Request& request) {
          return Response{.content_type = "image/png", .body = views_of(engine, request).overview()};
        }});
@@ -209,6 +212,7 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
                     .id = "getFramePicture",
                     .summary = "One frame likewise, in the pixels that pointing uses.",
                     .reply = "image/png",
+                    .rights = kMaySeePictures,
                     .handler = [&](Request& request) { return get_frame(engine, request); }});
   routes.push_back(
       {.method = "GET",
@@ -217,12 +221,14 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
        .summary = "Its aligned points on the map, coloured likewise.",
        .parameters = {kCloudFormat},
        .reply = "application/octet-stream",
+       .rights = kMaySeePictures,
        .handler = [&](Request& request) { return cloud_reply(request, views_of(engine, request).cloud()); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/sweeps/{id}/archive",
                     .id = "getSweepArchive",
                     .summary = "Its frames as they were sent, as a sweep that can be checked, mended and sent again.",
                     .reply = "application/x-tar",
+                    .rights = kMaySeePictures,
                     .handler = [&](Request& request) { return get_archive(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/detections/{id}/cloud",
@@ -230,18 +236,21 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "A detection's points on the map, as a file.",
                     .parameters = {kCloudFormat},
                     .reply = "application/octet-stream",
+                    .rights = kMaySeePictures,
                     .handler = [&](Request& request) { return get_detection_cloud(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/detections/{id}",
                     .id = "getDetection",
                     .summary = "A detection with its points.",
                     .reply = "DetectionDetail",
+                    .rights = kMaySeePictures,
                     .handler = [&](Request& request) { return get_detection(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/detections/{id}/picture",
                     .id = "getDetectionPicture",
                     .summary = "A picture of a detection, from the sweep that it was found in.",
                     .reply = "image/jpeg",
+                    .rights = kMaySeePictures,
                     .handler = [&](Request& request) { return get_picture(engine, request); }});
 }
 

@@ -14,6 +14,7 @@ enum class Fault {
   kInvalid,    ///< It parses, but a value is wrong.
   kTooLarge,
   kNotFound,
+  kGone,  ///< It was erased or pruned, and will not come back.
   kConflict,
   kBusy,    ///< The same request may succeed later.
   kSystem,  ///< The disk, the database or the network failed.

@@ -38,6 +38,10 @@ File File::create(const fs::path& path) {
   return {::open(path.c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0600), path, "create"};
 }
 
+File File::edit(const fs::path& path) {
+  return {::open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600), path, "open"};
+}
+
 File File::temporary(const fs::path& folder) {
   std::string name = folder / "XXXXXX";
   const int descriptor = ::mkostemp(name.data(), O_CLOEXEC);
@@ -83,6 +87,16 @@ std::string File::read(std::uint64_t offset, std::uint64_t count) const {
     if (got > 0) done += got;
   }
   return bytes;
+}
+
+void File::blank(std::uint64_t offset, std::uint64_t count) {
+  if (count == 0 || ::fallocate(descriptor_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(offset),
+                                static_cast<off_t>(count)) == 0)
+    return;
+  if (::lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0) failed("write");
+  const std::string zeros(std::min<std::uint64_t>(count, 1U << 20U), '\0');
+  for (std::uint64_t done = 0; done < count; done += zeros.size())
+    append(std::string_view(zeros).substr(0, count - done));
 }
 
 void File::sync() {

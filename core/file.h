@@ -15,6 +15,8 @@ class File {
   static File open(const fs::path& path);
   /// Opens for reading and appending, and creates it, private to this user, when it is not there.
   static File create(const fs::path& path);
+  /// Likewise, for writing at any place.
+  static File edit(const fs::path& path);
   /// A new file in `folder` that is removed on destruction, unless `keep_as` has been called.
   static File temporary(const fs::path& folder);
 
@@ -31,6 +33,8 @@ class File {
   void append(std::string_view bytes);
   /// Exactly `count` bytes. Safe from several threads.
   std::string read(std::uint64_t offset, std::uint64_t count) const;
+  /// Makes a part read as zeros, and frees its space where the file system can. The file must come from `edit`.
+  void blank(std::uint64_t offset, std::uint64_t count);
   void sync();
 
   /// Gives a temporary file its lasting name. Content and name survive a power cut once this returns.

@@ -18,7 +18,9 @@ struct ImageFile {
   std::uint64_t offset = 0;
   std::uint64_t bytes = 0;
 
-  void serialize(auto& archive) { archive(name, offset, bytes); }
+  std::uint64_t checksum = 0;
+
+  void serialize(auto& archive) { archive(name, offset, bytes, checksum); }
 };
 
 struct Frame {

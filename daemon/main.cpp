@@ -1,5 +1,5 @@
-#include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
+#include <sys/stat.h>
 
 #include <CLI/CLI.hpp>
 #include <csignal>
@@ -7,8 +7,10 @@
 
 #include "api/routes.h"
 #include "api/server.h"
+#include "api/watcher.h"
 #include "core/error.h"
 #include "core/text.h"
+#include "daemon/logging.h"
 #include "daemon/settings.h"
 #include "engine/engine.h"
 
@@ -18,22 +20,32 @@ namespace {
 constexpr int kFailed = 1;
 constexpr int kMisused = 2;
 
+/// Notes a fatal signal against the sweep in hand, and lets it take its course.
+void note_crash(int fatal) {
+  CrashGuard::note_crash();
+  std::signal(fatal, SIG_DFL);
+  std::raise(fatal);
+}
+
 void serve(const Settings& settings) {
   if (settings.data.empty()) fail(Fault::kInvalid, "say where to keep the data, with --data FOLDER");
-  spdlog::set_default_logger(spdlog::stderr_logger_mt("lastseend"));
-  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %l: %v", spdlog::pattern_time_type::utc);
-  spdlog::set_level(spdlog::level::from_str(settings.log_level));
+  start_logging(settings);
+  umask(S_IRWXG | S_IRWXO);
   // A closed pipe and a file that may not grow become errors of the write itself.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  for (const int fatal : {SIGSEGV, SIGABRT, SIGBUS, SIGFPE, SIGILL}) std::signal(fatal, note_crash);
 
   Server server(settings.server, settings.engine.limits);
   Engine engine(settings.data, settings.engine);
-  const std::vector<Route> routes = make_routes(engine);
+  const Access access(engine.store(), server.on_loopback());
+  Metrics metrics;
+  const std::vector<Route> routes = make_routes(engine, metrics);
+  const Watcher watcher(engine);
   std::cout << "listening on " << server.url() << '\n' << std::flush;
   spdlog::info("lastseen {} is serving {}, with {} changes pending", LASTSEEN_VERSION, quote(settings.data),
                engine.progress().pending);
-  server.run(routes, engine.scratch());
+  server.run(routes, access, metrics, engine.scratch());
 }
 
 int run(int argc, char** argv) {

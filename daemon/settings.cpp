@@ -26,6 +26,8 @@ OptionTable Settings::table() {
   table.text("daemon.data", data, {}, "The folder that holds everything the daemon knows. Also `--data`.");
   table.text("daemon.log_level", log_level, {"debug", "info", "warning", "error"},
              "The least that is logged; debug adds every request.");
+  table.text("daemon.log_format", log_format, {"text", "json"},
+             "With json, each line is an object, with fields such as sweep and status.");
   server.declare(table);
   engine.declare(table);
   return table;

@@ -11,6 +11,7 @@ namespace lastseen {
 struct Settings {
   std::string data;
   std::string log_level = "info";
+  std::string log_format = "text";
   ServerOptions server;
   EngineOptions engine;
 

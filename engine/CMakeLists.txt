@@ -5,10 +5,11 @@ lastseen_library(models
   PRIVATE TBB::tbb)
 
 lastseen_library(engine
-  SOURCES advice.cpp atlas.cpp binding.cpp corrections.cpp describing.cpp detection_step.cpp engine.cpp event_writer.cpp
-          gaps.cpp history.cpp holding.cpp horizon.cpp ids.cpp intake.cpp location_changes.cpp lookup.cpp naming.cpp
-          observations.cpp options.cpp pack_reader.cpp queries.cpp redescriber.cpp refitting.cpp replay.cpp
-          search/search.cpp search/vector_cache.cpp search/words.cpp sweep_views.cpp undo.cpp
+  SOURCES advice.cpp alerts.cpp atlas.cpp backup.cpp binding.cpp corrections.cpp describing.cpp detection_step.cpp engine.cpp
+          erasing.cpp event_writer.cpp gaps.cpp history.cpp holding.cpp horizon.cpp ids.cpp intake.cpp location_changes.cpp
+          log.cpp lookup.cpp naming.cpp observations.cpp options.cpp pack_reader.cpp pruning.cpp queries.cpp redescriber.cpp
+          refitting.cpp replay.cpp search/search.cpp search/vector_cache.cpp search/words.cpp sweep_views.cpp tokens.cpp
+          undo.cpp verifying.cpp
   PUBLIC lastseen::formats lastseen::models lastseen::storage
   PRIVATE TBB::tbb lastseen::pixel_formats spdlog::spdlog)
-set_target_properties(lastseen_engine PROPERTIES UNITY_BUILD_BATCH_SIZE 16)
+set_target_properties(lastseen_engine PROPERTIES UNITY_BUILD_BATCH_SIZE 18)

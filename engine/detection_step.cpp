@@ -10,12 +10,14 @@
 #include "engine/describing.h"
 #include "engine/holding.h"
 #include "engine/horizon.h"
+#include "engine/log.h"
 #include "engine/pack_reader.h"
 #include "formats/images.h"
 #include "perception/appearance/color_and_shape.h"
 #include "storage/corrections.h"
 #include "storage/memories.h"
 #include "storage/names.h"
+#include "storage/retention.h"
 #include "storage/statements.h"
 
 namespace lastseen {
@@ -59,9 +61,15 @@ Portrait portrait_of(const Specimen& specimen, const Describer& describer) {
 
 void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay, const Portrait& portrait,
                const EngineOptions& options) {
-  add_stay(database, {.stay = stay.id, .feature = describe_color_and_shape(stay.specimen)});
-  add_specimen(database, stay.id, stay.specimen, portrait.picture, portrait.views);
-  save_description(database, stay.id, portrait.descriptor, portrait.description.embedding, portrait.description.labels);
+  if (find_retired_stay(database, stay.id).value_or(RetiredStay()).erased) return;
+  if (stay.specimen.colors.empty() && !views_of(database, stay.id).empty()) {
+    reinstate_stay(database, stay.id);  // It is found again after its sweep's colour was discarded.
+  } else {
+    add_stay(database, {.stay = stay.id, .feature = describe_color_and_shape(stay.specimen)});
+    add_specimen(database, stay.id, stay.specimen, portrait.picture, portrait.views);
+    save_description(database, stay.id, portrait.descriptor, portrait.description.embedding,
+                     portrait.description.labels);
+  }
   for (const StaySighting& sighting : stay.sightings) {
     DetectionRecord record{.sweep = sighting.sweep, .detection = detection_of(stay.id, sighting)};
     if (sighting.sweep != sweep.number) {
@@ -120,8 +128,10 @@ void save_changes(Database& database, SweepRecord& sweep, const Changes& changes
   prune_memories(database, sweep.location, rewindable_from(database));
   for (std::size_t i = 0; i < portraits.size(); ++i)
     save_stay(database, sweep, changes.found[i], portraits[i], options);
-  for (const auto& [stay, sighting] : changes.confirmed)
-    add_detection(database, {.sweep = sweep.number, .detection = detection_of(stay, sighting)});
+  for (const auto& [stay, sighting] : changes.confirmed) {
+    if (find_stay(database, stay))
+      add_detection(database, {.sweep = sweep.number, .detection = detection_of(stay, sighting)});
+  }
   request_replay(database, sweep.position());
 
   widen_sight(database, sweep.location, bounds_of(changes.coverage.seen));
@@ -138,11 +148,9 @@ void save_changes(Database& database, SweepRecord& sweep, const Changes& changes
 
 }  // namespace
 
-void DetectionStep::roll_back(const SweepRecord& sweep) {
-  std::vector<SweepRecord> later = remembered_from(*Store::Snapshot(store_), sweep.location, sweep.position());
+void roll_back(Database& database, const SweepRecord& sweep) {
+  std::vector<SweepRecord> later = remembered_from(database, sweep.location, sweep.position());
   if (later.empty()) return;
-  Store::Transaction transaction(store_);
-  Database& database = *transaction;
   request_replay(database, sweep.position());
   for (SweepRecord& undone : later) {
     for (const DetectionRecord& record : detections_revealed_by(database, undone.number)) {
@@ -154,7 +162,31 @@ void DetectionStep::roll_back(const SweepRecord& sweep) {
     undone.ordinal.reset();
     update_sweep(database, undone);
   }
+}
+
+bool DetectionStep::prepare(SweepRecord& sweep, std::vector<Warning>& warnings) {
+  sweep.ordinal.reset();
+  if (const Store::Snapshot snapshot(store_); remembered_from(*snapshot, sweep.location, sweep.position()).empty() &&
+                                              !damaged_memory(*snapshot, sweep.location))
+    return true;
+  Store::Transaction transaction(store_);
+  Database& database = *transaction;
+  roll_back(database, sweep);
+  bool ready = true;
+  if (const auto damaged = damaged_memory(database, sweep.location)) {
+    const SweepRecord earlier = get_sweep(database, *damaged);
+    spdlog::error("the memory of a location after sweep {} is damaged", quote(earlier.id));
+    ready = earlier.time < settled_before(database);
+    if (ready) {
+      start_memory_anew(database, sweep.location);
+      warnings.push_back(
+          {"new_baseline", "the location's memory was damaged on disk, so it starts anew from this sweep"});
+    } else {
+      roll_back(database, earlier);
+    }
+  }
   transaction.commit();
+  return ready;
 }
 
 SweepInput DetectionStep::input_for(Database& database, const SweepRecord& sweep) {
@@ -170,8 +202,8 @@ SweepInput DetectionStep::input_for(Database& database, const SweepRecord& sweep
 
 void DetectionStep::run(SweepRecord sweep) {
   const spdlog::stopwatch clock;
-  roll_back(sweep);
-  sweep.ordinal.reset();
+  std::vector<Warning> warnings;
+  if (!prepare(sweep, warnings)) return;
 
   PackReader images(store_, sweep);
   std::optional<Store::Snapshot> snapshot(store_);
@@ -196,6 +228,7 @@ void DetectionStep::run(SweepRecord sweep) {
       for (Frame& frame : input.frames) frame.map_from_camera = local_from_map * frame.map_from_camera;
       changes = detect_changes(std::move(memory), input, cache_, options_.changes);
       std::ranges::copy(verdict.warnings, std::back_inserter(changes->warnings));
+      std::ranges::copy(warnings, std::back_inserter(changes->warnings));
       images.add_warnings(changes->warnings);
       portraits =
           parallel_map(changes->found, [&](const NewStay& stay) { return portrait_of(stay.specimen, describer_); });
@@ -215,15 +248,19 @@ void DetectionStep::run(SweepRecord sweep) {
     update_sweep(*transaction, sweep);
     bind_pointings(*transaction, sweep, {});
   }
+  for (const SweepNumber number : sweeps_with_unwanted_color(*transaction)) discard_color(*transaction, number);
   if (verdict.event && !has_event(*transaction, verdict.event->kind, sweep.number))
     add_event(*transaction, *verdict.event);
   transaction.commit();
   for (const Warning& warning : sweep.findings)
-    spdlog::warn("sweep {}: {}: {}", quote(sweep.id), warning.code, printable(warning.detail));
+    log_with(spdlog::level::warn, {{"sweep", sweep.id}, {"code", warning.code}},
+             fmt::format("sweep {}: {}: {}", quote(sweep.id), warning.code, printable(warning.detail)));
   if (changes) {
-    spdlog::info("sweep {}: {} frames, {} stays found, {} confirmed, {} ended, in {:.2f} s", quote(sweep.id),
-                 sweep.frame_count, changes->found.size(), changes->confirmed.size(), changes->coverage.ended.size(),
-                 clock.elapsed().count());
+    log_with(spdlog::level::info,
+             {{"sweep", sweep.id}, {"found", changes->found.size()}, {"seconds", clock.elapsed().count()}},
+             fmt::format("sweep {}: {} frames, {} stays found, {} confirmed, {} ended, in {:.2f} s", quote(sweep.id),
+                         sweep.frame_count, changes->found.size(), changes->confirmed.size(),
+                         changes->coverage.ended.size(), clock.elapsed().count()));
   }
 }
 

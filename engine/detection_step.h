@@ -7,6 +7,9 @@
 
 namespace lastseen {
 
+/// Takes a sweep's location back to just before it, and has the later sweeps processed again.
+void roll_back(Database& database, const SweepRecord& sweep);
+
 /// Turns sweeps of images into stored observations.
 class DetectionStep {
  public:
@@ -24,7 +27,8 @@ class DetectionStep {
   void run(SweepRecord sweep);
 
  private:
-  void roll_back(const SweepRecord& sweep);
+  /// Returns false if an earlier sweep must be processed first.
+  bool prepare(SweepRecord& sweep, std::vector<Warning>& warnings);
   SweepInput input_for(Database& database, const SweepRecord& sweep);
 
   Store& store_;

@@ -5,14 +5,19 @@
 
 #include <future>
 
+#include "core/priority.h"
 #include "engine/describing.h"
+#include "engine/erasing.h"
 #include "engine/holding.h"
+#include "engine/horizon.h"
 #include "engine/location_changes.h"
+#include "engine/pruning.h"
 #include "engine/replay.h"
 #include "engine/undo.h"
 #include "formats/image_header.h"
 #include "formats/images.h"
 #include "storage/beliefs.h"
+#include "storage/corrections.h"
 #include "storage/detections.h"
 #include "storage/floor_plans.h"
 
@@ -27,17 +32,37 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
     : options_(std::move(options)),
       describer_(load_describer(options_.models)),
       store_(folder),
+      guard_(folder),
       detection_(store_, atlases_, stays_, describer_, options_) {
   Store::Transaction transaction(store_);
   Database& database = *transaction;
   log_settings(database, options_);
   settle_descriptor(database, describer_.descriptor());
   stays_ = last_stay_id(database);
-  accepted_ = std::max<Ticket>(count_sweeps(database, SweepState::kQueued), last_replay_id(database) != 0 ? 1 : 0);
-  working_ = published_ = load_belief(database);
+  recover(database);
+  const bool has_work = last_replay_id(database) != 0 || next_chore(database) || rebuilding_until(database);
+  accepted_ = std::max<Ticket>(count_sweeps(database, SweepState::kQueued), has_work ? 1 : 0);
   transaction.commit();
+  if (guard_.culprit()) guard_.acquit();
   redescriber_.emplace(store_, describer_, [this](const auto& write) { accept(write); });
   worker_ = std::thread([this] { work(); });
+}
+
+void Engine::recover(Database& database) {
+  if (auto sweep = find_sweep(database, guard_.culprit().value_or(0))) {
+    spdlog::error("the daemon keeps dying while it processes sweep {}, so that is set aside", quote(sweep->id));
+    sweep->stage = Stage::kFailed;
+    sweep->findings = {{"crashed", "the daemon died repeatedly while it processed this sweep, so it is set aside"}};
+    update_sweep(database, *sweep);
+    request_replay(database, sweep->position());
+  }
+  try {
+    published_ = load_belief(database);
+  } catch (const DamagedCheckpoint& error) {
+    spdlog::error("{}, so the belief is rebuilt from the log", error.what());
+    rebuild_beliefs(database);
+  }
+  working_ = published_;
 }
 
 Engine::~Engine() {
@@ -90,20 +115,20 @@ Ticket Engine::put_outline(const std::string& location, const std::optional<std:
   return accept([&](Database& database) { return log_outline(database, location, map, outline, options_); });
 }
 
-Engine::Receipt Engine::name_detection(const NameRequest& request) {
-  return accept_correction([&](const Desk& desk) { return log_name(desk, request); });
+Engine::Receipt Engine::name_detection(const NameRequest& request, const std::string& author) {
+  return accept_correction(author, [&](const Desk& desk) { return log_name(desk, request); });
 }
 
-Engine::Receipt Engine::point_at(const PointRequest& request) {
-  return accept_correction([&](const Desk& desk) { return log_pointing(desk, request); });
+Engine::Receipt Engine::point_at(const PointRequest& request, const std::string& author) {
+  return accept_correction(author, [&](const Desk& desk) { return log_pointing(desk, request); });
 }
 
-Engine::Receipt Engine::correct(const CorrectionRequest& request) {
-  return accept_correction([&](const Desk& desk) { return log_correction(desk, request); });
+Engine::Receipt Engine::correct(const CorrectionRequest& request, const std::string& author) {
+  return accept_correction(author, [&](const Desk& desk) { return log_correction(desk, request); });
 }
 
-Engine::Receipt Engine::undo(std::int64_t correction) {
-  return accept_correction([&](const Desk& desk) {
+Engine::Receipt Engine::undo(std::int64_t correction, const std::string& author) {
+  return accept_correction(author, [&](const Desk& desk) {
     log_undo(desk, correction);
     return correction;
   });
@@ -122,6 +147,32 @@ Ticket Engine::move_map(const MapMove& move, const std::optional<std::string>& l
   return accept([&](Database& database) { return log_map_move(database, move, location, options_); });
 }
 
+Ticket Engine::keep_color(const std::string& location, const std::string& map, bool keeps) {
+  check_name(location, "the location's name");
+  return accept([&](Database& database) {
+    const Location known = location_for(database, location, map);
+    const LocationId head = known.merged_into.value_or(known.id);
+    set_keeps_color(database, head, keeps);
+    for (const LocationId id : keeps ? std::vector<LocationId>() : Atlas(database).family_of(head)) {
+      for (const StayId stay : stays_found_in(database, id)) keep_only_masked(database, stay);
+    }
+    return !keeps;
+  });
+}
+
+Ticket Engine::order(Chore::Kind kind, std::int64_t subject) {
+  return accept([&](Database& database) {
+    add_chore(database, kind, subject);
+    return true;
+  });
+}
+
+void Engine::edit(const std::function<void(Database&)>& change) {
+  Store::Transaction transaction(store_);
+  change(*transaction);
+  transaction.commit();
+}
+
 Ticket Engine::accept(const std::function<bool(Database&)>& log) {
   Store::Transaction transaction(store_);
   const bool leaves_work = log(*transaction);
@@ -134,12 +185,14 @@ Ticket Engine::accept(const std::function<bool(Database&)>& log) {
   return accepted_;
 }
 
-Engine::Receipt Engine::accept_correction(const std::function<std::int64_t(const Desk&)>& log) {
+Engine::Receipt Engine::accept_correction(const std::string& author,
+                                          const std::function<std::int64_t(const Desk&)>& log) {
   Receipt receipt;
   receipt.ticket = accept([&](Database& database) {
     const std::shared_lock lock(published_mutex_);
     const Atlas atlas(database);
     receipt.correction = log({database, published_, atlas, options_});
+    sign_correction(database, receipt.correction, author);
     return true;
   });
   return receipt;
@@ -173,11 +226,12 @@ Engine::Progress Engine::progress() const {
 }
 
 void Engine::work() {
+  work_in_background();
   tbb::task_arena arena(options_.threads == 0 ? tbb::task_arena::automatic : options_.threads);
   while (true) {
     std::unique_lock lock(mutex_);
     if (!fault_.empty()) wake_.wait_for(lock, kRetryAfter, [&] { return stopping_.load(); });
-    wake_.wait(lock, [&] { return stopping_ || accepted_ > reflected_; });
+    wake_.wait(lock, [&] { return stopping_ || accepted_ > reflected_ || !tidy_; });
     const Ticket ticket = accepted_;
     lock.unlock();
 
@@ -194,24 +248,58 @@ void Engine::work() {
   }
 }
 
-// The pipeline.
 void Engine::catch_up() {
+  advance();
+  while (const auto chore = next_chore(*Store::Snapshot(store_))) {
+    if (stopping_) return;
+    do_chore(*chore);
+  }
+  prune(store_, options_);
+  tidy_ = true;
+}
+
+// The pipeline.
+void Engine::advance() {
   const SweepNumber last = last_sweep_number(*Store::Snapshot(store_));
   while (auto sweep = next_to_detect(*Store::Snapshot(store_), last)) {
     if (stopping_) return;
+    const CrashGuard::InHand in_hand(guard_, sweep->number, CrashGuard::Step::kDetection);
     detection_.run(std::move(*sweep));
   }
+  try {
+    track();
+  } catch (const DamagedCheckpoint& error) {
+    spdlog::error("{}, so the belief is rebuilt from the log", error.what());
+    edit(rebuild_beliefs);
+    working_.reset();
+    track();
+  }
+  if (!stopping_ && rebuilding_until(*Store::Snapshot(store_))) edit(finish_rebuilding);
+}
 
+void Engine::track() {
   const bool reloaded = !working_;
   if (reloaded) working_ = load_belief(*Store::Snapshot(store_));
-  const BeliefChange change = replay(store_, *working_, atlases_, options_, stopping_);
-
+  const BeliefChange change = replay(store_, *working_, atlases_, options_, guard_, stopping_);
+  if (stopping_) return;
   const std::scoped_lock lock(published_mutex_);
   if (reloaded) {
     published_ = *working_;
   } else {
     published_.apply(change);
   }
+}
+
+void Engine::do_chore(const Chore& chore) {
+  Census before;
+  if (!chore.begun) {
+    edit([&](Database& database) { before = begin_chore({database, published_, Atlas(database), options_}, chore); });
+    working_.reset();
+    advance();
+  }
+  if (stopping_) return;
+  edit([&](Database& database) { finish_chore({database, published_, Atlas(database), options_}, chore, before); });
+  store_.empty_log();
 }
 
 void Engine::finish_round(Ticket ticket, const std::string& fault) {

@@ -13,6 +13,8 @@
 #include "engine/naming.h"
 #include "engine/redescriber.h"
 #include "engine/search/vector_cache.h"
+#include "storage/chores.h"
+#include "storage/crash_guard.h"
 #include "tracker/belief.h"
 
 namespace lastseen {
@@ -42,14 +44,21 @@ class Engine {
   Ticket merge_location(const std::string& location, const std::string& into);
   Ticket move_map(const MapMove& move, const std::optional<std::string>& location);
 
+  /// Whether colour frames of a location are kept once they have been processed. It creates a location that is new.
+  Ticket keep_color(const std::string& location, const std::string& map, bool keeps);
+  /// Rebuilding and erasing.
+  Ticket order(Chore::Kind kind, std::int64_t subject);
+  /// One transaction on what answers do not depend on, such as tokens and rules.
+  void edit(const std::function<void(Database&)>& change);
+
   struct Receipt {
     Ticket ticket = 0;
     std::int64_t correction = 0;
   };
-  Receipt name_detection(const NameRequest& request);
-  Receipt point_at(const PointRequest& request);
-  Receipt correct(const CorrectionRequest& request);
-  Receipt undo(std::int64_t correction);
+  Receipt name_detection(const NameRequest& request, const std::string& author = "");
+  Receipt point_at(const PointRequest& request, const std::string& author = "");
+  Receipt correct(const CorrectionRequest& request, const std::string& author = "");
+  Receipt undo(std::int64_t correction, const std::string& author = "");
 
   /// Calls `then` once answers reflect the ticket, or the worker has hit a fault; at once if that is so already.
   /// It runs on the worker's thread, and so must be brief.
@@ -65,25 +74,32 @@ class Engine {
 
   const EngineOptions& options() const { return options_; }
   const Describer& describer() const { return describer_; }
+  Store& store() { return store_; }
   fs::path scratch() const { return store_.scratch(); }
 
  private:
   friend class Queries;
 
   Ticket accept(const std::function<bool(Database&)>& log);
-  Receipt accept_correction(const std::function<std::int64_t(const Desk&)>& log);
+  Receipt accept_correction(const std::string& author, const std::function<std::int64_t(const Desk&)>& log);
   void work();
   void catch_up();
+  void advance();
+  void track();
+  void do_chore(const Chore& chore);
+  void recover(Database& database);
   void finish_round(Ticket ticket, const std::string& fault);
 
   const EngineOptions options_;
   const Describer describer_;
   Store store_;
+  CrashGuard guard_;
   StayCounter stays_ = 0;
   AtlasCache atlases_;
   VectorCache vectors_;
   DetectionStep detection_;
 
+  bool tidy_ = false;              ///< Whether the worker has looked for something to prune since the start.
   std::optional<Belief> working_;  ///< The worker's own; it equals the stored one, or is absent.
   std::shared_mutex published_mutex_;
   Belief published_;

@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::string_view kSealed = "sealed_before";
 constexpr std::string_view kRewindable = "rewindable_from";
+constexpr std::string_view kRebuilding = "rebuilding_until";
 constexpr std::int64_t kAll = std::numeric_limits<std::int64_t>::max();
 
 Time stored_time(Database& database, std::string_view key) {
@@ -25,6 +26,25 @@ Time sealed_before(Database& database, const EngineOptions& options) {
   return std::max(stored_time(database, kSealed), newest ? one_horizon_before(*newest, options) : Time::min());
 }
 
+Time settled_before(Database& database) { return stored_time(database, kSealed); }
+
+void rebuild_beliefs(Database& database) {
+  const auto last = last_tracked(database);
+  set_meta_number(database, kRebuilding,
+                  micros_of(std::max({last ? last->time : Time(), stored_time(database, kRebuilding),
+                                      last_applied_correction(database).value_or(Time())})));
+  set_meta_number(database, kRewindable, micros_of(Time::min()));
+  clear_beliefs(database);
+  request_replay(database, {});
+}
+
+std::optional<Time> rebuilding_until(Database& database) {
+  const Time until = stored_time(database, kRebuilding);
+  return until == Time::min() ? std::nullopt : std::optional(until);
+}
+
+void finish_rebuilding(Database& database) { set_meta_number(database, kRebuilding, micros_of(Time::min())); }
+
 Time rewindable_from(Database& database) { return stored_time(database, kRewindable); }
 
 Time backward_reach(Database& database, Time time, const EngineOptions& options) {
@@ -37,10 +57,10 @@ void advance_horizon(Database& database, const EngineOptions& options) {
   Time sealed = one_horizon_before(tracked->time, options);
   if (const auto replay = earliest_replay(database, kAll)) sealed = std::min(sealed, replay->time);
   if (const auto waiting = next_to_detect(database, kAll)) sealed = std::min(sealed, waiting->time);
-  if (sealed <= stored_time(database, kSealed)) return;
+  if (sealed == Time::min() || (sealed <= settled_before(database) && !rebuilding_until(database))) return;
 
   const Time rewindable = backward_reach(database, sealed, options);
-  set_meta_number(database, kSealed, micros_of(sealed));
+  set_meta_number(database, kSealed, micros_of(std::max(sealed, settled_before(database))));
   set_meta_number(database, kRewindable, micros_of(rewindable));
   seal_steps_before(database, first_step_from(database, {rewindable, ""}).value_or(0));
 }

@@ -6,6 +6,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "engine/erasing.h"
 #include "engine/horizon.h"
 #include "engine/location_changes.h"
 #include "storage/detections.h"
@@ -40,6 +41,7 @@ std::string listing_of(Options options) {
 
 bool log_sweep(Database& database, const Store& store, const std::string& id, Upload& upload, StayCounter& stays,
                const EngineOptions& options) {
+  refuse_if_erased(database, id);
   if (const auto known = find_sweep(database, id)) {
     if (known->digest != upload.digest)
       fail(Fault::kConflict, "sweep {} exists with other content; give this one another id", quote(id));
@@ -64,7 +66,8 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
                     .metadata = manifest.metadata,
                     .warnings = manifest.warnings,
                     .stage = upload.pack ? Stage::kAwaitsDetection : Stage::kObserved,
-                    .coverage = manifest.coverage};
+                    .coverage = manifest.coverage,
+                    .image_bytes = upload.pack ? static_cast<std::int64_t>(upload.pack->size()) : 0};
   if (const Time sealed = sealed_before(database, options); sweep.time < sealed) {
     sweep.stage = Stage::kHistory;
     sweep.warnings.push_back(
@@ -86,7 +89,7 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
   widen_sight(database, location.id, sight);
   if (sweep.stage == Stage::kObserved) request_replay(database, sweep.position());
   if (upload.pack) upload.pack->keep_as(store.pack_path(sweep.number));
-  return sweep.stage != Stage::kHistory;
+  return sweep.stage != Stage::kHistory || upload.pack;  // Its images may be due for pruning.
 }
 
 void log_settings(Database& database, const EngineOptions& options) {

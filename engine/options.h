@@ -11,6 +11,8 @@ struct EngineOptions {
   double horizon_days = 7;
   int threads = 0;
   int image_cache_mb = 64;
+  double image_days = 30;
+  double image_gb = 50;
   Limits limits;
   ChangeOptions changes;
   ModelOptions models;

@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "formats/digest.h"
 #include "formats/images.h"
 #include "storage/memories.h"
 
@@ -19,8 +20,23 @@ void PackReader::add_warnings(std::vector<Warning>& warnings) const {
       {"unreadable_image", fmt::format("{} image(s) went unused, first: {}", problems_.size(), *problems_.begin())});
 }
 
+std::string checked_image(const File& pack, const ImageFile& image) {
+  std::string bytes = pack.read(image.offset, image.bytes);
+  if (!image.name.empty() && checksum_of(bytes) != image.checksum)
+    fail(Fault::kSystem, "{} has been damaged on disk, in {}", quote(image.name), printable(pack.path().string()));
+  return bytes;
+}
+
 std::string PackReader::bytes_of(SweepNumber sweep, const ImageFile& image) const {
-  return File::open(store_.pack_path(sweep)).read(image.offset, image.bytes);
+  return checked_image(File::open(store_.pack_path(sweep)), image);
+}
+
+Images PackReader::images_of(SweepNumber sweep) {
+  const std::scoped_lock lock(mutex_);
+  if (!images_.contains(sweep))
+    images_[sweep] =
+        find_sweep(*Store::Snapshot(store_), sweep).value_or(SweepRecord{.images = Images::kPruned}).images;
+  return images_[sweep];
 }
 
 DepthImage PackReader::depth(SweepNumber sweep, const Frame& frame) {
@@ -30,12 +46,13 @@ DepthImage PackReader::depth(SweepNumber sweep, const Frame& frame) {
     fail(Fault::kInvalid, "{} does not have the size that its header gives", quote(frame.depth.name));
   } catch (const Error& error) {
     if (sweep == sweep_.number) throw;
-    note(sweep, error);
+    if (images_of(sweep) != Images::kPruned) note(sweep, error);
     return {frame.camera.width, frame.camera.height};
   }
 }
 
 ColorImage PackReader::color(SweepNumber sweep, const Frame& frame, int min_width) {
+  if (images_of(sweep) != Images::kAll) return {};
   try {
     return decode_color(bytes_of(sweep, frame.color), frame.color.name, min_width);
   } catch (const Error& error) {
@@ -45,7 +62,7 @@ ColorImage PackReader::color(SweepNumber sweep, const Frame& frame, int min_widt
 }
 
 void PackReader::note(SweepNumber sweep, const std::exception& error) {
-  const std::string id = get_sweep(*Store::Snapshot(store_), sweep).id;
+  const std::string id = find_sweep(*Store::Snapshot(store_), sweep).value_or(SweepRecord()).id;
   const std::scoped_lock lock(mutex_);
   problems_.insert(fmt::format("in sweep {}, {}", quote(id), error.what()));
 }

@@ -9,6 +9,9 @@
 
 namespace lastseen {
 
+/// Throws if the bytes are not those that were uploaded.
+std::string checked_image(const File& pack, const ImageFile& image);
+
 /// Reads stored images for work on one sweep. Only that sweep's own depth is essential: other images that cannot be
 /// read count as blank and are reported, so that one damaged file cannot stop a location for good.
 class PackReader {
@@ -21,6 +24,7 @@ class PackReader {
 
  private:
   std::string bytes_of(SweepNumber sweep, const ImageFile& image) const;
+  Images images_of(SweepNumber sweep);
   DepthImage depth(SweepNumber sweep, const Frame& frame);
   ColorImage color(SweepNumber sweep, const Frame& frame, int min_width);
   void note(SweepNumber sweep, const std::exception& error);
@@ -29,6 +33,7 @@ class PackReader {
   const SweepRecord& sweep_;
   std::mutex mutex_;
   std::set<std::string> problems_;
+  std::map<SweepNumber, Images> images_;
 };
 
 }  // namespace lastseen

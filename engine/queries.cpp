@@ -5,6 +5,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "engine/erasing.h"
 #include "engine/gaps.h"
 #include "engine/replay.h"
 #include "storage/names.h"
@@ -29,6 +30,7 @@ Queries::Queries(Engine& engine, std::optional<Time> as_of)
 
 SweepRecord Queries::sweep(std::string_view id) const {
   if (auto sweep = find_sweep(database(), id)) return *sweep;
+  refuse_if_erased(database(), id);
   std::vector<std::string> recent;
   for (const SweepRecord& sweep : list_sweeps(database(), {}, std::nullopt, 100)) recent.push_back(sweep.id);
   fail(Fault::kNotFound, "there is no sweep {}{}", quote(id), suggestion(id, recent));

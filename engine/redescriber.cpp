@@ -4,6 +4,7 @@
 
 #include <condition_variable>
 
+#include "core/priority.h"
 #include "engine/describing.h"
 
 namespace lastseen {
@@ -15,6 +16,7 @@ Redescriber::Redescriber(Store& store, const Describer& describer, Write write)
   spdlog::info("the models differ from those of the last run, so {} stays are described again in the background",
                count);
   thread_ = std::jthread([this](const std::stop_token& stop) {
+    work_in_background();
     for (bool more = true; more && !stop.stop_requested();) {
       try {
         more = describe_some();

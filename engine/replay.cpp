@@ -91,11 +91,12 @@ std::vector<Claim> all_claims(const BeliefChange& change) {
 
 class Replayer {
  public:
-  Replayer(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options)
-      : store_(store), belief_(belief), atlases_(atlases), options_(options) {
+  Replayer(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options, CrashGuard& guard)
+      : store_(store), belief_(belief), atlases_(atlases), options_(options), guard_(guard) {
     const Store::Snapshot snapshot(store);
     last_request_ = last_replay_id(*snapshot);
     last_sweep_ = last_sweep_number(*snapshot);
+    if (const auto until = rebuilding_until(*snapshot)) frontier_.time = *until + std::chrono::microseconds(1);
   }
 
   /// Returns whether there was anything to do.
@@ -138,6 +139,8 @@ class Replayer {
 
   Step take_step(Database& database, const Atlas& atlas, Entry entry, EventWriter& events) {
     Step step{std::move(entry), {.site = std::make_shared<const Site>(belief_.site())}, {}};
+    const auto* tracked = std::get_if<SweepRecord>(&step.entry);
+    const CrashGuard::InHand in_hand(guard_, tracked != nullptr ? tracked->number : 0, CrashGuard::Step::kTracking);
     try {
       take_in(database, atlas, step.entry, belief_, options_.tracker, Time::max(), [&](const BeliefChange& change) {
         std::ranges::copy(changed_claims(belief_, change), std::back_inserter(step.claims));
@@ -191,6 +194,7 @@ class Replayer {
   Belief& belief_;
   AtlasCache& atlases_;
   const EngineOptions& options_;
+  CrashGuard& guard_;
   std::int64_t last_request_ = 0;
   SweepNumber last_sweep_ = 0;
   LogPosition frontier_;  ///< The last entry that had been taken in before the belief was taken back.
@@ -199,9 +203,9 @@ class Replayer {
 
 }  // namespace
 
-BeliefChange replay(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options,
+BeliefChange replay(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options, CrashGuard& guard,
                     const std::atomic<bool>& stopping) {
-  Replayer replayer(store, belief, atlases, options);
+  Replayer replayer(store, belief, atlases, options, guard);
   while (!stopping && replayer.advance()) {
   }
   return std::move(replayer.total());

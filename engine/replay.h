@@ -2,6 +2,7 @@
 
 #include "engine/atlas.h"
 #include "engine/options.h"
+#include "storage/crash_guard.h"
 #include "storage/store.h"
 #include "tracker/tracker.h"
 
@@ -10,7 +11,7 @@ namespace lastseen {
 /// Serves the replays that have been requested so far: takes `belief`, which must equal the stored one, back to the
 /// earliest of them, and tracks every observed sweep from there. A new sweep is the case with nothing to take back.
 /// Commits as it goes, and returns the whole change. After an exception or a stop, load the belief again.
-BeliefChange replay(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options,
+BeliefChange replay(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options, CrashGuard& guard,
                     const std::atomic<bool>& stopping);
 
 /// The belief that the sweeps up to a time supported, without what later ones revealed. It is worked out from the

@@ -39,10 +39,16 @@ PlacedSpecimen placed_specimen(Database& database, StayId stay) {
   return placed;
 }
 
+void require_images(const SweepRecord& sweep) {
+  if (sweep.frame_count == 0)
+    fail(Fault::kNotFound, "sweep {} has no images, since its detections were supplied", quote(sweep.id));
+  if (sweep.images == Images::kPruned)
+    fail(Fault::kGone, "the images of sweep {} have been pruned (see the settings under retention)", quote(sweep.id));
+}
+
 SweepViews::SweepViews(const Queries& queries, SweepRecord sweep)
     : store_(queries.store()), sweep_(std::move(sweep)), frames_(frames_of(queries.database(), sweep_.number)) {
-  if (frames_.empty())
-    fail(Fault::kNotFound, "sweep {} has no images, since its detections were supplied", quote(sweep_.id));
+  require_images(sweep_);
   Database& database = queries.database();
   const Location& location = queries.atlas().at(sweep_.location);
   map_from_local_ = location.map_from_local();

@@ -13,6 +13,9 @@ struct PlacedSpecimen {
 };
 PlacedSpecimen placed_specimen(Database& database, StayId stay);
 
+/// Throws, with the reason, if it has none.
+void require_images(const SweepRecord& sweep);
+
 /// Pictures and clouds of a sweep, with its detections in the colours of Bore et al.: forward green, backward red and
 /// propagated yellow. Pointed ones are blue. It needs the queries only while it is constructed.
 class SweepViews {

@@ -119,18 +119,52 @@ std::map<std::string, ImageFile> unpack_archive(const File& source, File& pack, 
   }
 }
 
+void extract_tar(const File& source, const std::function<File(const std::string& name)>& target) {
+  const std::unique_ptr<archive, int (*)(archive*)> owner(archive_read_new(), archive_read_free);
+  archive* reader = owner.get();
+  archive_read_support_filter_gzip(reader);
+  archive_read_support_format_tar(reader);
+  if (archive_read_open_fd(reader, source.descriptor(), kBlockBytes) != ARCHIVE_OK) damaged(reader);
+  std::vector<char> block(kBlockBytes);
+  archive_entry* entry = nullptr;
+  for (int status = 0; (status = archive_read_next_header(reader, &entry)) != ARCHIVE_EOF;) {
+    if (status != ARCHIVE_OK) damaged(reader);
+    if (archive_entry_filetype(entry) != AE_IFREG || archive_entry_pathname(entry) == nullptr) continue;
+    File file = target(archive_entry_pathname(entry));
+    copy_entry(reader, "", file, {.body_bytes = std::numeric_limits<std::int64_t>::max()}, block);
+    file.sync();
+  }
+}
+
+TarWriter::TarWriter(std::string& target) : archive_(archive_write_new(), archive_write_free) {
+  const auto append = [](archive* /*writer*/, void* text, const void* bytes, std::size_t count) {
+    static_cast<std::string*>(text)->append(static_cast<const char*>(bytes), count);
+    return static_cast<la_ssize_t>(count);
+  };
+  check(archive_write_set_format_gnutar(archive_.get()));
+  check(archive_write_open(archive_.get(), &target, nullptr, append, nullptr));
+}
+
 TarWriter::TarWriter(File& target) : archive_(archive_write_new(), archive_write_free) {
   check(archive_write_set_format_gnutar(archive_.get()));
   check(archive_write_open_fd(archive_.get(), target.descriptor()));
 }
 
 void TarWriter::add(const std::string& name, std::string_view bytes) {
+  begin(name, bytes.size());
+  append(bytes);
+}
+
+void TarWriter::begin(const std::string& name, std::uint64_t size) {
   const std::unique_ptr<archive_entry, void (*)(archive_entry*)> entry(archive_entry_new(), archive_entry_free);
   archive_entry_set_pathname(entry.get(), name.c_str());
   archive_entry_set_filetype(entry.get(), AE_IFREG);
   archive_entry_set_perm(entry.get(), 0644);
-  archive_entry_set_size(entry.get(), std::ssize(bytes));
+  archive_entry_set_size(entry.get(), static_cast<la_int64_t>(size));
   check(archive_write_header(archive_.get(), entry.get()));
+}
+
+void TarWriter::append(std::string_view bytes) {
   check(archive_write_data(archive_.get(), bytes.data(), bytes.size()));
 }
 

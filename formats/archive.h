@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -21,11 +22,20 @@ std::optional<std::string> path_inside_archive(std::string_view path);
 /// from the archive ever reaches the file system.
 std::map<std::string, ImageFile> unpack_archive(const File& source, File& pack, const Limits& limits);
 
+/// Reads a plain or gzipped tar archive from start to end. Each regular file goes to the one that `target` gives for
+/// its name, and is synced.
+void extract_tar(const File& source, const std::function<File(const std::string& name)>& target);
+
 /// Writes a tar archive. The same files give the same bytes.
 class TarWriter {
  public:
   explicit TarWriter(File& target);
+  /// It appends to `target`, which the caller may empty at any time.
+  explicit TarWriter(std::string& target);
   void add(const std::string& name, std::string_view bytes);
+  /// A large file: its header, and then its bytes in pieces.
+  void begin(const std::string& name, std::uint64_t size);
+  void append(std::string_view bytes);
   void finish();
 
  private:

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 #include <openssl/evp.h>
+#include <openssl/hmac.h>
+#include <openssl/rand.h>
+#include <xxhash.h>
 
 #include <array>
 #include <memory>
@@ -31,6 +34,30 @@ class Sha256 {
 };
 
 }  // namespace
+
+std::uint64_t checksum_of(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+std::string hmac_of(std::string_view key, std::string_view bytes) {
+  std::string mac(32, '\0');
+  if (HMAC(EVP_sha256(), key.data(), static_cast<int>(key.size()), reinterpret_cast<const unsigned char*>(bytes.data()),
+           bytes.size(), reinterpret_cast<unsigned char*>(mac.data()), nullptr) == nullptr)
+    fail(Fault::kSystem, "OpenSSL cannot compute an HMAC");
+  return mac;
+}
+
+std::string secret_bytes(std::size_t count) {
+  std::string bytes(count, '\0');
+  if (RAND_bytes(reinterpret_cast<unsigned char*>(bytes.data()), static_cast<int>(count)) != 1)
+    fail(Fault::kSystem, "OpenSSL has no random bytes to give");
+  return bytes;
+}
+
+std::string base64_of(std::string_view bytes) {
+  std::string text(4 * (bytes.size() / 3 + 2), '\0');
+  text.resize(EVP_EncodeBlock(reinterpret_cast<unsigned char*>(text.data()),
+                              reinterpret_cast<const unsigned char*>(bytes.data()), static_cast<int>(bytes.size())));
+  return text;
+}
 
 std::string sha256_of(std::string_view bytes) {
   Sha256 digest;

@@ -8,6 +8,7 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "formats/archive.h"
+#include "formats/digest.h"
 #include "formats/image_header.h"
 
 namespace lastseen {
@@ -69,6 +70,7 @@ class ImageChecker {
   struct Checked {
     ImageHeader header;
     std::string digest;
+    std::uint64_t checksum = 0;
   };
 
   ImageHeader locate(ImageFile& image, int frame) {
@@ -84,6 +86,7 @@ class ImageChecker {
     const auto place = std::pair(image.offset, image.bytes);
     if (!checked_.contains(place)) checked_[place] = inspect(image);
     digests_ += checked_[place].digest;
+    image.checksum = checked_[place].checksum;
     return checked_[place].header;
   }
 
@@ -93,7 +96,7 @@ class ImageChecker {
            quote(image.name), image.bytes, limits_.image_pixels);
     }
     const std::string bytes = pack_.read(image.offset, image.bytes);
-    return {checked_header(bytes, quote(image.name), limits_.image_pixels), digest_of(bytes)};
+    return {checked_header(bytes, quote(image.name), limits_.image_pixels), digest_of(bytes), checksum_of(bytes)};
   }
 
   const Files& files_;

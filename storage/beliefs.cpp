@@ -14,6 +14,7 @@ constexpr std::string_view kSealedStep = "sealed_step";
 template <class Value>
 std::shared_ptr<const Value> decode_part(std::optional<Blob> blob) {
   if (!blob) return nullptr;
+  if (!is_intact(*blob)) throw DamagedCheckpoint(Fault::kSystem, "a checkpoint of the tracker is damaged");
   auto value = std::make_shared<Value>();
   decode(std::move(*blob), *value);
   return value;
@@ -74,6 +75,11 @@ Belief load_belief(Database& database) {
   Belief belief;
   belief.apply(read_parts(query));
   return belief;
+}
+
+void clear_beliefs(Database& database) {
+  database.script("DELETE FROM belief; DELETE FROM belief_versions; DELETE FROM claims");
+  clear_steps_from(database, {});
 }
 
 std::int64_t save_step(Database& database, const BeliefChange& change) {

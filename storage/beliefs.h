@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/error.h"
 #include "storage/sweeps.h"
 #include "tracker/tracker.h"
 
@@ -8,7 +9,15 @@ namespace lastseen {
 // Each part of the belief (the site, a room, a group) is stored anew whenever it changes, with a link to the version
 // before. So a step costs what it touched, and every unsealed sweep is a checkpoint.
 
+/// A stored part of the belief cannot be read. The log still holds all that it takes to work it out again.
+class DamagedCheckpoint : public Error {
+ public:
+  using Error::Error;
+};
+
 Belief load_belief(Database& database);
+/// Drops the belief with all its checkpoints and claims, as if no sweep had been tracked.
+void clear_beliefs(Database& database);
 
 /// Stores one step of the tracker, and returns the id of its first version.
 std::int64_t save_step(Database& database, const BeliefChange& change);

@@ -38,18 +38,24 @@ void serialize(Archive& archive, Eigen::Transform<Scalar, 3, Eigen::Isometry>& p
 
 namespace lastseen {
 
+/// Adds a checksum.
+Blob sealed(std::string bytes);
+/// Whether a blob is empty or has its checksum.
+bool is_intact(const Blob& blob);
+
 template <class... Values>
 Blob encode(const Values&... values) {
   std::ostringstream stream;
   cereal::PortableBinaryOutputArchive archive(stream);
   archive(values...);
-  return {std::move(stream).str()};
+  return sealed(std::move(stream).str());
 }
 
 /// An empty blob leaves the values as they are.
 template <class... Values>
 void decode(Blob blob, Values&... values) {
   if (blob.bytes.empty()) return;
+  if (!is_intact(blob)) fail(Fault::kSystem, "the database holds a damaged value; see `lastseen verify`");
   std::istringstream stream(std::move(blob.bytes));
   try {
     cereal::PortableBinaryInputArchive archive(stream);

@@ -16,13 +16,15 @@ Blob detail_of(const CorrectionRecord& r) {
 
 template <class... Values>
 std::vector<CorrectionRecord> select_corrections(Database& database, const std::string& rest, const Values&... values) {
-  Query query(database, "SELECT id, kind, made, undone, reverses, time, detail FROM corrections WHERE " + rest,
-              values...);
+  Query query(
+      database,
+      "SELECT id, kind, made, undone, reverses, time, detail, made_by, undone_by FROM corrections WHERE " + rest,
+      values...);
   std::vector<CorrectionRecord> records;
   CorrectionRecord r;
   Correction& c = r.said;
   std::optional<Time> time;
-  for (Blob detail; query.next(c.id, c.kind, r.made, r.undone, c.reverses, time, detail);) {
+  for (Blob detail; query.next(c.id, c.kind, r.made, r.undone, c.reverses, time, detail, r.made_by, r.undone_by);) {
     decode(detail, c.object, c.into, c.name, c.label, c.location, c.position, c.region, r.object_name, r.new_name,
            r.detection);
     r.timed = time.has_value();
@@ -35,8 +37,9 @@ std::vector<CorrectionRecord> select_corrections(Database& database, const std::
 }  // namespace
 
 void add_correction(Database& database, CorrectionRecord& record) {
-  database.run("INSERT INTO corrections VALUES (NULL, ?, ?, NULL, ?, ?, NULL, ?)", record.said.kind, record.made,
-               record.said.reverses, record.timed ? std::optional(record.said.time) : std::nullopt, detail_of(record));
+  database.run("INSERT INTO corrections VALUES (NULL, ?, ?, NULL, ?, ?, NULL, ?, '', '')", record.said.kind,
+               record.made, record.said.reverses, record.timed ? std::optional(record.said.time) : std::nullopt,
+               detail_of(record));
   record.said.id = database.last_row();
 }
 
@@ -44,6 +47,14 @@ void update_correction(Database& database, const CorrectionRecord& record) {
   database.run("UPDATE corrections SET undone = ?, detail = ? WHERE id = ?", record.undone, detail_of(record),
                record.said.id);
 }
+
+void sign_correction(Database& database, std::int64_t id, std::string_view author) {
+  database.run("UPDATE corrections SET made_by = ? WHERE id = ? AND undone IS NULL", author, id);
+  database.run("UPDATE corrections SET undone_by = ? WHERE id = ? AND undone IS NOT NULL AND undone_by = ''", author,
+               id);
+}
+
+std::vector<CorrectionRecord> all_corrections(Database& database) { return select_corrections(database, "true"); }
 
 void remove_correction(Database& database, std::int64_t id) {
   database.run("DELETE FROM corrections WHERE id = ?", id);

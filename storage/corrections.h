@@ -12,6 +12,9 @@ struct CorrectionRecord {
   bool timed = false;
   Time made;
   std::optional<Time> undone;
+  // The names of tokens, or empty.
+  std::string made_by;
+  std::string undone_by;
 
   // For people to read, as they were when it was made.
   std::string object_name;
@@ -23,12 +26,15 @@ struct CorrectionRecord {
 void add_correction(Database& database, CorrectionRecord& record);
 /// Stores what it says, and when it was undone, again.
 void update_correction(Database& database, const CorrectionRecord& record);
-/// With its statement. Only for one that never had an effect.
+/// Notes who made it, or who undid it if that has happened. The first to do so is kept.
+void sign_correction(Database& database, std::int64_t id, std::string_view author);
+/// With its statement. Only for one that never had an effect, or before the belief is rebuilt.
 void remove_correction(Database& database, std::int64_t id);
 
 std::optional<CorrectionRecord> find_correction(Database& database, std::int64_t id);
 /// Newest first, from the first below `before`. Those that only reverse another are left out.
 std::vector<CorrectionRecord> list_corrections(Database& database, std::int64_t before, int limit);
+std::vector<CorrectionRecord> all_corrections(Database& database);
 /// Whether a statement or a correction that is in force gives this tag to something.
 bool is_tag_used(Database& database, std::string_view tag);
 

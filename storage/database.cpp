@@ -2,6 +2,8 @@
 
 #include <sqlite3.h>
 
+#include <system_error>
+
 #include "core/error.h"
 #include "core/text.h"
 
@@ -14,7 +16,9 @@ Database::Database(const std::filesystem::path& path, Access access) : path_(pri
     check(sqlite3_open_v2(path.c_str(), &connection_, flags, nullptr));
     sqlite3_busy_timeout(connection_, 10'000);
     if (access == kWrite)
-      script("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 8000000");
+      script(
+          "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; PRAGMA journal_size_limit = "
+          "8000000");
   } catch (const Error&) {
     sqlite3_close(connection_);
     throw;
@@ -40,7 +44,9 @@ void Database::roll_back() noexcept {
 
 void Database::check(int status) const {
   if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE) return;
-  fail(Fault::kSystem, "{}: {}", path_, sqlite3_errmsg(connection_));
+  const int cause = status == SQLITE_IOERR || status == SQLITE_CANTOPEN ? sqlite3_system_errno(connection_) : 0;
+  fail(Fault::kSystem, "{}: {}{}", path_, sqlite3_errmsg(connection_),
+       cause != 0 ? " (" + std::generic_category().message(cause) + ")" : "");
 }
 
 Query::Query(Database* database, std::string_view sql)

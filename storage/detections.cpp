@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "storage/codec.h"
+#include "storage/store.h"
 
 namespace lastseen {
 namespace {
@@ -42,11 +43,12 @@ std::vector<DetectionRecord> by_position(std::vector<DetectionRecord> records) {
 
 template <class... Values>
 std::vector<RetiredStay> select_retired(Database& database, const std::string& rest, const Values&... values) {
-  Query query(database, "SELECT stay, sweep, time, box FROM retired_stays CROSS JOIN sweeps ON number = sweep " + rest,
+  Query query(database,
+              "SELECT stay, sweep, time, box, erased FROM retired_stays CROSS JOIN sweeps ON number = sweep " + rest,
               values...);
   std::vector<RetiredStay> stays;
   Blob box;
-  for (RetiredStay stay; query.next(stay.stay, stay.sweep, stay.time, box);) {
+  for (RetiredStay stay; query.next(stay.stay, stay.sweep, stay.time, box, stay.erased);) {
     decode(box, stay.position, stay.size);
     stays.push_back(stay);
   }
@@ -57,9 +59,12 @@ std::vector<RetiredStay> select_retired(Database& database, const std::string& r
 
 void add_stay(Database& database, const Detection& detection) {
   const auto feature = detection.feature.space.empty() ? std::nullopt : std::optional(encode(detection.feature));
+  database.run("DELETE FROM stays WHERE id = ?", detection.stay);
   database.run("INSERT INTO stays VALUES (?, ?, ?, NULL)", detection.stay, detection.label, feature);
-  database.run("DELETE FROM retired_stays WHERE stay = ?", detection.stay);
+  reinstate_stay(database, detection.stay);
 }
+
+void reinstate_stay(Database& database, StayId stay) { database.run("DELETE FROM retired_stays WHERE stay = ?", stay); }
 
 std::optional<Detection> find_stay(Database& database, StayId stay) {
   Query query(database, "SELECT label, feature, labels FROM stays WHERE id = ?", stay);
@@ -85,8 +90,9 @@ void update_detection(Database& database, const DetectionRecord& record) {
 }
 
 StayId last_stay_id(Database& database) {
-  return std::max(database.one<StayId>("SELECT max(id) FROM stays").value_or(0),
-                  database.one<StayId>("SELECT max(stay) FROM retired_stays").value_or(0));
+  return std::max({database.one<StayId>("SELECT max(id) FROM stays").value_or(0),
+                   database.one<StayId>("SELECT max(stay) FROM retired_stays").value_or(0),
+                   meta_number(database, kLastErasedStay).value_or(0)});
 }
 
 std::vector<DetectionRecord> detections_in(Database& database, SweepNumber sweep) {
@@ -140,9 +146,9 @@ std::optional<LogPosition> earliest_revealed_after(Database& database, Time time
 void withdraw_detections(Database& database, SweepNumber sweep) {
   // A detection's geometry begins with its box.
   const std::string began = "(sweep = ?1 AND source IN (1, 4) OR revealed_by = ?1 AND source = 2)";
-  database.run("REPLACE INTO retired_stays SELECT stay, sweep, geometry FROM detections WHERE " + began, sweep);
+  database.run("REPLACE INTO retired_stays SELECT stay, sweep, geometry, 0 FROM detections WHERE " + began, sweep);
   database.run("DELETE FROM claims WHERE stay IN (SELECT stay FROM detections WHERE " + began + ")", sweep);
-  database.run("DELETE FROM stays WHERE id IN (SELECT stay FROM detections WHERE " + began + ")", sweep);
+  database.run("DELETE FROM detections WHERE stay IN (SELECT stay FROM detections WHERE " + began + ")", sweep);
   database.run("DELETE FROM detections WHERE sweep = ? AND revealed_by IS NULL", sweep);
 }
 

@@ -29,6 +29,10 @@ std::optional<Detection> find_stay(Database& database, StayId stay);
 void add_detection(Database& database, const DetectionRecord& record);
 /// Stores a detection's position and the like again.
 void update_detection(Database& database, const DetectionRecord& record);
+/// Takes a retired stay into use again, with the pictures that it had.
+void reinstate_stay(Database& database, StayId stay);
+/// The key of a number that keeps erased ids from being given again.
+constexpr std::string_view kLastErasedStay = "last_erased_stay";
 StayId last_stay_id(Database& database);
 
 /// Supplied detections in their order, and others by position, so that neither depends on the order of uploads.
@@ -53,6 +57,7 @@ struct RetiredStay {
   Time time;
   Vec3 position = Vec3::Zero();
   Vec3 size = Vec3::Zero();
+  bool erased = false;  ///< What takes its place is not to be stored either.
 };
 
 /// Removes what change detection found from one sweep, and retires the stays that began with it.

@@ -5,12 +5,13 @@ namespace {
 
 template <class... Values>
 std::vector<Event> select_events(Database& database, const std::string& rest, const Values&... values) {
-  Query query(database,
-              "SELECT id, kind, time, object, location, origin, stay, x, y, z, probability, sweep FROM events " + rest,
-              values...);
+  Query query(
+      database,
+      "SELECT id, kind, time, object, location, origin, stay, x, y, z, probability, sweep, rule FROM events " + rest,
+      values...);
   std::vector<Event> events;
   for (Event e; query.next(e.id, e.kind, e.time, e.object, e.location, e.origin, e.stay, e.position.x(), e.position.y(),
-                           e.position.z(), e.probability, e.sweep);) {
+                           e.position.z(), e.probability, e.sweep, e.rule);) {
     events.push_back(e);
   }
   return events;
@@ -19,16 +20,22 @@ std::vector<Event> select_events(Database& database, const std::string& rest, co
 }  // namespace
 
 void add_event(Database& database, const Event& e) {
-  database.run("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", e.kind, e.time, e.object,
-               e.location, e.origin, e.stay, e.position.x(), e.position.y(), e.position.z(), e.probability, e.sweep);
+  database.run("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", e.kind, e.time, e.object,
+               e.location, e.origin, e.stay, e.position.x(), e.position.y(), e.position.z(), e.probability, e.sweep,
+               e.rule);
 }
 
 bool has_event(Database& database, EventKind kind, SweepNumber sweep) {
   return database.one<int>("SELECT 1 FROM events WHERE object = 0 AND kind = ? AND sweep = ?", kind, sweep).has_value();
 }
 
+std::int64_t last_event_id(Database& database) {
+  return database.one<std::int64_t>("SELECT seq FROM sqlite_sequence WHERE name = 'events'").value_or(0);
+}
+
 std::optional<Event> last_event_of(Database& database, ObjectId object) {
-  const std::vector<Event> events = select_events(database, "WHERE object = ? ORDER BY id DESC LIMIT 1", object);
+  const std::vector<Event> events =
+      select_events(database, "WHERE object = ? AND rule = '' ORDER BY id DESC LIMIT 1", object);
   return events.empty() ? std::nullopt : std::optional(events.front());
 }
 

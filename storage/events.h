@@ -16,6 +16,9 @@ enum class EventKind {
   // These are about a location, and have a sweep in place of an object.
   kStuck = 5,
   kNewBaseline = 6,
+  // These are about a rule.
+  kAlert = 7,
+  kAllClear = 8,
 };
 
 struct Event {
@@ -29,6 +32,7 @@ struct Event {
   Vec3 position = Vec3::Zero();
   double probability = 0;
   SweepNumber sweep = 0;
+  std::string rule;
 };
 
 struct EventFilter {
@@ -38,9 +42,11 @@ struct EventFilter {
   std::optional<Time> since;
 };
 
-/// Events are only ever appended.
+/// Events are only ever appended, unless their subject is erased.
 void add_event(Database& database, const Event& event);
 bool has_event(Database& database, EventKind kind, SweepNumber sweep);
+std::int64_t last_event_id(Database& database);
+/// Apart from those of rules.
 std::optional<Event> last_event_of(Database& database, ObjectId object);
 /// In the order in which they were added, from the first after `after`.
 std::vector<Event> list_events(Database& database, const EventFilter& filter, std::int64_t after, int limit);

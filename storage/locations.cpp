@@ -8,10 +8,10 @@ namespace {
 
 template <class... Values>
 std::vector<LocationRecord> select_locations(Database& database, const std::string& rest, const Values&... values) {
-  Query query(database, "SELECT id, name, map, outline, merged_into FROM locations " + rest, values...);
+  Query query(database, "SELECT id, name, map, outline, merged_into, keeps_color FROM locations " + rest, values...);
   std::vector<LocationRecord> locations;
   Blob outline;
-  for (LocationRecord l; query.next(l.id, l.name, l.first_map, outline, l.merged_into); l = {}) {
+  for (LocationRecord l; query.next(l.id, l.name, l.first_map, outline, l.merged_into, l.keeps_color); l = {}) {
     decode(outline, l.outline);
     locations.push_back(l);
   }
@@ -64,6 +64,21 @@ void set_outline(Database& database, LocationId id, const Polygon& outline) {
   database.run("UPDATE locations SET outline = ? WHERE id = ?", encode(outline), id);
 }
 
+void set_keeps_color(Database& database, LocationId id, bool keeps) {
+  new_atlas_version(database);
+  database.run("UPDATE locations SET keeps_color = ? WHERE ? IN (id, merged_into)", keeps, id);
+}
+
+void remove_location(Database& database, LocationId id) {
+  new_atlas_version(database);
+  for (const char* table : {"former_names", "map_moves", "rules"})
+    database.run(fmt::format("DELETE FROM {} WHERE location = ?", table), id);
+  database.run("DELETE FROM events WHERE location = ?", id);
+  database.run("UPDATE events SET origin = NULL WHERE origin = ?", id);
+  database.run("UPDATE locations SET merged_into = NULL WHERE merged_into = ?", id);
+  database.run("DELETE FROM locations WHERE id = ?", id);
+}
+
 void rename_location(Database& database, const LocationRecord& location, const std::string& name) {
   new_atlas_version(database);
   database.run("REPLACE INTO former_names VALUES (?, ?)", location.name, location.id);
@@ -74,6 +89,8 @@ void rename_location(Database& database, const LocationRecord& location, const s
 void merge_location(Database& database, LocationId part, LocationId into) {
   new_atlas_version(database);
   database.run("UPDATE locations SET merged_into = ? WHERE ? IN (id, merged_into)", into, part);
+  if (database.one<int>("SELECT min(keeps_color) FROM locations WHERE ? IN (id, merged_into)", into) == 0)
+    set_keeps_color(database, into, false);
 }
 
 void add_map_move(Database& database, const MapMove& move) {

@@ -14,6 +14,7 @@ struct LocationRecord {
   std::string first_map;
   Polygon outline;  ///< Empty unless one was given.
   std::optional<LocationId> merged_into;
+  bool keeps_color = true;
 };
 
 /// A robot's map was made anew, or shifted.
@@ -36,10 +37,14 @@ std::int64_t atlas_version(Database& database);
 
 LocationRecord add_location(Database& database, const std::string& name, const std::string& map);
 void set_outline(Database& database, LocationId id, const Polygon& outline);
+void set_keeps_color(Database& database, LocationId id, bool keeps);
 void rename_location(Database& database, const LocationRecord& location, const std::string& name);
 /// Locations that were merged into `part` follow it.
 void merge_location(Database& database, LocationId part, LocationId into);
 void add_map_move(Database& database, const MapMove& move);
+
+/// With its former names, map moves, rules and events. It must have no sweep left.
+void remove_location(Database& database, LocationId id);
 
 // A location's sight is a box on the floor around all that its sweeps have detected.
 void widen_sight(Database& database, LocationId id, const Eigen::AlignedBox2d& box);

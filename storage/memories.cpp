@@ -17,7 +17,36 @@ LocationMemory latest_memory(Database& database, LocationId location) {
 void save_memory(Database& database, SweepNumber sweep, const LocationMemory& memory,
                  const std::vector<KeyFrame>& aligned) {
   database.run("INSERT INTO memories VALUES (?, ?)", sweep, encode(memory));
+  for (const KeyFrame& key : memory.frames)
+    database.run("INSERT OR IGNORE INTO memory_sources VALUES (?, ?)", sweep, key.sweep);
   database.run("UPDATE frames SET aligned = ? WHERE sweep = ?", encode(aligned), sweep);
+}
+
+std::optional<SweepNumber> damaged_memory(Database& database, LocationId location) {
+  Query query(database, R"sql(
+    SELECT sweep, memory FROM memories
+    WHERE sweep = (SELECT number FROM sweeps WHERE location = ? AND ordinal IS NOT NULL ORDER BY ordinal DESC LIMIT 1))sql",
+              location);
+  SweepNumber sweep = 0;
+  Blob memory;
+  return query.next(sweep, memory) && !is_intact(memory) ? std::optional(sweep) : std::nullopt;
+}
+
+void start_memory_anew(Database& database, LocationId location) {
+  database.run("DELETE FROM memories WHERE sweep IN (SELECT number FROM sweeps WHERE location = ?)", location);
+  database.run("UPDATE sweeps SET ordinal = NULL WHERE location = ?", location);
+}
+
+void edit_memories(Database& database, LocationId location, const std::function<void(LocationMemory&)>& edit) {
+  for (const SweepNumber sweep : database.all<SweepNumber>(
+           "SELECT sweep FROM memories CROSS JOIN sweeps ON number = sweep WHERE location = ?", location)) {
+    const Blob blob = database.one<Blob>("SELECT memory FROM memories WHERE sweep = ?", sweep).value_or(Blob());
+    if (!is_intact(blob)) continue;
+    LocationMemory memory;
+    decode(blob, memory);
+    edit(memory);
+    database.run("UPDATE memories SET memory = ? WHERE sweep = ?", encode(memory), sweep);
+  }
 }
 
 void drop_memory(Database& database, SweepNumber sweep) { database.run("DELETE FROM memories WHERE sweep = ?", sweep); }

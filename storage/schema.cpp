@@ -16,8 +16,8 @@ void create_tables(Database& database) {
 
     -- The log.
     CREATE TABLE locations (
-      id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, map TEXT NOT NULL, outline BLOB,
-      merged_into INTEGER REFERENCES locations, sight BLOB) STRICT;
+      id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, map TEXT NOT NULL, outline BLOB,
+      merged_into INTEGER REFERENCES locations, sight BLOB, keeps_color INTEGER NOT NULL DEFAULT 1) STRICT;
     CREATE TABLE former_names (name TEXT PRIMARY KEY, location INTEGER NOT NULL REFERENCES locations) STRICT;
     CREATE TABLE map_moves (
       id INTEGER PRIMARY KEY, old_map TEXT NOT NULL, new_map TEXT NOT NULL, since INTEGER,
@@ -30,7 +30,10 @@ void create_tables(Database& database) {
       map TEXT NOT NULL, time INTEGER NOT NULL, robot TEXT NOT NULL, digest TEXT NOT NULL, frame_count INTEGER NOT NULL, warnings BLOB,
       metadata TEXT NOT NULL, stage INTEGER NOT NULL, findings BLOB, coverage BLOB, ordinal INTEGER, step INTEGER,
       ruling INTEGER NOT NULL DEFAULT 0, held_in_a_row INTEGER NOT NULL DEFAULT 0,
-      agreeing_in_a_row INTEGER NOT NULL DEFAULT 0) STRICT;
+      agreeing_in_a_row INTEGER NOT NULL DEFAULT 0, images INTEGER NOT NULL DEFAULT 0,
+      image_bytes INTEGER NOT NULL DEFAULT 0) STRICT;
+    CREATE INDEX sweeps_with_images ON sweeps (time, image_bytes) WHERE image_bytes > 0;
+    CREATE INDEX sweeps_with_color ON sweeps (location) WHERE image_bytes > 0 AND images = 0;
     CREATE INDEX sweeps_by_time ON sweeps (time, id);
     CREATE INDEX sweeps_by_location ON sweeps (location, time, id);
     CREATE INDEX sweeps_by_ordinal ON sweeps (location, ordinal) WHERE ordinal IS NOT NULL;
@@ -38,7 +41,8 @@ void create_tables(Database& database) {
     CREATE TABLE frames (sweep INTEGER PRIMARY KEY REFERENCES sweeps, given BLOB NOT NULL, aligned BLOB) STRICT;
     CREATE TABLE corrections (
       id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, made INTEGER NOT NULL, undone INTEGER,
-      reverses INTEGER NOT NULL, time INTEGER, step INTEGER, detail BLOB NOT NULL) STRICT;
+      reverses INTEGER NOT NULL, time INTEGER, step INTEGER, detail BLOB NOT NULL, made_by TEXT NOT NULL DEFAULT '',
+      undone_by TEXT NOT NULL DEFAULT '') STRICT;
     CREATE INDEX corrections_by_time ON corrections (time) WHERE time IS NOT NULL;
     CREATE TABLE names (tag TEXT PRIMARY KEY, name TEXT NOT NULL UNIQUE, yielded TEXT) STRICT, WITHOUT ROWID;
     CREATE TABLE statements (
@@ -49,8 +53,14 @@ void create_tables(Database& database) {
     CREATE INDEX statements_by_tag ON statements (tag);
     CREATE INDEX statements_by_sweep ON statements (sweep);
 
+    CREATE TABLE tombstones (sweep_id_sha256 TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+
     -- Observations.
     CREATE TABLE memories (sweep INTEGER PRIMARY KEY REFERENCES sweeps, memory BLOB NOT NULL) STRICT;
+    CREATE TABLE memory_sources (
+      memory INTEGER NOT NULL REFERENCES memories ON DELETE CASCADE ON UPDATE CASCADE, sweep INTEGER NOT NULL,
+      PRIMARY KEY (memory, sweep)) STRICT, WITHOUT ROWID;
+    CREATE INDEX memory_sources_by_sweep ON memory_sources (sweep);
     CREATE TABLE stays (id INTEGER PRIMARY KEY, label TEXT NOT NULL, feature BLOB, labels BLOB) STRICT;
     CREATE TABLE specimens (
       stay INTEGER PRIMARY KEY REFERENCES stays ON DELETE CASCADE, points BLOB, picture BLOB, views BLOB) STRICT;
@@ -64,7 +74,8 @@ void create_tables(Database& database) {
       PRIMARY KEY (sweep, stay)) STRICT, WITHOUT ROWID;
     CREATE INDEX detections_by_stay ON detections (stay);
     CREATE INDEX detections_revealed ON detections (revealed_by) WHERE revealed_by IS NOT NULL;
-    CREATE TABLE retired_stays (stay INTEGER PRIMARY KEY, sweep INTEGER NOT NULL REFERENCES sweeps, box BLOB NOT NULL) STRICT;
+    CREATE TABLE retired_stays (
+      stay INTEGER PRIMARY KEY, sweep INTEGER NOT NULL REFERENCES sweeps, box BLOB NOT NULL, erased INTEGER NOT NULL) STRICT;
 
     -- The posterior, and what follows from it.
     CREATE TABLE replays (id INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, sweep_id TEXT NOT NULL) STRICT;
@@ -79,8 +90,24 @@ void create_tables(Database& database) {
     CREATE TABLE events (
       id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, time INTEGER NOT NULL, object INTEGER NOT NULL,
       location INTEGER NOT NULL REFERENCES locations, origin INTEGER REFERENCES locations, stay INTEGER NOT NULL,
-      x REAL NOT NULL, y REAL NOT NULL, z REAL NOT NULL, probability REAL NOT NULL, sweep INTEGER NOT NULL) STRICT;
+      x REAL NOT NULL, y REAL NOT NULL, z REAL NOT NULL, probability REAL NOT NULL, sweep INTEGER NOT NULL,
+      rule TEXT NOT NULL) STRICT;
     CREATE INDEX events_by_object ON events (object);
+
+    -- Running it.
+    CREATE TABLE chores (
+      id INTEGER PRIMARY KEY, kind INTEGER NOT NULL, subject INTEGER NOT NULL, last_sweep INTEGER NOT NULL,
+      begun INTEGER NOT NULL) STRICT;
+    CREATE TABLE removals (sweep INTEGER PRIMARY KEY, kept BLOB) STRICT;
+    CREATE TABLE tokens (
+      id INTEGER PRIMARY KEY, name TEXT NOT NULL, sha256 TEXT NOT NULL UNIQUE, rights INTEGER NOT NULL,
+      made INTEGER NOT NULL, revoked INTEGER) STRICT;
+    CREATE TABLE rules (
+      name TEXT PRIMARY KEY, location INTEGER NOT NULL REFERENCES locations, object INTEGER NOT NULL, tag TEXT NOT NULL,
+      threshold REAL NOT NULL, made INTEGER NOT NULL, firing_since INTEGER) STRICT;
+    CREATE TABLE webhooks (
+      name TEXT PRIMARY KEY, url TEXT NOT NULL, key BLOB NOT NULL, kinds INTEGER NOT NULL, delivered INTEGER NOT NULL,
+      failures INTEGER NOT NULL, last_error TEXT NOT NULL) STRICT;
   )sql");
 }
 
@@ -91,7 +118,7 @@ constexpr std::array<Migration, 1> kMigrations{create_tables};
 
 std::span<const Migration> migrations() { return kMigrations; }
 
-void migrate(Database& database, std::span<const Migration> steps) {
+std::size_t check_format(Database& database, std::span<const Migration> steps) {
   const bool empty = database.one<int>("SELECT count(*) FROM sqlite_schema") == 0;
   if (!empty && database.one<int>("PRAGMA application_id") != kApplicationId) {
     fail(Fault::kInvalid, "lastseen.db in the data folder was not written by lastseen");
@@ -102,6 +129,11 @@ void migrate(Database& database, std::span<const Migration> steps) {
          "the data folder has format {}, and this version of lastseen reads up to {}; upgrade lastseen", found,
          steps.size());
   }
+  return found;
+}
+
+void migrate(Database& database, std::span<const Migration> steps) {
+  const std::size_t found = check_format(database, steps);
   database.script("PRAGMA journal_mode = WAL");
   for (std::size_t version = found; version < steps.size(); ++version) {
     database.script("BEGIN IMMEDIATE");

@@ -40,6 +40,19 @@ std::vector<PackedView> views_of(Database& database, StayId stay) {
   return views;
 }
 
+void keep_only_masked(Database& database, StayId stay) {
+  std::vector<PackedView> views = views_of(database, stay);
+  if (is_person(find_stay(database, stay).value_or(Detection()).labels.category)) views.clear();
+  database.run("UPDATE specimens SET picture = ?, views = ? WHERE stay = ?",
+               views.empty() ? std::nullopt : std::optional(Blob{views.front().jpeg}), encode(views), stay);
+}
+
+std::vector<StayId> stays_found_in(Database& database, LocationId location) {
+  return database.all<StayId>(
+      "SELECT stay FROM sweeps CROSS JOIN detections ON sweep = number WHERE location = ? AND source IN (1, 2, 4)",
+      location);
+}
+
 void save_description(Database& database, StayId stay, const std::string& descriptor, const Embedding& embedding,
                       const Labels& labels) {
   database.run("REPLACE INTO embeddings VALUES (NULL, ?, ?, ?)", stay, descriptor, encode(embedding));

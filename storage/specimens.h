@@ -27,6 +27,11 @@ std::optional<std::string> find_picture(Database& database, StayId stay);
 bool has_picture(Database& database, StayId stay);
 std::vector<PackedView> views_of(Database& database, StayId stay);
 
+/// Replaces a stay's picture with its best cutout. One of a person loses all its pictures.
+void keep_only_masked(Database& database, StayId stay);
+/// The stays that were found in a location.
+std::vector<StayId> stays_found_in(Database& database, LocationId location);
+
 /// In place of those of any other descriptor.
 void save_description(Database& database, StayId stay, const std::string& descriptor, const Embedding& embedding,
                       const Labels& labels);

@@ -2,18 +2,17 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "storage/retention.h"
 #include "storage/schema.h"
 
 namespace lastseen {
 namespace {
 
-constexpr const char* kDatabaseName = "lastseen.db";
-
 File lock_folder(const fs::path& folder) {
   std::error_code error;
   if (fs::create_directories(folder, error)) fs::permissions(folder, fs::perms::owner_all, error);
   if (error) fail(Fault::kSystem, "cannot make the data folder {}: {}", printable(folder.string()), error.message());
-  if (!fs::exists(folder / kDatabaseName) && !fs::exists(folder / "lock") &&
+  if (!fs::exists(folder / Store::kDatabaseName) && !fs::exists(folder / "lock") &&
       (fs::exists(folder / "tmp") || fs::exists(folder / "images"))) {
     fail(Fault::kInvalid, "{} has a tmp or images folder but no lastseen database; use an empty folder",
          printable(folder.string()));
@@ -42,7 +41,48 @@ Store::Store(const fs::path& folder)
       pack_path(writer_.one<SweepNumber>("SELECT seq FROM sqlite_sequence WHERE name = 'sweeps'").value_or(0) + 1));
 }
 
-fs::path Store::pack_path(SweepNumber sweep) const { return folder_ / "images" / fmt::format("{:08}.pack", sweep); }
+fs::path Store::pack_path(const fs::path& folder, SweepNumber sweep) {
+  return folder / "images" / fmt::format("{:08}.pack", sweep);
+}
+
+std::shared_ptr<void> Store::pin_images() {
+  const std::scoped_lock lock(pins_mutex_);
+  return pin_;
+}
+
+void Store::finish_removals() {
+  const std::scoped_lock lock(pins_mutex_);
+  const std::vector<Removal> removals = pending_removals(*Snapshot(*this));
+  if (removals.empty() || pin_.use_count() > 1) return;
+  for (const Removal& removal : removals) {
+    const fs::path path = pack_path(removal.sweep);
+    if (removal.kept.empty() || !fs::exists(path)) {
+      fs::remove(path);
+      continue;
+    }
+    File pack = File::edit(path);
+    std::uint64_t done = 0;
+    for (const ImageFile& image : removal.kept) {
+      pack.blank(done, std::max(image.offset, done) - done);
+      done = std::max(done, image.offset + image.bytes);
+    }
+    pack.blank(done, std::max(pack.size(), done) - done);
+    pack.sync();
+  }
+  File::open(folder_ / "images").sync();
+  Transaction transaction(*this);
+  for (const Removal& removal : removals) finish_removal(*transaction, removal);
+  transaction.commit();
+}
+
+void Store::empty_log() {
+  const std::scoped_lock lock(write_mutex_);
+  writer_.script("PRAGMA wal_checkpoint(TRUNCATE)");
+}
+
+void Store::copy_database(const fs::path& path) const {
+  Database(folder_ / kDatabaseName, Database::kRead).run("VACUUM INTO ?", fs::absolute(path).string());
+}
 
 Store::Snapshot::Snapshot(Store& store) : store_(store) {
   {

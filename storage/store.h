@@ -46,13 +46,28 @@ class Store {
   explicit Store(const fs::path& folder);
 
   fs::path scratch() const { return folder_ / "tmp"; }
-  fs::path pack_path(SweepNumber sweep) const;
+  fs::path pack_path(SweepNumber sweep) const { return pack_path(folder_, sweep); }
+  const fs::path& folder() const { return folder_; }
+
+  static constexpr const char* kDatabaseName = "lastseen.db";
+  static fs::path pack_path(const fs::path& folder, SweepNumber sweep);
+
+  /// No file of images changes or goes while the result lives.
+  std::shared_ptr<void> pin_images();
+  /// Does to files what committed transactions have decided, unless they are pinned.
+  void finish_removals();
+  /// Moves the write-ahead log into the database, so that what was deleted is in neither.
+  void empty_log();
+  /// Writes a consistent copy of the database to a new file, without holding up a writer.
+  void copy_database(const fs::path& path) const;
 
  private:
   fs::path folder_;
   File lock_;
   Database writer_;
   std::mutex write_mutex_;
+  std::mutex pins_mutex_;
+  std::shared_ptr<int> pin_ = std::make_shared<int>();  ///< Each other owner is a pin.
   std::mutex readers_mutex_;
   std::vector<std::unique_ptr<Database>> readers_;
 };

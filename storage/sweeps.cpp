@@ -13,16 +13,16 @@ std::vector<SweepRecord> select_sweeps(Database& database, const std::string& re
   Query query(
       database,
       "SELECT number, id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, findings, "
-      "coverage, ordinal, step, ruling, held_in_a_row, agreeing_in_a_row FROM sweeps " +
+      "coverage, ordinal, step, ruling, held_in_a_row, agreeing_in_a_row, images, image_bytes FROM sweeps " +
           rest,
       values...);
   std::vector<SweepRecord> sweeps;
   Blob warnings;
   Blob findings;
   Blob coverage;
-  for (SweepRecord s;
-       query.next(s.number, s.id, s.location, s.map, s.time, s.robot, s.digest, s.metadata, s.frame_count, warnings,
-                  s.stage, findings, coverage, s.ordinal, s.step, s.ruling, s.held_in_a_row, s.agreeing_in_a_row);
+  for (SweepRecord s; query.next(s.number, s.id, s.location, s.map, s.time, s.robot, s.digest, s.metadata,
+                                 s.frame_count, warnings, s.stage, findings, coverage, s.ordinal, s.step, s.ruling,
+                                 s.held_in_a_row, s.agreeing_in_a_row, s.images, s.image_bytes);
        s = {}) {
     decode(warnings, s.warnings);
     decode(findings, s.findings);
@@ -56,11 +56,11 @@ SweepState SweepRecord::state() const {
 
 SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::vector<Frame>& frames) {
   database.run(
-      "INSERT INTO sweeps (id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, coverage) "
-      "VALUES "
-      "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      "INSERT INTO sweeps (id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, coverage, "
+      "image_bytes) "
+      "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
       sweep.id, sweep.location, sweep.map, sweep.time, sweep.robot, sweep.digest, sweep.metadata, frames.size(),
-      encode(sweep.warnings), sweep.stage, encode(sweep.coverage));
+      encode(sweep.warnings), sweep.stage, encode(sweep.coverage), sweep.image_bytes);
   const SweepNumber number = database.last_row();
   if (!frames.empty()) database.run("INSERT INTO frames (sweep, given) VALUES (?, ?)", number, encode(frames));
   return number;
@@ -120,6 +120,12 @@ SweepNumber last_sweep_number(Database& database) {
   return database.one<SweepNumber>("SELECT max(number) FROM sweeps").value_or(0);
 }
 
+std::int64_t count_all_sweeps(Database& database) {
+  return database
+      .one<std::int64_t>("SELECT seq - (SELECT count(*) FROM tombstones) FROM sqlite_sequence WHERE name = 'sweeps'")
+      .value_or(0);
+}
+
 std::int64_t count_sweeps(Database& database, SweepState state) {
   return database.one<std::int64_t>("SELECT count(*) FROM sweeps WHERE " + condition_for(state)).value_or(0);
 }
@@ -152,7 +158,8 @@ std::vector<SweepRecord> remembered_from(Database& database, LocationId location
 }
 
 void detect_again_from(Database& database, Time time) {
-  database.run("UPDATE sweeps SET stage = 0 WHERE time >= ? AND (ordinal IS NOT NULL OR stage = 4)", time);
+  database.run("UPDATE sweeps SET stage = 0 WHERE time >= ? AND (ordinal IS NOT NULL OR stage = 4) AND images != 2",
+               time);
 }
 
 std::vector<SweepRecord> observed_from(Database& database, const LogPosition& from, SweepNumber last, int limit) {

@@ -37,6 +37,9 @@ enum class Ruling {
   kDiscarded = 3,
 };
 
+/// What is left of a sweep's images. The values are stored.
+enum class Images { kAll = 0, kDepth = 1, kPruned = 2 };
+
 enum class SweepState { kQueued, kDone, kFailed, kHeld, kDiscarded };
 
 struct SweepRecord {
@@ -58,6 +61,9 @@ struct SweepRecord {
   Ruling ruling = Ruling::kNone;
   int held_in_a_row = 0;      ///< In its location, up to and with this one.
   int agreeing_in_a_row = 0;  ///< The last of those that show the same as each other.
+
+  Images images = Images::kAll;
+  std::int64_t image_bytes = 0;
 
   LogPosition position() const { return {time, id}; }
   SweepState state() const;
@@ -90,6 +96,8 @@ std::vector<SweepRecord> tracked_between(Database& database, LocationId location
                                          bool first);
 
 SweepNumber last_sweep_number(Database& database);
+/// Less those that were erased.
+std::int64_t count_all_sweeps(Database& database);
 std::int64_t count_sweeps(Database& database, SweepState state);
 /// The time of the newest sweep that is in use, or may come to be.
 std::optional<Time> newest_sweep_time(Database& database);

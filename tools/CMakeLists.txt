@@ -1,5 +1,5 @@
 lastseen_library(client
-  SOURCES client/client.cpp client/command_line.cpp client/display.cpp client/send_sweep.cpp
+  SOURCES client/child_daemon.cpp client/client.cpp client/command_line.cpp client/display.cpp client/send_sweep.cpp
   PUBLIC CLI11::CLI11 lastseen::formats
   PRIVATE CURL::libcurl)
 
@@ -19,18 +19,19 @@ lastseen_library(simulator
   PRIVATE TBB::tbb)
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
 
-add_executable(lastseen cli/advice_commands.cpp cli/correction_commands.cpp cli/export_commands.cpp cli/main.cpp
+add_executable(lastseen cli/admin_commands.cpp cli/advice_commands.cpp cli/alert_commands.cpp
+                        cli/correction_commands.cpp cli/export_commands.cpp cli/main.cpp
                cli/object_commands.cpp cli/search_commands.cpp cli/site_commands.cpp cli/sweep_commands.cpp)
 target_link_libraries(lastseen PRIVATE lastseen::client)
 
 # The subcommands that work on pixels. `lastseen` hands over to it, so that the others start at once.
 add_executable(lastseen-data data/check_command.cpp data/demo_command.cpp data/hub.cpp data/import_command.cpp
-                             data/main.cpp data/models_command.cpp
+                             data/folder_commands.cpp data/main.cpp data/models_command.cpp data/tokens_command.cpp
                data/recording_arguments.cpp data/simulate_command.cpp data/sweep_sink.cpp)
-target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lastseen::models lastseen::simulator)
+target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lastseen::engine lastseen::simulator)
 
 add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/matching.cpp bench/octree_detector.cpp
-                              bench/appearance_bench.cpp bench/search_bench.cpp
+                              bench/appearance_bench.cpp bench/load_bench.cpp bench/search_bench.cpp
                bench/tracker_bench.cpp bench/tracking_scores.cpp)
 target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::client lastseen::engine lastseen::simulator
  spdlog::spdlog TBB::tbb)

@@ -8,6 +8,7 @@ int main(int argc, char** argv) {
     declare_appearance_bench(root.subcommand("appearance", "Re-identification by each descriptor, on COIL and ETH-80"),
                              context);
     declare_search_bench(root.subcommand("search", "Search among many objects, beside a look-up by name"), context);
+    declare_load_bench(root.subcommand("load", "Questions to a real daemon, alone and while robots upload"), context);
     add_tracker_benches(root, context);
   });
 }

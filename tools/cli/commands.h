@@ -18,6 +18,10 @@ void add_object_commands(const Command& root, Context& context);
 void add_correction_commands(const Command& root, Context& context);
 /// plan, patrol and grid.
 void add_advice_commands(const Command& root, Context& context);
+/// backup, rebuild and erase.
+void add_admin_commands(const Command& root, Context& context);
+/// rules and webhooks.
+void add_alert_commands(const Command& root, Context& context);
 /// export.
 void add_export_commands(const Command& root, Context& context);
 /// upload and sweeps.

@@ -87,10 +87,11 @@ void print_corrections(Context& context, const CorrectionArguments& arguments) {
     std::cout << "Nothing has been named or corrected yet.\n";
     return;
   }
-  std::vector<std::vector<std::string>> rows{{"ID", "MADE", "WHAT"}};
+  std::vector<std::vector<std::string>> rows{{"ID", "MADE", "WHAT", "BY"}};
   for (const Json& correction : corrections) {
     rows.push_back({correction.at("id").dump(), clock_time(correction.at("made")),
-                    (correction.at("undone").is_null() ? "" : "(undone) ") + words_of(correction)});
+                    (correction.at("undone").is_null() ? "" : "(undone) ") + words_of(correction),
+                    shown(correction.at("made_by"))});
   }
   print_table(rows);
 }

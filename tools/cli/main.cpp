@@ -10,6 +10,8 @@ int main(int argc, char** argv) {
     add_site_commands(root, context);
     add_sweep_commands(root, context);
     add_export_commands(root, context);
+    add_alert_commands(root, context);
+    add_admin_commands(root, context);
     for (const lastseen::DataCommand& command : lastseen::kDataCommands)
       root.subcommand(command.name, command.help).hand_over_to("lastseen-data", argv);
   });

@@ -23,6 +23,7 @@ struct SiteArguments {
   std::string other;
   std::string shift = "0,0,0";
   double turn = 0;
+  std::string color;
   bool is_new = false;
 };
 
@@ -104,7 +105,8 @@ void show_location(Context& context, const SiteArguments& arguments) {
   if (!objects.empty()) print_table(rows);
 }
 
-void outline(Context& context, const SiteArguments& arguments) {
+/// A slip must not make a new location.
+void require_known(Context& context, const SiteArguments& arguments) {
   if (!arguments.is_new) {
     try {
       context.client().get(location_path(arguments.location));
@@ -113,6 +115,22 @@ void outline(Context& context, const SiteArguments& arguments) {
                   std::string(error.what()) + (error.fault() == Fault::kNotFound ? " (--new makes it)" : ""));
     }
   }
+}
+
+void set_privacy(Context& context, const SiteArguments& arguments) {
+  if (arguments.color != "keep" && arguments.color != "discard") throw Misuse("--color must be keep or discard");
+  require_known(context, arguments);
+  Json body{{"keep_color", arguments.color == "keep"}};
+  if (!arguments.map.empty()) body["map"] = arguments.map;
+  const Json location = context.client().send("POST", location_path(arguments.location) + "/privacy", body);
+  if (!context.printed_json(location))
+    std::cout << shown(location.at("name"))
+              << (arguments.color == "keep" ? " keeps colour frames from now on.\n"
+                                            : " keeps no colour frames, and only masked pictures of objects.\n");
+}
+
+void outline(Context& context, const SiteArguments& arguments) {
+  require_known(context, arguments);
   Json body{{"polygon", Json::array()}};
   for (const std::string& corner : arguments.corners)
     body["polygon"].push_back(numbers_argument(corner, 2, "a corner"));
@@ -180,7 +198,7 @@ void events(Context& context, const SiteArguments& arguments) {
   std::vector<std::vector<std::string>> rows{{"TIME", "OBJECT", "EVENT", "LOCATION", "POSITION"}};
   for (const Json& event : found) {
     rows.push_back({clock_time(event.at("time")), shown(event.at(event.at("name").is_string() ? "name" : "object")),
-                    shown(event.at("type")),
+                    shown(event.at("type")) + (event.at("rule").is_string() ? ": " + shown(event["rule"]) : ""),
                     (event.at("from").is_string() ? shown(event["from"]) + " -> " : "") + shown(event.at("location")),
                     coordinates(event.at("position"))});
   }
@@ -203,6 +221,12 @@ void add_site_commands(const Command& root, Context& context) {
   list.subcommand("show", "List what is in one location")
       .required("name", a.location, "", "The location")
       .action(run(show_location));
+  list.subcommand("privacy", "Say whether a location's colour frames are kept once they are processed")
+      .required("name", a.location, "", "The location")
+      .required("--color", a.color, "keep|discard", "Discarding also applies to the frames that are stored")
+      .flag("--new", a.is_new, "Make the location, before its first sweep")
+      .option("--map", a.map, "MAP", "The map of a new location")
+      .action(run(set_privacy));
   list.subcommand("outline", "Give a location the outline of its floor")
       .required("name", a.location, "", "The location")
       .required("corners", a.corners, "X,Y", "In order around the floor, in metres on the map")

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <functional>
+#include <iostream>
+#include <thread>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -36,13 +38,33 @@ struct Client::Body {
 
 namespace {
 
-std::size_t take(char* bytes, std::size_t /*one*/, std::size_t count, void* reply) {
-  static_cast<std::string*>(reply)->append(bytes, count);
-  return count;
-}
+/// Where a reply goes: a successful one into the file, if there is one.
+struct Sink {
+  CURL* curl;
+  File* file;
+  std::string text;
+  std::exception_ptr failure;
+
+  long status() const {
+    long code = 0;
+    curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &code);
+    return code;
+  }
+
+  static std::size_t take(char* bytes, std::size_t /*one*/, std::size_t count, void* self) {
+    auto& sink = *static_cast<Sink*>(self);
+    try {
+      sink.file != nullptr&& sink.status() == 200 ? sink.file->append({bytes, count})
+                                                  : void(sink.text.append(bytes, count));
+    } catch (const Error&) {
+      sink.failure = std::current_exception();
+    }
+    return sink.failure ? 0 : count;
+  }
+};
 
 Fault fault_of(std::int64_t status) {
-  if (status == 404) return Fault::kNotFound;
+  if (status == 404 || status == 410) return Fault::kNotFound;
   if (status == 409) return Fault::kConflict;
   if (status == 429 || status == 503) return Fault::kBusy;
   return status < 500 ? Fault::kInvalid : Fault::kSystem;
@@ -66,7 +88,7 @@ Client::Client(std::string url, std::string token)
 }
 
 std::string Client::perform(const std::string& method, const std::string& path, const Parameters& parameters,
-                            Body* body) {
+                            Body* body, File* target) {
   CURL* curl = curl_.get();
   curl_easy_reset(curl);
   std::unique_ptr<curl_slist, void (*)(curl_slist*)> headers(nullptr, curl_slist_free_all);
@@ -84,7 +106,7 @@ std::string Client::perform(const std::string& method, const std::string& path, 
     curl_easy_setopt(curl, CURLOPT_SEEKFUNCTION, Body::seek);
     curl_easy_setopt(curl, CURLOPT_SEEKDATA, body);
   }
-  std::string reply;
+  Sink sink{curl, target};
   std::array<char, CURL_ERROR_SIZE> reason{};
   curl_easy_setopt(curl, CURLOPT_URL, (url_ + path + query_string(parameters)).c_str());
   curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, method.c_str());
@@ -92,13 +114,27 @@ std::string Client::perform(const std::string& method, const std::string& path, 
   curl_easy_setopt(curl, CURLOPT_PATH_AS_IS, 1L);
   curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, 10L);
   curl_easy_setopt(curl, CURLOPT_TCP_KEEPALIVE, 1L);
-  curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, take);
-  curl_easy_setopt(curl, CURLOPT_WRITEDATA, &reply);
+  curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, Sink::take);
+  curl_easy_setopt(curl, CURLOPT_WRITEDATA, &sink);
   curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, reason.data());
   for (const char* loopback : {"://127.", "://localhost", "://[::1]"}) {
     if (url_.find(loopback) != std::string::npos) curl_easy_setopt(curl, CURLOPT_PROXY, "");
   }
-  const CURLcode result = curl_easy_perform(curl);
+  if (const char* authorities = std::getenv("SSL_CERT_FILE")) curl_easy_setopt(curl, CURLOPT_CAINFO, authorities);
+  CURLcode result = curl_easy_perform(curl);
+  for (curl_off_t patience = 300, pause = 0; result == CURLE_OK && fault_of(sink.status()) == Fault::kBusy;
+       result = curl_easy_perform(curl)) {
+    curl_easy_getinfo(curl, CURLINFO_RETRY_AFTER, &pause);
+    if (pause <= 0 || (patience -= pause) < 0) break;
+    if (busy_replies_++ == 0) std::cerr << "lastseen: the daemon is busy, so this may take a while\n";
+    std::this_thread::sleep_for(std::chrono::seconds(pause));
+    sink.text.clear();
+    if (body != nullptr) body->sent = 0;
+  }
+  if (sink.failure) std::rethrow_exception(sink.failure);
+  if (result == CURLE_PEER_FAILED_VERIFICATION)
+    throw Unreachable(fmt::format("{} is not trusted ({}); SSL_CERT_FILE may name its certificate", printable(url_),
+                                  printable(reason.data())));
   curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, nullptr);
   if (result != CURLE_OK) {
     throw Unreachable(
@@ -106,10 +142,9 @@ std::string Client::perform(const std::string& method, const std::string& path, 
                     printable(url_), printable(reason[0] != '\0' ? reason.data() : curl_easy_strerror(result))));
   }
 
-  long status = 0;
-  curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &status);
-  if (status >= 200 && status < 300) return reply;
-  const Json problem = Json::parse(reply, nullptr, false);
+  const long status = sink.status();
+  if (status >= 200 && status < 300) return std::move(sink.text);
+  const Json problem = Json::parse(sink.text, nullptr, false);
   if (!problem.is_object() || !problem.contains("detail"))
     fail(Fault::kSystem, "{} answered with status {}, and does not seem to be lastseend", printable(url_), status);
   if (status == 401)
@@ -129,6 +164,8 @@ Json Client::parsed(const std::string& reply) const {
 std::string Client::get_bytes(const std::string& path, const Parameters& parameters) {
   return perform("GET", path, parameters, nullptr);
 }
+
+void Client::download(const std::string& path, File& target) { perform("GET", path, {}, nullptr, &target); }
 
 Json Client::get(const std::string& path, const Parameters& parameters) { return parsed(get_bytes(path, parameters)); }
 

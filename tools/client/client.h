@@ -25,13 +25,16 @@ class Misuse : public std::runtime_error {
 /// Query parameters; those with an empty value are left out.
 using Parameters = std::map<std::string, std::string>;
 
-/// Speaks to one daemon. A refusal is thrown as an Error with the daemon's own words.
+/// Speaks to one daemon. A refusal is thrown as an Error with the daemon's own words. While it is busy, a request is
+/// repeated as Retry-After says, for up to five minutes.
 class Client {
  public:
   Client(std::string url, std::string token);
 
   Json get(const std::string& path, const Parameters& parameters = {});
   std::string get_bytes(const std::string& path, const Parameters& parameters = {});
+  /// For a reply too large for memory. Throws if it is cut off.
+  void download(const std::string& path, File& target);
   /// The items of a list, over as many pages as it takes.
   Json items(const std::string& path, Parameters parameters = {},
              std::size_t limit = std::numeric_limits<std::size_t>::max());
@@ -42,15 +45,19 @@ class Client {
     return send_file("PUT", path, body, parameters);
   }
 
+  /// How many replies said that the daemon was busy.
+  int busy_replies() const { return busy_replies_; }
   const std::string& url() const { return url_; }
 
  private:
   struct Body;
-  std::string perform(const std::string& method, const std::string& path, const Parameters& parameters, Body* body);
+  std::string perform(const std::string& method, const std::string& path, const Parameters& parameters, Body* body,
+                      File* target = nullptr);
   Json parsed(const std::string& reply) const;
 
   std::string url_;
   std::string token_;
+  int busy_replies_ = 0;
   std::unique_ptr<void, void (*)(void*)> curl_;
 };
 

@@ -1,7 +1,6 @@
 #include "tools/client/send_sweep.h"
 
 #include <iostream>
-#include <thread>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -17,16 +16,8 @@ std::string sweep_id_for(const Visit& visit) {
 }
 
 bool SweepSender::send(const std::string& id, const File& body) {
-  constexpr int kAttempts = 60;
-  for (int attempt = 1;; ++attempt) {
-    try {
-      return report(
-          context_.client().put_file("/v1/sweeps/" + percent_encode(id), body, {{"wait", wait_ ? "true" : ""}}), "");
-    } catch (const Error& error) {
-      if (error.fault() != Fault::kBusy || attempt == kAttempts) throw;
-      std::this_thread::sleep_for(std::chrono::seconds(5));
-    }
-  }
+  return report(context_.client().put_file("/v1/sweeps/" + percent_encode(id), body, {{"wait", wait_ ? "true" : ""}}),
+                "");
 }
 
 void SweepSender::skip(const Json& sweep, bool undated) {

@@ -13,6 +13,9 @@ struct DataCommand {
 };
 
 inline constexpr std::array kDataCommands{
+    DataCommand{"restore", "Make a data folder from a backup"},
+    DataCommand{"verify", "Check a data folder for damage"},
+    DataCommand{"tokens", "List, add and revoke access tokens"},
     DataCommand{"import", "Turn recordings in other formats into sweeps, and send them"},
     DataCommand{"check", "Say what is wrong with sweeps or recordings, without a daemon"},
     DataCommand{"models", "List, get and remove the networks that describe and label objects"},
@@ -20,6 +23,12 @@ inline constexpr std::array kDataCommands{
     DataCommand{"demo", "Start a daemon on a scratch folder, and follow a mug through three rooms"},
 };
 
+/// For those that work on a data folder itself. It also makes new files private.
+void require_owner_of(const fs::path& folder);
+
+void declare_restore(const Command& command, Context& context);
+void declare_verify(const Command& command, Context& context);
+void declare_tokens(const Command& command, Context& context);
 void declare_import(const Command& command, Context& context);
 void declare_check(const Command& command, Context& context);
 void declare_models(const Command& command, Context& context);

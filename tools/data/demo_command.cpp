@@ -1,12 +1,9 @@
-#include <sys/prctl.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include <csignal>
 #include <iostream>
 
 #include "core/error.h"
 #include "core/text.h"
+#include "tools/client/child_daemon.h"
 #include "tools/client/send_sweep.h"
 #include "tools/data/commands.h"
 #include "tools/simulator/patrol.h"
@@ -20,40 +17,6 @@ constexpr int kOffice = 2;
 constexpr int kRooms = 3;
 constexpr int kRounds = 4;
 const std::string kMug = "Red mug";
-
-/// The real daemon, as a child that does not outlive this process.
-class ChildDaemon {
- public:
-  explicit ChildDaemon(const fs::path& data) {
-    const std::string program = sibling_program("lastseend").string();
-    std::array<int, 2> ends{};
-    if (pipe(ends.data()) != 0) fail(Fault::kSystem, "cannot make a pipe");
-    child_ = fork();
-    if (child_ == 0) {
-      prctl(PR_SET_PDEATHSIG, SIGTERM);
-      dup2(ends[1], STDOUT_FILENO);
-      execl(program.c_str(), "lastseend", "--data", data.c_str(), "--listen", "127.0.0.1:0", "--set",
-            "daemon.log_level=warning", nullptr);
-      _exit(1);
-    }
-    close(ends[1]);
-    for (char c = 0; read(ends[0], &c, 1) == 1 && c != '\n';) url_ = c == ' ' ? "" : url_ + c;
-    close(ends[0]);
-    if (!url_.starts_with("http://")) fail(Fault::kSystem, "{} did not start", printable(program));
-  }
-  ChildDaemon(const ChildDaemon&) = delete;
-  ChildDaemon& operator=(const ChildDaemon&) = delete;
-  ~ChildDaemon() {
-    kill(child_, SIGTERM);
-    waitpid(child_, nullptr, 0);
-  }
-
-  const std::string& url() const { return url_; }
-
- private:
-  pid_t child_ = 0;
-  std::string url_;
-};
 
 /// The mug is put in the kitchen before the second round, and carried to the office before the last.
 sim::Bodies things_in(int room, int round) {

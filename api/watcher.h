@@ -1,0 +1,20 @@
+#pragma once
+
+#include <thread>
+
+#include "api/webhook_delivery.h"
+
+namespace lastseen {
+
+/// What goes on without a request: checking rules, sending webhooks, and removing files that a backup had pinned.
+class Watcher {
+ public:
+  explicit Watcher(Engine& engine);
+
+ private:
+  WebhookDelivery delivery_;
+  std::jthread checking_;
+  std::jthread delivering_;
+};
+
+}  // namespace lastseen

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "storage/sweeps.h"
+
+namespace lastseen {
+
+// Deleting rows for good. The belief must be rebuilt afterwards.
+
+bool has_tombstone(Database& database, const std::string& sweep_id_sha256);
+
+/// Deletes a sweep with its images, its detections and the pictures that were cut from it, and leaves a tombstone.
+/// Returns the stays that have no detection left, which are deleted too.
+std::vector<StayId> delete_sweep(Database& database, const SweepRecord& sweep, const std::string& id_sha256);
+
+/// Deletes a stay with all its detections and pictures. One that a camera found leaves its box behind, so that it is
+/// not found again in the same images.
+void delete_stay(Database& database, StayId stay);
+
+/// Its events and rules.
+void delete_traces_of(Database& database, ObjectId object);
+
+}  // namespace lastseen
