@@ -20,6 +20,9 @@ add_subdirectory(api)
 add_subdirectory(daemon)
 add_subdirectory(tools)
 
+include(cmake/install.cmake)
+include(cmake/package.cmake)
+
 if(LASTSEEN_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -6,4 +6,3 @@ lastseen_library(settings
 add_executable(lastseend main.cpp)
 # With the heap of a large site, the C library's allocator takes a quarter of the tracker's time.
 target_link_libraries(lastseend PRIVATE external::mimalloc CLI11::CLI11 lastseen::settings spdlog::spdlog)
-install(TARGETS lastseend)

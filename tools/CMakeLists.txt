@@ -34,5 +34,3 @@ add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/matchi
                bench/tracker_bench.cpp bench/tracking_scores.cpp)
 target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::client lastseen::engine lastseen::simulator
  spdlog::spdlog TBB::tbb)
-
-install(TARGETS lastseen lastseen-data)

@@ -1,0 +1,86 @@
+# What `cmake --install` installs, as the components `programs` and `libraries`.
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
+    WORLD_READ WORLD_EXECUTE)
+
+# The page is written while installing, from the `--help` of the program that was built.
+function(install_man_page program section)
+  string(CONFIGURE [[
+    set(folder "@CMAKE_INSTALL_MANDIR@/man@section@")
+    cmake_path(ABSOLUTE_PATH folder BASE_DIRECTORY "${CMAKE_INSTALL_PREFIX}/")
+    set(page "${folder}/@program@.@section@")
+    file(INSTALL DESTINATION "${folder}" TYPE DIRECTORY FILES "")
+    message(STATUS "Installing: $ENV{DESTDIR}${page}")
+    execute_process(COMMAND "@PROJECT_SOURCE_DIR@/packaging/man/generate" "$<TARGET_FILE:@program@>" @section@
+                    OUTPUT_FILE "$ENV{DESTDIR}${page}" COMMAND_ERROR_IS_FATAL ANY)
+    file(CHMOD "$ENV{DESTDIR}${page}" PERMISSIONS OWNER_READ OWNER_WRITE GROUP_READ WORLD_READ)
+    list(APPEND CMAKE_INSTALL_MANIFEST_FILES "${page}")
+  ]] code @ONLY)
+  install(CODE "${code}" COMPONENT programs)
+endfunction()
+
+function(install_programs)
+  set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
+  install(TARGETS lastseend lastseen lastseen-data)
+  install(FILES LICENSE README.md TYPE DOC)
+  install(DIRECTORY docs TYPE DOC)
+  if(NOT CMAKE_CROSSCOMPILING)
+    install_man_page(lastseen 1)
+    install_man_page(lastseend 8)
+  endif()
+
+  # Each shell's file finds the helper by a relative path, and is loaded by the name of the program.
+  set(share ${CMAKE_INSTALL_DATADIR})
+  install(PROGRAMS packaging/completion/complete DESTINATION ${share}/lastseen)
+  install(FILES packaging/help.awk DESTINATION ${share}/lastseen)
+  install(FILES packaging/completion/lastseen.zsh DESTINATION ${share}/zsh/site-functions RENAME _lastseen)
+  foreach(program lastseen lastseend)
+    install(FILES packaging/completion/lastseen.bash DESTINATION ${share}/bash-completion/completions RENAME ${program})
+    install(FILES packaging/completion/lastseen.fish DESTINATION ${share}/fish/vendor_completions.d RENAME ${program}.fish)
+  endforeach()
+endfunction()
+
+# Sets `result` to the lines of the package file that find again the external:: targets which these targets link.
+function(describe_imports result)
+  set(externals "")
+  foreach(target IN LISTS ARGN)
+    get_target_property(links ${target} INTERFACE_LINK_LIBRARIES)
+    string(REGEX MATCHALL "external::[a-z0-9_]+" found "${links}")
+    list(APPEND externals ${found})
+  endforeach()
+  list(REMOVE_DUPLICATES externals)
+  set(lines "")
+  foreach(external IN LISTS externals)
+    get_property(libraries TARGET ${external} PROPERTY INTERFACE_LINK_LIBRARIES)
+    list(TRANSFORM libraries REPLACE "^.*/lib([^/.]+)[^/]*$" "\\1")
+    list(JOIN libraries " " libraries)
+    string(APPEND lines "_lastseen_import(${external} ${libraries})\n")
+  endforeach()
+  set(${result} "${lines}" PARENT_SCOPE)
+endfunction()
+
+function(install_libraries)
+  set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME libraries)
+  set(headers ${CMAKE_INSTALL_INCLUDEDIR}/lastseen)
+  set(package ${CMAKE_INSTALL_LIBDIR}/cmake/lastseen)
+  foreach(name IN LISTS ARGN)
+    set_target_properties(lastseen_${name} PROPERTIES EXPORT_NAME ${name})
+    target_compile_features(lastseen_${name} INTERFACE cxx_std_20)
+    install(TARGETS lastseen_${name} EXPORT lastseen-targets INCLUDES DESTINATION ${headers})
+    install(DIRECTORY ${name} DESTINATION ${headers} FILES_MATCHING PATTERN *.h)
+  endforeach()
+  install(EXPORT lastseen-targets NAMESPACE lastseen:: DESTINATION ${package})
+
+  list(TRANSFORM ARGN PREPEND lastseen_ OUTPUT_VARIABLE targets)
+  describe_imports(imports ${targets})
+  set(config ${PROJECT_BINARY_DIR}/package/lastseen-config)
+  configure_package_config_file(cmake/lastseen-config.cmake.in ${config}.cmake INSTALL_DESTINATION ${package}
+                                NO_SET_AND_CHECK_MACRO)
+  write_basic_package_version_file(${config}-version.cmake COMPATIBILITY SameMinorVersion)
+  install(FILES ${config}.cmake ${config}-version.cmake DESTINATION ${package})
+endfunction()
+
+install_programs()
+install_libraries(core change_detection perception tracker)
