@@ -2,9 +2,6 @@
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
-set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
-    WORLD_READ WORLD_EXECUTE)
-
 # The page is written while installing, from the `--help` of the program that was built.
 function(install_man_page program section)
   string(CONFIGURE [[

@@ -87,7 +87,7 @@ def libraries(tmp_path_factory):
 def deb(tmp_path_factory):
     need("dpkg-deb", "dpkg-shlibdeps", "file")
     folder = tmp_path_factory.mktemp("deb")
-    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", folder)
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", folder, umask=0o077)
     (path,) = folder.glob("lastseen_*.deb")
     return path
 
