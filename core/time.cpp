@@ -80,7 +80,11 @@ Time parse_time(std::string_view text, std::string_view field) {
   if (!offset) {
     fail(Fault::kInvalid, "{} is {}, which is ambiguous; add an offset such as Z or +01:00", field, quote(text));
   }
-  return chrono::sys_days(date) + chrono::seconds((hour * 60 + minute) * 60 + second) + fraction - *offset;
+  const Time time = chrono::sys_days(date) + chrono::seconds((hour * 60 + minute) * 60 + second) + fraction - *offset;
+  // Replies are in UTC, and RFC 3339 has four digits for the year.
+  if (time < chrono::sys_days(chrono::year(0) / 1 / 1) || time >= chrono::sys_days(chrono::year(10'000) / 1 / 1))
+    fail(Fault::kInvalid, "{} is {}, which in UTC is outside the years 0000 to 9999", field, quote(text));
+  return time;
 }
 
 std::string format_time(Time time) {

@@ -104,7 +104,7 @@ void check_name(std::string_view name, std::string_view what) {
 
 Field Field::child(const Json& value, const std::string& step) const {
   Field field(value, document_);
-  field.path_ = path_.empty() || step.front() == '[' ? path_ + step : path_ + "." + step;
+  field.path_ = path_.empty() || step.starts_with('[') ? path_ + step : path_ + "." + step;
   return field;
 }
 

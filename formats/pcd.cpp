@@ -138,6 +138,7 @@ class PcdReader {
     if (rest_.size() < 8 || load<std::uint32_t>(rest_.data()) > rest_.size() - 8) bad("is cut off");
     const auto packed = load<std::uint32_t>(rest_.data());
     const auto unpacked = load<std::uint32_t>(rest_.data() + 4);
+    if (packed == 0) bad("is cut off");  // liblzf would read a byte regardless.
     // LZF cannot shrink anything by more than 88 times.
     if (unpacked != count() * point_bytes_ || unpacked / 100 > packed)
       bad("has data of another size than its header says");

@@ -31,6 +31,9 @@ Camera Lens::camera_for(int width, int height, const fs::path& image) const {
   if (!pinhole.allFinite() || pinhole.head<2>().minCoeff() < 2)
     fail(Fault::kInvalid, "{} has the focal lengths {} and {}; they must be in pixels, so it is not calibrated", origin,
          pinhole[0], pinhole[1]);
+  if (pinhole.cwiseAbs().maxCoeff() > 1e6)
+    fail(Fault::kInvalid, "{} has a focal length or a centre of {:g} pixels, which no camera has", origin,
+         pinhole.cwiseAbs().maxCoeff());
   if (std::min(width, height) < 8) fail(Fault::kInvalid, "{} is only {}x{}", printable(image.string()), width, height);
   Eigen::Array2d scale(1, 1);
   if (!size.isZero() && size != Eigen::Vector2i(width, height)) {

@@ -28,8 +28,8 @@ void check_pgm_size(std::string_view bytes, const std::string& name) {
 ColorImage read_map_image(const fs::path& yaml, std::string named) {
   std::ranges::replace(named, '\\', '/');
   fs::path path = yaml.parent_path() / named;
-  if (!fs::exists(path)) path = yaml.parent_path() / path.filename();  // Maps are often copied with the path they had.
-  if (!fs::is_regular_file(path))
+  if (!is_file(path)) path = yaml.parent_path() / path.filename();  // Maps are often copied with the path they had.
+  if (!is_file(path))
     fail(Fault::kInvalid, "{} names the image {}, which is not there", printable(yaml.string()), quote(named));
   const std::string bytes = read_file(path);
   if (bytes.starts_with("P5") || bytes.starts_with("P2") || bytes.starts_with("P6")) {

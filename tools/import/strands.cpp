@@ -104,7 +104,7 @@ Recording open_strands(const fs::path& file, const RecordingOptions& options) {
     if (pose && registered) pose = *first * *pose;
     // Older files hold the path that the cloud had on the robot.
     const fs::path cloud = file.parent_path() / fs::path(view.attribute("filename").value()).filename();
-    if (!pose || !fs::is_regular_file(cloud)) {
+    if (!pose || !is_file(cloud)) {
       recording.skipped[pose ? "whose intermediate cloud is not there" : "whose pose is not finite"] += 1;
       continue;
     }

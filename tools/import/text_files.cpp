@@ -56,6 +56,14 @@ std::vector<double> numbers_in(const std::vector<TextRow>& rows) {
   return numbers;
 }
 
+bool is_file(const fs::path& path) {
+  std::error_code error;
+  const bool found = fs::is_regular_file(path, error);
+  if (error == std::errc::permission_denied)
+    fail(Fault::kSystem, "cannot examine {}: {}", printable(path.string()), error.message());
+  return found;
+}
+
 std::optional<Pose> pose_from(std::vector<double> numbers, std::string_view where) {
   if (numbers.size() == 12) numbers.insert(numbers.end(), {0, 0, 0, 1});
   if (numbers.size() != 16)

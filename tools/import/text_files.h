@@ -24,6 +24,9 @@ struct TextRow {
 std::vector<TextRow> read_rows(const fs::path& path);
 std::vector<double> numbers_in(const std::vector<TextRow>& rows);
 
+/// For a path that a file gives, which may be one that the system refuses, such as one that is too long.
+bool is_file(const fs::path& path);
+
 /// From 16 or 12 numbers; nothing if they are not finite, which is how trackers say that they were lost.
 std::optional<Pose> pose_from(std::vector<double> numbers, std::string_view where);
 /// Throws unless the position is finite and the quaternion has length 1.

@@ -34,6 +34,7 @@ Time read_timestamp(std::string_view given, const std::string& utc_offset, std::
            where, quote(given));
     return *time;
   }
+  if (text.size() > 12 && text[12] == ':') text.insert(11, "0");
   if (text.size() < 16 || text.find_first_not_of("0123456789") != 4) {
     fail(
         Fault::kInvalid,
@@ -42,7 +43,6 @@ Time read_timestamp(std::string_view given, const std::string& utc_offset, std::
   }
   std::replace_if(
       text.begin(), text.begin() + 10, [](char c) { return c == '/' || c == '.'; }, '-');
-  if (text[12] == ':') text.insert(11, "0");
   if (text.size() == 16 || text[16] != ':') text.insert(16, ":00");
   const std::size_t end = std::min(text.find_first_not_of("0123456789:.", 16), text.size());
   std::string zone(trimmed(std::string_view(text).substr(end)));

@@ -35,7 +35,7 @@ std::map<Time, fs::path> read_image_index(const fs::path& index, int& missing) {
   for (auto& [time, row] : read_stamped(index, 2, "timestamp filename")) {
     std::ranges::replace(row.words[1], '\\', '/');
     const fs::path path = index.parent_path() / row.words[1];
-    if (fs::exists(path)) {
+    if (is_file(path)) {
       images[time] = path;
     } else {
       ++missing;
