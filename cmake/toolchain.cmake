@@ -8,6 +8,14 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 # -O3 costs compile time everywhere and pays only in the pixel loops, whose folders ask for it.
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_FLAGS_SANITIZED "-O1 -g1")
+
+if(LASTSEEN_SANITIZERS)
+  add_compile_options(-fsanitize=${LASTSEEN_SANITIZERS} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${LASTSEEN_SANITIZERS})
+  # The sanitizers miss an index that is past the end of a string or a view but inside its allocation.
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+endif()
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)

@@ -5,5 +5,9 @@ lastseen_library(settings
 
 add_executable(lastseend main.cpp)
 # With the heap of a large site, the C library's allocator takes a quarter of the tracker's time.
-target_link_libraries(lastseend PRIVATE external::mimalloc CLI11::CLI11 lastseen::settings spdlog::spdlog)
+# The sanitizers need their own.
+if(NOT LASTSEEN_SANITIZERS)
+  target_link_libraries(lastseend PRIVATE external::mimalloc)
+endif()
+target_link_libraries(lastseend PRIVATE CLI11::CLI11 lastseen::settings spdlog::spdlog)
 install(TARGETS lastseend)

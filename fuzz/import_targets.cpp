@@ -1,0 +1,108 @@
+#include "core/error.h"
+#include "fuzz/target.h"
+#include "tools/import/calibration.h"
+#include "tools/import/layouts.h"
+#include "tools/import/nav2_map.h"
+#include "tools/import/text_files.h"
+#include "tools/import/timestamps.h"
+
+namespace lastseen::fuzz {
+namespace {
+
+void check_time(const std::optional<Time>& time) {
+  if (!time) return;
+  try {
+    require(parse_time(format_time(*time)) == *time, "a time survives being written");
+  } catch (const Error&) {
+    require(false, "a time that was read is written as RFC 3339");
+  }
+}
+
+void check_visits(const std::vector<Recording>& visits) {
+  require(!visits.empty(), "a file without visits is refused");
+  for (const Recording& visit : visits) {
+    check_time(visit.time);
+    require(visit.listing.contains("detections"), "a visit has a list of detections");
+  }
+}
+
+void check_lens(const char* name, std::string_view text) {
+  const Camera camera = read_lens(file_with(name, text)).camera_for(640, 480, "depth.png");
+  require(Eigen::Vector4f(camera.fx, camera.fy, camera.cx, camera.cy).allFinite(), "a camera is finite");
+}
+
+FUZZ_TARGET(timestamp, 20000, "1704096000.25", "1704096000123456789", "20240131080000", "2024/01/31 8:00 UTC+01",
+            "2024-01-31T08:00:00,5") {
+  check_time(read_timestamp(input, "+01:00", "input"));
+}
+
+FUZZ_TARGET(detection_csv, 2000,
+            "A title\ntime,location,x,y,z,label,size_x,size_y,size_z,f0,f1,partial\n"
+            "2024-01-01T08:00:00Z,hall,1,2,0.5,mug,0.1,0.1,0.2,3,4,no\n2024-01-01T08:00:05Z,hall,,,,,,,,,,1\n",
+            "Time (s);Room;Visit;X (mm);Y (mm);feature\r\n12.5;hall;a;1,5;\u22122;\"[1, 2]\"\r\n9;hall;a;3;4;n/a\r\n",
+            "date\ttime\tx\ty\n2024-01-31\t8:00\t1\t2\n", "time (h),x,y\n1704096000,1,2\n") {
+  check_visits(open_detection_csv(file_with("a.csv", input), {.utc_offset = "Z"}));
+}
+
+FUZZ_TARGET(detection_lines, 2000,
+            R"({"time": 1704096000, "location": "hall", "sweep": 1, "x": 1, "y": 2, "z": 3, "label": "mug"})"
+            "\n"
+            R"({"timestamp": "2024-01-01 08:01", "location": 7, "position": [1,2,3], "size": [1,1,1], "feature": [1],)"
+            R"( "partial": true, "other": 0})",
+            R"({"time": 5, "location": "a", "map": "m", "robot": "r", "metadata": {}, "detections": []})") {
+  check_visits(open_detection_lines(file_with("a.jsonl", input), {.utc_offset = "Z"}));
+}
+
+FUZZ_TARGET(tum, 2000,
+            "timestamp tx ty tz qx qy qz qw\n1704096000.0 0 0 0 0 0 0 1\n1704096000.1,1,0,0,0,1,0,0\n"
+            "1704096001 nan 0 0 0 0 0 1\f# freiburg1\n1704096000.05 d.png\n1704096000.11 d.png\n1704096002 e.png\f"
+            "1704096000.06 d.png # colour\n") {
+  file_with("d.png", "");
+  for (const char* name : {"groundtruth.txt", "depth.txt", "rgb.txt"}) file_with(name, take_part(input));
+  check_time(open_tum(scratch(), {}).time);  // Frames are not read, since the input may name any path.
+}
+
+FUZZ_TARGET(pose_matrix, 3000, "1 0 0 2\n0 1 0 3\n0 0 1 4\n0 0 0 1\n", "[0, -1, 0, 2; 1, 0, 0, 3; 0, 0, 1, -1.#INF]") {
+  if (const auto pose = pose_from(numbers_in(read_rows(file_with("pose.txt", input))), "input"))
+    require(pose->linear().isUnitary(1e-6) && pose->translation().allFinite(), "a pose is rigid");
+}
+
+FUZZ_TARGET(calibration_text, 2000, "5.25e2 0 319.5\n0 525 239.5\n0 0 1\n") { check_lens("camera.txt", input); }
+
+FUZZ_TARGET(calibration_json, 2000,
+            R"({"width": 640, "height": 480, "intrinsic_matrix": [525, 0, 0, 0, 525, 0, 319.5, 239.5, 1]})") {
+  check_lens("camera.json", input);
+}
+
+FUZZ_TARGET(calibration_yaml, 2000,
+            "%YAML:1.0\nimage_width: 640\nimage_height: 480\ncamera_matrix:\n  rows: 3\n"
+            "  data: [5.25e2, 0, 3.195e2, 0, 525, 239.5, 0, 0, 1]\ndistortion_model: plumb_bob\n"
+            "distortion_coefficients: [0.1, 0, 0, 0, 0]\n") {
+  check_lens("camera.yaml", input);
+}
+
+FUZZ_TARGET(nav2, 2000,
+            "image: map.pgm\nresolution: 0.05\norigin: [-1, 2, 0]\nnegate: 0\nmode: trinary\noccupied_thresh: 0.65\n"
+            "free_thresh: 0.25\n\fP5\n# a\n2 2\n255\n\x01\xCD\xFE\xFE") {
+  const fs::path yaml = file_with("map.yaml", take_part(input));
+  file_with("map.pgm", input);
+  // Nothing outside the scratch folder is read.
+  if (YamlFile(yaml).text("image").find_first_of("/\\") != std::string::npos) return;
+  const FloorPlan plan = read_nav2_map(yaml).plan;
+  require(plan.width > 0 && plan.height > 0 && plan.origin.allFinite(), "a plan has a size and a place");
+}
+
+FUZZ_TARGET(strands, 3000, R"(<SemanticRoom><RoomStringId>hall</RoomStringId>
+<RoomLogStartTime>2016-Apr-18 14:03:07.123456</RoomLogStartTime><RoomIntermediateClouds>
+<RoomIntermediateCloud filename="/a/c.pcd"><RoomIntermediateCloudTransform><Transform>
+<Translation><x>1</x><y>2</y><z>3</z></Translation><Rotation><w>1</w><x>0</x><y>0</y><z>0</z></Rotation>
+</Transform></RoomIntermediateCloudTransform>
+<RoomIntermediateCloudTransformRegistered Trans_x="0" Trans_y="0" Trans_z="0" Rot_w="1" Rot_x="0" Rot_y="0" Rot_z="0"/>
+<RoomIntermediateRoomCameraParametersCorrected P="525,0,319.5,0,0,525,239.5,0,0,0,1,0"/>
+</RoomIntermediateCloud></RoomIntermediateClouds></SemanticRoom>)") {
+  file_with("c.pcd", "");
+  check_time(open_strands(file_with("room.xml", input), {}).time);
+}
+
+}  // namespace
+}  // namespace lastseen::fuzz
