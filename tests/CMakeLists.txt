@@ -16,7 +16,8 @@ foreach(module IN LISTS modules)
   get_filename_component(name ${module} NAME_WE)
   get_filename_component(folder ${module} DIRECTORY)
   get_filename_component(suite ${folder} NAME)
-  add_test(NAME ${suite}.${name} COMMAND ${LASTSEEN_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider ${module})
+  add_test(NAME ${suite}.${name} COMMAND ${LASTSEEN_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
+                                         -p no:hypothesispytest -p no:schemathesis ${module})
   set_tests_properties(${suite}.${name} PROPERTIES ENVIRONMENT LASTSEEN_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY} TIMEOUT 600
                        SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in")
 endforeach()
