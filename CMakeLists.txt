@@ -29,4 +29,5 @@ endif()
 if(LASTSEEN_BUILD_FUZZERS)
   enable_testing()
 endif()
-add_subdirectory(fuzz)
+# Under another name, since build/fuzz belongs to the preset.
+add_subdirectory(fuzz fuzzers)
