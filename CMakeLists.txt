@@ -2,7 +2,9 @@ cmake_minimum_required(VERSION 3.22)
 project(lastseen VERSION 0.1.0 LANGUAGES CXX)
 
 option(LASTSEEN_BUILD_TESTS "Build the tests" ON)
+option(LASTSEEN_BUILD_FUZZERS "Build the libFuzzer targets, as the fuzz preset does" OFF)
 option(LASTSEEN_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+set(LASTSEEN_SANITIZERS "" CACHE STRING "What to give to -fsanitize=, such as address,undefined")
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
@@ -27,3 +29,8 @@ if(LASTSEEN_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+if(LASTSEEN_BUILD_FUZZERS)
+  enable_testing()
+endif()
+# Under another name, since build/fuzz belongs to the preset.
+add_subdirectory(fuzz fuzzers)
