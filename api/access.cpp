@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <strings.h>
 
+#include "core/error.h"
 #include "core/text.h"
 #include "engine/tokens.h"
 

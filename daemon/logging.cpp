@@ -3,6 +3,7 @@
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 
+#include "core/time.h"
 #include "engine/log.h"
 
 namespace lastseen {

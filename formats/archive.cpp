@@ -107,6 +107,8 @@ std::map<std::string, ImageFile> unpack_archive(const File& source, File& pack, 
     const char* given = archive_entry_pathname(entry);
     const char* link = archive_entry_hardlink(entry);
     const std::string name = path_inside_archive(given != nullptr ? given : "").value_or("");
+    if (archive_entry_size(entry) > limits.body_bytes)
+      fail(Fault::kTooLarge, "the archive unpacks to more than {} bytes (limits.body_bytes)", limits.body_bytes);
     // Even what is of no use is read, so that skipping it cannot inflate without bound.
     const ImageFile file = copy_entry(reader, name, pack, limits, block);
     if (name.empty() || is_resource_fork(name)) continue;

@@ -15,14 +15,15 @@ constexpr std::size_t kMaxNameBytes = 200;
 /// A first pass that builds nothing. The library's own parser has no depth limit and lets a repeated key win.
 class Checker : public Json::json_sax_t {
  public:
-  Checker(std::string_view name, int max_depth) : name_(name), max_depth_(max_depth) {}
+  Checker(std::string_view name, const Limits& limits)
+      : name_(name), max_depth_(limits.json_depth), room_(6 * std::max<std::int64_t>(limits.json_bytes, 1 << 20)) {}
 
-  bool null() override { return true; }
-  bool boolean(bool /*value*/) override { return true; }
-  bool number_integer(number_integer_t /*value*/) override { return true; }
-  bool number_unsigned(number_unsigned_t /*value*/) override { return true; }
-  bool number_float(number_float_t /*value*/, const string_t& /*text*/) override { return true; }
-  bool string(string_t& /*value*/) override { return true; }
+  bool null() override { return take(kValueBytes); }
+  bool boolean(bool /*value*/) override { return take(kValueBytes); }
+  bool number_integer(number_integer_t /*value*/) override { return take(kValueBytes); }
+  bool number_unsigned(number_unsigned_t /*value*/) override { return take(kValueBytes); }
+  bool number_float(number_float_t /*value*/, const string_t& /*text*/) override { return take(kValueBytes); }
+  bool string(string_t& /*value*/) override { return take(kNodeBytes); }
   bool binary(binary_t& /*value*/) override { return true; }
   bool start_object(std::size_t /*size*/) override { return enter(); }
   bool end_object() override { return leave(); }
@@ -31,7 +32,7 @@ class Checker : public Json::json_sax_t {
 
   bool key(string_t& key) override {
     if (!keys_.back().insert(key).second) fail(Fault::kMalformed, "{} gives the key {} twice", name_, quote(key));
-    return true;
+    return take(kNodeBytes);
   }
 
   bool parse_error(std::size_t /*position*/, const std::string& token, const Json::exception& error) override {
@@ -43,7 +44,18 @@ class Checker : public Json::json_sax_t {
   }
 
  private:
+  // Roughly what a parsed value takes in memory.
+  static constexpr int kValueBytes = 24;
+  static constexpr int kNodeBytes = 96;
+
+  bool take(int bytes) {
+    if ((room_ -= bytes) < 0)
+      fail(Fault::kTooLarge, "{} has too many values to hold in memory (limits.json_bytes)", name_);
+    return true;
+  }
+
   bool enter() {
+    take(kNodeBytes);
     keys_.emplace_back();
     if (std::ssize(keys_) > max_depth_) {
       fail(Fault::kInvalid, "{} is nested more than {} deep (limits.json_depth)", name_, max_depth_);
@@ -57,6 +69,7 @@ class Checker : public Json::json_sax_t {
 
   std::string_view name_;
   int max_depth_;
+  std::int64_t room_;
   std::vector<std::set<std::string>> keys_;
 };
 
@@ -86,7 +99,7 @@ Json parse_json(std::string_view text, std::string_view name, const Limits& limi
   if (const auto zero = text.find('\0'); zero != std::string::npos) {
     fail(Fault::kMalformed, "{} is not valid JSON: byte {} is zero", name, zero + 1);
   }
-  Checker checker(name, limits.json_depth);
+  Checker checker(name, limits);
   Json::sax_parse(text, &checker);
   return Json::parse(text);
 }

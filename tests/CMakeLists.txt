@@ -5,6 +5,10 @@ import_libraries(rapidcheck HEADER rapidcheck.h LIBRARIES rapidcheck)
 include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX /faults/)
+add_library(lastseen-faults MODULE faults/injector.cpp)
+set_target_properties(lastseen-faults PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+target_compile_options(lastseen-faults PRIVATE -fno-sanitize=all)
 add_executable(lastseen-tests ${sources})
 target_link_libraries(lastseen-tests PRIVATE GTest::gmock_main external::lzf external::opencv_codecs external::rapidcheck lastseen::perception
                       lastseen::settings lastseen::simulator spdlog::spdlog)

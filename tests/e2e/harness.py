@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import tarfile
+import time
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 from urllib.parse import urlencode
@@ -43,6 +44,19 @@ def pack(files, mode="w"):
     return buffer.getvalue()
 
 
+def resent(files, **fields):
+    """A sweep's archive, with other fields in its manifest."""
+    return pack({**files, "sweep.json": json.dumps(json.loads(files["sweep.json"]) | fields).encode()})
+
+
+def eventually(condition):
+    for _ in range(1500):
+        if condition():
+            return True
+        time.sleep(0.02)
+    return False
+
+
 def run(program, *arguments, expect=0, stream=None, **options):
     command = [BIN / program, *map(str, arguments)]
     result = subprocess.run(command, capture_output=True, text=True, timeout=240, check=False, **options)
@@ -68,6 +82,24 @@ class Daemon:
         self.connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
         self.document = None
         self.document = self.get("/v1/openapi.json")
+
+    def restart(self, **options):
+        self.kill()
+        self.start(**options)
+
+    def settle(self):
+        assert eventually(lambda: self.get("/v1/status")["pending"] == 0), self.log.read_text()
+
+    def story(self, at):
+        """All that it says of objects and sweeps."""
+        self.settle()
+        sweeps = [self.get(f"/v1/sweeps/{sweep['id']}") for sweep in self.get("/v1/sweeps")["items"]]
+        answers = self.get("/v1/where", at=at)["items"]
+        return sweeps, answers, [self.get(f"/v1/objects/{answer['id']}/history") for answer in answers]
+
+    def holds(self, data):
+        """Whether these bytes are in any file of its data folder."""
+        return any(data in path.read_bytes() for path in self.data.rglob("*") if path.is_file())
 
     def kill(self):
         self.process.kill()

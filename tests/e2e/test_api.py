@@ -153,12 +153,14 @@ def test_document_lists_exactly_what_is_served(site):
     examples = {"sweeps": "k0", "locations": "kitchen", "objects": "Red%20mug", "detections": "det_1_1"}
     manual = (ROOT / "docs" / "api.md").read_text()
     for template, operations in site.document["paths"].items():
-        path = re.sub(r"\{\w+\}", examples.get(template.split("/")[2], "1"), template)
+        path = re.sub(r"\{\w+\}", examples.get(f"{template}/".split("/")[2], "1"), template)
         assert site.request("TRACE", path)[0] == 405
         assert set(site.reply.headers["Allow"].lower().split(", ")) == set(operations)
         for method, operation in operations.items():
             assert f"`{method.upper()} {template}`" in manual
             names = [parameter["name"] for parameter in operation["parameters"] if parameter["in"] == "query"]
             assert site.request(method.upper(), path, bogus=1)[1]["detail"].endswith(", ".join(names) or "none")
-        if "get" in operations and not template.endswith(("picture", "cloud", "archive", "search-plan", "search")):
+        if "get" in operations and not template.endswith(
+            ("picture", "cloud", "archive", "search-plan", "search", "stream")
+        ):
             site.get(path)

@@ -3,10 +3,10 @@ import json
 import resource
 import signal
 import socket
-import time
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
-import pytest
-from harness import ROOT, hour, listing, pack, run
+from harness import ROOT, eventually, hour, listing, pack, run
 
 
 def connect(daemon):
@@ -15,14 +15,6 @@ def connect(daemon):
 
 def head(length, extra=""):
     return f"PUT /v1/sweeps/a?wait=true HTTP/1.1\r\nHost: localhost\r\nContent-Length: {length}\r\n{extra}\r\n".encode()
-
-
-def eventually(condition):
-    for _ in range(1200):
-        if condition():
-            return True
-        time.sleep(0.05)
-    return False
 
 
 def test_sigterm_stops_it_cleanly_and_a_restart_carries_on(site):
@@ -65,24 +57,6 @@ def test_settings_come_from_the_file_and_then_from_set(tmp_path):
 
 def test_manual_has_every_setting_and_its_default():
     assert run("lastseend", "--print-settings") in (ROOT / "docs" / "settings.md").read_text()
-
-
-def test_address_beyond_loopback_needs_a_token(tmp_path):
-    assert "server.token_file" in run("lastseend", "--data", tmp_path, "--listen", "0.0.0.0:0", expect=2)
-
-
-def test_token_is_demanded_once_set(start, tmp_path):
-    (tmp_path / "token").write_text("0123456789abcdef0\r\n")
-    daemon = start(f"server.token_file={tmp_path / 'token'}", token="0123456789abcdef0")
-    for wrong in ("", "Bearer ", "Bearer 0123456789abcdef", "Bearer 0123456789abcdef00"):
-        assert daemon.request("GET", "/v1/status", headers={"Authorization": wrong})[0] == 401
-    assert "--token-file" in daemon.cli("status", expect=1)
-    assert "0 sweeps" in daemon.cli("--token-file", tmp_path / "token", "status")
-
-
-@pytest.mark.parametrize("header", [{"Origin": "http://elsewhere.example"}, {"Host": "elsewhere.example"}])
-def test_other_sites_pages_are_refused(daemon, header):
-    assert daemon.request("GET", "/v1/status", headers=header)[0] == 403
 
 
 def test_continue_is_sent_only_for_a_body_that_may_come(daemon):
@@ -138,3 +112,47 @@ def test_full_disk_refuses_the_upload_and_loses_nothing(site, visits):
     assert site.get("/v1/where", at=hour(12)) == before
     resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, (-1, -1))
     assert site.put("a", pack(visits[0]))["state"] == "done"
+
+
+def test_trickling_upload_is_dropped(start):
+    daemon = start("server.timeout_s=0.5")
+    with connect(daemon) as slow:
+        slow.sendall(head(1_000_000))
+        assert eventually(lambda: is_refused(slow))
+
+
+def is_refused(connection):
+    try:
+        connection.sendall(b" ")
+    except OSError:
+        return True
+    return False
+
+
+def test_connections_beyond_the_limit_get_503(start):
+    daemon = start("server.connections=2")
+    with connect(daemon), connect(daemon) as third:
+        third.sendall(b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        reply = third.recv(10_000)
+    assert reply.startswith(b"HTTP/1.1 503")
+    assert b"Retry-After" in reply
+    assert eventually(lambda: daemon.request("GET", "/healthz")[0] == 200)
+
+
+def test_command_waits_as_long_as_retry_after_says(tmp_path):
+    class Busy(BaseHTTPRequestHandler):
+        def do_PUT(self):
+            bodies.append(self.rfile.read(int(self.headers["Content-Length"])))
+            reply = {"id": "a", "state": "done", "detection_count": 0, "warnings": [], "detail": "busy"}
+            self.send_response(429 if len(bodies) == 1 else 200)
+            self.send_header("Retry-After", "1")
+            self.end_headers()
+            self.wfile.write(json.dumps(reply).encode())
+
+    bodies = []
+    (tmp_path / "a.json").write_text(json.dumps(listing(0, "hall")))
+    with HTTPServer(("127.0.0.1", 0), Busy) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        assert "done" in run("lastseen", "--url", f"127.0.0.1:{server.server_port}", "upload", tmp_path / "a.json")
+        server.shutdown()
+    assert bodies == [(tmp_path / "a.json").read_bytes()] * 2

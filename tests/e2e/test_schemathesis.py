@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 import pytest
 from harness import hour
 
-# These could lock the test out, make the daemon contact a made-up URL, or never end.
-LEFT_OUT = ("/v1/tokens", "/v1/webhooks", "/v1/events/stream", "/v1/backup")
+# These could lock the test out, make the daemon contact a made-up URL, never end, or rightly answer 503.
+LEFT_OUT = ("/v1/tokens", "/v1/webhooks", "/v1/events/stream", "/v1/backup", "/readyz")
 # These get a site of their own, or the other routes would find nothing left under the names that they are given.
 REMOVING = ("/discard", "/forget", "/merge", "/rename")
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
@@ -41,11 +41,11 @@ def configuration(site):
 
 @pytest.mark.parametrize("removing", [False, True], ids=["keeping", "removing"])
 def test_no_request_breaks_the_daemon_or_its_document(site, tmp_path, removing):
-    paths = {
-        path: operations
-        for path, operations in site.document["paths"].items()
-        if not path.startswith(LEFT_OUT) and path.endswith(REMOVING) == removing
-    }
+    paths = {}
+    for path, operations in site.document["paths"].items():
+        for method, operation in operations.items():
+            if not path.startswith(LEFT_OUT) and (method == "delete" or path.endswith(REMOVING)) == removing:
+                paths.setdefault(path, {})[method] = operation
     (tmp_path / "openapi.json").write_text(json.dumps({**site.document, "paths": paths}))
     (tmp_path / "schemathesis.toml").write_text(configuration(site))
     command = [sys.executable, "-B", "-m", "schemathesis.cli", "run", "openapi.json", f"--url={site.url}"]

@@ -98,9 +98,8 @@ def test_refusals_are_typed_and_carry_the_detail(client, mug):
         client.where(mug, at=datetime(2024, 1, 1))
 
 
-def test_token_is_sent_and_its_absence_is_told_even_in_a_large_upload(start, tmp_path, monkeypatch):
-    (tmp_path / "token").write_text(token := "0123456789abcdefgh")
-    daemon = start(f"server.token_file={tmp_path / 'token'}", token=token)
+def test_token_is_sent_and_its_absence_is_told_even_in_a_large_upload(daemon, monkeypatch):
+    token = daemon.cli("tokens", "add", "me", "--rights", "admin").strip()
     with pytest.raises(lastseen.Unauthorized, match="Bearer"):
         lastseen.Client(daemon.url).upload(listing(0, metadata={"padding": "x" * 30_000_000}))
     monkeypatch.setenv("LASTSEEN_TOKEN", token)

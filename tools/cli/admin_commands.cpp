@@ -1,5 +1,6 @@
 #include <iostream>
 
+#include "core/error.h"
 #include "core/text.h"
 #include "tools/cli/commands.h"
 #include "tools/client/display.h"

@@ -6,6 +6,7 @@
 
 #include <csignal>
 
+#include "core/error.h"
 #include "core/text.h"
 #include "tools/client/command_line.h"
 

@@ -6,7 +6,7 @@ The names below and those of `lastseen.replies` are the whole public interface.
 from . import replies
 from ._camera import Camera
 from ._client import Client
-from ._errors import ApiError, Busy, Conflict, Error, Invalid, NotFound, Unauthorized, Unreachable
+from ._errors import ApiError, Busy, Conflict, Error, Gone, Invalid, NotFound, Unauthorized, Unreachable
 from ._geometry import pose
 from ._spool import Refused
 from ._sweep import DetectionSweep, Sweep
@@ -20,6 +20,7 @@ __all__ = [
     "Conflict",
     "DetectionSweep",
     "Error",
+    "Gone",
     "Invalid",
     "NotFound",
     "Refused",

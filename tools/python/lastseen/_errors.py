@@ -35,6 +35,10 @@ class NotFound(ApiError):
     """404."""
 
 
+class Gone(ApiError):
+    """410: it was erased or pruned."""
+
+
 class Conflict(ApiError):
     """409: the id or name is in use, or a correction contradicts what is known."""
 

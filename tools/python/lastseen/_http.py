@@ -13,7 +13,7 @@ from datetime import datetime
 from typing import IO, Any
 from urllib.parse import quote, urlencode, urlsplit
 
-from ._errors import ApiError, Busy, Conflict, Invalid, NotFound, Unauthorized, Unreachable
+from ._errors import ApiError, Busy, Conflict, Gone, Invalid, NotFound, Unauthorized, Unreachable
 from ._json import to_json
 from ._text import now, printable, quoted, rfc3339
 
@@ -22,6 +22,7 @@ _ERRORS: dict[int, type[ApiError]] = {
     **dict.fromkeys((401, 403), Unauthorized),
     404: NotFound,
     409: Conflict,
+    410: Gone,
 }
 
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from . import replies
 from ._client import Client
-from ._errors import Busy, Conflict, Error, Invalid
+from ._errors import Busy, Conflict, Error, Gone, Invalid
 from ._spool import Refused, Spool, body_of, id_of
 from ._sweep import DetectionSweep, Sweep
 from ._text import printable, quoted
@@ -158,7 +158,7 @@ class Uploader:
         try:
             with body_of(entry).open("rb") as body:
                 reply = self._transport.put_sweep(id_of(entry), body, wait=True, patience=0)
-        except (Invalid, Conflict) as error:
+        except (Invalid, Conflict, Gone) as error:
             self._set_aside(entry, error.detail)
             return True
         with self._changed:

@@ -1,0 +1,167 @@
+"""Backup, rebuilding, retention and erasing."""
+
+import gzip
+import io
+import itertools
+import shutil
+import sqlite3
+import threading
+from contextlib import closing
+
+import pytest
+from harness import eventually, hour, listing, pack, resent, run
+from PIL import Image
+
+AT = hour(3000)
+
+
+@pytest.fixture
+def home(site, visits):
+    """The site, with a room that a camera saw three times, and a named thing in it."""
+    for index, files in enumerate(visits):
+        sweep = site.put(f"b{index}", resent(files, location="bedroom", time=hour(10 + index)))
+    site.name("Hearing aid", sweep)
+    return site
+
+
+def seal(daemon):
+    for day in (20, 40):
+        daemon.put(f"later{day}", listing(24 * day, "kitchen", (3, 3, -10)))
+
+
+def test_backup_taken_during_uploads_restores_to_equal_answers(home, start, tmp_path):
+    def keep_uploading():
+        for index in range(40):
+            home.put(f"more{index}", listing(20 + index, "office", (12, 2, 10)))
+
+    uploads = threading.Thread(target=keep_uploading)
+    uploads.start()
+    home.cli("backup", tmp_path / "backup.tar")
+    uploads.join()
+    (tmp_path / "backup.tgz").write_bytes(gzip.compress((tmp_path / "backup.tar").read_bytes(), 1))
+
+    restored = start()
+    restored.kill()
+    assert "not empty" in run("lastseen", "restore", tmp_path / "backup.tgz", "--data", restored.data, expect=1)
+    shutil.rmtree(restored.data)
+    assert "restored" in run("lastseen", "restore", tmp_path / "backup.tgz", "--data", restored.data)
+    restored.start()
+    for index in range(40):
+        restored.put(f"more{index}", listing(20 + index, "office", (12, 2, 10)))
+    assert restored.story(AT) == home.story(AT)
+    assert restored.get("/v1/sweeps/b1/archive") == home.get("/v1/sweeps/b1/archive")
+
+
+@pytest.mark.parametrize("kept", [100, 0.5, 0.98])
+def test_backup_that_is_cut_off_is_refused(home, tmp_path, kept):
+    whole = home.get("/v1/backup")
+    (tmp_path / "cut.tar").write_bytes(whole[: kept if kept > 1 else int(len(whole) * kept) // 512 * 512])
+    assert "cut off" in run("lastseen", "restore", tmp_path / "cut.tar", "--data", tmp_path / "new", expect=1)
+    assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize("sealed", [False, True])
+def test_rebuild_keeps_answers_ids_and_names_and_sends_no_event(home, sealed):
+    home.cli("here", "Red mug", "kitchen", "--at", hour(13))
+    if sealed:
+        seal(home)
+    before = home.story(AT), home.get("/v1/events")
+    assert home.cli("rebuild") == "Rebuilt.\n"
+    assert (home.story(AT), home.get("/v1/events")) == before
+
+
+def test_newer_format_is_refused_untouched(site):
+    site.kill()
+    with closing(sqlite3.connect(site.data / "lastseen.db")) as database:
+        database.execute("PRAGMA user_version = 999")
+    before = {path: path.read_bytes() for path in site.data.rglob("*") if path.is_file()}
+    assert "upgrade lastseen" in run("lastseend", *site.arguments, expect=2)
+    assert {path: path.read_bytes() for path in site.data.rglob("*") if path.is_file()} == before
+
+
+@pytest.mark.parametrize("setting", ["retention.image_days=3", "retention.image_gb=0"])
+def test_pruning_spares_what_is_needed_and_changes_no_answer(start, visits, setting):
+    pruning, keeping = start("engine.horizon_days=1", setting), start("engine.horizon_days=1")
+    for day in [*range(9), 9.5, 9]:
+        for daemon in (pruning, keeping):
+            daemon.put(day, resent(visits[int(day) % 3], time=hour(24 * day)))
+    assert pruning.story(AT)[1] == keeping.story(AT)[1]
+    images = [sweep["images"] for sweep in pruning.get("/v1/sweeps")["items"]]
+    assert (images[:3], images[-3:]) == (["all"] * 3, ["pruned"] * 3)
+    assert pruning.get("/v1/disk")["image_bytes"] == sum(f.stat().st_size for f in (pruning.data / "images").iterdir())
+    assert pruning.request("GET", "/v1/sweeps/0/picture")[0] == 410
+    assert not any(sweep["warnings"] for sweep in pruning.story(AT)[0])
+    for thing in pruning.get("/v1/objects")["items"]:
+        assert pruning.get(pruning.get(f"/v1/objects/{thing['id']}/history")["items"][-1]["picture"])
+
+
+@pytest.mark.parametrize("from_the_start", [True, False])
+def test_private_location_keeps_no_colour_frame(daemon, visits, from_the_start):
+    if from_the_start:
+        daemon.cli("locations", "privacy", "bedroom", "--color", "discard", "--new")
+    for index in (0, 2):
+        daemon.put(index, resent(visits[index], location="bedroom"))
+    daemon.cli("locations", "privacy", "bedroom", "--color", "discard")
+    assert not any(daemon.holds(data[1000:1100]) for name, data in visits[2].items() if name.endswith(".jpg"))
+    assert daemon.holds(visits[2]["3.depth.png"])
+    pictures = [thing["picture"] for thing in daemon.get("/v1/objects")["items"] if thing["picture"]]
+    assert pictures
+    assert all(is_masked(daemon.get(picture)) for picture in pictures)
+
+    daemon.cli("rebuild")
+    assert all(is_masked(daemon.get(picture)) for picture in pictures)
+    assert daemon.put(1, resent(visits[1], location="bedroom"))["warnings"] == []
+    assert "All is sound" in run("lastseen", "verify", "--data", daemon.data)
+
+
+def is_masked(jpeg):
+    image = Image.open(io.BytesIO(jpeg))
+    corners = itertools.product((0, image.width - 1), (0, image.height - 1))
+    return any(max(abs(value - 128) for value in image.getpixel(corner)) < 25 for corner in corners)
+
+
+@pytest.mark.parametrize("sealed", [False, True])
+def test_erased_sweep_is_gone_and_names_outlast_it(home, visits, sealed):
+    if sealed:
+        seal(home)
+    assert "--yes" in home.cli("erase", "sweep", "b1", expect=2)
+    for sweep in ("b1", "k0"):
+        home.cli("erase", "sweep", sweep, "--yes")
+    assert not home.holds(visits[1]["3.depth.png"][500:600])
+    assert home.request("GET", "/v1/sweeps/b1")[0] == home.request("PUT", "/v1/sweeps/b1", pack(visits[1]))[0] == 410
+    assert home.get("/v1/status")["sweeps"] == len(home.story(AT)[0])
+    assert home.get("/v1/objects/Red%20mug")["last_seen"]["location"] == "office"
+    assert home.get("/v1/objects/Hearing%20aid")["last_seen"]["location"] == "bedroom"
+    assert home.put("b3", resent(visits[0], location="bedroom", time=hour(2000)))["warnings"] == []
+    assert "All is sound" in run("lastseen", "verify", "--data", home.data)
+
+
+@pytest.mark.parametrize("sealed", [False, True])
+def test_erased_object_leaves_no_trace_and_is_not_found_again(home, visits, sealed):
+    if sealed:
+        seal(home)
+    thing = home.get("/v1/objects/Hearing%20aid")
+    picture = home.get(thing["picture"])
+    others = {other["id"] for other in home.get("/v1/objects")["items"]} - {thing["id"]}
+    assert home.holds(picture[-100:])
+    home.cli("erase", "object", "Hearing aid", "--yes")
+    assert not home.holds(b"Hearing aid")
+    assert not home.holds(picture[-100:])
+    home.cli("rebuild")
+    home.put("b3", resent(visits[2], location="bedroom", time=hour(2000)))
+    assert {other["id"] for other in home.get("/v1/objects")["items"]} == others
+    assert thing["id"] not in {event["object"] for event in home.get("/v1/events")["items"]}
+
+
+def test_erased_location_takes_all_that_was_seen_only_there(home, visits):
+    home.cli("here", "Red mug", "bedroom", "--at", hour(13))
+    home.cli("rules", "add", "unseen", "--location", "bedroom", "--unswept", "1d")
+    assert eventually(lambda: home.get("/v1/events", type="alert")["items"])
+    home.cli("erase", "location", "bedroom", "--yes")
+    assert not home.holds(b"bedroom")
+    assert not home.holds(b"Hearing aid")
+    assert list((home.data / "images").iterdir()) == []
+    assert {thing["name"] for thing in home.get("/v1/objects")["items"]} == {"Red mug", None}
+    assert home.get("/v1/events")["items"]
+    assert home.request("PUT", "/v1/sweeps/b0", pack(visits[0]))[0] == 410
+    assert home.put("anew", resent(visits[0], location="bedroom", time=hour(20)))["state"] == "done"
