@@ -20,6 +20,16 @@ ObjectId object_to_erase(Engine& engine, const std::string& reference) {
   return object != nullptr ? object->id : queries.object(reference).id;
 }
 
+/// A slip must not take the whole that a location was merged into.
+LocationId location_to_erase(Engine& engine, const std::string& name) {
+  const Queries queries(engine);
+  const Location& head = queries.location(name);
+  if (queries.atlas().named(name).id != head.id)
+    fail(Fault::kConflict, "{} has been merged into {}; erase that to erase both, or else erase single sweeps",
+         quote(name), quote(head.name));
+  return head.id;
+}
+
 Response post_privacy(Engine& engine, const Request& request) {
   const Json document = body_json(request, engine);
   const Field body(document, "the body");
@@ -62,7 +72,7 @@ void add_admin_routes(std::vector<Route>& routes, Engine& engine) {
         [&engine](const Request& request) { return object_to_erase(engine, request.captured[0]); });
   chore("DELETE", "/v1/locations/{name}", "eraseLocation", "Erase a location for good, with all its sweeps.",
         Chore::kEraseLocation,
-        [&engine](const Request& request) { return Queries(engine).location(request.captured[0]).id; });
+        [&engine](const Request& request) { return location_to_erase(engine, request.captured[0]); });
   chore("POST", "/v1/rebuild", "rebuild", "Derive all beliefs again from the log.", Chore::kRebuild,
         [](const Request& /*request*/) { return 0; });
   routes.push_back(

@@ -50,8 +50,14 @@ Rule read_rule(Engine& engine, const Request& request) try {
 }
 
 Response put_rule(Engine& engine, const Request& request) {
-  const Rule rule = read_rule(engine, request);
-  engine.edit([&](Database& database) { save_rule(database, rule); });
+  Rule rule = read_rule(engine, request);
+  engine.edit([&](Database& database) {
+    // An alert that is out still gets its all-clear.
+    for (const Rule& old : all_rules(database)) {
+      if (old.name == rule.name) rule.firing_since = old.firing_since;
+    }
+    save_rule(database, rule);
+  });
   return json_response(rule_json(Queries(engine), rule));
 }
 

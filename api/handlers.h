@@ -19,6 +19,9 @@ void add_floor_plan_routes(std::vector<Route>& routes, Engine& engine);
 void add_object_routes(std::vector<Route>& routes, Engine& engine);
 void add_correction_routes(std::vector<Route>& routes, Engine& engine);
 void add_search_routes(std::vector<Route>& routes, Engine& engine);
+void add_insight_routes(std::vector<Route>& routes, Engine& engine);
+void add_view_routes(std::vector<Route>& routes, Engine& engine);
+void add_console_routes(std::vector<Route>& routes);
 void add_advice_routes(std::vector<Route>& routes, Engine& engine);
 
 extern const Parameter kAt;

@@ -109,7 +109,8 @@ Response post_object(Engine& engine, const Request& request) {
     const Queries queries(engine);
     if (!find_correction(queries.database(), receipt.correction)) {
       fail(Fault::kInvalid,
-           "the sweep has no depth readings in those pixels or at that position, or what is there has another name");
+           "the sweep has no depth readings in those pixels or at that position, or what is there has another name "
+           "or was erased");
     }
     Response response = json_response(object_json(queries, queries.object(name)), 201);
     response.headers["Location"] = "/v1/objects/" + percent_encode(name);

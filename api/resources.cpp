@@ -116,6 +116,10 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
           {"label", text_or_null(detection.label)},
           {"object", attribution.object ? Json(object_id_text(*attribution.object)) : Json()},
           {"name", name_of(queries, attribution.object)},
+          {"title", title_of(queries, attribution.object.value_or(0))},
+          {"picture", has_picture(queries.database(), detection.stay)
+                          ? picture_path(DetectionId{record.sweep, detection.stay})
+                          : Json()},
           {"probability", rounded(attribution.probability)}};
 }
 

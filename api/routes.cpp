@@ -15,6 +15,8 @@ std::vector<Route> make_routes(Engine& engine, const Metrics& metrics) {
   add_search_routes(routes, engine);
   add_correction_routes(routes, engine);
   add_advice_routes(routes, engine);
+  add_insight_routes(routes, engine);
+  add_view_routes(routes, engine);
   add_event_routes(routes, engine);
   add_alert_routes(routes, engine);
   add_token_routes(routes, engine);
@@ -26,6 +28,7 @@ std::vector<Route> make_routes(Engine& engine, const Metrics& metrics) {
                     .reply = "application/json",
                     .rights = 0});
   routes.back().handler = [document = json_response(openapi_document(routes))](Request&) { return document; };
+  add_console_routes(routes);
   return routes;
 }
 

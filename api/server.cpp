@@ -192,11 +192,12 @@ class Connection {
     const bool reads = route.method == "GET" || route.only_reads;
     const std::function<Response()> handler = [&] {
       if (!reads) work_in_background();
-      return route.handler(request);
+      Response made = route.handler(request);
+      request.body_file.reset();  // Deleting a large file would hold up the server's own thread.
+      return made;
     };
     Response response = co_await run_on(reads ? shared_.readers : shared_.writers, handler);
     if (!response.await) co_return response;
-    request.body_file.reset();
     held.add(-std::ssize(std::exchange(request.body, {})));
     co_await wait_for(response.await);
     co_return co_await run_on(shared_.readers, response.then);
@@ -285,6 +286,7 @@ class Connection {
     for (const auto& [name, value] : response.headers) message.set(name, value);
     message.keep_alive(keep_open);
     message.prepare_payload();
+    if (response.status == 304) message.erase(http::field::content_length);
     if (response.file) message.content_length(response.file->size());
     if (head_only) message.body().clear();
     if (response.stream) message.chunked(true);

@@ -24,6 +24,7 @@ Json models_json(const Describer& describer, Database& database) {
 Response get_status(Engine& engine) {
   const Engine::Progress progress = engine.progress();
   const Queries queries(engine);
+  const auto oldest = oldest_sweep_time(queries.database());
   const auto newest = newest_sweep_time(queries.database());
   return json_response({{"version", LASTSEEN_VERSION},
                         {"pending", progress.pending},
@@ -36,6 +37,8 @@ Response get_status(Engine& engine) {
                         {"sweeps", count_all_sweeps(queries.database())},
                         {"failed_sweeps", count_sweeps(queries.database(), SweepState::kFailed)},
                         {"held_sweeps", count_sweeps(queries.database(), SweepState::kHeld)},
+                        {"revision", progress.reflected},
+                        {"oldest_sweep", oldest ? Json(format_time(*oldest)) : Json()},
                         {"newest_sweep", newest ? Json(format_time(*newest)) : Json()}});
 }
 
@@ -45,6 +48,20 @@ Json disk_json(const Queries& queries, const EngineOptions& options) {
           {"image_bytes", image_bytes(queries.database())},
           {"image_budget_bytes", std::llround(1e9 * options.image_gb)},
           {"free_bytes", fs::space(folder).available}};
+}
+
+Response get_robots(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  std::vector<SweepRecord> sweeps = latest_by_robot(queries.database());
+  if (const auto after = request.text("cursor"))
+    std::erase_if(sweeps, [&](const SweepRecord& sweep) { return "@" + sweep.robot <= *after; });
+  return page(
+      request, sweeps,
+      [&](const SweepRecord& sweep) {
+        return Json{{"name", sweep.robot.empty() ? Json() : Json(sweep.robot)},
+                    {"last_sweep", sweep_summary_json(queries, sweep)}};
+      },
+      [](const SweepRecord& sweep) { return "@" + sweep.robot; });
 }
 
 Response get_readiness(Engine& engine) {
@@ -117,6 +134,13 @@ void add_status_routes(std::vector<Route>& routes, Engine& engine, const Metrics
                     .summary = "What the data folder takes, and the room that is left.",
                     .reply = "Disk",
                     .handler = [&](Request&) { return json_response(disk_json(Queries(engine), engine.options())); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/robots",
+                    .id = "listRobots",
+                    .summary = "The robots that have sent sweeps, each with its latest.",
+                    .parameters = paged({}),
+                    .reply = "list:Robot",
+                    .handler = [&](Request& request) { return get_robots(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/healthz",
                     .id = "getHealth",

@@ -34,16 +34,17 @@ void check_rules(Engine& engine, Time at) {
   std::vector<std::pair<Rule, Event>> changes;
   if (const Queries queries(engine); !rebuilding_until(queries.database())) {
     for (Rule& rule : all_rules(queries.database())) {
-      const std::optional<double> reading = reading_of(queries, rule, at);
+      const double reading = reading_of(queries, rule, at).value_or(0);
+      const Object* subject = subject_of(queries, rule);
       // An alert about an object lasts until it is clearly back, so that it does not flicker.
       const double bar = rule.firing_since && rule.object != 0 ? rule.threshold / 2 : rule.threshold;
-      if (!reading || (*reading >= bar) == rule.firing_since.has_value()) continue;
+      if ((reading >= bar) == rule.firing_since.has_value()) continue;
       rule.firing_since = rule.firing_since ? std::nullopt : std::optional(at);
       changes.emplace_back(rule, Event{.kind = rule.firing_since ? EventKind::kAlert : EventKind::kAllClear,
                                        .time = at,
-                                       .object = rule.object != 0 ? subject_of(queries, rule)->id : 0,
+                                       .object = subject != nullptr ? subject->id : rule.object,
                                        .location = rule.location,
-                                       .probability = rule.object != 0 ? *reading : 1,
+                                       .probability = rule.object != 0 ? reading : 1,
                                        .rule = rule.name});
     }
   }

@@ -97,7 +97,7 @@ void bind_pointings(Database& database, const SweepRecord& sweep, const Changes&
   for (Statement& statement : pointings_in(database, sweep.number)) {
     const auto found = changes.pointed.find(statement.id);
     const auto another_name = [&](const Statement& other) { return !other.tag.empty() && other.tag != statement.tag; };
-    if (found != changes.pointed.end() &&
+    if (found != changes.pointed.end() && find_stay(database, found->second) &&
         std::ranges::none_of(statements_about(database, found->second), another_name)) {
       statement.stay = found->second;
       update_statement(database, statement);

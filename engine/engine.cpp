@@ -222,7 +222,7 @@ bool Engine::reflects(Ticket ticket) const {
 
 Engine::Progress Engine::progress() const {
   const std::scoped_lock lock(mutex_);
-  return {accepted_ - reflected_, fault_};
+  return {accepted_ - reflected_, reflected_, fault_};
 }
 
 void Engine::work() {
@@ -290,16 +290,14 @@ void Engine::track() {
   }
 }
 
+// A chore takes two turns, each of which is committed by itself.
 void Engine::do_chore(const Chore& chore) {
-  Census before;
-  if (!chore.begun) {
-    edit([&](Database& database) { before = begin_chore({database, published_, Atlas(database), options_}, chore); });
-    working_.reset();
-    advance();
-  }
-  if (stopping_) return;
-  edit([&](Database& database) { finish_chore({database, published_, Atlas(database), options_}, chore, before); });
-  store_.empty_log();
+  edit([&](Database& database) {
+    (chore.census ? finish_chore : begin_chore)({database, published_, Atlas(database), options_}, chore);
+  });
+  if (chore.census) return store_.empty_log();
+  working_.reset();
+  advance();
 }
 
 void Engine::finish_round(Ticket ticket, const std::string& fault) {

@@ -68,6 +68,7 @@ class Engine {
 
   struct Progress {
     std::int64_t pending = 0;
+    Ticket reflected = 0;
     std::string fault;  ///< Why the worker cannot go on, such as a full disk. It keeps trying.
   };
   Progress progress() const;

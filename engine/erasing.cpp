@@ -1,50 +1,38 @@
 #include "engine/erasing.h"
 
+#include "engine/anchoring.h"
+#include "engine/binding.h"
 #include "engine/detection_step.h"
 #include "engine/history.h"
 #include "engine/horizon.h"
 #include "engine/lookup.h"
 #include "formats/digest.h"
+#include "storage/beliefs.h"
 #include "storage/corrections.h"
 #include "storage/erasure.h"
 #include "storage/memories.h"
 #include "storage/names.h"
-#include "storage/rules.h"
 #include "storage/statements.h"
 
 namespace lastseen {
 
 namespace {
 
-/// A name that was given in a sweep passes to its object's first sighting in one that is not to be erased.
-void move_names_out_of(const Desk& desk, const std::set<SweepNumber>& sweeps) {
-  for (const auto& [tag, id] : desk.belief.names()) {
-    for (Statement& statement : statements_tagged(desk.database, tag)) {
-      if (!sweeps.contains(statement.sweep) && !sweeps.contains(statement.acts_at)) continue;
-      for (const Attributed& sighting :
-           sightings_of(desk.database, desk.atlas, desk.belief, *desk.belief.find(desk.belief.survivor_of(id)))) {
-        const auto record = find_detection(desk.database, sighting.record.sweep, sighting.record.detection.stay);
-        if (!record || record->role != Role::kInOwnSweep || sweeps.contains(record->sweep)) continue;
-        remove_statement(desk.database, statement.id);
-        add_statement(desk.database, {statement.id,
-                                      Statement::kName,
-                                      tag,
-                                      record->sweep,
-                                      record->detection.position,
-                                      record->detection.size,
-                                      {},
-                                      record->detection.stay,
-                                      record->sweep});
-        break;
-      }
-    }
+/// Those that were undone act on nothing, but still hold a name. One that pointed no longer says at what.
+void drop_undone_names(Database& database, const std::function<bool(const DetectionId&)>& is_erased) {
+  for (const CorrectionRecord& record : all_corrections(database)) {
+    const auto detection = parse_detection_id(record.detection);
+    if (record.undone &&
+        (detection ? is_erased(*detection) : record.said.kind == CorrectionKind::kName && !record.timed))
+      remove_correction(database, record.said.id);
   }
 }
 
-void erase_sweep(const Desk& desk, SweepNumber number) {
+void erase_sweep(const Desk& desk, SweepNumber number, Census& census) {
   std::optional<SweepRecord> sweep = find_sweep(desk.database, number);
   if (!sweep) return;
-  move_names_out_of(desk, {number});
+  census.objects = anchor_elsewhere(desk, {number});
+  drop_undone_names(desk.database, [&](const DetectionId& id) { return id.sweep == number; });
   if (sweep->frame_count > 0 && sweep->time >= settled_before(desk.database)) roll_back(desk.database, *sweep);
   const std::vector<StayId> gone = delete_sweep(desk.database, *sweep, sha256_of(sweep->id));
   edit_memories(desk.database, sweep->location, [&](LocationMemory& memory) {
@@ -79,10 +67,18 @@ void erase_object(const Desk& desk, ObjectId id) {
   const auto means_it = [&](const ObjectReference& reference) {
     return ids.contains(reference.id) || tags.contains(reference.name);
   };
-  for (const CorrectionRecord& record : all_corrections(desk.database)) {
-    if (means_it(record.said.object) || means_it(record.said.into) || tags.contains(record.said.name))
+  for (CorrectionRecord& record : all_corrections(desk.database)) {
+    if (record.said.kind == CorrectionKind::kSplit && means_it(record.said.object) && !record.undone) {
+      // What was split from it is another object, which this correction still keeps apart and names.
+      record.said.object = {};
+      record.object_name.clear();
+      update_correction(desk.database, record);
+    } else if (means_it(record.said.object) || means_it(record.said.into) || tags.contains(record.said.name)) {
       remove_correction(desk.database, record.said.id);
+    }
   }
+  drop_undone_names(desk.database,
+                    [&](const DetectionId& detection) { return !find_stay(desk.database, detection.stay); });
   for (const std::string& tag : tags) remove_name(desk.database, tag);
 }
 
@@ -90,7 +86,7 @@ std::vector<LocationId> family_if_known(const Atlas& atlas, LocationId id) {
   return std::ranges::count(atlas.locations(), id, &Location::id) > 0 ? atlas.family_of(id) : std::vector<LocationId>();
 }
 
-void erase_location(const Desk& desk, const Chore& chore) {
+void erase_location(const Desk& desk, const Chore& chore, Census& census) {
   const std::vector<LocationId> family = family_if_known(desk.atlas, chore.subject);
   std::set<SweepNumber> sweeps;
   for (const LocationId id : family) {
@@ -99,7 +95,8 @@ void erase_location(const Desk& desk, const Chore& chore) {
       if (sweep.number <= chore.last_sweep) sweeps.insert(sweep.number);
     }
   }
-  move_names_out_of(desk, sweeps);
+  census.objects = anchor_elsewhere(desk, sweeps);
+  drop_undone_names(desk.database, [&](const DetectionId& id) { return sweeps.contains(id.sweep); });
   for (const LocationId id : family) {
     // Sweeps that came after the request start the location anew.
     for (const SweepRecord& sweep : list_sweeps(desk.database, {.location = id}, std::nullopt, -1)) {
@@ -123,33 +120,36 @@ void refuse_if_erased(Database& database, std::string_view sweep_id) {
     fail(Fault::kGone, "sweep {} has been erased for good, and must not be sent again", quote(sweep_id));
 }
 
-Census begin_chore(const Desk& desk, const Chore& chore) {
+void begin_chore(const Desk& desk, const Chore& chore) {
   Census census;
-  for (const auto& [tag, id] : desk.belief.names()) census.tags.insert(tag);
-  for (const auto& [id, entry] : desk.belief.objects()) census.objects.insert(id);
-  if (chore.kind == Chore::kRebuild) detect_again_from(desk.database, sealed_before(desk.database, desk.options));
-  if (chore.kind == Chore::kEraseSweep) erase_sweep(desk, chore.subject);
+  if (chore.kind == Chore::kRebuild) {
+    detect_again_from(desk.database, sealed_before(desk.database, desk.options));
+  } else {
+    for (const auto& [tag, id] : desk.belief.names()) census.tags.push_back(tag);
+  }
+  if (chore.kind == Chore::kEraseSweep) erase_sweep(desk, chore.subject, census);
   if (chore.kind == Chore::kEraseObject) erase_object(desk, chore.subject);
-  if (chore.kind == Chore::kEraseLocation) erase_location(desk, chore);
+  if (chore.kind == Chore::kEraseLocation) erase_location(desk, chore, census);
   rebuild_beliefs(desk.database);
-  mark_begun(desk.database, chore);
-  return chore.kind == Chore::kRebuild ? Census() : census;
+  mark_begun(desk.database, chore, census);
 }
 
-void finish_chore(const Desk& desk, const Chore& chore, const Census& before) {
+void finish_chore(const Desk& desk, const Chore& chore) {
   Database& database = desk.database;
-  std::set<ObjectId> ruled;  // A rule follows a named object to another id.
-  for (const Rule& rule : all_rules(database)) {
-    if (desk.belief.names().contains(rule.tag)) ruled.insert(rule.object);
-  }
-  for (const ObjectId id : before.objects) {
-    if (desk.belief.find(id) == nullptr && !ruled.contains(id)) delete_traces_of(database, id);
+  const Census before = chore.census.value_or(Census());
+  for (const auto& [id, stay] : before.objects) {
+    if (desk.belief.find(id) != nullptr) continue;
+    const std::vector<Claim> claims = claims_on(database, present_stay(database, stay).value_or(0));
+    claims.empty() ? delete_traces_of(database, id) : pass_traces(database, id, claims.front().object);
   }
   const auto is_lost = [&](const std::string& tag) {
-    return before.tags.contains(tag) && !desk.belief.names().contains(tag);
+    return !desk.belief.names().contains(tag) && std::ranges::binary_search(before.tags, tag);
   };
   for (const CorrectionRecord& record : all_corrections(database)) {
-    if (is_lost(record.said.name) || is_lost(record.said.object.name) || is_lost(record.said.into.name))
+    const bool of_nothing = record.timed &&
+                            std::ranges::count(before.objects, std::pair(record.said.object.id, StayId{0})) > 0 &&
+                            desk.belief.find(record.said.object.id) == nullptr;
+    if (of_nothing || is_lost(record.said.name) || is_lost(record.said.object.name) || is_lost(record.said.into.name))
       remove_correction(database, record.said.id);
   }
   for (const std::string& tag : before.tags) {

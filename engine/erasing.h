@@ -1,7 +1,5 @@
 #pragma once
 
-#include <set>
-
 #include "engine/desk.h"
 #include "storage/chores.h"
 
@@ -10,16 +8,10 @@ namespace lastseen {
 /// Throws for the id of a sweep that was erased.
 void refuse_if_erased(Database& database, std::string_view sweep_id);
 
-/// The names and objects that a belief had.
-struct Census {
-  std::set<std::string> tags;
-  std::set<ObjectId> objects;
-};
-
 /// The first half of a chore: it changes the log, and has the belief rebuilt. The desk's belief must be up to date.
-Census begin_chore(const Desk& desk, const Chore& chore);
+void begin_chore(const Desk& desk, const Chore& chore);
 
 /// The second half, with the belief that came of it: it removes what that no longer refers to.
-void finish_chore(const Desk& desk, const Chore& chore, const Census& before);
+void finish_chore(const Desk& desk, const Chore& chore);
 
 }  // namespace lastseen

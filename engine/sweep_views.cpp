@@ -155,6 +155,32 @@ std::string SweepViews::overview() const {
   return encode_png(sheet);
 }
 
+SweepViews::TopView SweepViews::top_view() && {
+  constexpr double kReachM = 12;
+  marks_.clear();
+  const Vec3 eye = map_from_local_ * frames_.front().map_from_camera.translation();
+  std::vector<ColoredPoint> points = cloud();
+  std::erase_if(points, [&](const ColoredPoint& point) {
+    return point.position.z() > eye.z() + 0.3 || (point.position - eye).norm() > kReachM;
+  });
+  std::ranges::sort(points, {}, [](const ColoredPoint& point) { return point.position.z(); });
+  Eigen::AlignedBox2d bounds(eye.head<2>());
+  for (const ColoredPoint& point : points) bounds.extend(point.position.head<2>());
+
+  const double cell = std::clamp(bounds.sizes().maxCoeff() / 200, 0.02, 0.05);
+  const Eigen::Vector2i size = (bounds.sizes() / cell).cast<int>().array() + 2;
+  ColorImage image(size.x(), size.y());
+  for (const ColoredPoint& point : points) {
+    const Eigen::Vector2i at = ((point.position.head<2>() - bounds.min()) / cell).cast<int>();
+    // Four pixels each close the gaps between far points.
+    for (int i = 0; i < 4; ++i)
+      image(at.x() + i % 2, size.y() - 1 - at.y() - i / 2) = {std::max<std::uint8_t>(point.color[0], 1), point.color[1],
+                                                              point.color[2]};
+  }
+  const Vec2 corner = bounds.min().array() - cell / 2;
+  return {encode_png(image), {corner, corner + cell * size.cast<double>()}};
+}
+
 std::vector<ColoredPoint> SweepViews::cloud() const {
   std::vector<ColoredPoint> points;
   std::unordered_set<std::uint64_t> taken;

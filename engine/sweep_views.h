@@ -29,6 +29,13 @@ class SweepViews {
   /// A point for about every 2 cm, on the map.
   std::vector<ColoredPoint> cloud() const;
 
+  struct TopView {
+    std::string png;  ///< Black where nothing was seen.
+    Eigen::AlignedBox2d bounds;
+  };
+  /// What lies below the camera, from above and without marks.
+  TopView top_view() &&;
+
  private:
   struct Mark {
     std::string label;

@@ -59,6 +59,11 @@ void delete_stay(Database& database, StayId stay) {
   database.run("DELETE FROM stays WHERE id = ?", stay);
 }
 
+void pass_traces(Database& database, ObjectId object, ObjectId heir) {
+  database.run("UPDATE events SET object = ? WHERE object = ?", heir, object);
+  database.run("UPDATE rules SET object = ? WHERE object = ?", heir, object);
+}
+
 void delete_traces_of(Database& database, ObjectId object) {
   database.run("DELETE FROM events WHERE object = ?", object);
   database.run("DELETE FROM rules WHERE object = ?", object);

@@ -16,6 +16,8 @@ std::vector<StayId> delete_sweep(Database& database, const SweepRecord& sweep, c
 /// not found again in the same images.
 void delete_stay(Database& database, StayId stay);
 
+/// Gives an object's events and rules to the id that it goes by now.
+void pass_traces(Database& database, ObjectId object, ObjectId heir);
 /// Its events and rules.
 void delete_traces_of(Database& database, ObjectId object);
 

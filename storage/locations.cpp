@@ -71,10 +71,13 @@ void set_keeps_color(Database& database, LocationId id, bool keeps) {
 
 void remove_location(Database& database, LocationId id) {
   new_atlas_version(database);
-  for (const char* table : {"former_names", "map_moves", "rules"})
-    database.run(fmt::format("DELETE FROM {} WHERE location = ?", table), id);
+  database.run("DELETE FROM rules WHERE location = ?", id);
   database.run("DELETE FROM events WHERE location = ?", id);
   database.run("UPDATE events SET origin = NULL WHERE origin = ?", id);
+  database.run("UPDATE locations SET outline = NULL, sight = NULL WHERE id = ?", id);
+  if (database.one<int>("SELECT keeps_color FROM locations WHERE id = ?", id) == 0) return;
+  for (const char* table : {"former_names", "map_moves"})
+    database.run(fmt::format("DELETE FROM {} WHERE location = ?", table), id);
   database.run("UPDATE locations SET merged_into = NULL WHERE merged_into = ?", id);
   database.run("DELETE FROM locations WHERE id = ?", id);
 }

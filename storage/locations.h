@@ -43,7 +43,8 @@ void rename_location(Database& database, const LocationRecord& location, const s
 void merge_location(Database& database, LocationId part, LocationId into);
 void add_map_move(Database& database, const MapMove& move);
 
-/// With its former names, map moves, rules and events. It must have no sweep left.
+/// With its former names, map moves, rules and events. It must have no sweep left. One that keeps no colour keeps its
+/// names and that setting, for the sweeps that may still come.
 void remove_location(Database& database, LocationId id);
 
 // A location's sight is a box on the floor around all that its sweeps have detected.

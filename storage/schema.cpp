@@ -36,6 +36,7 @@ void create_tables(Database& database) {
     CREATE INDEX sweeps_with_color ON sweeps (location) WHERE image_bytes > 0 AND images = 0;
     CREATE INDEX sweeps_by_time ON sweeps (time, id);
     CREATE INDEX sweeps_by_location ON sweeps (location, time, id);
+    CREATE INDEX sweeps_by_robot ON sweeps (robot, time);
     CREATE INDEX sweeps_by_ordinal ON sweeps (location, ordinal) WHERE ordinal IS NOT NULL;
     CREATE INDEX sweeps_unfinished ON sweeps (stage, time, id) WHERE stage = 0 OR step IS NULL;
     CREATE TABLE frames (sweep INTEGER PRIMARY KEY REFERENCES sweeps, given BLOB NOT NULL, aligned BLOB) STRICT;
@@ -97,7 +98,7 @@ void create_tables(Database& database) {
     -- Running it.
     CREATE TABLE chores (
       id INTEGER PRIMARY KEY, kind INTEGER NOT NULL, subject INTEGER NOT NULL, last_sweep INTEGER NOT NULL,
-      begun INTEGER NOT NULL) STRICT;
+      census BLOB) STRICT;
     CREATE TABLE removals (sweep INTEGER PRIMARY KEY, kept BLOB) STRICT;
     CREATE TABLE tokens (
       id INTEGER PRIMARY KEY, name TEXT NOT NULL, sha256 TEXT NOT NULL UNIQUE, rights INTEGER NOT NULL,

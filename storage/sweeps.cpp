@@ -134,6 +134,18 @@ std::optional<Time> newest_sweep_time(Database& database) {
   return database.one<Time>("SELECT time FROM sweeps WHERE stage < 3 ORDER BY time DESC LIMIT 1");
 }
 
+std::optional<Time> oldest_sweep_time(Database& database) {
+  return database.one<Time>("SELECT time FROM sweeps WHERE stage = 1 ORDER BY time LIMIT 1");
+}
+
+std::vector<SweepRecord> latest_by_robot(Database& database) {
+  std::vector<SweepRecord> sweeps;
+  for (auto robot = database.one<std::string>("SELECT min(robot) FROM sweeps"); robot;
+       robot = database.one<std::string>("SELECT min(robot) FROM sweeps WHERE robot > ?", *robot))
+    sweeps.push_back(select_sweeps(database, "WHERE robot = ? ORDER BY time DESC LIMIT 1", *robot).at(0));
+  return sweeps;
+}
+
 std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last) {
   return first_of(select_sweeps(
       database,

@@ -102,6 +102,9 @@ std::int64_t count_sweeps(Database& database, SweepState state);
 /// The time of the newest sweep that is in use, or may come to be.
 std::optional<Time> newest_sweep_time(Database& database);
 
+std::optional<Time> oldest_sweep_time(Database& database);
+/// The newest sweep of each robot, by its name. Those that gave none count as one robot.
+std::vector<SweepRecord> latest_by_robot(Database& database);
 /// The oldest that awaits detection, among those numbered up to `last`.
 std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last);
 /// The sweep of images just before or after one in its location, apart from those that failed or were discarded.

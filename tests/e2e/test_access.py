@@ -53,7 +53,7 @@ def test_each_route_takes_only_its_right(locked):
     assert routes_for("anyone") == {"GET /healthz", "GET /readyz", "GET /v1/openapi.json"}
     assert routes_for("upload") == {"PUT /v1/sweeps/{id}"}
     assert routes_for("pictures") == {
-        route for route in allowed if re.search(r"/detections/|/sweeps/.*/(picture|cloud|archive)", route)
+        route for route in allowed if re.search(r"/detections/|/(sweeps|locations)/.*/(picture|cloud|archive)", route)
     }
     assert routes_for("") == {
         route

@@ -165,3 +165,51 @@ def test_erased_location_takes_all_that_was_seen_only_there(home, visits):
     assert home.get("/v1/events")["items"]
     assert home.request("PUT", "/v1/sweeps/b0", pack(visits[0]))[0] == 410
     assert home.put("anew", resent(visits[0], location="bedroom", time=hour(20)))["state"] == "done"
+
+
+@pytest.fixture
+def pair(daemon):
+    for hours in range(5):
+        daemon.put(f"a{hours}", listing(hours, "hall", (1, 1, 10), (3, 3, -10)))
+    return daemon
+
+
+def test_corrections_and_rules_outlast_the_sweeps_that_they_referred_to(pair):
+    pair.cli("rules", "add", "watch", "--object", "obj_1", "--location", "hall")
+    pair.cli("rename", "obj_1", "Alpha")
+    pair.cli("forget", "obj_2")
+    for sweep in ("a0", "a4"):
+        pair.call("DELETE", f"/v1/sweeps/{sweep}")
+    assert [thing["name"] for thing in pair.get("/v1/objects")["items"]] == ["Alpha"]
+    assert pair.get("/v1/rules")["items"][0]["title"] == "Alpha"
+    pair.call("DELETE", "/v1/objects/Alpha")
+    assert pair.get("/v1/rules")["items"] == pair.get("/v1/objects")["items"] == []
+
+
+def test_erasing_an_object_spares_what_was_split_from_it_and_drops_undone_names(pair):
+    pair.cli("name", "det_1_1", "Mrs Smith's")
+    pair.cli("undo", 1)
+    pair.cli("name", "det_1_1", "Alpha")
+    pair.cli("split", "Alpha", "det_4_7", "--name", "Bravo")
+    pair.call("DELETE", "/v1/objects/Alpha")
+    assert pair.get("/v1/objects/Bravo")["last_seen"]["time"] == hour(4)
+    assert not pair.holds(b"Alpha")
+    assert not pair.holds(b"Mrs Smith")
+
+
+def test_what_was_pointed_at_outlasts_that_sweep(daemon, visits):
+    for hours in range(3):
+        sweep = daemon.put(hours, resent(visits[0], time=hour(hours)))
+    box = {"position": max(sweep["metadata"]["simulated"].values(), key=lambda at: at[2]), "size": [0.3, 0.3, 0.3]}
+    daemon.call("POST", "/v1/objects", {"name": "AED", "sweep": "1", **box})
+    daemon.call("DELETE", "/v1/sweeps/1")
+    assert daemon.get("/v1/objects/AED")["last_seen"]["time"] == hour(2)
+
+
+def test_erased_bedroom_still_discards_colour_and_a_merged_part_is_refused(pair):
+    pair.cli("locations", "privacy", "hall", "--color", "discard")
+    pair.put("b", listing(6, "nook"))
+    pair.cli("locations", "merge", "nook", "hall")
+    assert "merged into" in pair.cli("erase", "location", "nook", "--yes", expect=1)
+    pair.cli("erase", "location", "hall", "--yes")
+    assert (pair.get("/v1/status")["sweeps"], pair.get("/v1/locations/hall")["keep_color"]) == (0, False)

@@ -5,6 +5,7 @@
 #include <mutex>
 #include <thread>
 
+#include "core/priority.h"
 #include "formats/images.h"
 #include "formats/sweep_writer.h"
 #include "tools/bench/benchmarks.h"
@@ -88,7 +89,7 @@ std::pair<double, double> ask_until(const std::string& url, const Json& objects,
     std::this_thread::sleep_for(std::chrono::milliseconds(random.below(400)));
     const auto start = Steady::now();
     client.get_bytes("/v1/objects/" +
-                     objects[random.below(static_cast<int>(objects.size()))].at("id").get<std::string>() + "/where");
+                     objects[random.below(static_cast<int>(objects.size()))].at("name").get<std::string>() + "/where");
     const double taken = std::chrono::duration<double, std::milli>(Steady::now() - start).count();
     const std::scoped_lock lock(mutex);
     if (round > 0) times.push_back(taken);  // The first also connects.
@@ -114,7 +115,14 @@ void run_load(Context& context, const LoadArguments& arguments) {
   constexpr int kFirstRounds = 2;
   for (int i = 0; i < kFirstRounds * arguments.robots; ++i)
     fleet.sweep(client, i % arguments.robots, i / arguments.robots);
-  const Json objects = client.items("/v1/objects");
+  // The rooms hold look-alikes, of which a late sweep may retract one that has no name.
+  Json objects = Json::array();
+  for (int robot = 0; robot < arguments.robots; ++robot) {
+    const Json found = client.get(fmt::format("/v1/sweeps/{}-1", robot)).at("detections");
+    if (!found.empty())
+      objects.push_back(client.send("POST", "/v1/objects",
+                                    {{"name", fmt::format("thing{}", robot)}, {"detection", found[0].at("id")}}));
+  }
   if (objects.empty()) fail(Fault::kSystem, "the first sweeps found no object to ask about");
 
   std::atomic<int> errors = 0;
@@ -126,6 +134,7 @@ void run_load(Context& context, const LoadArguments& arguments) {
   std::pair<double, double> loaded;
   {
     const auto robots = crowd(arguments.robots, daemon.url(), end, errors, [&](Client& own, int robot, int round) {
+      work_in_background();  // Real robots have processors of their own.
       fleet.sweep(own, robot, kFirstRounds + round);
     });
     const std::jthread watch([&] {

@@ -1,5 +1,9 @@
 
+#include <unistd.h>
+
+#include <csignal>
 #include <iostream>
+#include <thread>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -39,6 +43,14 @@ std::string caption(int room, int round) {
   return room == kLounge ? "The lounge has only a green mug." : "A red mug stands on the office desk.";
 }
 
+/// Until Ctrl-C. Catching the signal lets the daemon and its folder be cleared away.
+void serve_console(const std::string& url) {
+  static volatile std::sig_atomic_t ended = 0;
+  for (const int ending : {SIGINT, SIGTERM, SIGHUP}) std::signal(ending, [](int /*which*/) { ended = 1; });
+  std::cout << fmt::format("\nSee it all in the console at {}/ and press Ctrl-C to stop.\n", url) << std::flush;
+  while (ended == 0) std::this_thread::sleep_for(std::chrono::milliseconds(100));
+}
+
 void demo() {
   const ScratchFolder scratch;
   const ChildDaemon daemon(scratch.path() / "data");
@@ -46,14 +58,16 @@ void demo() {
   std::cout << fmt::format(
       "A simulated robot patrols a kitchen, a lounge and an office, and sends {} RGBD sweeps to\nlastseend at {}.\n\n",
       kRooms * kRounds, daemon.url());
-  const Time morning = std::chrono::floor<std::chrono::days>(now()) - std::chrono::hours(16);
+  const Time start =
+      std::chrono::floor<std::chrono::minutes>(now()) - std::chrono::minutes(120 * (kRounds - 1) + 10 * kRooms);
   {
     ProgressBar bar("patrolling", kRooms * kRounds);
     for (int i = 0; i < kRooms * kRounds; ++i) {
       const int room = i % kRooms;
       const int round = i / kRooms;
       const Visit visit{.location = sim::room_name(room),
-                        .time = morning + std::chrono::minutes(120 * round + 10 * room)};
+                        .robot = "demo",
+                        .time = start + std::chrono::minutes(120 * round + 10 * room)};
       File archive = File::temporary(scratch.path());
       take_sweep(room, things_in(room, round), {}, i).write(archive, visit);
       const Json sweep = client.put_file("/v1/sweeps/" + sweep_id_for(visit), archive, {{"wait", "true"}});
@@ -74,6 +88,7 @@ void demo() {
       "\nNobody told it what to look for, and it follows {} in all.\nNext: run `lastseend --data FOLDER`, and feed it "
       "with `lastseen import` or `lastseen simulate`.\n",
       counted(client.get("/v1/status").at("objects"), "object"));
+  if (isatty(STDIN_FILENO) == 1 && isatty(STDOUT_FILENO) == 1) serve_console(daemon.url());
 }
 
 }  // namespace

@@ -1,0 +1,196 @@
+// The replies of the API, as far as the console uses them. api/reply_schemas.json has them whole.
+
+type XY = [number, number];
+type XYZ = [number, number, number];
+/** The least x and y, and the greatest. */
+type Bounds = [number, number, number, number];
+type Query = Record<string, string | number | boolean | null | undefined>;
+type Child = Node | string | null | undefined | false | Child[];
+
+interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+interface Caller {
+  name: string | null;
+  rights: string[];
+}
+interface Status {
+  version: string;
+  pending: number;
+  fault: string | null;
+  revision: number;
+  locations: number;
+  objects: number;
+  named_objects: number;
+  sweeps: number;
+  held_sweeps: number;
+  failed_sweeps: number;
+  oldest_sweep: string | null;
+  newest_sweep: string | null;
+  models: { appearance: string | null; labels: string | null; stays_to_describe: number };
+}
+interface Disk {
+  database_bytes: number;
+  image_bytes: number;
+  image_budget_bytes: number;
+  free_bytes: number;
+}
+interface LastSeen {
+  time: string;
+  location: string;
+  detection: string | null;
+}
+interface Identity {
+  id: string;
+  name: string | null;
+  title: string;
+  label: string | null;
+  label_confidence: number | null;
+  picture: string | null;
+  last_seen: LastSeen | null;
+}
+interface Thing extends Identity {
+  size: XYZ;
+}
+interface Hypothesis {
+  location: string;
+  map: string;
+  probability: number;
+  position: XYZ;
+  covariance: [XYZ, XYZ, XYZ];
+  basis: string;
+  last_checked: string | null;
+}
+interface Answer extends Identity {
+  at: string;
+  hypotheses: Hypothesis[];
+  locations: Record<string, number>;
+  gone: number;
+}
+interface Matches {
+  items: (Answer & { score: number })[];
+  count: number;
+  ambiguous: boolean;
+}
+interface Spot {
+  id: string;
+  title: string;
+  named: boolean;
+  color: string | null;
+  location: string;
+  position: XYZ;
+  probability: number;
+}
+interface Room {
+  name: string;
+  map: string;
+  polygon: XY[] | null;
+  polygon_given: boolean;
+  last_sweep: { id: string; time: string } | null;
+}
+interface FloorPlan {
+  map: string;
+  width: number;
+  height: number;
+  resolution: number;
+  x: number;
+  y: number;
+  yaw: number;
+  picture: string;
+}
+interface Spell {
+  location: string;
+  first_seen: string;
+  last_seen: string;
+  sightings: number;
+  probability: number;
+  first_detection: string | null;
+  picture: string | null;
+}
+interface Habit {
+  location: string;
+  by_hour: number[];
+}
+interface Detection {
+  id: string;
+  source: string;
+  label: string | null;
+  object: string | null;
+  title: string | null;
+  picture: string | null;
+  position: XYZ;
+}
+interface SweepSummary {
+  id: string;
+  location: string;
+  time: string;
+  robot: string | null;
+  state: string;
+  images: string | null;
+  frame_count: number;
+  detection_count: number;
+  warnings: { code: string; detail: string }[];
+}
+interface Sweep extends SweepSummary {
+  detections: Detection[];
+}
+interface Frame {
+  frame: number;
+  width: number;
+  height: number;
+  changes: number;
+  frame_before: number | null;
+}
+interface Frames {
+  sweep_before: string | null;
+  frames: Frame[];
+}
+interface Correction {
+  id: number;
+  type: string;
+  made: string;
+  made_by: string | null;
+  undone: string | null;
+  name: string | null;
+  label: string | null;
+  location: string | null;
+  object: { id: string; name: string | null } | null;
+  into: { id: string; name: string | null } | null;
+}
+interface Rule {
+  name: string;
+  location: string;
+  title: string | null;
+  hours: number | null;
+  firing_since: string | null;
+}
+
+interface Schema {
+  $ref?: string;
+  type?: string | string[];
+  description?: string;
+  items?: Schema;
+  allOf?: Schema[];
+  anyOf?: Schema[];
+  properties?: Record<string, Schema>;
+}
+type Content = Record<string, { schema?: Schema }>;
+interface Operation {
+  summary: string;
+  description: string;
+  parameters: { name: string; in: string; description?: string }[];
+  requestBody?: { content: Content };
+  responses: Record<string, { content: Content }>;
+}
+interface OpenApi {
+  paths: Record<string, Record<string, Operation>>;
+  components: { schemas: Record<string, Schema> };
+}
+
+/** What a page is given. `signal` is aborted when it is left. */
+interface Visit {
+  signal: AbortSignal;
+  id: string;
+  query: URLSearchParams;
+}

@@ -1,0 +1,27 @@
+#include "tracker/lookalikes.h"
+
+#include <algorithm>
+
+namespace lastseen {
+
+std::vector<Lookalike> lookalikes_of(const Belief& belief, const Object& object) {
+  constexpr int kCandidates = 13;
+  constexpr double kRatioForAHalf = 10;
+  const Track& track = object.likeliest();
+  const auto space = belief.site().spaces.find(track.appearance.space);
+  if (space == belief.site().spaces.end()) return {};
+  const Feature look{track.appearance.space, track.appearance.look};
+  // Two things of one kind differ by more than two sightings of one thing.
+  const FeatureLikelihood likelihood(look, space->second, track.appearance.look_variance + 1);
+  std::vector<Lookalike> found;
+  for (const ObjectId id : belief.gallery().search(look, track.label, likelihood, kCandidates).candidates) {
+    const Object& other = *belief.find(id);
+    const double ratio =
+        likelihood.if_moved(other.likeliest().appearance) * label_likelihood(other.likeliest().label, track.label);
+    if (id != object.id && is_real(other) && ratio > 1) found.push_back({&other, ratio / (ratio + kRatioForAHalf)});
+  }
+  std::ranges::stable_sort(found, std::greater(), &Lookalike::likeness);
+  return found;
+}
+
+}  // namespace lastseen
