@@ -13,6 +13,8 @@ set(CMAKE_CXX_FLAGS_SANITIZED "-O1 -g1")
 if(LASTSEEN_SANITIZERS)
   add_compile_options(-fsanitize=${LASTSEEN_SANITIZERS} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${LASTSEEN_SANITIZERS})
+  # Eigen would otherwise allocate in another way than it does inside PCL, and its own checks slow the tests greatly.
+  add_compile_definitions(EIGEN_MALLOC_ALREADY_ALIGNED=1 EIGEN_NO_DEBUG)
   # The sanitizers miss an index that is past the end of a string or a view but inside its allocation.
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
 endif()

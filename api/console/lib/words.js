@@ -22,7 +22,7 @@ export const span = (milliseconds) => {
 export const ago = (time, reference = Date.now()) => {
   const elapsed = reference - Date.parse(time);
   const current = Math.abs(reference - Date.now()) < 6e5;
-  if (elapsed < 6e4) return current ? "just now" : "just then";
+  if (elapsed < 6e4) return current ? "just now" : "at that time";
   return `${span(elapsed)} ${current ? "ago" : "earlier"}`;
 };
 

@@ -55,7 +55,7 @@ export const findPage = async ({ signal, query }) => {
     "div",
     { class: "stack", hidden: true },
     headline,
-    h("div", "columns", whereabouts.floor.view.element, whereabouts.next),
+    h("div", "columns leaning", whereabouts.floor.view.element, whereabouts.next),
   );
   const rest = h("div");
   const turn = turns(signal);

@@ -127,7 +127,7 @@ class MapPage {
     if (fresh.textContent === this.#panel.textContent) return;
     const focused = this.#panel.contains(document.activeElement);
     fill(this.#panel, [...fresh.children]);
-    if (focused) this.#panel.querySelector("button")?.focus();
+    if (focused) this.#panel.querySelector("button")?.focus({ preventScroll: true });
   }
 
   /** @returns {Child} */

@@ -35,7 +35,7 @@ export const cloud = (points, colors, signal) => {
       context.arc(
         width / 2 + right * scale,
         height / 2 - up * scale,
-        (0.9 * reach * scale) / Math.sqrt(points.length + 40),
+        (1.3 * reach * scale) / Math.sqrt(points.length + 40),
         0,
         2 * Math.PI,
       );

@@ -212,7 +212,7 @@ export class Floor {
   /** @param {Context} context */
   #nameSpots(context) {
     const named = this.view.scale < 12 ? [] : this.spots.filter((spot) => spot.named);
-    const rest = this.view.scale < 60 ? [] : this.spots.filter((spot) => !spot.named);
+    const rest = this.view.scale < 40 ? [] : this.spots.filter((spot) => !spot.named);
     for (const spot of [...named, ...rest]) {
       const [u, v] = this.view.toPixel(spot.position);
       if (spot !== this.hovered && u > 0 && v > 0 && u < this.view.width && v < this.view.height)

@@ -139,8 +139,14 @@ export const frameViewer = (sweep, { frames, sweep_before: earlier }, signal) =>
         "div",
         "row",
         choice,
-        button("Previous", () => step(-1)),
-        button("Next", () => step(1)),
+        Object.assign(
+          button("‹", () => step(-1)),
+          { ariaLabel: "Previous" },
+        ),
+        Object.assign(
+          button("›", () => step(1)),
+          { ariaLabel: "Next" },
+        ),
       ),
     h(
       "div",

@@ -68,7 +68,7 @@ export const drawTopViews = (context, view, rooms) => {
       fetchTopView(room, room.last_sweep.id, view);
     if (!known?.image) continue;
     const [x0, y0, x1, y1] = known.bounds;
-    context.globalAlpha = 0.6;
+    context.globalAlpha = 0.45;
     context.drawImage(known.image, ...view.toPixel([x0, y1]), (x1 - x0) * view.scale, (y1 - y0) * view.scale);
     context.globalAlpha = 1;
   }

@@ -11,6 +11,17 @@ const detour = (point, from, to) =>
   Math.hypot(point[0] - to[0], point[1] - to[1]) -
   Math.hypot(from[0] - to[0], from[1] - to[1]);
 
+/** What sweeps have seen has many corners that barely bend it. @type {(polygon: XY[]) => XY[]} */
+const simplified = (polygon) => {
+  const bends = polygon.map((corner, index) =>
+    detour(corner, polygon[(index || polygon.length) - 1], polygon[(index + 1) % polygon.length]),
+  );
+  const least = Math.min(...bends);
+  return polygon.length > 4 && least < 0.08
+    ? simplified(polygon.filter((_, index) => index !== bends.indexOf(least)))
+    : polygon;
+};
+
 /**
  * Takes over the floor's pointer until it is saved or cancelled.
  * @param {Floor} floor @param {Room | null} room Null for a new one.
@@ -20,7 +31,7 @@ const detour = (point, from, to) =>
 export function outlineEditor(floor, room, done) {
   const { view } = floor;
   const { onTap, onGrab } = view;
-  let corners = room?.polygon?.slice() ?? [];
+  let corners = room?.polygon_given ? (room.polygon ?? []).slice() : simplified(room?.polygon ?? []);
   // A new outline is drawn in order; a corner that is added to a finished one goes into the nearest side.
   let drawing = corners.length === 0;
   const name = textInput(room?.name);

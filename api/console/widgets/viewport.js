@@ -83,7 +83,10 @@ export class Viewport {
     this.#moved = !home;
     this.centre = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
     this.scale = Math.max(
-      Math.min((this.width - 50) / Math.max(box[2] - box[0], 0.6), (this.height - 70) / Math.max(box[3] - box[1], 0.6)),
+      Math.min(
+        (this.width - 50) / Math.max(box[2] - box[0], 0.6),
+        (this.height - 100) / Math.max(box[3] - box[1], 0.6),
+      ),
       0.05,
     );
     this.redraw();
