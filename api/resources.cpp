@@ -89,6 +89,7 @@ Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
           {"state", kSweepStates[static_cast<int>(sweep.state())]},
           {"frame_count", sweep.frame_count},
           {"images", sweep.frame_count == 0 ? Json() : Json(kImages[static_cast<int>(sweep.images)])},
+          {"accepted", sweep.ruling == Ruling::kBaseline || sweep.ruling == Ruling::kCompared},
           {"detection_count", count_detections(queries.database(), sweep.number)},
           {"metadata", sweep.metadata.empty() ? Json::object() : Json::parse(sweep.metadata)},
           {"warnings", warnings}};

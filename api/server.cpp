@@ -73,6 +73,7 @@ struct Shared {
   asio::io_context io{1};
   asio::thread_pool readers{4};
   asio::thread_pool writers{4};
+  asio::thread_pool spooler{1};
 };
 
 /// Adds to a count for as long as it lives.
@@ -228,20 +229,33 @@ class Connection {
       if (error && error != http::error::need_buffer) throw beast::system_error(error);
       const std::string_view bytes(chunk.data(), chunk.size() - parser.get().body().size);
       check(total += bytes.size());
-      if (!request.body_file && route.takes_archive && total > kMaxBodyInMemory) {
-        request.body_file = File::temporary(shared_.scratch);
-        held.add(-std::ssize(request.body));
-        request.body_file->append(std::exchange(request.body, {}));
-      }
-      if (request.body_file) {
-        request.body_file->append(bytes);
-      } else {
-        held.add(std::ssize(bytes));
-        if (total > kMaxBodyInMemory && shared_.body_bytes > kLargeBodies * shared_.limits.json_bytes)
-          fail(Fault::kBusy, "too many large bodies are being sent at once; try again shortly");
-        request.body += bytes;
-      }
+      held.add(std::ssize(bytes));
+      request.body += bytes;
+      if (total <= kMaxBodyInMemory) continue;
+      if (!route.takes_archive && shared_.body_bytes > kLargeBodies * shared_.limits.json_bytes)
+        fail(Fault::kBusy, "too many large bodies are being sent at once; try again shortly");
+      if (!route.takes_archive || (request.body.size() < kMaxBodyInMemory && !parser.is_done())) continue;
+      co_await spool(request);
+      held.add(-std::ssize(request.body));
+      request.body.clear();
     }
+  }
+
+  /// Adds the body so far to its file. Uploads take turns at one thread for this, which keeps the disk's pauses, and a
+  /// crowd of uploads, from holding up the server's own thread.
+  awaitable<void> spool(Request& request) {
+    std::exception_ptr failure;
+    const std::function<Response()> write = [&] {
+      try {
+        if (!request.body_file) request.body_file = File::temporary(shared_.scratch);
+        request.body_file->append(request.body);
+      } catch (const Error&) {
+        failure = std::current_exception();
+      }
+      return Response();
+    };
+    co_await run_on(shared_.spooler, write);
+    if (failure) std::rethrow_exception(failure);
   }
 
   /// Suspends until `start` has called the function that it is given, from any thread, or until `patience` is over.
@@ -382,10 +396,11 @@ class Server::Listener {
     shared_.metrics = &metrics;
     shared_.routes = &routes;
     shared_.scratch = scratch;
+    asio::post(shared_.spooler, work_in_background);
     asio::co_spawn(shared_.io, accept(), asio::detached);
     asio::co_spawn(shared_.io, stop_on_signal(), asio::detached);
     shared_.io.run();
-    for (asio::thread_pool* pool : {&shared_.readers, &shared_.writers}) {
+    for (asio::thread_pool* pool : {&shared_.readers, &shared_.writers, &shared_.spooler}) {
       pool->stop();
       pool->join();
     }

@@ -82,6 +82,17 @@ void erase_object(const Desk& desk, ObjectId id) {
   for (const std::string& tag : tags) remove_name(desk.database, tag);
 }
 
+void pass_to_heir(Database& database, ObjectId id, ObjectId heir) {
+  pass_traces(database, id, heir);
+  for (CorrectionRecord& record : all_corrections(database)) {
+    for (ObjectReference* reference : {&record.said.object, &record.said.into}) {
+      if (reference->id != id) continue;
+      reference->id = heir;
+      update_correction(database, record);
+    }
+  }
+}
+
 std::vector<LocationId> family_if_known(const Atlas& atlas, LocationId id) {
   return std::ranges::count(atlas.locations(), id, &Location::id) > 0 ? atlas.family_of(id) : std::vector<LocationId>();
 }
@@ -140,7 +151,7 @@ void finish_chore(const Desk& desk, const Chore& chore) {
   for (const auto& [id, stay] : before.objects) {
     if (desk.belief.find(id) != nullptr) continue;
     const std::vector<Claim> claims = claims_on(database, present_stay(database, stay).value_or(0));
-    claims.empty() ? delete_traces_of(database, id) : pass_traces(database, id, claims.front().object);
+    claims.empty() ? delete_traces_of(database, id) : pass_to_heir(database, id, claims.front().object);
   }
   const auto is_lost = [&](const std::string& tag) {
     return !desk.belief.names().contains(tag) && std::ranges::binary_search(before.tags, tag);

@@ -45,13 +45,11 @@ std::vector<CsvRow> read_csv(std::string_view text, char delimiter, std::string_
       } else {
         quoted = !quoted;
       }
-    } else if (quoted) {
-      cell += c;
-    } else if (line_end) {
+    } else if (!quoted && line_end) {
       end_row();
-    } else if (c == delimiter) {
+    } else if (!quoted && c == delimiter) {
       row.cells.emplace_back();
-    } else if (c == '#' && cell.empty() && row.cells.size() == 1 && (next == ' ' || next == '#')) {
+    } else if (!quoted && c == '#' && cell.empty() && row.cells.size() == 1 && (next == ' ' || next == '#')) {
       i = std::min(text.find_first_of("\r\n", i), text.size()) - 1;
     } else {
       cell += c;

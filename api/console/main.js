@@ -2,7 +2,7 @@
 import { get, keepToken, Refusal } from "./lib/api.js";
 import { button, fill, h, link, part, turns } from "./lib/dom.js";
 import { toast } from "./lib/feedback.js";
-import { isRecording, present, refresh, site } from "./lib/site.js";
+import { isRecording, keepFresh, present, refresh, site } from "./lib/site.js";
 import { clock } from "./lib/words.js";
 import { findPage } from "./pages/find.js";
 import { healthPage } from "./pages/health.js";
@@ -65,7 +65,11 @@ const pageAsked = async (signal) => {
   standIn = status.sweeps === 0 && tab !== "Health" && tab !== "Map" ? "welcome" : null;
   return standIn
     ? welcomePage()
-    : page({ signal, id: decodeURIComponent(id ?? ""), query: new URLSearchParams(query) });
+    : page({
+        signal,
+        id: new URLSearchParams(`id=${(id ?? "").replaceAll("+", "%2B")}`).get("id") ?? "",
+        query: new URLSearchParams(query),
+      });
 };
 
 const navigate = async () => {
@@ -74,6 +78,7 @@ const navigate = async () => {
   const page = await pageAsked(signal).catch((error) => {
     if (!(error instanceof Refusal)) throw error;
     standIn = error.status === 401 ? "sign-in" : error.status === 0 ? "failure" : null;
+    if (error.status === 404) keepFresh(signal, navigate); // An undo may bring it back.
     if (error.status !== 401)
       return h(
         "div",

@@ -128,6 +128,7 @@ interface SweepSummary {
   robot: string | null;
   state: string;
   images: string | null;
+  accepted: boolean;
   frame_count: number;
   detection_count: number;
   warnings: { code: string; detail: string }[];

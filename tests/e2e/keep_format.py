@@ -30,7 +30,11 @@ def fill(daemon, scratch):
     daemon.call("DELETE", "/v1/sweeps/k4")
     run("lastseen", "simulate", "--rooms=1", "--rounds=2", "--width=160", "--seed=3", "--output", scratch)
     for index, path in enumerate(sorted(scratch.iterdir())):
-        sweep = daemon.put(f"b{index}", resent(unpack(path), location="bedroom", time=hour(510 + index)))
+        files = unpack(path)
+        frames = json.loads(files["sweep.json"])["frames"][1::3]
+        used = {"sweep.json", *(frame[kind] for frame in frames for kind in ("color", "depth"))}
+        files = {name: files[name] for name in sorted(used)}
+        sweep = daemon.put(f"b{index}", resent(files, frames=frames, location="doorway", time=hour(510 + index)))
     daemon.name("Thing", sweep)
     daemon.call("POST", "/v1/objects/Thing/label", {"label": "chair"})
     daemon.call("POST", "/v1/objects/Red%20mug/here", {"location": "kitchen", "time": hour(520)})

@@ -30,7 +30,10 @@ def page(browser):
     page.on("pageerror", lambda error: troubles.append(error.message))
     page.on("dialog", lambda dialog: troubles.append(dialog.message))
     page.on("console", lambda line: re.search("Security Policy|Trusted", line.text) and troubles.append(line.text))
-    page.on("request", lambda request: re.match(r"(blob:)?http://127\.0\.0\.1:", request.url) or troubles.append(request.url))
+    page.on(
+        "request",
+        lambda request: re.match(r"(blob:)?http://127\.0\.0\.1:", request.url) or troubles.append(request.url),
+    )
     yield page
     context.close()
     assert troubles == []
@@ -100,6 +103,11 @@ def test_slider_goes_into_history_and_forecast_and_the_map_is_live(page, site):
     expect(inside).to_contain_text(["object 2"])
     page.get_by_role("slider").press("Home")
     expect(inside).to_contain_text(["Red mug", "object 2"])
+    expect(page).to_have_url(re.compile("step=-"))
+    inside.first.get_by_role("link").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Red mug")
+    page.go_back()
+    expect(inside).to_contain_text(["Red mug", "object 2"])
     page.get_by_role("slider").press("End")
     expect(page.locator("output")).to_contain_text("forecast, 7 days ahead")
     expect(inside.last).to_have_text(re.compile(r"object 2[1-8]?\d%"))
@@ -165,6 +173,10 @@ def test_rectangle_names_a_thing_and_a_held_sweep_is_discarded(page, daemon, vis
     daemon.put("bad", resent(visits[2], camera=camera))
     page.goto(f"{daemon.url}/#/sweeps/bad")
     expect(page.locator(".held")).to_contain_text("depth")
+    press(page, "Accept")
+    press(page, "Accept")
+    expect(page.locator(".held h2")).to_contain_text("then accepted")
+    expect(page.get_by_role("dialog")).to_have_count(0)
     press(page, "Discard")
     press(page, "Discard")
     expect(page.locator(".held h2")).to_have_text("This sweep was discarded")

@@ -36,7 +36,7 @@ def test_kept_folder_gives_the_same_replies_and_takes_more(daemon, path):
     assert daemon.request("PUT", "/v1/sweeps/k4", listing(4, "kitchen"))[0] == 410
     daemon.put("late", listing(502, "office", (12, 2, 10)))
     daemon.call("POST", "/v1/rebuild")
-    assert daemon.get("/v1/objects/Thing/where", at=hour(511))["locations"]["bedroom"] > 0.9
+    assert daemon.get("/v1/objects/Thing/where", at=hour(511))["locations"]["kitchen"] > 0.9
 
 
 def test_todays_format_is_kept(daemon):

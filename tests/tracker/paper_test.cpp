@@ -45,6 +45,7 @@ double sum_of(const std::map<std::vector<int>, double>& weights) {
 }
 
 /// The total variation between what `draw` gives and `weights`.
+// NOLINTNEXTLINE(performance-unnecessary-value-param): it is changed, which the check misses in a template.
 double distance_from(std::map<std::vector<int>, double> weights, const auto& draw) {
   constexpr int kDraws = 8000;
   const double sum = sum_of(weights);

@@ -29,7 +29,9 @@ export const request = async (path, query = {}, options = {}) => {
     ...options,
     headers: token ? { Authorization: `Bearer ${token}` } : {},
   }).catch((/** @type {unknown} */ error) => {
-    throw options.signal?.aborted ? error : new Refusal(0, "the daemon does not answer");
+    throw error instanceof DOMException && error.name === "AbortError"
+      ? error
+      : new Refusal(0, "the daemon does not answer");
   });
   if (reply.ok) return reply;
   const problem = await reply.json().catch(() => ({}));

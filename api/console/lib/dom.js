@@ -22,7 +22,13 @@ const flat = (child) => (Array.isArray(child) ? child.flatMap(flat) : child ? [c
 
 /** @type {<Target extends Element>(element: Target, ...children: Child[]) => Target} */
 export const fill = (element, ...children) => {
+  const focused = element.contains(document.activeElement);
   element.replaceChildren(...flat(children));
+  // Whoever uses a keyboard goes on from here, and not from the top of the page.
+  if (focused && element instanceof HTMLElement && !element.contains(document.activeElement)) {
+    element.tabIndex = -1;
+    element.focus({ preventScroll: true });
+  }
   return element;
 };
 

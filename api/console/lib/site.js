@@ -13,7 +13,7 @@ export const may = (right) => site.caller.rights.includes(right);
 /** Tells the pages if anything has changed. @type {() => Promise<Status>} */
 export const refresh = async () => {
   /** @type {Status} */
-  const status = await get("/v1/status");
+  const status = await get("/v1/status", {}, AbortSignal.timeout(8000));
   const changed = site.status && JSON.stringify(status) !== JSON.stringify(site.status);
   site.status = status;
   if (changed) changes.dispatchEvent(new Event("change"));

@@ -15,7 +15,12 @@ const sweptBadge = (room) =>
 
 class MapPage {
   #panel = h("aside", "card stack close");
-  #slider = new TimeSlider(() => this.#loadSpots(80));
+  #slider = new TimeSlider(() => {
+    clearTimeout(this.#remembering);
+    this.#remembering = setTimeout(() => this.floor.signal.aborted || this.#remember(), 300);
+    return this.#loadSpots(80);
+  });
+  #remembering = 0;
   #editing = false;
   /** The part of the map that spots were last asked for. @type {Bounds} */
   #covered = [0, 0, 0, 0];
@@ -50,13 +55,18 @@ class MapPage {
     );
   }
 
-  /** @param {string} [map] */
-  async open(map) {
-    await this.floor.load(map);
-    this.floor.spots = [];
+  /** @param {string} [map] @param {string | null} [room] @param {number} [step] Of the slider. */
+  async open(map, room = null, step = this.#slider.step) {
+    const { floor } = this;
+    await floor.load(map);
+    // A room with too few detections for an outline is placed by its objects.
+    floor.spots = floor.roomsHere.every((each) => each.polygon)
+      ? []
+      : await all("/v1/positions", { ...atPresent(), map: floor.map }, floor.signal);
     this.#covered = [0, 0, 0, 0];
-    this.floor.view.fit(this.floor.extent);
-    this.#choose(null);
+    floor.view.fit(floor.extent);
+    if (step !== this.#slider.step) this.#slider.step = step;
+    this.#choose(room, Boolean(room));
   }
 
   async update() {
@@ -101,7 +111,11 @@ class MapPage {
     const { floor } = this;
     floor.chosenRoom = name;
     const room = floor.rooms.find((each) => each.name === name);
-    if (zoom) floor.view.fit(room ? boundsOf(room.polygon ?? []) : floor.extent, !room);
+    if (zoom) {
+      const inside = floor.spots.filter((spot) => spot.location === name).map((spot) => spot.position);
+      floor.view.fit(room ? boundsOf(room.polygon ?? inside) : floor.view.home, !room);
+    }
+    this.#remember();
     floor.view.redraw();
     this.#describe();
   }
@@ -125,9 +139,20 @@ class MapPage {
     const room = this.floor.rooms.find((each) => each.name === this.floor.chosenRoom);
     const fresh = h("div", "", room ? this.#roomPanel(room) : this.#sitePanel());
     if (fresh.textContent === this.#panel.textContent) return;
-    const focused = this.#panel.contains(document.activeElement);
+    const choosing = document.activeElement === this.#panel.querySelector("select");
     fill(this.#panel, [...fresh.children]);
-    if (focused) this.#panel.querySelector("button")?.focus({ preventScroll: true });
+    if (choosing) this.#panel.querySelector("select")?.focus();
+  }
+
+  /** So that Back and a copied address come to the same view. */
+  #remember() {
+    const { map, chosenRoom: room } = this.floor;
+    const { step } = this.#slider;
+    history.replaceState(
+      null,
+      "",
+      `#/map?${new URLSearchParams({ map, ...(room && { room }), ...(step && { step: String(step) }) })}`,
+    );
   }
 
   /** @returns {Child} */
@@ -193,9 +218,9 @@ class MapPage {
 }
 
 /** @type {(visit: Visit) => Promise<HTMLElement>} */
-export const mapPage = async ({ signal }) => {
+export const mapPage = async ({ signal, query }) => {
   const page = new MapPage(signal);
-  await page.open();
+  await page.open(query.get("map") ?? undefined, query.get("room"), Number(query.get("step")) || 0);
   keepFresh(signal, () => page.update());
   return page.element;
 };

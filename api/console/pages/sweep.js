@@ -28,14 +28,14 @@ const ruling = (sweep, verb, consequence) =>
 
 /** @type {(sweep: Sweep) => Child} */
 const warningsOf = (sweep) => {
-  const open = sweep.state === "held" || sweep.state === "discarded";
-  if (!open && sweep.warnings.length === 0) return null;
-  const title =
-    sweep.state === "held"
-      ? "This sweep is held, and has changed nothing"
-      : open
-        ? "This sweep was discarded"
-        : "Warnings";
+  const unused = sweep.state === "held" || sweep.state === "discarded";
+  if (!unused && !sweep.accepted && sweep.warnings.length === 0) return null;
+  const ruled = sweep.accepted
+    ? "This sweep was held, and then accepted"
+    : unused
+      ? "This sweep was discarded"
+      : "Warnings";
+  const title = sweep.state === "held" ? "This sweep is held, and has changed nothing" : ruled;
   return h(
     "section",
     "card stack close held",
@@ -43,17 +43,18 @@ const warningsOf = (sweep) => {
     sweep.warnings.map(({ code, detail }) =>
       h("p", "", h("span", "badge warn", code.replaceAll("_", " ")), " ", detail),
     ),
-    open &&
+    (unused || sweep.accepted) &&
       may("correct") &&
       h(
         "div",
         "row",
-        ruling(
-          sweep,
-          "Accept",
-          "Do this if the room has really changed. Later sweeps are then compared with this one.",
-        ),
-        sweep.state === "held" &&
+        unused &&
+          ruling(
+            sweep,
+            "Accept",
+            "Do this if the room has really changed. Later sweeps are then compared with this one.",
+          ),
+        (sweep.state === "held" || sweep.accepted) &&
           ruling(sweep, "Discard", "Do this if the robot's data was wrong. It is kept, and can still be accepted."),
       ),
   );

@@ -34,9 +34,9 @@ export const askForget = (thing) => {
     `Forget ${thing.title}?`,
     "Forget",
     h("p", "", "It is left out of all answers. Nothing is erased, and you can undo this."),
-    () => {
+    async () => {
+      await correct(thing, "forget", {}, `${thing.title} is forgotten.`);
       location.hash = "#/";
-      return correct(thing, "forget", {}, `${thing.title} is forgotten.`);
     },
   );
 };

@@ -65,6 +65,8 @@ export class Floor {
     /** @type {[Promise<Room[]>, Promise<FloorPlan[]>]} */
     const lists = [all("/v1/locations", {}, this.signal), all("/v1/floor-plans", {}, this.signal)];
     [this.rooms, this.plans] = await Promise.all(lists);
+    const { compare } = new Intl.Collator(undefined, { numeric: true });
+    this.rooms.sort((a, b) => compare(a.name, b.name));
     this.map = map ?? (this.map || (this.rooms[0]?.map ?? this.plans[0]?.map ?? "map"));
     const plan = this.plans.find((each) => each.map === this.map);
     if (JSON.stringify(plan) !== JSON.stringify(this.#ground?.plan))
@@ -78,7 +80,10 @@ export class Floor {
 
   /** Around all rooms, or else the plan. @returns {Bounds} */
   get extent() {
-    const corners = this.roomsHere.flatMap((room) => room.polygon ?? []);
+    const corners = [
+      ...this.roomsHere.flatMap((room) => room.polygon ?? []),
+      ...this.spots.map((spot) => spot.position),
+    ];
     const plan = this.#ground?.plan;
     if (corners.length > 0 || !plan)
       return boundsOf(
@@ -148,7 +153,11 @@ export class Floor {
     context.strokeStyle =
       this.#colors[room.name === this.chosenRoom ? "accent" : this.answer ? "faint" : freshness(room)];
     context.fillStyle = this.answer ? this.#colors.glow : context.strokeStyle;
-    context.globalAlpha = this.answer ? 0.5 * Math.sqrt(anywhere?.probability ?? 0) : 0.08;
+    context.globalAlpha = this.answer
+      ? 0.5 * Math.sqrt(anywhere?.probability ?? 0)
+      : this.view.scale > 10
+        ? 0.08
+        : 0.22;
     context.fill(path);
     context.globalAlpha = 1;
     context.lineWidth = room.name === this.chosenRoom ? 3 : this.view.scale > 10 ? 1.5 : 0.7;
@@ -178,7 +187,7 @@ export class Floor {
 
   /** @param {Context} context */
   #drawSpots(context) {
-    const radius = Math.min(Math.max(this.view.scale / 9, 1.5), 7);
+    const radius = Math.min(Math.max(this.view.scale / 9, 0.8), 7);
     context.strokeStyle = this.#colors.card;
     context.lineWidth = 1.5;
     for (const spot of this.spots) {

@@ -19,10 +19,7 @@ export class TimeSlider {
     input: () => this.#read(),
   });
   #text = h("output");
-  #reset = button(isRecording() ? "Last sweep" : "Now", () => {
-    this.#input.value = "0";
-    this.#read();
-  });
+  #reset = button(isRecording() ? "Last sweep" : "Now", () => (this.step = 0));
 
   /** @param {() => void} onChange */
   constructor(onChange) {
@@ -36,9 +33,18 @@ export class TimeSlider {
     this.#describe();
   }
 
+  get step() {
+    return this.#input.valueAsNumber;
+  }
+
+  set step(step) {
+    this.#input.valueAsNumber = step;
+    this.#read();
+  }
+
   /** Steps grow with the distance from the present, so that both minutes and months are in reach. */
   #read() {
-    const step = this.#input.valueAsNumber;
+    const { step } = this;
     const history = Math.max(present() - Date.parse(site.status?.oldest_sweep ?? ""), 36e5) || 36e5;
     const offset = step < 0 ? -history * (step / STEPS_BACK) ** 2 : FORECAST * (step / STEPS_AHEAD) ** 2;
     this.time = step === 0 ? null : Math.ceil(present() + offset);

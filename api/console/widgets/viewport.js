@@ -28,7 +28,9 @@ export class Viewport {
   onGrab = () => null;
 
   /** @type {Bounds | null} */
-  #home = null;
+  home = null;
+  /** @type {Bounds | null} */
+  #fitted = null;
   #moved = false;
   #frame = 0;
   /** @type {Map<number, XY>} */
@@ -49,7 +51,7 @@ export class Viewport {
     const zoom = [
       control("+", "Zoom in", () => this.#zoom(1.5)),
       control("−", "Zoom out", () => this.#zoom(1 / 1.5)),
-      control("Fit", "Fit to view", () => this.fit(this.#home)),
+      control("Fit", "Fit to view", () => this.fit(this.home)),
     ];
     this.element = h("div", "floor", this.canvas, h("div", "zoom", zoom));
     const sizes = new ResizeObserver(() => this.#resize());
@@ -79,8 +81,9 @@ export class Viewport {
   /** @param {Bounds | null} box @param {boolean} [home] Whether the Fit button comes back to this. */
   fit(box, home = true) {
     if (!box || !Number.isFinite(box[0])) return;
-    if (home) this.#home = box;
-    this.#moved = !home;
+    if (home) this.home = box;
+    this.#fitted = box;
+    this.#moved = false;
     this.centre = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
     this.scale = Math.max(
       Math.min(
@@ -108,7 +111,7 @@ export class Viewport {
     ({ clientWidth: this.width, clientHeight: this.height } = this.element);
     this.canvas.width = this.width * devicePixelRatio;
     this.canvas.height = this.height * devicePixelRatio;
-    if (!this.#moved) this.fit(this.#home);
+    if (!this.#moved) this.fit(this.#fitted, false);
     this.redraw();
   }
 
