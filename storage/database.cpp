@@ -10,6 +10,8 @@
 namespace lastseen {
 
 Database::Database(const std::filesystem::path& path, Access access) : path_(printable(path.string())) {
+  // Counting memory takes one lock for all threads, which a question may then wait for.
+  [[maybe_unused]] static const int kConfigured = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
   const int flags =
       SQLITE_OPEN_NOMUTEX | (access == kWrite ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY);
   try {

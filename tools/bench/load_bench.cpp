@@ -1,11 +1,11 @@
 #include <fmt/format.h>
+#include <sched.h>
 
 #include <atomic>
 #include <iostream>
 #include <mutex>
 #include <thread>
 
-#include "core/priority.h"
 #include "formats/images.h"
 #include "formats/sweep_writer.h"
 #include "tools/bench/benchmarks.h"
@@ -134,7 +134,8 @@ void run_load(Context& context, const LoadArguments& arguments) {
   std::pair<double, double> loaded;
   {
     const auto robots = crowd(arguments.robots, daemon.url(), end, errors, [&](Client& own, int robot, int round) {
-      work_in_background();  // Real robots have processors of their own.
+      const sched_param none{};
+      sched_setscheduler(0, SCHED_IDLE, &none);  // Real robots have processors of their own.
       fleet.sweep(own, robot, kFirstRounds + round);
     });
     const std::jthread watch([&] {
