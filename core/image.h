@@ -27,6 +27,7 @@ struct Image {
 
 using Rgb = std::array<std::uint8_t, 3>;
 using ColorImage = Image<Rgb>;
+using GreyImage = Image<std::uint8_t>;
 /// Metres along the optical axis; 0 is no reading.
 using DepthImage = Image<float>;
 

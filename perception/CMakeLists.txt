@@ -6,3 +6,5 @@ lastseen_library(perception
   PRIVATE TBB::tbb external::blas external::opencv_dnn external::protozero)
 # Eigen's solvers are slow to compile, and so build beside the rest.
 set_source_files_properties(appearance/metric_learning.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+add_subdirectory(motion)

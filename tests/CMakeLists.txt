@@ -11,6 +11,7 @@ set_target_properties(lastseen-faults PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECT
 target_compile_options(lastseen-faults PRIVATE -fno-sanitize=all)
 add_executable(lastseen-tests ${sources})
 target_link_libraries(lastseen-tests PRIVATE GTest::gmock_main external::lzf external::opencv_codecs external::rapidcheck lastseen::perception
+                      lastseen::motion
                       lastseen::settings lastseen::simulator spdlog::spdlog)
 target_compile_options(lastseen-tests PRIVATE $<$<CONFIG:Release>:-O1>)
 gtest_discover_tests(lastseen-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)

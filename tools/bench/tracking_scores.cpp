@@ -4,7 +4,7 @@
 #include <array>
 #include <map>
 
-#include "tools/bench/matching.h"
+#include "core/matching.h"
 #include "tracker/answer.h"
 
 namespace lastseen {

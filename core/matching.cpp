@@ -1,4 +1,4 @@
-#include "tools/bench/matching.h"
+#include "core/matching.h"
 
 #include <algorithm>
 #include <limits>

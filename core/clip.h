@@ -1,0 +1,102 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/camera.h"
+#include "core/geometry.h"
+#include "core/sweep.h"
+
+namespace lastseen {
+
+/// An upright box on the map. Its length lies along `yaw`, which turns about z from the x axis.
+struct Cuboid {
+  Vec3 position = Vec3::Zero();  ///< Of its centre.
+  Vec3 size = Vec3::Zero();      ///< Length, width and height.
+  double yaw = 0;
+
+  void serialize(auto& archive) { archive(position, size, yaw); }
+};
+
+/// What a 3D detector found in one frame.
+struct FoundBox {
+  std::string label;
+  double score = 1;
+  Cuboid box;
+
+  void serialize(auto& archive) { archive(label, score, box); }
+};
+
+/// What a 2D detector found in one frame's image.
+struct Rectangle {
+  std::string label;
+  double score = 1;
+  double left = 0;
+  double top = 0;
+  double right = 0;
+  double bottom = 0;
+  /// The object's yaw less the bearing from the camera to it: 0 seen from behind, pi/2 when it heads to the left.
+  std::optional<double> viewpoint;
+
+  void serialize(auto& archive) { archive(label, score, left, top, right, bottom, viewpoint); }
+};
+
+struct ClipFrame {
+  double seconds = 0;  ///< Since the clip's time. Each frame is later than the one before.
+  std::optional<Pose> map_from_camera;
+  ImageFile image;
+  ImageFile right;  ///< The other of a rectified pair.
+  ImageFile depth;  ///< Registered to `image`.
+  std::vector<FoundBox> boxes;
+  std::vector<Rectangle> rectangles;
+
+  void serialize(auto& archive) { archive(seconds, map_from_camera, image, right, depth, boxes, rectangles); }
+};
+
+/// A short video, or only what a detector found in one.
+struct Clip {
+  bool outdoor = false;
+  Camera camera;        ///< Of width 0 if there are neither images nor rectangles.
+  double baseline = 0;  ///< From the left camera to the right one; 0 without a pair.
+  double depth_units_per_meter = 0;
+  std::vector<ClipFrame> frames;
+
+  void serialize(auto& archive) { archive(outdoor, camera, baseline, depth_units_per_meter, frames); }
+};
+
+/// An object as it was in one frame.
+struct ObjectState {
+  int frame = 0;
+  Cuboid box;
+  Vec3 velocity = Vec3::Zero();
+  bool moving = false;
+
+  void serialize(auto& archive) { archive(frame, box, velocity, moving); }
+};
+
+/// One object through a clip.
+struct Trajectory {
+  /// What it was made from. The values are stored.
+  enum class Basis { kBoxes = 0, kRectangles = 1, kMotion = 2 };
+
+  Basis basis = Basis::kBoxes;
+  std::string label;                ///< Empty for a thing that is known only by its motion.
+  double score = 1;                 ///< The mean of its detections'.
+  std::vector<ObjectState> states;  ///< In consecutive frames, from the first that shows it to the last.
+
+  void serialize(auto& archive) { archive(basis, label, score, states); }
+};
+
+/// One for each frame; nothing where the camera's place is unknown.
+using CameraPath = std::vector<std::optional<Pose>>;
+
+struct ClipResult {
+  CameraPath path;
+  std::vector<Trajectory> trajectories;
+  std::vector<Warning> warnings;
+
+  void serialize(auto& archive) { archive(path, trajectories, warnings); }
+};
+
+}  // namespace lastseen

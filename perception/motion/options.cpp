@@ -1,0 +1,7 @@
+#include "perception/motion/options.h"
+
+namespace lastseen {
+
+void MotionOptions::declare(OptionTable& /*table*/) {}
+
+}  // namespace lastseen
