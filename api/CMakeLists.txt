@@ -1,5 +1,5 @@
 lastseen_library(api
-  SOURCES access.cpp admin_routes.cpp advice_routes.cpp alert_routes.cpp console_routes.cpp
+  SOURCES access.cpp admin_routes.cpp advice_routes.cpp alert_routes.cpp clip_routes.cpp console_routes.cpp
           correction_routes.cpp event_routes.cpp
           floor_plan_routes.cpp handlers.cpp http.cpp insight_routes.cpp
           location_routes.cpp metrics.cpp object_routes.cpp openapi.cpp

@@ -67,6 +67,10 @@ void add_admin_routes(std::vector<Route>& routes, Engine& engine) {
   chore("DELETE", "/v1/sweeps/{id}", "eraseSweep", "Erase a sweep for good. Sending it again is 410.",
         Chore::kEraseSweep,
         [&engine](const Request& request) { return Queries(engine).sweep(request.captured[0]).number; });
+  chore("DELETE", "/v1/clips/{id}", "eraseClip", "Erase a clip for good. Sending it again is 410.", Chore::kEraseSweep,
+        [&engine](const Request& request) {
+          return Queries(engine).sweep(std::string(kClipPrefix) + request.captured[0]).number;
+        });
   chore("DELETE", "/v1/objects/{object}", "eraseObject",
         "Erase an object for good, with its name, pictures and history.", Chore::kEraseObject,
         [&engine](const Request& request) { return object_to_erase(engine, request.captured[0]); });

@@ -3,6 +3,7 @@
 #include "api/metrics.h"
 #include "api/resources.h"
 #include "api/router.h"
+#include "engine/queries.h"
 
 namespace lastseen {
 
@@ -14,6 +15,7 @@ void add_alert_routes(std::vector<Route>& routes, Engine& engine);
 void add_token_routes(std::vector<Route>& routes, Engine& engine);
 void add_admin_routes(std::vector<Route>& routes, Engine& engine);
 void add_sweep_routes(std::vector<Route>& routes, Engine& engine);
+void add_clip_routes(std::vector<Route>& routes, Engine& engine);
 void add_location_routes(std::vector<Route>& routes, Engine& engine);
 void add_floor_plan_routes(std::vector<Route>& routes, Engine& engine);
 void add_object_routes(std::vector<Route>& routes, Engine& engine);
@@ -37,6 +39,12 @@ Response once_reflected(Engine& engine, Ticket ticket, std::function<Response(bo
 
 /// Runs `submit` for a route that exists, so that what it does not find is the fault of the request's body.
 Engine::Receipt blaming_the_body(const std::function<Engine::Receipt()>& submit);
+
+// For sweeps and clips alike.
+std::vector<Parameter> sweep_list_parameters();
+Response sweep_list(Engine& engine, const Request& request, bool only_clips,
+                    Json (*to_json)(const Queries&, const SweepRecord&));
+void check_senders_clock(const Request& request, Manifest& manifest);
 
 /// The time that a question is about.
 Time time_asked(const Request& request);

@@ -56,7 +56,9 @@ Json operation_of(const Route& route) {
   if (route.takes_archive) {
     operation["requestBody"]["content"]["application/octet-stream"] = {
         {"schema",
-         {{"description", "A tar, tar.gz or zip archive of sweep.json (see the schema Manifest) and its images."}}}};
+         {{"description",
+           "A tar, tar.gz or zip archive of images with sweep.json (see the schema Manifest) or clip.json "
+           "(ClipManifest)."}}}};
   }
   return operation;
 }

@@ -1,6 +1,7 @@
 #include "api/resources.h"
 
 #include "formats/json_geometry.h"
+#include "storage/clips.h"
 #include "storage/specimens.h"
 
 namespace lastseen {
@@ -88,6 +89,7 @@ Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
           {"robot", text_or_null(sweep.robot)},
           {"state", kSweepStates[static_cast<int>(sweep.state())]},
           {"frame_count", sweep.frame_count},
+          {"clip", is_clip(sweep) ? Json(sweep.id.substr(kClipPrefix.size())) : Json()},
           {"images", sweep.frame_count == 0 ? Json() : Json(kImages[static_cast<int>(sweep.images)])},
           {"accepted", sweep.ruling == Ruling::kBaseline || sweep.ruling == Ruling::kCompared},
           {"detection_count", count_detections(queries.database(), sweep.number)},

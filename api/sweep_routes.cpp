@@ -32,10 +32,8 @@ Response sweep_reply(Engine& engine, const std::string& id, Ticket ticket, bool 
 Response put_sweep(Engine& engine, Request& request) {
   const std::string id = request.captured[0];
   const bool wait = request.flag("wait").value_or(false);
-  const std::string clock = request.header("lastseen-clock");
   Upload upload = upload_of(request, engine);
-  check_clock(upload.manifest,
-              clock.empty() ? std::nullopt : std::optional(parse_time(clock, "the header Lastseen-Clock")));
+  check_senders_clock(request, upload.manifest);
   return sweep_reply(engine, id, engine.put_sweep(id, std::move(upload)), wait);
 }
 
@@ -51,26 +49,6 @@ Response rule_on_sweep(Engine& engine, const Request& request, bool accepts) {
 Response get_sweep(Engine& engine, const Request& request) {
   const Queries queries(engine);
   return json_response(sweep_json(queries, queries.sweep(request.captured[0])));
-}
-
-Response get_sweeps(Engine& engine, const Request& request) {
-  const Queries queries(engine);
-  SweepFilter filter{.robot = request.text("robot"), .since = request.time("since"), .until = request.time("until")};
-  if (const auto name = request.text("location")) {
-    filter.location = queries.location(*name).id;
-    filter.with_merged = queries.atlas().family_of(*filter.location).size() > 1;
-  }
-  if (const auto state = request.choice("state", kSweepStates)) filter.state = static_cast<SweepState>(*state);
-  std::optional<LogPosition> before;
-  if (const auto cursor = numeric_cursor(request)) {
-    const auto last = find_sweep(queries.database(), *cursor);
-    if (!last) bad_cursor(request);
-    before = last->position();
-  }
-  return page(
-      request, list_sweeps(queries.database(), filter, before, page_limit(request) + 1),
-      [&](const SweepRecord& sweep) { return sweep_summary_json(queries, sweep); },
-      [](const SweepRecord& sweep) { return std::to_string(sweep.number); });
 }
 
 Response get_detection(Engine& engine, const Request& request) {
@@ -151,18 +129,52 @@ Response get_frame(Engine& engine, const Request& request) {
 
 }  // namespace
 
+std::vector<Parameter> sweep_list_parameters() {
+  return paged({{"location", "string", "Only those of this location."},
+                {"robot", "string", "Only those of this robot."},
+                {"state", "string", "Only those in this state."},
+                {"since", "time", "Only those at this time or later."},
+                {"until", "time", "Only those at this time or earlier."}});
+}
+
+Response sweep_list(Engine& engine, const Request& request, bool only_clips,
+                    Json (*to_json)(const Queries&, const SweepRecord&)) {
+  const Queries queries(engine);
+  SweepFilter filter{.robot = request.text("robot"),
+                     .since = request.time("since"),
+                     .until = request.time("until"),
+                     .only_clips = only_clips};
+  if (const auto name = request.text("location")) {
+    filter.location = queries.location(*name).id;
+    filter.with_merged = queries.atlas().family_of(*filter.location).size() > 1;
+  }
+  if (const auto state = request.choice("state", kSweepStates)) filter.state = static_cast<SweepState>(*state);
+  std::optional<LogPosition> before;
+  if (const auto cursor = numeric_cursor(request)) {
+    const auto last = find_sweep(queries.database(), *cursor);
+    if (!last) bad_cursor(request);
+    before = last->position();
+  }
+  return page(
+      request, list_sweeps(queries.database(), filter, before, page_limit(request) + 1),
+      [&](const SweepRecord& sweep) { return to_json(queries, sweep); },
+      [](const SweepRecord& sweep) { return std::to_string(sweep.number); });
+}
+
+void check_senders_clock(const Request& request, Manifest& manifest) {
+  const std::string clock = request.header("lastseen-clock");
+  check_clock(manifest, clock.empty() ? std::nullopt : std::optional(parse_time(clock, "the header Lastseen-Clock")));
+}
+
 void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
-  routes.push_back({.method = "GET",
-                    .path = "/v1/sweeps",
-                    .id = "listSweeps",
-                    .summary = "Sweeps, newest first, without their detections.",
-                    .parameters = paged({{"location", "string", "Only those of this location."},
-                                         {"robot", "string", "Only those of this robot."},
-                                         {"state", "string", "Only those in this state."},
-                                         {"since", "time", "Only those at this time or later."},
-                                         {"until", "time", "Only those at this time or earlier."}}),
-                    .reply = "list:SweepSummary",
-                    .handler = [&](Request& request) { return get_sweeps(engine, request); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/sweeps",
+       .id = "listSweeps",
+       .summary = "Sweeps, newest first, without their detections.",
+       .parameters = sweep_list_parameters(),
+       .reply = "list:SweepSummary",
+       .handler = [&](Request& request) { return sweep_list(engine, request, false, sweep_summary_json); }});
   routes.push_back(
       {.method = "PUT",
        .path = "/v1/sweeps/{id}",

@@ -1,23 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "core/camera.h"
+#include "core/cuboid.h"
 #include "core/geometry.h"
 #include "core/sweep.h"
 
 namespace lastseen {
-
-/// An upright box on the map. Its length lies along `yaw`, which turns about z from the x axis.
-struct Cuboid {
-  Vec3 position = Vec3::Zero();  ///< Of its centre.
-  Vec3 size = Vec3::Zero();      ///< Length, width and height.
-  double yaw = 0;
-
-  void serialize(auto& archive) { archive(position, size, yaw); }
-};
 
 /// What a 3D detector found in one frame.
 struct FoundBox {
@@ -62,6 +55,9 @@ struct Clip {
   double depth_units_per_meter = 0;
   std::vector<ClipFrame> frames;
 
+  bool has_images() const {
+    return std::ranges::any_of(frames, [](const ClipFrame& frame) { return !frame.image.name.empty(); });
+  }
   void serialize(auto& archive) { archive(outdoor, camera, baseline, depth_units_per_meter, frames); }
 };
 
@@ -84,8 +80,9 @@ struct Trajectory {
   std::string label;                ///< Empty for a thing that is known only by its motion.
   double score = 1;                 ///< The mean of its detections'.
   std::vector<ObjectState> states;  ///< In consecutive frames, from the first that shows it to the last.
+  bool vanished = false;            ///< Its place was later in plain view, and empty.
 
-  void serialize(auto& archive) { archive(basis, label, score, states); }
+  void serialize(auto& archive) { archive(basis, label, score, states, vanished); }
 };
 
 /// One for each frame; nothing where the camera's place is unknown.

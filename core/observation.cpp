@@ -12,6 +12,10 @@ std::string_view to_string(Source source) {
       return "pointed";
     case Source::kPropagated:
       return "propagated";
+    case Source::kFilmed:
+      return "filmed";
+    case Source::kMoving:
+      return "moving";
     case Source::kSupplied:
       break;
   }
@@ -25,6 +29,7 @@ Guess category_of(const Detection& detection) {
 
 void move_by(const Pose& pose, Detection& detection) {
   detection.position = pose * detection.position;
+  detection.travel = pose.linear() * detection.travel;
   if (detection.viewpoint) detection.viewpoint = pose * *detection.viewpoint;
   // A box along the axes has no exact counterpart; past 45 degrees its sides are better swapped.
   if (std::abs(pose(0, 1)) > std::abs(pose(0, 0))) std::swap(detection.size.x(), detection.size.y());

@@ -25,7 +25,12 @@ enum class Source {
   kBackward = 2,    ///< A later sweep sees empty space where it stood.
   kPropagated = 3,  ///< It is known from another sweep, and this one shows it in the same place.
   kPointed = 4,     ///< A person pointed at it.
+  kFilmed = 5,      ///< A clip last shows it at rest.
+  kMoving = 6,      ///< A clip last shows it moving, so it may not have stayed.
 };
+
+/// Whether it is a sighting of its own, and no part of a stay that change detection follows.
+inline bool is_single(Source source) { return source == Source::kSupplied || source >= Source::kFilmed; }
 
 std::string_view to_string(Source source);
 
@@ -43,8 +48,9 @@ struct Detection {
   Source source = Source::kSupplied;
   Vec3 position = Vec3::Zero();
   Vec3 size = Vec3::Zero();
-  std::string label;  ///< From the robot's own detector.
-  Labels labels;      ///< From its pictures.
+  Vec3 travel = Vec3::Zero();  ///< How far a clip saw it come.
+  std::string label;           ///< From the robot's own detector.
+  Labels labels;               ///< From its pictures.
   Feature feature;
   std::optional<Pose> viewpoint;
   std::optional<Time> since;  ///< The first sighting of a stay that was found only when it ended.

@@ -22,7 +22,8 @@ void keep_greatest(std::vector<Vote>& votes) {
 }  // namespace
 
 bool means_person(std::string_view label) {
-  constexpr std::array kWords{"person", "people", "human", "pedestrian", "person_sitting", "man", "woman", "child"};
+  constexpr std::array kWords{"person", "people", "human", "pedestrian", "person_sitting",
+                              "man",    "woman",  "child", "cyclist",    "rider"};
   return !label.empty() && std::ranges::count(kWords, lowered(label)) > 0;
 }
 

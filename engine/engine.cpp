@@ -45,6 +45,7 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
   transaction.commit();
   if (guard_.culprit()) guard_.acquit();
   redescriber_.emplace(store_, describer_, [this](const auto& write) { accept(write); });
+  clips_.emplace(store_, options_, stays_, [this](const auto& write) { accept(write); });
   worker_ = std::thread([this] { work(); });
 }
 
@@ -66,6 +67,7 @@ void Engine::recover(Database& database) {
 }
 
 Engine::~Engine() {
+  clips_.reset();
   redescriber_.reset();
   {
     const std::scoped_lock lock(mutex_);
@@ -77,8 +79,30 @@ Engine::~Engine() {
 
 Ticket Engine::put_sweep(const std::string& id, Upload upload) {
   check_name(id, "the sweep's id");
+  if (id.starts_with(kClipPrefix))
+    fail(Fault::kInvalid, "the sweep's id must not begin with {}, which marks clips", quote(kClipPrefix));
   if (upload.pack) upload.pack->sync();  // The slow part, while the database is still free.
   return accept([&](Database& database) { return log_sweep(database, store_, id, upload, stays_, options_); });
+}
+
+void Engine::put_clip(const std::string& id, Upload upload) {
+  check_name(id, "the clip's id");
+  if (upload.pack) upload.pack->sync();
+  upload.manifest.coverage.partial = true;
+  edit([&](Database& database) {
+    log_sweep(database, store_, std::string(kClipPrefix) + id, upload, stays_, options_);
+  });
+  clips_->look();
+}
+
+void Engine::when_clip_reflected(const std::string& id, const std::function<void()>& then) {
+  const auto sweep = find_sweep(*Store::Snapshot(store_), std::string(kClipPrefix) + id);
+  clips_->when_done(sweep ? sweep->number : 0, [this, then] {
+    std::unique_lock lock(mutex_);
+    const Ticket ticket = accepted_;
+    lock.unlock();
+    when_reflected(ticket, then);
+  });
 }
 
 Ticket Engine::accept_sweep(const std::string& id, bool as_baseline) {
@@ -221,8 +245,9 @@ bool Engine::reflects(Ticket ticket) const {
 }
 
 Engine::Progress Engine::progress() const {
+  const int clips = clips_->waiting();  // First, since a clip is handed in before it leaves this count.
   const std::scoped_lock lock(mutex_);
-  return {accepted_ - reflected_, reflected_, fault_};
+  return {accepted_ - reflected_ + clips, reflected_, fault_};
 }
 
 void Engine::work() {

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "core/floor_plan.h"
+#include "engine/clips/worker.h"
 #include "engine/corrections.h"
 #include "engine/detection_step.h"
 #include "engine/intake.h"
@@ -33,6 +34,10 @@ class Engine {
   ~Engine();
 
   Ticket put_sweep(const std::string& id, Upload upload);
+  /// Clips take their own time, and so have no ticket. `when_clip_reflected` is as `when_reflected`.
+  void put_clip(const std::string& id, Upload upload);
+  void when_clip_reflected(const std::string& id, const std::function<void()>& then);
+
   /// An operator's word on a held sweep.
   Ticket accept_sweep(const std::string& id, bool as_baseline);
   Ticket discard_sweep(const std::string& id);
@@ -114,6 +119,7 @@ class Engine {
   std::atomic<bool> stopping_ = false;
   std::thread worker_;
   std::optional<Redescriber> redescriber_;
+  std::optional<ClipWorker> clips_;
 };
 
 }  // namespace lastseen

@@ -5,6 +5,7 @@
 #include "engine/detection_step.h"
 #include "engine/history.h"
 #include "engine/horizon.h"
+#include "engine/ids.h"
 #include "engine/lookup.h"
 #include "formats/digest.h"
 #include "storage/beliefs.h"
@@ -128,7 +129,7 @@ void erase_location(const Desk& desk, const Chore& chore, Census& census) {
 
 void refuse_if_erased(Database& database, std::string_view sweep_id) {
   if (has_tombstone(database, sha256_of(sweep_id)))
-    fail(Fault::kGone, "sweep {} has been erased for good, and must not be sent again", quote(sweep_id));
+    fail(Fault::kGone, "{} has been erased for good, and must not be sent again", sweep_or_clip(sweep_id));
 }
 
 void begin_chore(const Desk& desk, const Chore& chore) {

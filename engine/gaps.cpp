@@ -15,14 +15,9 @@ constexpr std::size_t kSmallSite = 16;
 
 PastSighting past(const Attributed& sighting) {
   const Detection& detection = sighting.record.detection;
-  return {sighting.record.time,
-          sighting.location,
-          detection.stay,
-          detection.position,
-          detection.viewpoint,
-          sighting.probability,
-          detection.source != Source::kSupplied,
-          sighting.located};
+  return {sighting.record.time,         sighting.location,   detection.stay,
+          detection.position,           detection.viewpoint, sighting.probability,
+          !is_single(detection.source), sighting.located};
 }
 
 std::set<LocationId> locations_of(const Belief& belief, const Track& track, const Gap& gap) {

@@ -69,7 +69,7 @@ std::vector<Spell> spells_of(const std::vector<Attributed>& sightings, double sa
   const auto extends = [&](const Attributed& sighting) {
     const Detection& detection = sighting.record.detection;
     if (start == nullptr || start->location != sighting.location) return false;
-    if (detection.source != Source::kSupplied && sighting.record.location == start->record.location)
+    if (!is_single(detection.source) && sighting.record.location == start->record.location)
       return detection.stay == start->record.detection.stay;
     return (detection.position - start->record.detection.position).norm() <
            same_place_m + detection.size.head<2>().norm() / 4;

@@ -56,7 +56,7 @@ void advance_horizon(Database& database, const EngineOptions& options) {
   if (!tracked) return;
   Time sealed = one_horizon_before(tracked->time, options);
   if (const auto replay = earliest_replay(database, kAll)) sealed = std::min(sealed, replay->time);
-  if (const auto waiting = next_to_detect(database, kAll)) sealed = std::min(sealed, waiting->time);
+  if (const auto waiting = oldest_waiting_time(database)) sealed = std::min(sealed, *waiting);
   if (sealed == Time::min() || (sealed <= settled_before(database) && !rebuilding_until(database))) return;
 
   const Time rewindable = backward_reach(database, sealed, options);

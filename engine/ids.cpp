@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/text.h"
+#include "storage/clips.h"
 
 namespace lastseen {
 
@@ -20,6 +21,11 @@ std::optional<DetectionId> parse_detection_id(std::string_view text) {
   const auto sweep = parse_integer(text.substr(4, second - 4));
   const auto stay = parse_integer(text.substr(second + 1));
   return sweep && stay ? std::optional(DetectionId{*sweep, *stay}) : std::nullopt;
+}
+
+std::string sweep_or_clip(std::string_view sweep_id) {
+  return sweep_id.starts_with(kClipPrefix) ? "clip " + quote(sweep_id.substr(kClipPrefix.size()))
+                                           : "sweep " + quote(sweep_id);
 }
 
 }  // namespace lastseen

@@ -21,4 +21,7 @@ std::string detection_id_text(const DetectionId& id);
 std::optional<ObjectId> parse_object_id(std::string_view text);
 std::optional<DetectionId> parse_detection_id(std::string_view text);
 
+/// Such as `sweep "a"`, or `clip "a"` for the sweep that stands for a clip.
+std::string sweep_or_clip(std::string_view sweep_id);
+
 }  // namespace lastseen

@@ -8,7 +8,9 @@
 #include "core/text.h"
 #include "engine/erasing.h"
 #include "engine/horizon.h"
+#include "engine/ids.h"
 #include "engine/location_changes.h"
+#include "storage/clips.h"
 #include "storage/detections.h"
 
 namespace lastseen {
@@ -39,12 +41,28 @@ std::string listing_of(Options options) {
 
 }  // namespace
 
+void add_listed(Database& database, const SweepRecord& sweep, const Pose& local_from_map,
+                std::vector<Detection>& detections, StayCounter& stays) {
+  Eigen::AlignedBox2d sight;
+  for (Detection& detection : detections) {
+    move_by(local_from_map, detection);
+    sight.extend(detection.position.head<2>());
+    detection.stay = ++stays;
+    add_stay(database, detection);
+    add_detection(database, {.sweep = sweep.number,
+                             .role = sweep.stage == Stage::kHistory ? Role::kNever : Role::kInOwnSweep,
+                             .detection = detection});
+  }
+  widen_sight(database, sweep.location, sight);
+  if (sweep.stage == Stage::kObserved) request_replay(database, sweep.position());
+}
+
 bool log_sweep(Database& database, const Store& store, const std::string& id, Upload& upload, StayCounter& stays,
                const EngineOptions& options) {
   refuse_if_erased(database, id);
   if (const auto known = find_sweep(database, id)) {
     if (known->digest != upload.digest)
-      fail(Fault::kConflict, "sweep {} exists with other content; give this one another id", quote(id));
+      fail(Fault::kConflict, "{} exists with other content; give this one another id", sweep_or_clip(id));
     return false;
   }
   if (count_sweeps(database, SweepState::kQueued) >= options.limits.queued_sweeps) {
@@ -65,7 +83,7 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
                     .digest = upload.digest,
                     .metadata = manifest.metadata,
                     .warnings = manifest.warnings,
-                    .stage = upload.pack ? Stage::kAwaitsDetection : Stage::kObserved,
+                    .stage = upload.pack || manifest.clip ? Stage::kAwaitsDetection : Stage::kObserved,
                     .coverage = manifest.coverage,
                     .image_bytes = upload.pack ? static_cast<std::int64_t>(upload.pack->size()) : 0};
   if (const Time sealed = sealed_before(database, options); sweep.time < sealed) {
@@ -75,19 +93,11 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
          fmt::format("history before {} is sealed (engine.horizon_days), so this sweep is kept but changes no belief",
                      format_time(sealed))});
   }
+  const bool too_late = sweep.stage == Stage::kHistory;
+  if (manifest.clip) sweep.stage = Stage::kAwaitsDetection;  // Its trajectories are wanted either way.
   sweep.number = add_sweep(database, sweep, manifest.frames);
-  Eigen::AlignedBox2d sight;
-  for (Detection& detection : manifest.detections) {
-    move_by(local_from_map, detection);
-    sight.extend(detection.position.head<2>());
-    detection.stay = ++stays;
-    add_stay(database, detection);
-    add_detection(database, {.sweep = sweep.number,
-                             .role = sweep.stage == Stage::kHistory ? Role::kNever : Role::kInOwnSweep,
-                             .detection = detection});
-  }
-  widen_sight(database, location.id, sight);
-  if (sweep.stage == Stage::kObserved) request_replay(database, sweep.position());
+  if (manifest.clip) add_clip(database, sweep.number, *manifest.clip, too_late);
+  add_listed(database, sweep, local_from_map, manifest.detections, stays);
   if (upload.pack) upload.pack->keep_as(store.pack_path(sweep.number));
   return sweep.stage != Stage::kHistory || upload.pack;  // Its images may be due for pruning.
 }

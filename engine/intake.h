@@ -5,6 +5,7 @@
 #include "engine/options.h"
 #include "formats/upload.h"
 #include "storage/store.h"
+#include "storage/sweeps.h"
 
 namespace lastseen {
 
@@ -19,5 +20,9 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
 
 /// Has the unsealed sweeps processed again if the settings that shape answers differ from those of the last run.
 void log_settings(Database& database, const EngineOptions& options);
+
+/// Stores detections that need no change detection, and gives each its stay.
+void add_listed(Database& database, const SweepRecord& sweep, const Pose& local_from_map,
+                std::vector<Detection>& detections, StayCounter& stays);
 
 }  // namespace lastseen

@@ -13,6 +13,7 @@ void EngineOptions::declare(OptionTable& table) {
   table.number("retention.image_gb", image_gb, 0, 1e6,
                "Beyond this, the oldest images that are no longer needed are deleted sooner.");
   changes.declare(table);
+  clips.declare(table);
   models.declare(table);
   tracker.declare(table);
   limits.declare(table);

@@ -3,6 +3,7 @@
 #include "change_detection/options.h"
 #include "engine/models/folder.h"
 #include "formats/limits.h"
+#include "perception/motion/options.h"
 #include "tracker/options.h"
 
 namespace lastseen {
@@ -15,6 +16,7 @@ struct EngineOptions {
   double image_gb = 50;
   Limits limits;
   ChangeOptions changes;
+  MotionOptions clips;
   ModelOptions models;
   TrackerOptions tracker;
 

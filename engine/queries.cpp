@@ -33,7 +33,7 @@ SweepRecord Queries::sweep(std::string_view id) const {
   refuse_if_erased(database(), id);
   std::vector<std::string> recent;
   for (const SweepRecord& sweep : list_sweeps(database(), {}, std::nullopt, 100)) recent.push_back(sweep.id);
-  fail(Fault::kNotFound, "there is no sweep {}{}", quote(id), suggestion(id, recent));
+  fail(Fault::kNotFound, "there is no {}{}", sweep_or_clip(id), suggestion(id, recent));
 }
 
 const Object& Queries::object(std::string_view reference) const {

@@ -2,6 +2,7 @@
 
 #include "engine/pack_reader.h"
 #include "storage/beliefs.h"
+#include "storage/clips.h"
 #include "storage/inspection.h"
 #include "storage/schema.h"
 
@@ -11,6 +12,10 @@ namespace {
 
 void verify_images(const fs::path& folder, Database& database, const SweepRecord& sweep, Verification& result) try {
   const File pack = File::open(Store::pack_path(folder, sweep.number));
+  for (const ClipFrame& frame : given_clip(database, sweep.number).frames) {
+    for (const ImageFile* image : {&frame.image, &frame.right, &frame.depth})
+      result.images += checked_image(pack, *image).empty() ? 0 : 1;
+  }
   for (const Frame& frame : frames_of(database, sweep.number)) {
     for (const ImageFile* image : {&frame.depth, &frame.color})
       result.images += checked_image(pack, *image).empty() ? 0 : 1;

@@ -74,6 +74,25 @@ ColorImage decode_color(std::string_view bytes, std::string_view name, int min_w
   return image;
 }
 
+GreyImage decode_grey(std::string_view bytes, std::string_view name) {
+  const cv::Mat grey = decode(bytes, cv::IMREAD_GRAYSCALE | cv::IMREAD_IGNORE_ORIENTATION, name);
+  GreyImage image(grey.cols, grey.rows);
+  std::copy_n(grey.data, image.size(), image.pixels.begin());
+  return image;
+}
+
+void draw_line(ColorImage& image, const Vec2& from, const Vec2& to, Rgb color, int thickness) {
+  constexpr int kFractionBits = 4;
+  const auto fixed = [](const Vec2& point) {
+    const Vec2 scaled = point.cwiseMax(-1e6).cwiseMin(1e6) * (1 << kFractionBits);
+    return cv::Point(static_cast<int>(scaled.x()), static_cast<int>(scaled.y()));
+  };
+  if (!from.allFinite() || !to.allFinite()) return;
+  cv::Mat canvas(image.height, image.width, CV_8UC3, image.pixels.data());
+  cv::line(canvas, fixed(from), fixed(to), cv::Scalar(color[0], color[1], color[2]), thickness, cv::LINE_AA,
+           kFractionBits);
+}
+
 ColorImage resized(const ColorImage& image, int width, int height) {
   ColorImage source = image;
   ColorImage result(width, height);

@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "core/geometry.h"
 #include "core/image.h"
 
 namespace lastseen {
@@ -15,8 +16,12 @@ DepthImage decode_depth(std::string_view bytes, double units_per_meter, std::str
 /// Grey becomes RGB. A JPEG comes back at a fraction of its size, which is faster, if that keeps `min_width` columns.
 ColorImage decode_color(std::string_view bytes, std::string_view name, int min_width = 1 << 30);
 
+GreyImage decode_grey(std::string_view bytes, std::string_view name);
+
 /// Smoothly, to another size.
 ColorImage resized(const ColorImage& image, int width, int height);
+void draw_line(ColorImage& image, const Vec2& from, const Vec2& to, Rgb color, int thickness = 1);
+
 /// ASCII text on a dark ground, from its top left corner, kept inside the image.
 void draw_label(ColorImage& image, const std::string& text, int left, int top, Rgb color);
 

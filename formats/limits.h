@@ -14,6 +14,7 @@ struct Limits {
   std::int64_t json_bytes = 32 << 20U;
   int json_depth = 32;
   int detections = 10'000;
+  int frame_detections = 300;
   int feature_components = 4096;
   int queued_sweeps = 1000;
 

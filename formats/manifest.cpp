@@ -8,61 +8,16 @@
 #include "core/text.h"
 #include "formats/archive.h"
 #include "formats/json_geometry.h"
+#include "formats/manifest_parts.h"
 
 namespace lastseen {
 namespace {
-
-/// Extra fields are let through, as robots add their own; but one may be a slip, so the first few are reported.
-void note_unknown(const Field& field, std::initializer_list<const char*> known, Manifest& manifest) {
-  if (manifest.warnings.size() >= 3) return;
-  for (std::string& sentence : field.unknown_keys(known))
-    manifest.warnings.push_back({"unknown_field", std::move(sentence)});
-}
-
-Visit read_visit(const Field& root) {
-  Visit visit;
-  visit.location = root["location"].name();
-  if (const auto map = root.find("map")) visit.map = map->name();
-  if (const auto robot = root.find("robot"); robot && !robot->text().empty()) visit.robot = robot->name();
-  const Field time = root["time"];
-  if (!time.json().is_string()) time.expected("RFC 3339 text such as \"2024-01-01T08:00:00Z\"");
-  visit.time = parse_time(time.text(), time.where());
-  if (hours_between(now(), visit.time) > 24) {
-    fail(Fault::kInvalid, "{} is {}, more than a day ahead of the daemon's clock ({})", time.where(),
-         format_time(visit.time), format_time(std::chrono::floor<std::chrono::seconds>(now())));
-  }
-  return visit;
-}
-
-std::string read_metadata(const Field& root) {
-  constexpr std::size_t kMaxBytes = 16384;
-  const auto field = root.find("metadata");
-  if (!field) return "";
-  std::string text = dump_json(field->json());
-  if (!field->json().is_object() || text.size() > kMaxBytes)
-    field->expected(fmt::format("an object of at most {} bytes", kMaxBytes));
-  return text;
-}
-
-std::vector<Field> bounded_items(const Field& list, int limit, std::string_view setting) {
-  if (list.json().is_array() && std::ssize(list.json()) > limit) {
-    fail(Fault::kTooLarge, "{} has {} items, and the limit is {} ({})", list.where(), list.json().size(), limit,
-         setting);
-  }
-  return list.items();
-}
-
-std::string read_image_name(const Field& field) {
-  const auto name = path_inside_archive(field.text());
-  if (!name) field.expected("a relative path that stays inside the archive");
-  return *name;
-}
 
 Frame read_frame(const Field& item, const Field& root, Manifest& manifest) {
   Frame frame;
   const Field camera = item.find("camera") ? item["camera"] : root["camera"];
   if (item.find("camera") || manifest.frames.empty()) {
-    note_unknown(camera, {"width", "height", "fx", "fy", "cx", "cy", "depth_units_per_meter"}, manifest);
+    note_unknown(camera, {"width", "height", "fx", "fy", "cx", "cy", "depth_units_per_meter"}, manifest.warnings);
   }
   frame.camera = read_camera(camera);
   if (const auto doubt = doubt_about_centre(frame.camera); doubt && manifest.frames.empty())
@@ -114,13 +69,13 @@ Manifest read_image_manifest(const Json& document, const Limits& limits) {
   if (root.find("detections"))
     fail(Fault::kInvalid, "sweep.json must have frames and no detections; a list of detections is sent as plain JSON");
   Manifest manifest{.visit = read_visit(root), .metadata = read_metadata(root)};
-  note_unknown(root, {"location", "time", "map", "robot", "metadata", "camera", "frames"}, manifest);
+  note_unknown(root, {"location", "time", "map", "robot", "metadata", "camera", "frames"}, manifest.warnings);
   const std::vector<Field> items = bounded_items(root["frames"], limits.frames, "limits.frames");
   if (items.empty()) root["frames"].expected("a list of at least one frame");
   std::vector<int> skipped;
   for (int number = 0; number < std::ssize(items); ++number) {
     const Field& item = items[number];
-    note_unknown(item, {"color", "depth", "pose", "camera"}, manifest);
+    note_unknown(item, {"color", "depth", "pose", "camera"}, manifest.warnings);
     if (item.json().contains("pose") && !item.find("pose")) {
       skipped.push_back(number);
       continue;
@@ -150,12 +105,12 @@ Manifest read_detection_list(const Json& document, const Limits& limits) {
   note_unknown(
       root,
       {"location", "time", "map", "robot", "metadata", "detections", "feature_std", "feature_space", "seen", "partial"},
-      manifest);
+      manifest.warnings);
   if (const auto seen = root.find("seen")) manifest.coverage.seen = read_polygon(*seen);
   if (const auto partial = root.find("partial")) manifest.coverage.partial = partial->boolean();
   Eigen::Index components = 0;
   for (const Field& item : bounded_items(root["detections"], limits.detections, "limits.detections")) {
-    note_unknown(item, {"position", "size", "label", "feature"}, manifest);
+    note_unknown(item, {"position", "size", "label", "feature"}, manifest.warnings);
     Detection detection{.position = read_position(item["position"])};
     if (const auto size = item.find("size")) detection.size = read_size(*size);
     if (const auto label = item.find("label"); label && !label->text().empty()) detection.label = label->name();

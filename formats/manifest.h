@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "core/clip.h"
 #include "core/observation.h"
 #include "core/sweep.h"
 #include "formats/json.h"
@@ -14,6 +15,7 @@ struct Manifest {
   Visit visit;
   std::vector<Frame> frames;  ///< Their images are known by name only, and depth units of 0 were left unsaid.
   std::vector<Detection> detections;
+  std::optional<Clip> clip;  ///< In place of both.
   Coverage coverage;
   std::vector<Warning> warnings;
   std::string metadata;  ///< A JSON object of the sender's own, or empty.

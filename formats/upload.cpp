@@ -8,6 +8,7 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "formats/archive.h"
+#include "formats/clip_manifest.h"
 #include "formats/digest.h"
 #include "formats/image_header.h"
 
@@ -21,46 +22,52 @@ std::string digest_of(std::string_view bytes) {
   return fmt::format("{:016x}{:016x}", hash.high64, hash.low64);
 }
 
-/// The folder that holds sweep.json, with its slash.
-std::string manifest_folder(const Files& files) {
-  if (files.contains("sweep.json")) return "";
+/// The folder that holds the manifest of a sweep or a clip, as `kind` says, with its slash.
+std::string manifest_folder(const Files& files, const std::string& kind) {
+  const std::string manifest = kind + ".json";
+  if (files.contains(manifest)) return "";
   std::vector<std::string> folders;
   for (const auto& [name, file] : files) {
-    if (name.ends_with("/sweep.json") && std::ranges::count(name, '/') == 1)
+    if (name.ends_with("/" + manifest) && std::ranges::count(name, '/') == 1)
       folders.push_back(name.substr(0, name.find('/') + 1));
   }
-  if (folders.empty()) fail(Fault::kInvalid, "the archive must hold sweep.json, at the top or inside one folder");
-  if (folders.size() > 1) {
-    fail(Fault::kInvalid, "the archive holds a sweep.json in each of {} folders; send one sweep at a time",
-         folders.size());
-  }
+  if (folders.empty()) fail(Fault::kInvalid, "the archive must hold {}, at the top or inside one folder", manifest);
+  if (folders.size() > 1)
+    fail(Fault::kInvalid, "the archive holds a {} in each of {} folders; send one {} at a time", manifest,
+         folders.size(), kind);
   return folders.front();
+}
+
+std::string read_document(const File& file, const ImageFile& part, const Limits& limits) {
+  if (std::cmp_greater(part.bytes, limits.json_bytes)) {
+    fail(Fault::kTooLarge, "{} has {} bytes, and the limit is {} (limits.json_bytes)", printable(part.name), part.bytes,
+         limits.json_bytes);
+  }
+  return file.read(part.offset, part.bytes);
 }
 
 /// Finds the images of a manifest in its archive, checks their headers and digests them.
 class ImageChecker {
  public:
-  ImageChecker(const Files& files, const File& pack, std::string folder, const Limits& limits)
-      : files_(files), pack_(pack), folder_(std::move(folder)), limits_(limits) {}
+  ImageChecker(const Files& files, const File& pack, const std::string& kind, const Limits& limits)
+      : files_(files), pack_(pack), manifest_(kind + ".json"), folder_(manifest_folder(files, kind)), limits_(limits) {}
+
+  Json read_manifest() const {
+    return parse_json(read_document(pack_, files_.at(folder_ + manifest_), limits_), manifest_, limits_);
+  }
 
   void check(Frame& frame) {
-    const Camera& camera = frame.camera;
-    const ImageHeader depth = locate(frame.depth, frame.number);
-    if (!depth.is_depth()) {
-      fail(Fault::kInvalid,
-           "the depth image {} is {}; it must be a 16-bit PNG or a 32-bit float TIFF, with one channel",
-           quote(frame.depth.name), depth.describe());
-    }
-    if (depth.width != camera.width || depth.height != camera.height) {
-      fail(Fault::kInvalid, "the depth image {} is {}x{}, but its camera is {}x{}", quote(frame.depth.name),
-           depth.width, depth.height, camera.width, camera.height);
-    }
-    if (frame.depth_units_per_meter == 0) frame.depth_units_per_meter = depth.floating ? 1 : 1000;
-    if (frame.color.name.empty()) return;
-    const ImageHeader color = locate(frame.color, frame.number);
-    if (color.floating) {
-      fail(Fault::kInvalid, "the colour image {} is {}; it must hold integers", quote(frame.color.name),
-           color.describe());
+    check_depth(frame.depth, frame.number, frame.camera, frame.depth_units_per_meter);
+    if (!frame.color.name.empty()) check_color(frame.color, frame.number);
+  }
+
+  void check(Clip& clip) {
+    for (int number = 0; number < std::ssize(clip.frames); ++number) {
+      ClipFrame& frame = clip.frames[number];
+      for (ImageFile* image : {&frame.image, &frame.right}) {
+        if (!image->name.empty()) check_size("image", *image, check_color(*image, number), clip.camera);
+      }
+      if (!frame.depth.name.empty()) check_depth(frame.depth, number, clip.camera, clip.depth_units_per_meter);
     }
   }
 
@@ -73,13 +80,38 @@ class ImageChecker {
     std::uint64_t checksum = 0;
   };
 
+  static void check_size(const char* what, const ImageFile& image, const ImageHeader& header, const Camera& camera) {
+    if (header.width == camera.width && header.height == camera.height) return;
+    fail(Fault::kInvalid, "the {} {} is {}x{}, but its camera is {}x{}", what, quote(image.name), header.width,
+         header.height, camera.width, camera.height);
+  }
+
+  /// Also fills in units that were left unsaid.
+  void check_depth(ImageFile& image, int frame, const Camera& camera, double& units_per_meter) {
+    const ImageHeader header = locate(image, frame);
+    if (!header.is_depth()) {
+      fail(Fault::kInvalid,
+           "the depth image {} is {}; it must be a 16-bit PNG or a 32-bit float TIFF, with one channel",
+           quote(image.name), header.describe());
+    }
+    check_size("depth image", image, header, camera);
+    if (units_per_meter == 0) units_per_meter = header.floating ? 1 : 1000;
+  }
+
+  ImageHeader check_color(ImageFile& image, int frame) {
+    const ImageHeader header = locate(image, frame);
+    if (header.floating)
+      fail(Fault::kInvalid, "the colour image {} is {}; it must hold integers", quote(image.name), header.describe());
+    return header;
+  }
+
   ImageHeader locate(ImageFile& image, int frame) {
     const auto found = files_.find(folder_ + image.name);
     if (found == files_.end()) {
       fail(Fault::kInvalid,
-           "sweep.json: frames[{}] names {}, but the archive has no such file (symbolic links do not count; tar -h "
+           "{}: frames[{}] names {}, but the archive has no such file (symbolic links do not count; tar -h "
            "follows them)",
-           frame, quote(image.name));
+           manifest_, frame, quote(image.name));
     }
     image.offset = found->second.offset;
     image.bytes = found->second.bytes;
@@ -101,19 +133,12 @@ class ImageChecker {
 
   const Files& files_;
   const File& pack_;
+  std::string manifest_;
   std::string folder_;
   const Limits& limits_;
   std::map<std::pair<std::uint64_t, std::uint64_t>, Checked> checked_;
   std::string digests_;
 };
-
-std::string read_document(const File& file, const ImageFile& part, const Limits& limits) {
-  if (std::cmp_greater(part.bytes, limits.json_bytes)) {
-    fail(Fault::kTooLarge, "{} has {} bytes, and the limit is {} (limits.json_bytes)", printable(part.name), part.bytes,
-         limits.json_bytes);
-  }
-  return file.read(part.offset, part.bytes);
-}
 
 bool looks_like_json(const File& body) {
   const std::string start = body.read(0, std::min<std::uint64_t>(body.size(), 512));
@@ -138,13 +163,29 @@ Upload read_upload(const File& body, const fs::path& scratch, const Limits& limi
 
   File pack = File::temporary(scratch);
   const Files files = unpack_archive(body, pack, limits);
-  const std::string folder = manifest_folder(files);
-  const Json document = parse_json(read_document(pack, files.at(folder + "sweep.json"), limits), "sweep.json", limits);
+  ImageChecker checker(files, pack, "sweep", limits);
+  const Json document = checker.read_manifest();
   Manifest manifest = read_image_manifest(document, limits);
-  ImageChecker checker(files, pack, folder, limits);
   for (Frame& frame : manifest.frames) checker.check(frame);
   std::string digest = digest_of(document.dump() + checker.digests());
   return {std::move(manifest), std::move(pack), std::move(digest)};
+}
+
+Upload read_clip_upload(const File& body, const fs::path& scratch, const Limits& limits) {
+  if (body.size() == 0)
+    fail(Fault::kMalformed, "the body is empty; it must be clip.json, alone or in an archive with its images");
+  File pack = File::temporary(scratch);
+  const bool alone = looks_like_json(body);
+  const Files files = alone ? Files{{"clip.json", {"clip.json", 0, body.size()}}} : unpack_archive(body, pack, limits);
+  ImageChecker checker(files, alone ? body : pack, "clip", limits);
+  const Json document = checker.read_manifest();
+  Upload upload{.manifest = read_clip_manifest(document, limits)};
+  const bool has_images = upload.manifest.clip->has_images();
+  if (alone && has_images) fail(Fault::kInvalid, "clip.json names images, and so must come in an archive with them");
+  checker.check(*upload.manifest.clip);
+  upload.digest = digest_of(document.dump() + checker.digests());
+  if (has_images) upload.pack = std::move(pack);
+  return upload;
 }
 
 }  // namespace lastseen

@@ -22,4 +22,7 @@ Upload read_detection_upload(std::string_view body, const Limits& limits);
 /// Reads an archive or a list of detections, known by its bytes. The pack is made in `scratch`.
 Upload read_upload(const File& body, const fs::path& scratch, const Limits& limits);
 
+/// Likewise, for `clip.json` alone or in an archive.
+Upload read_clip_upload(const File& body, const fs::path& scratch, const Limits& limits);
+
 }  // namespace lastseen

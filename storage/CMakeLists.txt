@@ -1,5 +1,5 @@
 lastseen_library(storage
-  SOURCES beliefs.cpp chores.cpp codec.cpp corrections.cpp crash_guard.cpp database.cpp detections.cpp erasure.cpp
+  SOURCES beliefs.cpp chores.cpp clips.cpp codec.cpp corrections.cpp crash_guard.cpp database.cpp detections.cpp erasure.cpp
           events.cpp floor_plans.cpp inspection.cpp locations.cpp memories.cpp names.cpp retention.cpp rules.cpp schema.cpp
           specimens.cpp statements.cpp store.cpp sweeps.cpp tokens.cpp webhooks.cpp
   PUBLIC lastseen::change_detection lastseen::core lastseen::tracker

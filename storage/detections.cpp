@@ -25,7 +25,7 @@ std::vector<DetectionRecord> select_detections(Database& database, const std::st
   Detection& d = r.detection;
   while (query.next(r.sweep, r.role, r.revealed_by, r.time, r.location, d.stay, d.source, d.label, geometry, feature,
                     labels)) {
-    decode(std::move(geometry), d.position, d.size, d.viewpoint, d.since);
+    decode(std::move(geometry), d.position, d.size, d.viewpoint, d.since, d.travel);
     decode(std::move(feature), d.feature);
     decode(std::move(labels), d.labels);
     records.push_back(std::exchange(r, {}));
@@ -80,13 +80,13 @@ std::optional<Detection> find_stay(Database& database, StayId stay) {
 void add_detection(Database& database, const DetectionRecord& record) {
   const Detection& d = record.detection;
   database.run("INSERT INTO detections VALUES (?, ?, ?, ?, ?, ?)", record.sweep, d.stay, d.source, record.role,
-               record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since));
+               record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since, d.travel));
 }
 
 void update_detection(Database& database, const DetectionRecord& record) {
   const Detection& d = record.detection;
   database.run("UPDATE detections SET geometry = ? WHERE sweep = ? AND stay = ?",
-               encode(d.position, d.size, d.viewpoint, d.since), record.sweep, d.stay);
+               encode(d.position, d.size, d.viewpoint, d.since, d.travel), record.sweep, d.stay);
 }
 
 StayId last_stay_id(Database& database) {
@@ -97,7 +97,7 @@ StayId last_stay_id(Database& database) {
 
 std::vector<DetectionRecord> detections_in(Database& database, SweepNumber sweep) {
   std::vector<DetectionRecord> records = select_detections(database, "WHERE sweep = ? ORDER BY stay", sweep);
-  if (records.empty() || records.front().detection.source == Source::kSupplied) return records;
+  if (records.empty() || is_single(records.front().detection.source)) return records;
   return by_position(std::move(records));
 }
 

@@ -13,7 +13,7 @@ bool has_tombstone(Database& database, const std::string& sweep_id_sha256) {
 std::vector<StayId> delete_sweep(Database& database, const SweepRecord& sweep, const std::string& id_sha256) {
   const SweepNumber number = sweep.number;
   set_meta_number(database, kLastErasedStay, last_stay_id(database));
-  if (sweep.frame_count > 0) prune_images(database, number);
+  if (sweep.frame_count > 0 || sweep.image_bytes > 0) prune_images(database, number);
   for (const char* table : {"specimens", "embeddings"})
     database.run(
         fmt::format("DELETE FROM {} WHERE stay IN (SELECT stay FROM detections WHERE sweep = ? AND source != 3)",

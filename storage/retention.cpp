@@ -54,6 +54,7 @@ std::vector<SweepNumber> sweeps_with_unwanted_color(Database& database) {
 
 void discard_color(Database& database, SweepNumber sweep) {
   std::vector<Frame> frames = frames_of(database, sweep);
+  if (frames.empty()) return prune_images(database, sweep);  // A clip, whose depth is of no use alone.
   std::vector<ImageFile> kept;
   std::int64_t bytes = 0;
   for (Frame& frame : frames) {

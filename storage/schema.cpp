@@ -40,6 +40,10 @@ void create_tables(Database& database) {
     CREATE INDEX sweeps_by_ordinal ON sweeps (location, ordinal) WHERE ordinal IS NOT NULL;
     CREATE INDEX sweeps_unfinished ON sweeps (stage, time, id) WHERE stage = 0 OR step IS NULL;
     CREATE TABLE frames (sweep INTEGER PRIMARY KEY REFERENCES sweeps, given BLOB NOT NULL, aligned BLOB) STRICT;
+    CREATE TABLE clips (
+      sweep INTEGER PRIMARY KEY REFERENCES sweeps ON DELETE CASCADE, frame_count INTEGER NOT NULL,
+      too_late INTEGER NOT NULL, attempts INTEGER NOT NULL DEFAULT 0, track_count INTEGER NOT NULL DEFAULT 0,
+      given BLOB NOT NULL, result BLOB) STRICT;
     CREATE TABLE corrections (
       id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, made INTEGER NOT NULL, undone INTEGER,
       reverses INTEGER NOT NULL, time INTEGER, step INTEGER, detail BLOB NOT NULL, made_by TEXT NOT NULL DEFAULT '',

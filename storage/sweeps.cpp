@@ -102,6 +102,7 @@ std::vector<SweepRecord> list_sweeps(Database& database, const SweepFilter& filt
   if (filter.location)
     where += filter.with_merged ? " AND location IN (SELECT id FROM locations WHERE ?5 IN (id, merged_into))"
                                 : " AND location = ?5";
+  if (filter.only_clips) where += " AND number IN (SELECT sweep FROM clips)";
   if (filter.state) where += " AND " + condition_for(*filter.state);
   return select_sweeps(database, where + " ORDER BY time DESC, id DESC LIMIT ?6", end.time, end.sweep_id,
                        filter.since.value_or(Time::min()), filter.robot, filter.location, limit);
@@ -147,10 +148,15 @@ std::vector<SweepRecord> latest_by_robot(Database& database) {
 }
 
 std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last) {
-  return first_of(select_sweeps(
-      database,
-      "INDEXED BY sweeps_unfinished WHERE " + kUnfinished + " AND stage = 0 AND number <= ? ORDER BY time, id LIMIT 1",
-      last));
+  return first_of(select_sweeps(database,
+                                "INDEXED BY sweeps_unfinished WHERE " + kUnfinished +
+                                    " AND stage = 0 AND frame_count > 0 AND number <= ? ORDER BY time, id LIMIT 1",
+                                last));
+}
+
+std::optional<Time> oldest_waiting_time(Database& database) {
+  return database.one<Time>("SELECT time FROM sweeps INDEXED BY sweeps_unfinished WHERE " + kUnfinished +
+                            " AND stage = 0 ORDER BY time LIMIT 1");
 }
 
 std::optional<SweepRecord> neighbour_with_images(Database& database, const SweepRecord& sweep, bool after) {

@@ -76,6 +76,7 @@ struct SweepFilter {
   std::optional<SweepState> state;
   std::optional<Time> since;
   std::optional<Time> until;
+  bool only_clips = false;
 };
 
 SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::vector<Frame>& frames);
@@ -107,6 +108,9 @@ std::optional<Time> oldest_sweep_time(Database& database);
 std::vector<SweepRecord> latest_by_robot(Database& database);
 /// The oldest that awaits detection, among those numbered up to `last`.
 std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last);
+/// Of the sweeps and clips that await detection.
+std::optional<Time> oldest_waiting_time(Database& database);
+
 /// The sweep of images just before or after one in its location, apart from those that failed or were discarded.
 std::optional<SweepRecord> neighbour_with_images(Database& database, const SweepRecord& sweep, bool after);
 /// The sweeps in a location's memory from `from` on, and those that were held against it, oldest first.

@@ -147,6 +147,7 @@ class Scorer {
     origin.births = all_new ? std::max(5.0F, static_cast<float>(detections_.size())) : 0;
     scores_.newborn[index] = scene_.rates.chance_of_birth(origin);
     if (scene_.observation.coverage.follows_stays) scores_.newborn[index] = is_surely_real(index) ? 1 : 0.4;
+    if (detections_[index].source == Source::kFilmed) scores_.newborn[index] = 1;  // Many frames have confirmed it.
     return (scene_.rates.as_birth(origin) + scene_.rates.as_clutter(origin)) / scene_.room.area;
   }
 

@@ -140,7 +140,10 @@ Track TrackUpdate::missed() const {
 bool TrackUpdate::near(const Detection& detection) const {
   if (track_.absent()) return false;
   const double reach = 7 * std::sqrt(shifts_.variance() + square(scene_.options.position_noise_m));
-  const auto within = [&](const Vec3& spot) { return (spot - detection.position).head<2>().norm() < reach; };
+  const auto within = [&](const Vec3& spot) {
+    return std::min((spot - detection.position).head<2>().norm(),
+                    (spot + detection.travel - detection.position).head<2>().norm()) < reach;
+  };
   return (was_here_ && within(track_.position)) || std::ranges::any_of(track_.habits.places, [&](const Place& place) {
            return place.room == scene_.room_index && within(place.centre);
          });
@@ -165,7 +168,7 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
 
   const FeatureLikelihood& feature = scene_.features[index];
   const double common = scene_.detection_rate * label_likelihood(track_.label, detection.label) *
-                        (detection.source == Source::kSupplied ? size_likelihood(track_.size, detection.size) : 1);
+                        (is_single(detection.source) ? size_likelihood(track_.size, detection.size) : 1);
   const double if_moved = common * feature.if_moved(track_.appearance);
   const double noise = square(scene_.options.position_noise_m);
   const double shift = shifts_.variance();
@@ -199,7 +202,12 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
     causes.by_chain += mass;
     causes.at_place[i] = mass.sum();
   }
-  const PerChain roaming = roaming_here_ * if_moved / scene_.room.area;
+  PerChain roaming = roaming_here_ * if_moved / scene_.room.area;
+  if (was_here_ && !detection.travel.isZero()) {  // It was seen to set out, perhaps from this track's spot.
+    roaming += where.put() * if_moved *
+               planar_density(detection.position - detection.travel - track_.position,
+                              track_.position_variance + noise + (1 - rests_) * shift, 6);
+  }
   causes.by_chain += roaming;
   causes.roaming = roaming.sum();
   return causes;

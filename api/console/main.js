@@ -4,6 +4,7 @@ import { button, fill, h, link, part, turns } from "./lib/dom.js";
 import { toast } from "./lib/feedback.js";
 import { isRecording, keepFresh, present, refresh, site } from "./lib/site.js";
 import { clock } from "./lib/words.js";
+import { clipPage } from "./pages/clip.js";
 import { findPage } from "./pages/find.js";
 import { healthPage } from "./pages/health.js";
 import { mapPage } from "./pages/map.js";
@@ -20,6 +21,7 @@ const PAGES = new Map([
   ["map", [mapPage, "Map"]],
   ["sweeps", [sweepsPage, "Sweeps"]],
   ["sweeps/", [sweepPage, "Sweeps"]],
+  ["clips/", [clipPage, "Sweeps"]],
   ["health", [healthPage, "Health"]],
   ["api", [referencePage, "Health"]],
 ]);

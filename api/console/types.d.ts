@@ -127,6 +127,7 @@ interface SweepSummary {
   time: string;
   robot: string | null;
   state: string;
+  clip?: string | null;
   images: string | null;
   accepted: boolean;
   frame_count: number;
@@ -135,6 +136,20 @@ interface SweepSummary {
 }
 interface Sweep extends SweepSummary {
   detections: Detection[];
+}
+interface Track {
+  track: string;
+  label: string | null;
+  first_frame: number;
+  last_frame: number;
+  moves: boolean;
+  vanished: boolean;
+  sighting: Detection | null;
+}
+interface Clip extends SweepSummary {
+  camera: object | null;
+  seconds: number;
+  tracks: Track[];
 }
 interface Frame {
   frame: number;

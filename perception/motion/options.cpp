@@ -2,6 +2,6 @@
 
 namespace lastseen {
 
-void MotionOptions::declare(OptionTable& /*table*/) {}
+void MotionOptions::declare(OptionTable& table) { boxes.declare(table); }
 
 }  // namespace lastseen

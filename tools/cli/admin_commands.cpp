@@ -43,8 +43,8 @@ void add_admin_commands(const Command& root, Context& context) {
   root.subcommand("rebuild", "Derive all beliefs again from the log, keeping ids and names").action([&context] {
     report_chore(context, context.client().send("POST", "/v1/rebuild", Json::object()), "Rebuilt.");
   });
-  const Command erase = root.subcommand("erase", "Erase a sweep, an object or a location for good");
-  erase.action([] { throw Misuse("say what to erase: sweep, object or location"); });
+  const Command erase = root.subcommand("erase", "Erase a sweep, a clip, an object or a location for good");
+  erase.action([] { throw Misuse("say what to erase: sweep, clip, object or location"); });
   const auto erasing = [&](const std::string& what, const char* help) {
     erase.subcommand(what, help)
         .required(what, arguments->subject, "", "Its id or name")
@@ -60,6 +60,7 @@ void add_admin_commands(const Command& root, Context& context) {
         });
   };
   erasing("sweep", "Its images, its detections and the pictures cut from it");
+  erasing("clip", "Its images, its trajectories and its sightings");
   erasing("object", "Its name, pictures, sightings and events");
   erasing("location", "All its sweeps, and what was seen only there");
 }

@@ -26,6 +26,9 @@ void add_alert_commands(const Command& root, Context& context);
 void add_export_commands(const Command& root, Context& context);
 /// upload and sweeps.
 void add_sweep_commands(const Command& root, Context& context);
+/// clips.
+void add_clip_commands(const Command& root, Context& context);
+
 /// status, locations, maps and events.
 void add_site_commands(const Command& root, Context& context);
 

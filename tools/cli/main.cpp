@@ -9,6 +9,7 @@ int main(int argc, char** argv) {
     add_advice_commands(root, context);
     add_site_commands(root, context);
     add_sweep_commands(root, context);
+    add_clip_commands(root, context);
     add_export_commands(root, context);
     add_alert_commands(root, context);
     add_admin_commands(root, context);

@@ -24,7 +24,7 @@ void gatmo(const Visit& visit, const std::vector<const Group*>& targets, Draft& 
       const Detection& detection = *visit.unmarked[i];
       const double metres = (detection.position - track.position).head<2>().norm();
       const bool at_rest =
-          detection.source == Source::kSupplied ? here && metres < options.at_rest_m : track.is_in(detection.stay);
+          is_single(detection.source) ? here && metres < options.at_rest_m : track.is_in(detection.stay);
       const double noise = visit.feature_noise(track, detection);
       if (at_rest) {
         pairs.emplace_back(false, metres, target, i);

@@ -83,8 +83,15 @@ class MapPage {
     await pause(delay, signal);
     const [left, bottom, right, top] = floor.view.bounds;
     const [across, up] = [(right - left) / 2, (top - bottom) / 2];
-    /** @type {Bounds} */
-    const box = [left - across, bottom - up, right + across, top + up];
+    // The chosen room's list must be whole, wherever the view is; one without an outline may reach anywhere.
+    const room = floor.rooms.find((each) => each.name === floor.chosenRoom);
+    const reach = room
+      ? (room.polygon ?? [
+          [-1e8, -1e8],
+          [1e8, 1e8],
+        ])
+      : [];
+    const box = boundsOf([[left - across, bottom - up], [right + across, top + up], ...reach]);
     const when = this.#slider.time === null ? atPresent() : { at: new Date(this.#slider.time).toISOString() };
     const before = floor.spots;
     // Objects come in the order of their numbers. Those still to come stay where they were meanwhile.
@@ -115,6 +122,7 @@ class MapPage {
       const inside = floor.spots.filter((spot) => spot.location === name).map((spot) => spot.position);
       floor.view.fit(room ? boundsOf(room.polygon ?? inside) : floor.view.home, !room);
     }
+    if (room) this.#loadSpots(0);
     this.#remember();
     floor.view.redraw();
     this.#describe();

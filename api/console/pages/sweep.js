@@ -5,7 +5,7 @@ import { ask, toast } from "../lib/feedback.js";
 import { keepFresh, may, refresh } from "../lib/site.js";
 import { frameViewer } from "../widgets/frames.js";
 import { objectPage, picture } from "../widgets/picture.js";
-import { stateBadge, sweepFacts } from "./sweeps.js";
+import { stateBadge, sweepAddress, sweepFacts } from "./sweeps.js";
 
 /** @type {Record<string, string | undefined>} */
 const SOURCES = {
@@ -14,9 +14,11 @@ const SOURCES = {
   propagated: "still there",
   pointed: "pointed at",
   supplied: "from the robot's detector",
+  filmed: "at rest in a clip",
+  moving: "moving in a clip",
 };
 
-/** @type {(sweep: Sweep, verb: "Accept" | "Discard", consequence: string) => HTMLElement} */
+/** @type {(sweep: SweepSummary, verb: "Accept" | "Discard", consequence: string) => HTMLElement} */
 const ruling = (sweep, verb, consequence) =>
   button(verb, () =>
     ask(`${verb} this sweep?`, verb, h("p", "", consequence), async () => {
@@ -26,8 +28,8 @@ const ruling = (sweep, verb, consequence) =>
     }),
   );
 
-/** @type {(sweep: Sweep) => Child} */
-const warningsOf = (sweep) => {
+/** @type {(sweep: SweepSummary) => Child} */
+export const warningsOf = (sweep) => {
   const unused = sweep.state === "held" || sweep.state === "discarded";
   if (!unused && !sweep.accepted && sweep.warnings.length === 0) return null;
   const ruled = sweep.accepted
@@ -83,6 +85,7 @@ export const sweepPage = async ({ signal, id }) => {
       get(route("sweeps", id), {}, signal),
       get(route("sweeps", id, "frames"), {}, signal),
     ]);
+    if (sweep.clip) return location.replace(sweepAddress(sweep));
     const state = JSON.stringify(sweep);
     if (state === shown) return;
     const sameView = shown && JSON.parse(shown).state === sweep.state;

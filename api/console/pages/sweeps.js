@@ -11,11 +11,13 @@ const TONES = { done: "good", held: "warn", failed: "bad" };
 export const stateBadge = (sweep) => h("span", `badge ${TONES[sweep.state] ?? ""}`, sweep.state);
 
 /** @type {(sweep: SweepSummary) => string} */
-export const sweepAddress = (sweep) => `#/sweeps/${encodeURIComponent(sweep.id)}`;
+export const sweepAddress = (sweep) =>
+  sweep.clip ? `#/clips/${encodeURIComponent(sweep.clip)}` : `#/sweeps/${encodeURIComponent(sweep.id)}`;
 
 /** @type {(sweep: SweepSummary) => string} */
 export const sweepFacts = (sweep) =>
   [
+    sweep.clip && "Clip",
     clock(sweep.time),
     sweep.robot,
     sweep.frame_count > 0 && counted(sweep.frame_count, "frame"),

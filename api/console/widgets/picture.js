@@ -4,9 +4,9 @@ import { fill, h, twoLines } from "../lib/dom.js";
 import { may, present } from "../lib/site.js";
 import { ago } from "../lib/words.js";
 
-/** @type {(path: string, alt: string, signal?: AbortSignal) => Promise<HTMLImageElement>} */
-export const fetchImage = async (path, alt, signal) => {
-  const address = URL.createObjectURL(await (await request(path, {}, { signal })).blob());
+/** @type {(path: string, alt: string, signal?: AbortSignal, query?: Query) => Promise<HTMLImageElement>} */
+export const fetchImage = async (path, alt, signal, query) => {
+  const address = URL.createObjectURL(await (await request(path, query, { signal })).blob());
   const image = h("img", { alt, src: address, draggable: "false" });
   await image.decode().finally(() => URL.revokeObjectURL(address));
   return image;

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+
+#include "core/geometry.h"
+
+namespace lastseen {
+
+/// An upright box on the map. Its length lies along `yaw`, which turns about z from the x axis.
+struct Cuboid {
+  Vec3 position = Vec3::Zero();  ///< Of its centre.
+  Vec3 size = Vec3::Zero();      ///< Length, width and height.
+  double yaw = 0;
+
+  void serialize(auto& archive) { archive(position, size, yaw); }
+};
+
+/// The bottom four anticlockwise, from the front left, and then those above them.
+std::array<Vec3, 8> corners_of(const Cuboid& box);
+
+/// Intersection over union, less the share of the two's hull that neither fills (Rezatofighi et al.): 1 for equal
+/// boxes, and towards -1 for distant ones.
+double generalised_iou(const Cuboid& a, const Cuboid& b);
+
+Cuboid moved(const Pose& pose, Cuboid box);
+
+}  // namespace lastseen

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <thread>
+
+#include "engine/intake.h"
+#include "engine/options.h"
+#include "storage/clips.h"
+#include "storage/store.h"
+
+namespace lastseen {
+
+/// Works out clips one at a time on a thread of its own, so that sweeps do not wait for them.
+class ClipWorker {
+ public:
+  /// Runs one transaction, which returns whether it leaves work for the tracker.
+  using Write = std::function<void(const std::function<bool(Database&)>&)>;
+
+  ClipWorker(Store& store, const EngineOptions& options, StayCounter& stays, Write write);
+
+  /// Takes up the clips that have been stored since it last looked.
+  void look();
+
+  /// Calls `then` once a clip's outcome is stored; at once if it is not waiting.
+  void when_done(SweepNumber clip, std::function<void()> then);
+  int waiting() const;
+
+ private:
+  void work(const std::stop_token& stop);
+  void process(SweepNumber number, const std::stop_token& stop);
+  ClipResult follow(SweepNumber number, const std::stop_token& stop) const;
+  bool store(Database& database, SweepNumber number, ClipResult result, bool failed);
+
+  Store& store_;
+  const EngineOptions& options_;
+  StayCounter& stays_;
+  Write write_;
+  mutable std::mutex mutex_;
+  std::condition_variable_any wake_;
+  std::map<SweepNumber, std::vector<std::function<void()>>> waiting_;  ///< With those who wait for each.
+  std::jthread thread_;
+};
+
+}  // namespace lastseen
