@@ -7,6 +7,7 @@
 
 #include "perception/motion/boxes/filter.h"
 #include "perception/motion/boxes/hindsight.h"
+#include "perception/motion/boxes/slip.h"
 #include "perception/motion/boxes/smoother.h"
 
 namespace lastseen {
@@ -53,7 +54,7 @@ std::vector<ObjectState> smoothed_states(const BoxScene& scene, const BoxTrack& 
 
 }  // namespace
 
-std::vector<Trajectory> track_boxes(const Clip& clip, const CameraPath& path, BoxOptions options) {
+std::vector<Trajectory> track_boxes(Clip clip, CameraPath path, BoxOptions options) {
   BoxScene scene(clip, path);
   scene.directed = options.range_noise;
   options.confirm_after = std::min(options.confirm_after, scene.frame_count());
@@ -71,9 +72,13 @@ std::vector<Trajectory> track_boxes(const Clip& clip, const CameraPath& path, Bo
     return trajectories;
   }
   learn_noise(scene, {filtered.begin(), filtered.end()});
+  const std::vector<Vec3> slip = estimate_slip(scene, {filtered.begin(), filtered.end()});
+  remove_slip(slip, clip, path);
   filtered = filter_boxes(scene, options);
-  for (const BoxTrack& track : revise(scene, {filtered.begin(), filtered.end()}, options))
+  for (const BoxTrack& track : revise(scene, {filtered.begin(), filtered.end()}, options)) {
     add(track, smoothed_states(scene, track, options));
+    for (ObjectState& state : trajectories.back().states) state.box.position += slip[state.frame];
+  }
   return trajectories;
 }
 

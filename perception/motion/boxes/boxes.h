@@ -8,6 +8,6 @@
 namespace lastseen {
 
 /// Follows the 3D boxes of a clip's frames, after MOLTR (Li, Rezatofighi and Reid).
-std::vector<Trajectory> track_boxes(const Clip& clip, const CameraPath& path, BoxOptions options);
+std::vector<Trajectory> track_boxes(Clip clip, CameraPath path, BoxOptions options);
 
 }  // namespace lastseen
