@@ -14,7 +14,7 @@ lastseen_library(import
 set_target_properties(lastseen_import PROPERTIES UNITY_BUILD_BATCH_SIZE 11)
 
 lastseen_library(simulator
-  SOURCES simulator/building.cpp simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
+  SOURCES simulator/building.cpp simulator/footage.cpp simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
   PUBLIC lastseen::import
   PRIVATE TBB::tbb)
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)

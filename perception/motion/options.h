@@ -6,6 +6,11 @@ namespace lastseen {
 
 /// The papers' variants, as options of one pipeline.
 struct MotionOptions {
+  bool bundle_adjustment = true;
+  bool mask_rectangles = true;
+  bool labels = false;
+  bool retrack = true;
+
   void declare(OptionTable& table);
 };
 
