@@ -31,7 +31,7 @@ add_executable(lastseen-data data/check_command.cpp data/demo_command.cpp data/h
 target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lastseen::engine lastseen::simulator)
 
 add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/octree_detector.cpp
-                              bench/appearance_bench.cpp bench/load_bench.cpp bench/search_bench.cpp
+                              bench/appearance_bench.cpp bench/load_bench.cpp bench/odometry_bench.cpp bench/search_bench.cpp
                bench/tracker_bench.cpp bench/tracking_scores.cpp)
 target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::client lastseen::engine lastseen::simulator
- spdlog::spdlog TBB::tbb)
+                      lastseen::motion spdlog::spdlog TBB::tbb)

@@ -95,6 +95,7 @@ class Odometer::Pipeline {
       warnings.push_back({"inconsistent",
                           "its poses contradict its images; check that they map the camera's optical frame (x right, "
                           "y down, z forward) to the map, and not the reverse"});
+    if (pair_useless_) return std::move(result_);
     for (Warning& warning : path_warnings(fates_, given_, result_.path, single())) warnings.push_back(std::move(warning));
     return std::move(result_);
   }
