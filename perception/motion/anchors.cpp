@@ -82,7 +82,8 @@ std::string likely_cause(const std::vector<Leg>& legs, double leg_m, bool from_p
     return fmt::format("they travel {:.3g} times as far; check that they are in metres, and the camera's {}",
                        given_m / seen_m, from_pair ? "baseline" : "depth_units_per_meter");
   return fmt::format(
-      "they travel {:.3g} m where the images show {:.3g} m; check that they map this camera's optical frame to the map, "
+      "they travel {:.3g} m where the images show {:.3g} m; check that they map this camera's optical frame to the "
+      "map, "
       "and belong to these frames",
       given_m, seen_m);
 }

@@ -14,7 +14,8 @@ struct FrameMasks {
 /// Follows a stereo or depth camera by its images alone, and the movers that it sees.
 class DepthCamera {
  public:
-  DepthCamera(const Setup& setup, bool retrack) : setup_(&setup), retrack_(retrack), world_(setup), movers_(setup, world_) {}
+  DepthCamera(const Setup& setup, bool retrack)
+      : setup_(&setup), retrack_(retrack), world_(setup), movers_(setup, world_) {}
   DepthCamera(const DepthCamera&) = delete;
   DepthCamera& operator=(const DepthCamera&) = delete;
 

@@ -7,7 +7,8 @@
 
 namespace lastseen::vo {
 
-/// The disparities of single features, from a rectified pair or a depth image. It refers to the images that it is given.
+/// The disparities of single features, from a rectified pair or a depth image. It refers to the images that it is
+/// given.
 class Disparities {
  public:
   /// `right` and `depth` may be empty.

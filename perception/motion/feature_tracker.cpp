@@ -103,7 +103,8 @@ void FeatureTracker::follow(const TrackerFrame& frame, const Guesses& guesses, S
     from.push_back(to_cv(tracks_[i].latest().pixel));
     to.push_back(to_cv(*guess));
   }
-  const auto found = flow_both_ways(pyramid_, frame.pyramid, from, to, search == Search::kWide ? kPyramidLevels - 1 : 0);
+  const auto found =
+      flow_both_ways(pyramid_, frame.pyramid, from, to, search == Search::kWide ? kPyramidLevels - 1 : 0);
   for (std::size_t i = 0; i < sought.size(); ++i) {
     const Vec2 pixel(to[i].x, to[i].y);
     if (!found[i]) continue;

@@ -16,6 +16,9 @@ constexpr int kLeastSamples = 4;
 constexpr std::size_t kLeastEvidence = 40;
 /// Two velocities of one thing differ by less than this share of the greater.
 constexpr double kVelocityShare = 0.5;
+/// Parts of one thing lie within this share of MoverScale::link_m of its box, in this share of their common frames.
+constexpr double kPartShare = 0.7;
+constexpr double kTogetherShare = 0.7;
 /// Jitter gets nowhere: over a short time, a real thing's steps add up to at least this share of their lengths.
 constexpr double kLeastStraightness = 0.7;
 constexpr int kVelocitySamples = 6;
@@ -40,34 +43,43 @@ Vec3 velocity_around(const MoverSamples& samples, int frame) {
   return sum / std::max(count, 1);
 }
 
-double distance_between(const MoverSample& a, const Vec3& shift, const MoverSample& b) {
-  double least = std::numeric_limits<double>::infinity();
-  for (const Vec3& one : a.points)
-    for (const Vec3& other : b.points) least = std::min(least, (one + shift - other).squaredNorm());
-  return std::sqrt(least);
+/// One piece, or several that were joined.
+struct Thing {
+  MoverSamples samples;
+  std::vector<ObjectState> states;
+
+  int first() const { return states.front().frame; }
+  int last() const { return states.back().frame; }
+  const ObjectState& at(int frame) const { return states[frame - first()]; }
+};
+
+/// From the centre of one box to the other's outline, along the ground.
+double distance_outside(const Cuboid& box, const Vec3& centre) {
+  const Vec2 offset = Eigen::Rotation2Dd(-box.yaw) * (centre - box.position).head<2>();
+  return (offset.cwiseAbs() - box.size.head<2>() / 2).cwiseMax(0).norm();
 }
 
-/// How badly a piece in one frame leads to another in the same or a later frame; below 1 they are one thing.
-double mismatch_at(const Setup& setup, const MoverSamples& a, int from, const MoverSamples& b, int to) {
+/// Whether one state leads to another of the same or a later frame.
+bool leads_to(const Setup& setup, const ObjectState& from, const ObjectState& to) {
   const MoverScale scale = mover_scale(setup.outdoor);
-  const double gap = setup.seconds[to] - setup.seconds[from];
-  if (gap > kLongestGapS) return std::numeric_limits<double>::infinity();
-  const Vec3 before = velocity_around(a, from);
-  const Vec3 after = velocity_around(b, to);
+  const double gap = setup.seconds[to.frame] - setup.seconds[from.frame];
   const double change = scale.acceleration_m_s2 * gap / 2;
-  const double allowed = scale.least_speed_m_s + kVelocityShare * std::max(before.norm(), after.norm()) + change;
-  const double apart = distance_between(a.at(from), gap * (before + after) / 2, b.at(to));
-  return std::max((after - before).norm() / allowed, apart / (scale.link_m + change * gap));
+  const double fastest = std::max(from.velocity.norm(), to.velocity.norm());
+  const Vec3 travel = gap * (from.velocity + to.velocity) / 2;
+  const double apart = std::min(distance_outside(from.box, to.box.position - travel),
+                                distance_outside(to.box, from.box.position + travel));
+  return gap <= kLongestGapS && apart < kPartShare * scale.link_m + change * gap &&
+         (to.velocity - from.velocity).norm() < scale.least_speed_m_s + kVelocityShare * fastest + change;
 }
 
-/// `b` starts no earlier than `a`. Pieces that overlap in time must keep together nearly throughout.
-double mismatch(const Setup& setup, const MoverSamples& a, const MoverSamples& b) {
-  std::vector<double> shared;
-  for (const auto& [frame, sample] : b)
-    if (a.contains(frame)) shared.push_back(mismatch_at(setup, a, frame, b, frame));
-  if (!shared.empty()) return quantile(shared, 0.7);
-  const int start = b.begin()->first;
-  return mismatch_at(setup, a, std::prev(a.lower_bound(start))->first, b, start);
+bool one_thing(const Setup& setup, const Thing& a, const Thing& b) {
+  if (a.last() < b.first()) return leads_to(setup, a.states.back(), b.states.front());
+  if (b.last() < a.first()) return leads_to(setup, b.states.back(), a.states.front());
+  const int first = std::max(a.first(), b.first());
+  const int last = std::min(a.last(), b.last());
+  int together = 0;
+  for (int frame = first; frame <= last; ++frame) together += leads_to(setup, a.at(frame), b.at(frame)) ? 1 : 0;
+  return together >= kTogetherShare * (last - first + 1);
 }
 
 void absorb(MoverSamples& whole, const MoverSamples& part) {
@@ -81,23 +93,19 @@ void absorb(MoverSamples& whole, const MoverSamples& part) {
   }
 }
 
-std::vector<MoverSamples> join_pieces(const Setup& setup, std::vector<MoverSamples> pieces) {
-  std::ranges::stable_sort(pieces, {}, [](const MoverSamples& piece) { return piece.begin()->first; });
-  std::vector<MoverSamples> things;
-  for (MoverSamples& piece : pieces) {
-    MoverSamples* best = nullptr;
-    double least = 1;
-    for (MoverSamples& thing : things) {
-      const double found = mismatch(setup, thing, piece);
-      if (found >= least) continue;
-      least = found;
-      best = &thing;
+/// The longest pieces take in the others first, since their boxes and velocities are the surest.
+std::vector<Thing> join_pieces(const Setup& setup, std::vector<Thing> things) {
+  std::ranges::stable_sort(things, std::greater(), [](const Thing& thing) { return thing.samples.size(); });
+  for (auto whole = things.begin(); whole != things.end(); ++whole) {
+    const auto belongs = [&](const Thing& other) { return one_thing(setup, *whole, other); };
+    for (auto part = std::find_if(whole + 1, things.end(), belongs); part != things.end();
+         part = std::find_if(whole + 1, things.end(), belongs)) {
+      absorb(whole->samples, part->samples);
+      whole->states = mover_course(setup, whole->samples);
+      things.erase(part);
     }
-    if (best != nullptr)
-      absorb(*best, piece);
-    else
-      things.push_back(std::move(piece));
   }
+  std::ranges::stable_sort(things, {}, &Thing::first);
   return things;
 }
 
@@ -114,14 +122,19 @@ bool well_seen(const Setup& setup, const MoverSamples& samples) {
          setup.seconds[samples.rbegin()->first] - setup.seconds[samples.begin()->first] >= kLeastDurationS;
 }
 
-bool plausible(const Setup& setup, const std::vector<ObjectState>& states) {
+bool plausible(const Setup& setup, const Thing& thing) {
   const MoverScale scale = mover_scale(setup.outdoor);
-  Eigen::AlignedBox3d visited;
-  for (const ObjectState& state : states) {
+  // By measured steps, since a box also shifts when other parts come into view.
+  Vec3 place = Vec3::Zero();
+  Eigen::AlignedBox3d visited(place);
+  for (const ObjectState& state : thing.states) {
     if (state.velocity.norm() > scale.most_speed_m_s) return false;
-    if (state.moving) visited.extend(state.box.position);
+    const auto sample = thing.samples.find(state.frame);
+    if (!state.moving || state.frame == thing.first() || sample == thing.samples.end()) continue;
+    place += sample->second.velocity * (setup.seconds[state.frame] - setup.seconds[state.frame - 1]);
+    visited.extend(place);
   }
-  if (visited.isEmpty() || states.front().box.size.z() < scale.least_height_m) return false;
+  if (thing.states.front().box.size.z() < scale.least_height_m) return false;
   // Traffic keeps to the ground, unlike what a hand carries.
   if (setup.outdoor && visited.sizes().z() > visited.sizes().head<2>().norm() / 2) return false;
   return visited.diagonal().norm() >= scale.least_travel_m;
@@ -131,16 +144,17 @@ bool plausible(const Setup& setup, const std::vector<ObjectState>& states) {
 
 std::vector<Trajectory> mover_trajectories(const Setup& setup, const std::vector<MoverPiece>& pieces,
                                            const CameraPath& path) {
-  std::vector<MoverSamples> placed;
-  for (const MoverPiece& piece : pieces)
-    if (MoverSamples samples = on_map(piece, path); !samples.empty()) placed.push_back(std::move(samples));
-  std::vector<Trajectory> trajectories;
-  for (const MoverSamples& samples : join_pieces(setup, std::move(placed))) {
-    if (!well_seen(setup, samples)) continue;
+  std::vector<Thing> placed;
+  for (const MoverPiece& piece : pieces) {
+    MoverSamples samples = on_map(piece, path);
+    if (samples.empty()) continue;
     std::vector<ObjectState> states = mover_course(setup, samples);
-    if (plausible(setup, states))
-      trajectories.push_back({.basis = Trajectory::Basis::kMotion, .states = std::move(states)});
+    placed.push_back({std::move(samples), std::move(states)});
   }
+  std::vector<Trajectory> trajectories;
+  for (Thing& thing : join_pieces(setup, std::move(placed)))
+    if (well_seen(setup, thing.samples) && plausible(setup, thing))
+      trajectories.push_back({.basis = Trajectory::Basis::kMotion, .states = std::move(thing.states)});
   return trajectories;
 }
 

@@ -73,7 +73,8 @@ std::vector<ObjectState> states_through(const Setup& setup, int first, const Eig
         for (ObjectState& state : states) state.box.yaw = heading;
       yaw = heading;
     }
-    states.push_back({first + i, {places.row(i), Vec3::Zero(), yaw.value_or(0)}, velocity, velocity.norm() > least_speed});
+    states.push_back(
+        {first + i, {places.row(i), Vec3::Zero(), yaw.value_or(0)}, velocity, velocity.norm() > least_speed});
   }
   return states;
 }
@@ -129,8 +130,8 @@ std::vector<ObjectState> mover_course(const Setup& setup, const MoverSamples& sa
   for (const auto& [frame, sample] : samples) extents[frame] = visible_extent(sample, rough[frame - first].box.yaw);
   const Vec3 size = whole_size(extents, setup.outdoor);
   for (const auto& [frame, sample] : samples)
-    centres[frame] =
-        sample.eye + Eigen::AngleAxisd(rough[frame - first].box.yaw, Vec3::UnitZ()) * whole_centre(extents[frame], size);
+    centres[frame] = sample.eye + Eigen::AngleAxisd(rough[frame - first].box.yaw, Vec3::UnitZ()) *
+                                      whole_centre(extents[frame], size);
 
   std::vector<ObjectState> states = states_through(setup, first, smooth_places(setup, samples, centres));
   for (ObjectState& state : states) state.box.size = size;

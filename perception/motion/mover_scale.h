@@ -4,9 +4,9 @@ namespace lastseen::vo {
 
 /// What to expect of things that move.
 struct MoverScale {
-  double link_m;            ///< Features of one thing are at most this far from the next.
-  double slack_m;           ///< How far they stray from a rigid motion, as on a person.
-  double least_height_m;    ///< Anything flatter is a shadow.
+  double link_m;          ///< Features of one thing are at most this far from the next.
+  double slack_m;         ///< How far they stray from a rigid motion, as on a person.
+  double least_height_m;  ///< Anything flatter is a shadow.
   double least_travel_m;
   double least_speed_m_s;
   double most_speed_m_s;

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/disjoint_sets.h"
 #include "perception/motion/bundle_adjuster.h"
-#include "perception/motion/mover_scale.h"
+#include "perception/motion/mover_groups.h"
 #include "perception/motion/rectangle_mask.h"
 
 namespace lastseen::vo {
@@ -18,50 +17,9 @@ constexpr std::size_t kLeastToFollow = 4;
 constexpr double kMoverStiffness = 60;
 /// Farther things have no depth to speak of.
 constexpr double kLeastMoverDisparityPx = 4;
-constexpr double kDisparityNoisePx = 0.7;
 /// A track is ambiguous unless the second best body explains it this many times worse.
 constexpr double kClearRatio = 2;
 constexpr std::size_t kMostGlimpsePoints = 64;
-
-double tolerance_px(const Setup& setup, double depth) {
-  return std::max(kInlierPx, setup.rig.camera.fx * mover_scale(setup.outdoor).slack_m / depth);
-}
-
-/// Whether two points in the camera's frame may be neighbours on one thing.
-bool linked(const Setup& setup, const Vec3& a, const Vec3& b) {
-  const double link = mover_scale(setup.outdoor).link_m;
-  const double depth = std::min(a.z(), b.z());
-  return std::abs(a.z() - b.z()) < link + kDisparityNoisePx * depth / setup.rig.disparity_at(depth) &&
-         (a.head<2>() / a.z() - b.head<2>() / b.z()).norm() * depth < link;
-}
-
-std::vector<std::vector<Track*>> linked_groups(const Setup& setup, const std::vector<Track*>& tracks) {
-  std::vector<Vec3> points;
-  for (const Track* track : tracks) points.push_back(setup.rig.point(track->latest()));
-  DisjointSets sets(tracks.size());
-  for (int i = 0; i < std::ssize(points); ++i)
-    for (int j = 0; j < i; ++j)
-      if (linked(setup, points[i], points[j])) sets.join(i, j);
-  std::vector<std::vector<Track*>> groups;
-  for (const std::vector<int>& set : sets.sets()) {
-    if (set.size() < kLeastToFound) continue;
-    groups.emplace_back();
-    for (const int i : set) groups.back().push_back(tracks[i]);
-  }
-  return groups;
-}
-
-/// Tracks that slide along edges or reflections agree now and then, but amid many that stand still.
-bool outnumbered(const std::vector<Track*>& members, const Tracks& tracks) {
-  Eigen::AlignedBox3d spread;
-  const auto place = [](const Sighting& seen) { return Vec3(seen.pixel.x(), seen.pixel.y(), seen.disparity); };
-  for (const Track* member : members) spread.extend(place(member->latest()));
-  const int since = members.back()->sightings.front().frame;
-  const auto standing = std::ranges::count_if(tracks, [&](const Track& track) {
-    return track.fits_world() && track.at(since) != nullptr && spread.contains(place(track.latest()));
-  });
-  return standing > std::ssize(members);
-}
 
 }  // namespace
 
@@ -183,15 +141,16 @@ void Movers::discover(int frame, const Members& free, const Tracks& tracks) {
   const int span = setup_->window / 2 + 1;
   if (std::ssize(world) < span) return;
   const int then = latest_views(world, span).first;
+  const double least_error = telling_error_px(tracks);
   Members outliers;
   for (Track* track : free) {
     const Sighting* earlier = track->at(then);
-    if (track->mover == Track::kNoMover && track->in_world && track->in_world->error > kInlierPx &&
+    if (track->mover == Track::kNoMover && track->in_world && track->in_world->error > least_error &&
         earlier != nullptr && earlier->disparity > 0)
       outliers.push_back(track);
   }
   const Pose world_from_then = world.at(then).inverse();
-  for (Members& group : linked_groups(*setup_, outliers)) {
+  for (Members& group : linked_groups(*setup_, outliers, kLeastToFound)) {
     while (group.size() >= kLeastToFound) {
       std::vector<PointMatch> matches;
       for (const Track* track : group)
@@ -204,7 +163,7 @@ void Movers::discover(int frame, const Members& free, const Tracks& tracks) {
       std::erase(group, nullptr);
       const Vec3& start = matches[solved.inliers.front()].point;
       const Vec3 travel = world.at(frame).inverse() * (solved.camera_from_body * start) - start;
-      for (Members& members : linked_groups(*setup_, agreeing))
+      for (Members& members : linked_groups(*setup_, agreeing, kLeastToFound))
         found(frame, std::move(members), travel / (setup_->seconds[frame] - setup_->seconds[then]), tracks);
     }
   }

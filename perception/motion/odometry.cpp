@@ -33,9 +33,13 @@ int window_for(const std::vector<double>& seconds) {
 }
 
 Setup setup_for(const Clip& clip, const MotionOptions& options) {
-  Setup setup{{clip.camera, clip.baseline}, {}, clip.outdoor, options.bundle_adjustment, kSingleCameraWindow};
+  Setup setup{{clip.camera}, {}, clip.outdoor, options.bundle_adjustment, kSingleCameraWindow};
   for (const ClipFrame& frame : clip.frames) setup.seconds.push_back(frame.seconds);
   return setup;
+}
+
+bool names_any(const Clip& clip, ImageFile ClipFrame::*image) {
+  return std::ranges::any_of(clip.frames, [&](const ClipFrame& frame) { return !(frame.*image).name.empty(); });
 }
 
 void require_camera_size(const GreyImage& image, const Camera& camera, int frame) {
@@ -62,8 +66,9 @@ class Odometer::Pipeline {
   Pipeline(const Clip& clip, const MotionOptions& options)
       : options_(options),
         setup_(vo::setup_for(clip, options)),
-        has_pair_(clip.baseline > 0),
-        names_depth_(std::ranges::any_of(clip.frames, [](const ClipFrame& frame) { return !frame.depth.name.empty(); })),
+        baseline_(clip.baseline),
+        names_right_(vo::names_any(clip, &ClipFrame::right)),
+        names_depth_(vo::names_any(clip, &ClipFrame::depth)),
         depth_camera_(setup_, options.retrack),
         single_camera_(setup_) {}
 
@@ -95,8 +100,10 @@ class Odometer::Pipeline {
       warnings.push_back({"inconsistent",
                           "its poses contradict its images; check that they map the camera's optical frame (x right, "
                           "y down, z forward) to the map, and not the reverse"});
+    // The pair's own warning says why the path is empty.
     if (pair_useless_) return std::move(result_);
-    for (Warning& warning : path_warnings(fates_, given_, result_.path, single())) warnings.push_back(std::move(warning));
+    for (Warning& warning : path_warnings(fates_, given_, result_.path, single()))
+      warnings.push_back(std::move(warning));
     return std::move(result_);
   }
 
@@ -128,8 +135,13 @@ class Odometer::Pipeline {
     return vo::FrameFate::kUsed;
   }
 
+  /// By the images that there are: a camera may state a baseline although only its left images were sent.
   void choose_rig(const FrameImages& images) {
-    if (!has_pair_ && (names_depth_ || !images.depth.empty())) setup_.rig.baseline = vo::kDepthCameraBaselineM;
+    has_pair_ = has_pair_ || (baseline_ > 0 && (names_right_ || !images.right.empty()));
+    if (has_pair_)
+      setup_.rig.baseline = baseline_;
+    else if (names_depth_ || !images.depth.empty())
+      setup_.rig.baseline = vo::kDepthCameraBaselineM;
     if (!single()) setup_.window = vo::window_for(setup_.seconds);
   }
 
@@ -167,8 +179,10 @@ class Odometer::Pipeline {
 
   MotionOptions options_;
   vo::Setup setup_;
-  bool has_pair_;
+  double baseline_;
+  bool names_right_;
   bool names_depth_;
+  bool has_pair_ = false;
   bool has_rectangles_ = false;
   bool pair_checked_ = false;
   bool pair_useless_ = false;

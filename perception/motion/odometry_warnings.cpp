@@ -63,21 +63,24 @@ std::vector<Warning> path_warnings(const std::vector<FrameFate>& fates, const Ca
                                                     "the exposure and the lens, or send poses",
                                                     name_frames(blank))});
   if (!flat.empty())
-    warnings.push_back({"no_depth", fmt::format("{}: next to no feature has a depth; check the `right` or `depth` images",
-                                                name_frames(flat))});
+    warnings.push_back(
+        {"no_depth",
+         fmt::format("{}: next to no feature has a depth; check the `right` or `depth` images", name_frames(flat))});
   if (lost.empty()) return warnings;
   if (!single_camera)
-    warnings.push_back({"lost_track", fmt::format("{}: no pose, since the images could not be followed from a frame that "
-                                                  "has one; send a pose for one of them, or more frames a second",
-                                                  name_frames(lost))});
+    warnings.push_back(
+        {"lost_track", fmt::format("{}: no pose, since the images could not be followed from a frame that "
+                                   "has one; send a pose for one of them, or more frames a second",
+                                   name_frames(lost))});
   else if (std::ranges::count_if(given, [](const auto& pose) { return pose.has_value(); }) < 2)
     warnings.push_back({"no_scale", fmt::format("{}: no pose, since a single camera cannot tell how far it moved; send "
                                                 "`right` or `depth` images, or poses for two frames a short way apart",
                                                 name_frames(lost))});
   else
-    warnings.push_back({"lost_track", fmt::format("{}: no pose, since a single camera must share features with two posed "
-                                                  "frames a short way apart; send more poses, or `right` or `depth` images",
-                                                  name_frames(lost))});
+    warnings.push_back(
+        {"lost_track", fmt::format("{}: no pose, since a single camera must share features with two posed "
+                                   "frames a short way apart; send more poses, or `right` or `depth` images",
+                                   name_frames(lost))});
   return warnings;
 }
 

@@ -12,9 +12,10 @@ namespace {
 constexpr std::size_t kMostKeypoints = 60;
 
 constexpr auto kMovableLabels = std::to_array<std::string_view>(
-    {"animal", "bicycle", "bike",  "bird",     "boat",  "bus",   "car",       "cart",       "cat",        "child",
-     "cow",    "cyclist", "dog",   "forklift", "horse", "human", "motorbike", "motorcycle", "pedestrian", "person",
-     "rider",  "robot",   "scooter", "trailer", "train", "tram",  "truck",     "van",        "vehicle",    "wheelchair"});
+    {"animal",    "bicycle",    "bike",       "bird",    "boat",    "bus",       "car",     "cart",
+     "cat",       "child",      "cow",        "cyclist", "dog",     "forklift",  "horse",   "human",
+     "motorbike", "motorcycle", "pedestrian", "person",  "rider",   "robot",     "scooter", "trailer",
+     "train",     "tram",       "truck",      "van",     "vehicle", "wheelchair"});
 
 bool covers(const Rectangle& rectangle, const Vec2& pixel) {
   return pixel.x() >= rectangle.left && pixel.x() <= rectangle.right && pixel.y() >= rectangle.top &&
@@ -39,8 +40,8 @@ std::vector<Keypoint> keypoints_in(const Rig& rig, const Tracks& tracks, const R
   for (const Track& track : tracks) {
     const Sighting& seen = track.latest();
     if (!covers(rectangle, seen.pixel)) continue;
-    keypoints.push_back(
-        {track.id, seen.pixel.cast<float>(), seen.disparity > 0 ? static_cast<float>(rig.depth_at(seen.disparity)) : 0});
+    keypoints.push_back({track.id, seen.pixel.cast<float>(),
+                         seen.disparity > 0 ? static_cast<float>(rig.depth_at(seen.disparity)) : 0});
     if (keypoints.size() == kMostKeypoints) break;
   }
   return keypoints;

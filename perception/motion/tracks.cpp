@@ -52,8 +52,9 @@ Eigen::Matrix3d Rig::error_slope(const Vec3& in_camera, const Sighting& sighting
   const double x = camera.fx * inverse;
   const double y = camera.fy * inverse;
   const double weight = sighting.disparity > 0 ? kDisparityWeight : 0;
-  return Eigen::Matrix3d{
-      {x, 0, -x * in_camera.x() * inverse}, {0, y, -y * in_camera.y() * inverse}, {0, 0, -weight * x * baseline * inverse}};
+  return Eigen::Matrix3d{{x, 0, -x * in_camera.x() * inverse},
+                         {0, y, -y * in_camera.y() * inverse},
+                         {0, 0, -weight * x * baseline * inverse}};
 }
 
 const Sighting* Track::at(int frame) const {

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "core/error.h"
+#include "core/random.h"
 #include "tools/simulator/footage.h"
 
 namespace lastseen {
@@ -84,7 +85,6 @@ FilmedClip filmed_street() {
 
 FilmedClip filmed_single_camera() {
   FilmedClip street = filmed_street();
-  street.clip.baseline = 0;
   for (FrameImages& images : street.images) images.right = {};
   return street;
 }
@@ -274,6 +274,21 @@ TEST(Odometry, ASingleCameraNoticesPosesThatContradictIt) {
   for (std::optional<Pose>& pose : street.given)
     if (pose) pose = pose->inverse();
   EXPECT_THAT(street.run().warnings, testing::Contains(testing::Field(&Warning::code, "inconsistent")));
+}
+
+TEST(Odometry, NoiseAndTinyImagesGiveNoMotion) {
+  for (const int side : {1, 12, 200}) {
+    sim::Footage footage = sim::street_footage(1);
+    footage.camera.width = footage.camera.height = side;
+    FilmedClip street(footage, 6);
+    Random random(1);
+    for (FrameImages& images : street.images)
+      for (GreyImage* image : {&images.left, &images.right})
+        std::ranges::generate(image->pixels, [&] { return random.below(40); });
+    const Odometry odometry = street.run();
+    EXPECT_EQ(std::ranges::count(odometry.path, true, &std::optional<Pose>::has_value), 1);
+    EXPECT_FALSE(odometry.warnings.empty());
+  }
 }
 
 TEST(Odometry, AnImageOfAnotherSizeIsRefused) {

@@ -69,7 +69,8 @@ void tally_variant(const Clip& clip, const std::vector<sim::FootageFrame>& frame
 
   const Vec3 end = frames.back().map_from_camera.translation();
   const std::optional<Pose>& last = odometry.path.back();
-  tally.drift += last ? (last->translation() - end).norm() / (end - frames.front().map_from_camera.translation()).norm() : 1;
+  tally.drift +=
+      last ? (last->translation() - end).norm() / (end - frames.front().map_from_camera.translation()).norm() : 1;
   for (int frame = 0; frame < std::ssize(frames); ++frame) tally_movers(odometry, frames[frame], frame, tally);
 }
 
@@ -83,7 +84,8 @@ void compare_odometry(Context& context, int seeds) {
       const sim::Footage footage = make(seed);
       std::vector<sim::FootageFrame> frames;
       for (int frame = 0; frame < footage.frames; ++frame) frames.push_back(film(footage, frame));
-      for (std::size_t i = 0; i < variants.size(); ++i) tally_variant(clip_of(footage), frames, variants[i], tallies[i]);
+      for (std::size_t i = 0; i < variants.size(); ++i)
+        tally_variant(clip_of(footage), frames, variants[i], tallies[i]);
     }
     for (std::size_t i = 0; i < variants.size(); ++i) {
       const OdometryTally& tally = tallies[i];
@@ -91,8 +93,12 @@ void compare_odometry(Context& context, int seeds) {
       const double found = static_cast<double>(tally.found) / tally.movers;
       const double invented = static_cast<double>(tally.invented) / tally.frames;
       const double time = tally.cpu_seconds / tallies.front().cpu_seconds;
-      results.push_back({{"scene", scene}, {"variant", variants[i].name}, {"drift", drift}, {"movers_found", found},
-                         {"invented_per_frame", invented}, {"time_over_base", time}});
+      results.push_back({{"scene", scene},
+                         {"variant", variants[i].name},
+                         {"drift", drift},
+                         {"movers_found", found},
+                         {"invented_per_frame", invented},
+                         {"time_over_base", time}});
       rows.push_back({scene, variants[i].name, fmt::format("{:.2f}%", 100 * drift), fmt::format("{:.2f}", found),
                       fmt::format("{:.2f}", invented), fmt::format("{:.2f}", time)});
     }

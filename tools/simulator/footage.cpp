@@ -117,9 +117,9 @@ Exposure expose(const Footage& footage, const std::vector<PlacedBox>& boxes, Ran
       const Pose& box_from_camera = boxes[hit.box].box_from_camera;
       const Vec3 point = box_from_camera * (hit.depth * ray);
       const double slant = std::max(std::abs(box_from_camera.linear().row(hit.axis).dot(ray)), 0.05);
-      const double texture = texture_at(point[(hit.axis + 1) % 3], point[(hit.axis + 2) % 3],
-                                        hit.depth / camera.fx / std::sqrt(slant),
-                                        Random(footage.seed * 1000 + hit.box * 3 + hit.axis).bits());
+      const double texture =
+          texture_at(point[(hit.axis + 1) % 3], point[(hit.axis + 2) % 3], hit.depth / camera.fx / std::sqrt(slant),
+                     Random(footage.seed * 1000 + hit.box * 3 + hit.axis).bits());
       const double grey = 105 + 20 * hit.axis + 90 * texture + kGreyNoise * noise();
       exposure.grey(u, v) = static_cast<std::uint8_t>(std::clamp(grey, 0.0, 255.0));
       exposure.depth(u, v) = static_cast<float>(hit.depth * (1 + kDepthNoisePerM2 * hit.depth * noise()));
@@ -154,17 +154,18 @@ Prop standing_prop(const std::string& label, double x, double y, const Vec3& siz
 Footage street_footage(std::uint64_t seed) {
   Random random(seed);
   const Vec3 car(4.2, 1.8, 1.5);
-  return {.outdoor = true,
-          .walls = {Vec3(-20, -11, 0), Vec3(90, 11, 14)},
-          .props = {standing_prop("car", random.uniform(10, 13), 2.2, car, 0, {random.uniform(5, 7), 0.03}),
-                    standing_prop("cyclist", random.uniform(7, 8), -1.8, {1.7, 0.6, 1.7}, 0, {random.uniform(4.5, 5.5)}),
-                    standing_prop("car", random.uniform(16, 20), -5.5, car, 0.05, {}),
-                    standing_prop("car", random.uniform(24, 28), 7, car, 3.1, {})},
-          .camera = {480, 200, 360, 360, 239.5F, 99.5F},
-          .baseline = 0.54,
-          .eye = {0, 0, 1.65},
-          .drive = {5, random.uniform(-0.04, 0.04)},
-          .seed = seed};
+  return {
+      .outdoor = true,
+      .walls = {Vec3(-20, -11, 0), Vec3(90, 11, 14)},
+      .props = {standing_prop("car", random.uniform(10, 13), 2.2, car, 0, {random.uniform(5, 7), 0.03}),
+                standing_prop("cyclist", random.uniform(7, 8), -1.8, {1.7, 0.6, 1.7}, 0, {random.uniform(4.5, 5.5)}),
+                standing_prop("car", random.uniform(16, 20), -5.5, car, 0.05, {}),
+                standing_prop("car", random.uniform(24, 28), 7, car, 3.1, {})},
+      .camera = {480, 200, 360, 360, 239.5F, 99.5F},
+      .baseline = 0.54,
+      .eye = {0, 0, 1.65},
+      .drive = {5, random.uniform(-0.04, 0.04)},
+      .seed = seed};
 }
 
 Footage room_footage(std::uint64_t seed) {
@@ -193,7 +194,8 @@ std::vector<Rectangle> FootageFrame::rectangles() const {
 FootageFrame film(const Footage& footage, int frame) {
   const double seconds = frame / footage.frames_per_second;
   FootageFrame shot;
-  shot.map_from_camera = driven(footage.eye, 0, footage.drive, seconds) * Eigen::AngleAxisd(footage.tilt, Vec3::UnitY());
+  shot.map_from_camera =
+      driven(footage.eye, 0, footage.drive, seconds) * Eigen::AngleAxisd(footage.tilt, Vec3::UnitY());
   shot.map_from_camera.rotate(Eigen::Matrix3d{{0, 0, 1}, {-1, 0, 0}, {0, -1, 0}});
   for (const Prop& prop : footage.props) shot.objects.push_back(true_object(prop, seconds));
   const auto boxes_from = [&](const Pose& pose) {
@@ -208,7 +210,8 @@ FootageFrame film(const Footage& footage, int frame) {
   shot.left = std::move(left.grey);
   if (footage.has_depth) shot.depth = std::move(left.depth);
   if (footage.baseline > 0)
-    shot.right = expose(footage, boxes_from(shot.map_from_camera * Eigen::Translation3d(footage.baseline, 0, 0)), random).grey;
+    shot.right =
+        expose(footage, boxes_from(shot.map_from_camera * Eigen::Translation3d(footage.baseline, 0, 0)), random).grey;
   for (std::size_t i = 0; i < shot.objects.size(); ++i)
     if (left.shown[i + 1] >= kLeastShownPixels)
       shot.objects[i].rectangle =

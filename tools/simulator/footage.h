@@ -32,8 +32,8 @@ struct Footage {
   std::vector<Prop> props;
 
   Camera camera;
-  double baseline = 0;     ///< 0 for no right image.
-  bool has_depth = false;  ///< With noise that grows with the square of depth.
+  double baseline = 0;      ///< 0 for no right image.
+  bool has_depth = false;   ///< With noise that grows with the square of depth.
   Vec3 eye = Vec3::Zero();  ///< Where the camera starts, heading along x.
   double tilt = 0;          ///< Downward.
   Drive drive;
