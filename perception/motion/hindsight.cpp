@@ -14,6 +14,8 @@ constexpr double kLeastDurationS = 0.35;
 constexpr int kLeastSamples = 4;
 /// Points summed over frames: a thing with few must last for longer.
 constexpr std::size_t kLeastEvidence = 40;
+/// For one that never leaves its own box, as a reflection that slides over a table does not.
+constexpr std::size_t kLeastEvidenceInPlace = 120;
 /// Two velocities of one thing differ by less than this share of the greater.
 constexpr double kVelocityShare = 0.5;
 /// Parts of one thing lie within this share of MoverScale::link_m of its box, in this share of their common frames.
@@ -109,16 +111,20 @@ std::vector<Thing> join_pieces(const Setup& setup, std::vector<Thing> things) {
   return things;
 }
 
-bool well_seen(const Setup& setup, const MoverSamples& samples) {
+std::size_t evidence_of(const MoverSamples& samples) {
   std::size_t evidence = 0;
+  for (const auto& [frame, sample] : samples) evidence += sample.points.size();
+  return evidence;
+}
+
+bool well_seen(const Setup& setup, const MoverSamples& samples) {
   double steady = 0;
   double restless = 0;
   for (const auto& [frame, sample] : samples) {
-    evidence += sample.points.size();
     steady += velocity_around(samples, frame).norm();
     restless += sample.velocity.norm();
   }
-  return std::ssize(samples) >= kLeastSamples && evidence >= kLeastEvidence && steady > kLeastStraightness * restless &&
+  return std::ssize(samples) >= kLeastSamples && steady > kLeastStraightness * restless &&
          setup.seconds[samples.rbegin()->first] - setup.seconds[samples.begin()->first] >= kLeastDurationS;
 }
 
@@ -137,7 +143,10 @@ bool plausible(const Setup& setup, const Thing& thing) {
   if (thing.states.front().box.size.z() < scale.least_height_m) return false;
   // Traffic keeps to the ground, unlike what a hand carries.
   if (setup.outdoor && visited.sizes().z() > visited.sizes().head<2>().norm() / 2) return false;
-  return visited.diagonal().norm() >= scale.least_travel_m;
+  const double travel = visited.diagonal().norm();
+  const bool in_place = travel < thing.states.front().box.size.x();
+  return travel >= scale.least_travel_m &&
+         evidence_of(thing.samples) >= (in_place ? kLeastEvidenceInPlace : kLeastEvidence);
 }
 
 }  // namespace
