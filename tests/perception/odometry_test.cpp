@@ -177,7 +177,8 @@ TEST(Odometry, ASwappedPairIsNamedAndGivesNoPath) {
 TEST(Odometry, AnUnrectifiedPairIsNamed) {
   FilmedClip street = filmed_street();
   for (FrameImages& images : street.images)
-    std::ranges::rotate(images.right.pixels, images.right.pixels.begin() + 4 * images.right.width);
+    std::rotate(images.right.pixels.begin(), images.right.pixels.begin() + 4 * images.right.width,
+                images.right.pixels.end());
   EXPECT_THAT(street.run().warnings, only_warning("unrectified_pair", "4.0 pixels"));
 }
 
