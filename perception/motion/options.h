@@ -1,13 +1,15 @@
 #pragma once
 
 #include "core/options.h"
-#include "perception/motion/boxes/box_options.h"
 
 namespace lastseen {
 
 /// The papers' variants, as options of one pipeline.
 struct MotionOptions {
-  BoxOptions boxes;
+  bool bundle_adjustment = true;
+  bool mask_rectangles = true;
+  bool labels = false;
+  bool retrack = true;
 
   void declare(OptionTable& table);
 };
