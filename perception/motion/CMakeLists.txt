@@ -1,4 +1,4 @@
 lastseen_library(motion
-  SOURCES options.cpp
+  SOURCES kinds.cpp options.cpp
   PUBLIC lastseen::core
   PRIVATE TBB::tbb external::ceres external::opencv_motion)

@@ -1,11 +1,25 @@
 #pragma once
 
+#include <string>
+
 #include "core/options.h"
 
 namespace lastseen {
 
+/// How rectangles become trajectories.
+struct LiftingOptions {
+  std::string method = "aligned";
+  double min_score = 0.35;
+  int min_frames = 3;
+  double max_gap_s = 1.5;
+
+  void declare(OptionTable& table);
+};
+
 /// The papers' variants, as options of one pipeline.
 struct MotionOptions {
+  LiftingOptions lifting;
+
   void declare(OptionTable& table);
 };
 
