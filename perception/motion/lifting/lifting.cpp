@@ -1,0 +1,131 @@
+#include "perception/motion/lifting/lifting.h"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <set>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "perception/motion/lifting/association.h"
+#include "perception/motion/lifting/box_inference.h"
+#include "perception/motion/lifting/own_features.h"
+#include "perception/motion/lifting/rests.h"
+
+namespace lastseen {
+
+namespace {
+
+constexpr double kKeySpacingS = 0.09;
+constexpr double kLongTrackKeySpacingS = 0.19;
+constexpr double kLongTrackS = 8;
+
+/// Brings the course to the scale that measured depths show, if they show one.
+void scale_to_depth(ObjectCourse& course, const Clip& clip) {
+  const std::optional<double> scale = scale_by_depth(course, clip);
+  if (!scale) return;
+  rescale_course(course, *scale);
+  course.has_depth = true;
+  if (!course.kind.tells_range()) course.kind.size *= *scale;
+}
+
+ObjectCourse lifted_frame_by_frame(const RectangleTrack& track, const Clip& clip) {
+  ObjectCourse course = course_of_boxes(track, 0);
+  std::erase_if(course.keys, [](const CourseKey& key) { return !key.view->shows_size(); });
+  difference_velocities(course);
+  if (!course.kind.tells_range()) scale_to_depth(course, clip);
+  for (CourseKey& key : course.keys) {
+    key.resting = key.velocity().norm() < resting_speed(course.size());
+    if (key.resting) key.motion.setZero();
+  }
+  return course;
+}
+
+ObjectCourse lifted_by_adjustment(const RectangleTrack& track, const Clip& clip, std::string_view method) {
+  const bool is_long = track.views.back().seconds - track.views.front().seconds > kLongTrackS;
+  ObjectCourse course = course_of_boxes(track, is_long ? kLongTrackKeySpacingS : kKeySpacingS);
+  orient_course(course);
+  for (CourseKey& key : course.keys) key.pose.head<3>() = infer_box(*key.view, course.size(), key.yaw()).box.position;
+  adjust_course(course, {});
+
+  const bool aligned = method == "aligned";
+  if (aligned || !course.kind.tells_range()) scale_to_depth(course, clip);
+  choose_own_features(course, clip);
+  const bool surfaces = course.has_depth;
+  if (surfaces) adjust_course(course, {.surfaces = true});
+  if (rest_throughout(course, {.surfaces = surfaces})) return course;
+
+  const AdjustmentTerms terms{.features = true, .kinematics = method != "adjusted", .surfaces = surfaces};
+  if (terms.kinematics && course.kind.moves_itself) {
+    // Features hold on to whatever yaw they start from, so the way of travel sets it first.
+    orient_course(course);
+    adjust_course(course, {.kinematics = true, .surfaces = surfaces});
+  }
+  choose_own_features(course, clip);
+  adjust_course(course, terms);
+  rest_in_stretches(course, terms);
+  face_forward(course);
+  return course;
+}
+
+bool is_supported(const ObjectCourse& course) {
+  const auto finite = [](const CourseKey& key) { return key.pose.allFinite() && key.motion.allFinite(); };
+  if (course.keys.empty() || !course.size().allFinite() || !std::ranges::all_of(course.keys, finite)) return false;
+  const bool sized = std::ranges::any_of(course.keys, [](const CourseKey& key) { return key.view->shows_size(); });
+  return course.has_depth || (sized && course.kind.tells_range()) || is_triangulated(course);
+}
+
+std::optional<Trajectory> lift_track(const RectangleTrack& track, const Clip& clip, std::string_view method) {
+  const ObjectCourse course =
+      method == "boxes" ? lifted_frame_by_frame(track, clip) : lifted_by_adjustment(track, clip, method);
+  if (!is_supported(course)) return std::nullopt;
+  return Trajectory{Trajectory::Basis::kRectangles, track.label, track.score, course_states(course, clip)};
+}
+
+Warning unplaced_warning(const std::multiset<std::string>& labels) {
+  constexpr int kMostNamed = 5;
+  std::string names;
+  int named = 0;
+  for (auto label = labels.begin(); label != labels.end() && named < kMostNamed; label = labels.upper_bound(*label))
+    names += (named++ > 0 ? ", " : "") + quote(*label);
+  return {"unplaced_objects",
+          fmt::format("{} of the objects in the rectangles could not be placed, such as {}: that needs depth, a label "
+                      "of a known size seen whole, or a camera that moves past the object while it rests",
+                      labels.size(), names)};
+}
+
+}  // namespace
+
+Lifted lift_rectangles(const Clip& clip, const CameraPath& path, const RectangleFeatures& features,
+                       const MotionOptions& options) {
+  std::size_t most = 0;
+  for (const ClipFrame& frame : clip.frames) most = std::max(most, frame.rectangles.size());
+  if (most == 0) return {};
+  if (path.size() != clip.frames.size())
+    fail(Fault::kInvalid, "the camera's path has {} poses, but the clip has {} frames", path.size(),
+         clip.frames.size());
+  if (clip.camera.width <= 0 || clip.camera.height <= 0 || !(clip.camera.fx > 0) || !(clip.camera.fy > 0))
+    fail(Fault::kInvalid, "rectangles need a camera with a size and focal lengths");
+
+  const std::vector<RectangleTrack> tracks = associate_rectangles(clip, path, features, options.lifting);
+  std::vector<std::optional<Trajectory>> placed(tracks.size());
+  tbb::parallel_for(std::size_t{0}, tracks.size(),
+                    [&](std::size_t i) { placed[i] = lift_track(tracks[i], clip, options.lifting.method); });
+
+  Lifted lifted;
+  std::multiset<std::string> unplaced;
+  for (std::size_t i = 0; i < tracks.size(); ++i) {
+    if (std::optional<Trajectory>& trajectory = placed[i])
+      lifted.trajectories.push_back(std::move(*trajectory));
+    else
+      unplaced.insert(tracks[i].label);
+  }
+  if (!unplaced.empty()) lifted.warnings.push_back(unplaced_warning(unplaced));
+  if (most > kMostRectanglesInFrame)
+    lifted.warnings.push_back(
+        {"too_many_rectangles",
+         fmt::format("a frame has {} rectangles, and only the {} surest were used", most, kMostRectanglesInFrame)});
+  return lifted;
+}
+
+}  // namespace lastseen

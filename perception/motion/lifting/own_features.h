@@ -1,0 +1,17 @@
+#pragma once
+
+#include "perception/motion/lifting/course.h"
+
+namespace lastseen {
+
+/// The depth at which a pixel's ray enters the key's box; nothing if it passes by.
+std::optional<double> entry_depth(const CourseKey& key, const Vec3& size, const Vec2& pixel);
+
+/// How many times larger and farther the measured depths show the object to be; nothing if too few agree. The
+/// object's own points give one factor throughout, while those of the background and of occluders scatter.
+std::optional<double> scale_by_depth(const ObjectCourse& course, const Clip& clip);
+
+/// Gives each key a bounded number of the features that lie on the box and travel with it.
+void choose_own_features(ObjectCourse& course, const Clip& clip);
+
+}  // namespace lastseen
