@@ -18,7 +18,8 @@ std::map<std::string_view, ObjectKind> kinds_by_label() {
                           .size = {row.length_m, row.width_m, row.height_m},
                           .spread = {row.footprint_spread, row.footprint_spread, row.height_spread},
                           .vehicle = row.gait == KindRow::kRolls,
-                          .moves_itself = row.gait != KindRow::kInert};
+                          .moves_itself = row.gait != KindRow::kInert,
+                          .hollow = row.hollow};
     for (std::size_t begin = 0; begin < row.labels.size();) {
       const std::size_t end = std::min(row.labels.find('|', begin), row.labels.size());
       kinds.emplace(row.labels.substr(begin, end - begin), kind);
@@ -32,7 +33,7 @@ std::map<std::string_view, ObjectKind> kinds_by_label() {
 
 const ObjectKind& object_kind(std::string_view label) {
   static const auto kinds = kinds_by_label();
-  static const ObjectKind unknown{.size = Vec3::Constant(0.5), .spread = Vec3::Constant(1.2)};
+  static const ObjectKind unknown{.size = Vec3::Constant(0.5), .spread = Vec3::Constant(1.2), .hollow = 0.3};
   std::string plain = lowered(trimmed(label));
   std::ranges::replace_if(
       plain, [](char c) { return c == '_' || c == '-'; }, ' ');

@@ -13,13 +13,15 @@ struct ObjectKind {
   Vec3 spread;            ///< The deviation of the logarithm of each: 0.1 is about a tenth.
   bool vehicle = false;   ///< It rolls along its length, and turns by steering.
   bool moves_itself = false;
+  /// How far within its box its surface may lie, as a share of the way to the middle: a rider sits far from the tyres.
+  double hollow = 0;
 
   /// Whether things of this kind are so alike that their size in an image tells their range.
   bool tells_range() const { return spread.z() <= 0.35; }
 };
 
 /// Ignores case, and reads `_` and `-` as blanks. An unknown label gets a kind of almost any size. The sizes are round
-/// figures from everyday knowledge, and are not fitted to a data set.
+/// figures for usual specimens.
 const ObjectKind& object_kind(std::string_view label);
 
 }  // namespace lastseen

@@ -39,10 +39,11 @@ double solve_object(ceres::Problem& problem, bool sparse) {
   return summary.final_cost;
 }
 
-void add_box_terms(ceres::Problem& problem, const CourseKey& key, double* pose, double* log_size, bool surfaces) {
+void add_box_terms(ceres::Problem& problem, const ObjectKind& kind, const CourseKey& key, double* pose,
+                   double* log_size, bool surfaces) {
   problem.AddResidualBlock(rectangle_cost(*key.view).release(), nullptr, pose, log_size);
   if (!surfaces) return;
-  if (LiftingCost cost = surface_cost(key)) problem.AddResidualBlock(cost.release(), nullptr, pose, log_size);
+  if (LiftingCost cost = surface_cost(kind, key)) problem.AddResidualBlock(cost.release(), nullptr, pose, log_size);
 }
 
 /// A point in the object's frame, and the keys that show it.
@@ -74,8 +75,8 @@ std::vector<ObjectPoint> object_points(std::span<CourseKey> keys, const Vec3& si
   return points;
 }
 
-void adjust_window(ObjectCourse& course, std::span<CourseKey> keys, const AdjustmentTerms& terms, bool hold_first) {
-  if (std::ranges::all_of(keys, &CourseKey::resting)) return;
+double adjust_window(ObjectCourse& course, std::span<CourseKey> keys, const AdjustmentTerms& terms, bool hold_first) {
+  if (std::ranges::all_of(keys, &CourseKey::resting)) return 0;
   ceres::Problem problem;
   double* log_size = course.log_size.data();
   // Without depth, a moving thing could be of any scale, and smoothness alone would shrink it.
@@ -83,7 +84,7 @@ void adjust_window(ObjectCourse& course, std::span<CourseKey> keys, const Adjust
   if (terms.hold_size) problem.SetParameterBlockConstant(log_size);
   for (std::size_t i = 0; i < keys.size(); ++i) {
     CourseKey& key = keys[i];
-    add_box_terms(problem, key, key.pose.data(), log_size, terms.surfaces);
+    add_box_terms(problem, course.kind, key, key.pose.data(), log_size, terms.surfaces);
     problem.AddParameterBlock(key.motion.data(), 4);
     if (i > 0) {
       CourseKey& last = keys[i - 1];
@@ -105,7 +106,7 @@ void adjust_window(ObjectCourse& course, std::span<CourseKey> keys, const Adjust
       problem.AddResidualBlock(feature_cost(*key->view, feature).release(), new ceres::CauchyLoss(1), key->pose.data(),
                                point.place.data());
   }
-  solve_object(problem, true);
+  return solve_object(problem, true);
 }
 
 /// The window in which the object looks largest.
@@ -132,17 +133,18 @@ double squared_residuals(const ceres::CostFunction& cost, std::initializer_list<
 
 }  // namespace
 
-void adjust_course(ObjectCourse& course, const AdjustmentTerms& terms) {
+double adjust_course(ObjectCourse& course, const AdjustmentTerms& terms) {
   const std::span<CourseKey> keys = course.keys;
   AdjustmentTerms sliding = terms;
   if (keys.size() > kCourseWindowKeys && !terms.hold_size) {
     adjust_window(course, clearest_window(keys), terms, false);
     sliding.hold_size = true;
   }
+  double cost = 0;
   for (std::size_t begin = 0;; begin += kCourseWindowKeys - kCourseOverlapKeys) {
     const std::size_t count = std::min(kCourseWindowKeys, keys.size() - begin);
-    adjust_window(course, keys.subspan(begin, count), sliding, begin > 0);
-    if (begin + count == keys.size()) break;
+    cost += adjust_window(course, keys.subspan(begin, count), sliding, begin > 0);
+    if (begin + count == keys.size()) return cost;
   }
 }
 
@@ -152,13 +154,14 @@ RestingBox adjust_resting(const ObjectKind& kind, std::span<const CourseKey> key
   problem.AddResidualBlock(size_cost(kind, false).release(), nullptr, start.log_size.data());
   if (terms.hold_size) problem.SetParameterBlockConstant(start.log_size.data());
   for (const CourseKey& key : keys)
-    add_box_terms(problem, key, start.pose.data(), start.log_size.data(), terms.surfaces);
+    add_box_terms(problem, kind, key, start.pose.data(), start.log_size.data(), terms.surfaces);
   start.cost = solve_object(problem, false);
   return start;
 }
 
-double key_misfit(const CourseKey& key, const Eigen::Vector4d& pose, const Vec3& log_size, bool surfaces) {
-  const LiftingCost surface = surfaces ? surface_cost(key) : nullptr;
+double key_misfit(const ObjectKind& kind, const CourseKey& key, const Eigen::Vector4d& pose, const Vec3& log_size,
+                  bool surfaces) {
+  const LiftingCost surface = surfaces ? surface_cost(kind, key) : nullptr;
   return squared_residuals(*rectangle_cost(*key.view), {pose.data(), log_size.data()}) +
          (surface ? squared_residuals(*surface, {pose.data(), log_size.data()}) : 0);
 }

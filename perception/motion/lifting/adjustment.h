@@ -13,7 +13,8 @@ struct AdjustmentTerms {
 };
 
 /// Bundle adjustment of one object (section 6.2 of the paper), in windows of bounded length. Resting keys stay.
-void adjust_course(ObjectCourse& course, const AdjustmentTerms& terms);
+/// Returns the cost that remains.
+double adjust_course(ObjectCourse& course, const AdjustmentTerms& terms);
 
 /// One box for a stretch of keys.
 struct RestingBox {
@@ -27,7 +28,8 @@ RestingBox adjust_resting(const ObjectKind& kind, std::span<const CourseKey> key
                           const AdjustmentTerms& terms);
 
 /// The squared deviations between a box and what one key shows.
-double key_misfit(const CourseKey& key, const Eigen::Vector4d& pose, const Vec3& log_size, bool surfaces);
+double key_misfit(const ObjectKind& kind, const CourseKey& key, const Eigen::Vector4d& pose, const Vec3& log_size,
+                  bool surfaces);
 
 /// The squared deviations of a size from the kind's.
 double size_misfit(const ObjectKind& kind, const Vec3& log_size);

@@ -32,6 +32,8 @@ struct ObjectCourse {
   std::vector<CourseKey> keys;
 
   Vec3 size() const { return log_size.array().exp(); }
+  /// The logarithm of how many times larger than usual it is.
+  double log_scale() const { return (log_size.array() - kind.size.array().log()).mean(); }
 };
 
 /// Each rectangle's own box at the usual size, for views that are at least `spacing_s` apart and for the last.

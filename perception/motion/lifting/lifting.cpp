@@ -3,6 +3,7 @@
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
+#include <numbers>
 #include <set>
 
 #include "core/error.h"
@@ -19,14 +20,40 @@ namespace {
 constexpr double kKeySpacingS = 0.09;
 constexpr double kLongTrackKeySpacingS = 0.19;
 constexpr double kLongTrackS = 8;
+constexpr int kVehicleYawStarts = 4;
+/// By this much cost must another start win over the one that heads the way of travel.
+constexpr double kOtherStartMargin = 3;
 
 /// Brings the course to the scale that measured depths show, if they show one.
 void scale_to_depth(ObjectCourse& course, const Clip& clip) {
   const std::optional<double> scale = scale_by_depth(course, clip);
   if (!scale) return;
   rescale_course(course, *scale);
+  for (CourseKey& key : course.keys) key.resting = false;
   course.has_depth = true;
-  if (!course.kind.tells_range()) course.kind.size *= *scale;
+  if (!course.kind.tells_range()) course.kind.size *= std::exp(course.log_scale());
+}
+
+/// A smooth course at the usual scale. An outline fits several yaws, and a wrong scale feigns travel, so several
+/// starts are tried.
+ObjectCourse course_by_rectangles(const RectangleTrack& track) {
+  const bool is_long = track.views.back().seconds - track.views.front().seconds > kLongTrackS;
+  ObjectCourse start = course_of_boxes(track, is_long ? kLongTrackKeySpacingS : kKeySpacingS);
+  orient_course(start);
+  ObjectCourse best;
+  double least = 0;
+  for (int i = 0; i < (start.kind.vehicle ? kVehicleYawStarts : 1); ++i) {
+    ObjectCourse course = start;
+    for (CourseKey& key : course.keys) {
+      key.pose[3] += std::numbers::pi * i / kVehicleYawStarts;
+      key.pose.head<3>() = infer_box(*key.view, course.size(), key.yaw()).box.position;
+    }
+    const double cost = adjust_course(course, {});
+    if (i > 0 && cost > least - kOtherStartMargin) continue;
+    best = std::move(course);
+    least = cost;
+  }
+  return best;
 }
 
 ObjectCourse lifted_frame_by_frame(const RectangleTrack& track, const Clip& clip) {
@@ -42,18 +69,15 @@ ObjectCourse lifted_frame_by_frame(const RectangleTrack& track, const Clip& clip
 }
 
 ObjectCourse lifted_by_adjustment(const RectangleTrack& track, const Clip& clip, std::string_view method) {
-  const bool is_long = track.views.back().seconds - track.views.front().seconds > kLongTrackS;
-  ObjectCourse course = course_of_boxes(track, is_long ? kLongTrackKeySpacingS : kKeySpacingS);
-  orient_course(course);
-  for (CourseKey& key : course.keys) key.pose.head<3>() = infer_box(*key.view, course.size(), key.yaw()).box.position;
-  adjust_course(course, {});
-
-  const bool aligned = method == "aligned";
-  if (aligned || !course.kind.tells_range()) scale_to_depth(course, clip);
-  choose_own_features(course, clip);
+  ObjectCourse course = course_by_rectangles(track);
+  const bool seems_to_rest = rest_throughout(course, {});
+  if (method == "aligned" || !course.kind.tells_range()) scale_to_depth(course, clip);
   const bool surfaces = course.has_depth;
-  if (surfaces) adjust_course(course, {.surfaces = true});
-  if (rest_throughout(course, {.surfaces = surfaces})) return course;
+  if (surfaces) {
+    choose_own_features(course, clip);
+    adjust_course(course, {.surfaces = true});
+  }
+  if (surfaces ? rest_throughout(course, {.surfaces = true}) : seems_to_rest) return course;
 
   const AdjustmentTerms terms{.features = true, .kinematics = method != "adjusted", .surfaces = surfaces};
   if (terms.kinematics && course.kind.moves_itself) {

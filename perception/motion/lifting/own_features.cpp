@@ -16,7 +16,7 @@ constexpr double kFitRangeShare = 0.03;
 constexpr double kFitFootprintShare = 0.2;
 constexpr double kGroundShare = 0.08;
 constexpr double kLogScaleStep = 0.01;
-constexpr double kScaleReachSpreads = 4;
+constexpr double kScaleReachSpreads = 5;
 constexpr double kLeastAgreement = 2.5;
 constexpr std::size_t kScaleKeys = 60;
 constexpr std::size_t kFeaturesInKey = 12;
@@ -44,7 +44,8 @@ struct BoxHit {
   double centrality = 0;
 };
 
-std::vector<BoxHit> box_hits(const CourseKey& key, const Vec3& size, const Clip& clip) {
+std::vector<BoxHit> box_hits(const ObjectCourse& course, const CourseKey& key, const Clip& clip) {
+  const Vec3 size = course.size();
   const RectangleView& view = *key.view;
   std::vector<BoxHit> hits;
   for (const Keypoint& feature : view.features) {
@@ -55,9 +56,11 @@ std::vector<BoxHit> box_hits(const CourseKey& key, const Vec3& size, const Clip&
     if (hit.in_box.z() < (kGroundShare - 0.5) * size.z()) continue;
     hit.centrality = std::exp(-4 * (pixel - view.centre()).cwiseQuotient(view.extent()).squaredNorm());
     if (feature.depth > 0) {
-      hit.log_ratio = std::log(feature.depth / *depth);
-      hit.tolerance = std::hypot(kFitRangeShare, kFitFootprintShare * std::sqrt(size.x() * size.y()) / *depth,
-                                 deviation_at_depth(feature.depth, clip) / feature.depth);
+      const double recess = course.kind.hollow / 2 * std::max(0.0, view.depth_of(key.position()) - *depth);
+      hit.log_ratio = std::log(feature.depth / (*depth + recess));
+      hit.tolerance =
+          std::hypot(kFitRangeShare, (kFitFootprintShare * std::sqrt(size.x() * size.y()) + recess / 2) / *depth,
+                     deviation_at_depth(feature.depth, clip) / feature.depth);
     }
     hits.push_back(hit);
   }
@@ -80,7 +83,7 @@ std::optional<double> scale_by_depth(const ObjectCourse& course, const Clip& cli
   constexpr double kMostTolerance = 0.25;
   std::vector<BoxHit> hits;
   for (const CourseKey& key : thinned_keys(course.keys, kScaleKeys))
-    for (const BoxHit& hit : box_hits(key, course.size(), clip))
+    for (const BoxHit& hit : box_hits(course, key, clip))
       if (hit.keypoint.depth > 0 && hit.tolerance < kMostTolerance) hits.push_back(hit);
 
   const double spread = course.kind.spread.mean();
@@ -97,7 +100,7 @@ std::optional<double> scale_by_depth(const ObjectCourse& course, const Clip& cli
       if (closeness > 0) agreement += hit.centrality * closeness * closeness;
     }
     // The prior is tempered, so that it chooses between clusters more than it shifts them.
-    const double merit = agreement * std::exp(-std::pow(log_scale / spread, 2) / 8);
+    const double merit = agreement * std::exp(-std::pow((course.log_scale() + log_scale) / spread, 2) / 8);
     if (merit > best_merit) {
       best = step;
       best_merit = merit;
@@ -117,7 +120,7 @@ void choose_own_features(ObjectCourse& course, const Clip& clip) {
   const auto on_box = [](const BoxHit& hit) { return std::abs(hit.log_ratio) < 2 * hit.tolerance; };
   std::unordered_map<std::int64_t, Record> records;
   for (const CourseKey& key : course.keys)
-    for (const BoxHit& hit : box_hits(key, size, clip)) {
+    for (const BoxHit& hit : box_hits(course, key, clip)) {
       Record& record = records[hit.keypoint.id];
       record.places.extend(hit.in_box);
       if (hit.keypoint.depth > 0) record.votes += on_box(hit) ? 1 : -1;
@@ -125,7 +128,7 @@ void choose_own_features(ObjectCourse& course, const Clip& clip) {
 
   for (CourseKey& key : course.keys) {
     key.features.clear();
-    for (const BoxHit& hit : box_hits(key, size, clip)) {
+    for (const BoxHit& hit : box_hits(course, key, clip)) {
       if (key.features.size() == kFeaturesInKey) break;
       const Record& record = records[hit.keypoint.id];
       const bool stays = record.places.diagonal().norm() < kMostSlideShare * size.norm();

@@ -106,6 +106,7 @@ struct RectangleResidual {
 struct SurfaceResidual {
   const RectangleView* view;
   std::vector<OwnFeature> features;
+  double hollow = 0;
 
   template <class T>
   bool operator()(const T* pose, const T* log_size, T* residuals) const {
@@ -120,11 +121,13 @@ struct SurfaceResidual {
       const double deviation = feature.depth_deviation;
       const Vec3 measured = view->eye() + keypoint.depth * view->ray(keypoint.pixel.cast<double>());
       const Triple<T> point = turned_about_z<T>(cosine, sine, -offset_from(measured, pose));
-      // The height over the nearest of the faces that are turned to the camera.
+      // The height over the nearest of the faces that are turned to the camera; none within the kind's hollow.
       T height = -half.maxCoeff();
-      for (int axis = 0; axis < 3; ++axis)
-        if (abs(eye[axis]) > half[axis])
-          height = std::max<T>(height, (eye[axis] > T(0) ? point[axis] : -point[axis]) - half[axis]);
+      for (int axis = 0; axis < 3; ++axis) {
+        if (abs(eye[axis]) <= half[axis]) continue;
+        const T over = (eye[axis] > T(0) ? point[axis] : -point[axis]) - half[axis];
+        height = std::max<T>(height, over > T(0) ? over : std::min<T>(T(0), over + half[axis] * hollow));
+      }
       const T slack = width * (height > T(0) ? kOutsideShare : kInsideShare);
       *residuals++ = softened(height / sqrt(slack * slack + deviation * deviation)) * weight;
     }
@@ -201,13 +204,13 @@ LiftingCost rectangle_cost(const RectangleView& view) {
   return std::make_unique<ceres::AutoDiffCostFunction<RectangleResidual, 5, 4, 3>>(new RectangleResidual{&view});
 }
 
-LiftingCost surface_cost(const CourseKey& key) {
+LiftingCost surface_cost(const ObjectKind& kind, const CourseKey& key) {
   std::vector<OwnFeature> measured = key.features;
   std::erase_if(measured, [](const OwnFeature& feature) { return feature.depth_deviation == 0; });
   const int count = static_cast<int>(measured.size());
   if (count == 0) return nullptr;
   return std::make_unique<ceres::AutoDiffCostFunction<SurfaceResidual, ceres::DYNAMIC, 4, 3>>(
-      new SurfaceResidual{key.view, std::move(measured)}, count);
+      new SurfaceResidual{key.view, std::move(measured), kind.hollow}, count);
 }
 
 LiftingCost feature_cost(const RectangleView& view, const OwnFeature& feature) {

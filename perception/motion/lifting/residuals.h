@@ -17,7 +17,7 @@ using LiftingCost = std::unique_ptr<ceres::CostFunction>;
 LiftingCost rectangle_cost(const RectangleView& view);
 
 /// The key's measured points against the faces that the camera sees, or null without such points: pose, log size.
-LiftingCost surface_cost(const CourseKey& key);
+LiftingCost surface_cost(const ObjectKind& kind, const CourseKey& key);
 
 /// A feature against a point that is fixed to the object: pose, point.
 LiftingCost feature_cost(const RectangleView& view, const OwnFeature& feature);

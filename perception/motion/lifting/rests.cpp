@@ -18,7 +18,9 @@ constexpr double kLocalRestExcess = 14;
 constexpr std::size_t kLocalRestKeys = 5;
 constexpr double kInertRestFactor = 2;
 /// A single camera cannot tell steady motion along its own path from rest at another scale, except by the size.
-constexpr double kRestSizeExcess = 11;
+/// Vehicles are often parked and vary widely, whereas walkers mostly walk.
+constexpr double kRestSizeExcess = 14;
+constexpr double kWalkerRestSizeExcess = 4;
 
 struct RestStretch {
   std::span<CourseKey> keys;
@@ -70,12 +72,14 @@ RestingBox best_resting_box(const ObjectCourse& course, std::span<const CourseKe
 }
 
 bool explains_keys(const RestingBox& box, const ObjectCourse& course, std::span<const CourseKey> keys, bool surfaces) {
-  if (size_misfit(course.kind, box.log_size) - size_misfit(course.kind, course.log_size) > kRestSizeExcess)
+  const bool walker = course.kind.moves_itself && !course.kind.vehicle;
+  if (size_misfit(course.kind, box.log_size) - size_misfit(course.kind, course.log_size) >
+      (walker ? kWalkerRestSizeExcess : kRestSizeExcess))
     return false;
   std::vector<double> sums{0};
   for (const CourseKey& key : keys)
-    sums.push_back(sums.back() + key_misfit(key, box.pose, box.log_size, surfaces) -
-                   key_misfit(key, key.pose, course.log_size, surfaces));
+    sums.push_back(sums.back() + key_misfit(course.kind, key, box.pose, box.log_size, surfaces) -
+                   key_misfit(course.kind, key, key.pose, course.log_size, surfaces));
   const double factor = course.kind.moves_itself ? 1 : kInertRestFactor;
   for (std::size_t i = kLocalRestKeys; i < sums.size(); ++i)
     if (sums[i] - sums[i - kLocalRestKeys] > factor * kLocalRestExcess * kLocalRestKeys) return false;
