@@ -14,7 +14,7 @@ lastseen_library(import
 set_target_properties(lastseen_import PROPERTIES UNITY_BUILD_BATCH_SIZE 11)
 
 lastseen_library(simulator
-  SOURCES simulator/building.cpp simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
+  SOURCES simulator/building.cpp simulator/footage.cpp simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
   PUBLIC lastseen::import
   PRIVATE TBB::tbb)
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
@@ -33,5 +33,6 @@ target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lasts
 add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/octree_detector.cpp
                               bench/appearance_bench.cpp bench/load_bench.cpp bench/search_bench.cpp
                bench/tracker_bench.cpp bench/tracking_scores.cpp)
+target_sources(lastseen-bench PRIVATE bench/lifting_bench.cpp)
 target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::client lastseen::engine lastseen::simulator
- spdlog::spdlog TBB::tbb)
+ lastseen::motion spdlog::spdlog TBB::tbb)

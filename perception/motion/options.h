@@ -18,6 +18,10 @@ struct LiftingOptions {
 
 /// The papers' variants, as options of one pipeline.
 struct MotionOptions {
+  bool bundle_adjustment = true;
+  bool mask_rectangles = true;
+  bool labels = false;
+  bool retrack = true;
   LiftingOptions lifting;
 
   void declare(OptionTable& table);
