@@ -37,7 +37,7 @@ inline constexpr auto kKindRows = [] {
       {"scooter|e scooter", 1.2, 0.5, 1.15, 0.25, 0.12, kRolls, 0.8},
       {"boat|ship", 7, 2.5, 2.3, 0.8, 0.8, kRolls},
       {"airplane|aeroplane|plane", 30, 28, 9, 0.7, 0.6, kRolls},
-      {"person|pedestrian|human|man|woman|adult|worker|people", 0.75, 0.62, 1.72, 0.22, 0.07, kWalks, 0.6},
+      {"person|pedestrian|human|man|woman|adult|worker|people", 0.62, 0.6, 1.72, 0.3, 0.07, kWalks, 0.6},
       {"person sitting|sitting person", 0.8, 0.6, 1.27, 0.2, 0.1, kWalks, 0.4},
       {"child|kid", 0.45, 0.4, 1.2, 0.25, 0.2, kWalks, 0.6},
       {"wheelchair", 1.05, 0.66, 1.05, 0.12, 0.17, kWalks, 0.6},

@@ -79,13 +79,14 @@ void tally_frame(LiftingTally& tally, const std::vector<sim::TrueObject>& truth,
     if (partners[i] < 0) continue;
     const ObjectState& state = states[partners[i]];
     ++tally.found;
-    tally.right_about_rest += state.moving == (truth[i].velocity.norm() > 0) ? 1 : 0;
+    const bool moves = truth[i].velocity.norm() > 0;
+    tally.right_about_rest += state.moving == moves ? 1 : 0;
     tally.error_over_range += error(i, partners[i]);
-    // Which side is the length is a convention, so the longer sides are compared.
-    const auto long_side = [](const Cuboid& box) {
-      return box.yaw + (box.size.x() < box.size.y() ? std::numbers::pi / 2 : 0);
+    // Which side of a resting thing is its length is a convention, so there the longer sides are compared.
+    const auto axis = [&](const Cuboid& box) {
+      return box.yaw + (!moves && box.size.x() < box.size.y() ? std::numbers::pi / 2 : 0);
     };
-    tally.yaw_error += std::abs(std::remainder(long_side(state.box) - long_side(truth[i].box), std::numbers::pi));
+    tally.yaw_error += std::abs(std::remainder(axis(state.box) - axis(truth[i].box), std::numbers::pi));
   }
 }
 

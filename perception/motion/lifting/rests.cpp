@@ -17,6 +17,8 @@ constexpr double kMeanRestExcess = 3;
 constexpr double kLocalRestExcess = 14;
 constexpr std::size_t kLocalRestKeys = 5;
 constexpr double kInertRestFactor = 2;
+constexpr double kUsualKeyMisfit = 2;
+constexpr double kMostJitter = 3;
 /// A single camera cannot tell steady motion along its own path from rest at another scale, except by the size.
 /// Vehicles are often parked and vary widely, whereas walkers mostly walk.
 constexpr double kRestSizeExcess = 14;
@@ -77,10 +79,15 @@ bool explains_keys(const RestingBox& box, const ObjectCourse& course, std::span<
       (walker ? kWalkerRestSizeExcess : kRestSizeExcess))
     return false;
   std::vector<double> sums{0};
-  for (const CourseKey& key : keys)
-    sums.push_back(sums.back() + key_misfit(course.kind, key, box.pose, box.log_size, surfaces) -
-                   key_misfit(course.kind, key, key.pose, course.log_size, surfaces));
-  const double factor = course.kind.moves_itself ? 1 : kInertRestFactor;
+  std::vector<double> moving;
+  for (const CourseKey& key : keys) {
+    moving.push_back(key_misfit(course.kind, key, key.pose, course.log_size, surfaces));
+    sums.push_back(sums.back() + key_misfit(course.kind, key, box.pose, box.log_size, surfaces) - moving.back());
+  }
+  // A course follows part of a detector's jitter, and so gains more over one box the more there is.
+  std::ranges::sort(moving);
+  const double jitter = std::clamp(moving[moving.size() / 2] / kUsualKeyMisfit, 1.0, kMostJitter);
+  const double factor = jitter * (course.kind.moves_itself ? 1 : kInertRestFactor);
   for (std::size_t i = kLocalRestKeys; i < sums.size(); ++i)
     if (sums[i] - sums[i - kLocalRestKeys] > factor * kLocalRestExcess * kLocalRestKeys) return false;
   return sums.back() <= factor * kMeanRestExcess * keys.size();
