@@ -5,3 +5,6 @@ lastseen_library(motion
           rectangle_mask.cpp single_camera.cpp tracks.cpp world.cpp
   PUBLIC lastseen::core
   PRIVATE TBB::tbb external::ceres external::opencv_motion)
+target_sources(lastseen_motion PRIVATE kinds.cpp
+  lifting/adjustment.cpp lifting/association.cpp lifting/box_inference.cpp lifting/course.cpp lifting/lifting.cpp
+  lifting/own_features.cpp lifting/rectangle_view.cpp lifting/residuals.cpp lifting/rests.cpp)
