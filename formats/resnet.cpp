@@ -29,6 +29,12 @@ class ResnetWriter {
     return graph_.finish({1, 3, 224, 224}, {1, matrix.shape.back() * 3 / 2 + matrix.shape.front()});
   }
 
+  std::string feature_map() {
+    trunk();
+    const Unit last = unit(3, 0, has(unit(3, 0, 2)) ? 2 : 1);
+    return graph_.finish({1, 3, 224, 224}, {1, weights_.at(last.convolution + ".weight").shape.front(), 7, 7});
+  }
+
  private:
   /// A convolution, and the batch normalisation after it.
   struct Unit {
@@ -119,5 +125,13 @@ std::int64_t resnet_classes(const Weights& weights) {
 }
 
 std::string resnet_as_onnx(const Weights& weights) { return ResnetWriter(weights).classifier(); }
+
+std::string resnet_trunk_as_onnx(const Weights& weights, const std::string& prefix) {
+  Weights part;
+  for (const auto& [name, tensor] : weights.tensors) {
+    if (name.starts_with(prefix)) part.tensors[name.substr(prefix.size())] = tensor;
+  }
+  return ResnetWriter(part).feature_map();
+}
 
 }  // namespace lastseen

@@ -22,30 +22,54 @@ ModelCard read_card(const fs::path& model_folder) {
   return card;
 }
 
-Model chosen_model(const ModelOptions& options, ModelUse use) {
-  const std::string& wanted = use == ModelUse::kAppearance ? options.appearance : options.labels;
-  const char* setting = use == ModelUse::kAppearance ? "models.appearance" : "models.labels";
-  if (wanted == "none") return {};
+/// One of the settings that name a model.
+struct ModelChoice {
+  ModelUse use;
+  const char* setting;
+  std::string ModelOptions::*wanted;
+};
+
+constexpr ModelChoice kAppearanceChoice{ModelUse::kAppearance, "models.appearance", &ModelOptions::appearance};
+constexpr ModelChoice kLabelsChoice{ModelUse::kLabels, "models.labels", &ModelOptions::labels};
+constexpr ModelChoice kDetectorChoice{ModelUse::kDetector, "models.detector", &ModelOptions::detector};
+
+std::optional<ModelCard> chosen_card(const ModelOptions& options, const ModelChoice& choice) {
+  const std::string& wanted = options.*choice.wanted;
+  if (wanted == "none") return std::nullopt;
   for (const ModelCard& card : installed_models(options.folder)) {
-    if (card.name == wanted && !card.serves(use))
-      fail(Fault::kInvalid, "{} is {}, which is no model for that", setting, quote(wanted));
-    if (card.name != wanted && (wanted != "auto" || !card.serves(use))) continue;
-    try {
-      return load_model(card, fs::path(options.folder) / card.name, use);
-    } catch (const Error& error) {
-      fail(Fault::kInvalid,
-           "the model {} cannot be used: {}; get it again with `lastseen models get`, or set {} to none",
-           quote(card.name), error.what(), setting);
-    }
+    if (card.name == wanted && !card.serves(choice.use))
+      fail(Fault::kInvalid, "{} is {}, which is no model for that", choice.setting, quote(wanted));
+    if (card.name == wanted || (wanted == "auto" && card.serves(choice.use))) return card;
   }
-  if (wanted == "auto") return {};
-  fail(Fault::kInvalid, "{} is {}, but {} holds no such model; see `lastseen models`", setting, quote(wanted),
+  if (wanted == "auto") return std::nullopt;
+  fail(Fault::kInvalid, "{} is {}, but {} holds no such model; see `lastseen models`", choice.setting, quote(wanted),
        quote(options.folder));
+}
+
+/// What `load` makes of the chosen card and its folder, or an empty one of those.
+template <class Load>
+std::invoke_result_t<Load, ModelCard, fs::path> load_chosen(const ModelOptions& options, const ModelChoice& choice,
+                                                            const Load& load) {
+  const auto card = chosen_card(options, choice);
+  if (!card) return {};
+  try {
+    return load(*card, fs::path(options.folder) / card->name);
+  } catch (const Error& error) {
+    fail(Fault::kInvalid, "the model {} cannot be used: {}; get it again with `lastseen models get`, or set {} to none",
+         quote(card->name), error.what(), choice.setting);
+  }
+}
+
+Model chosen_model(const ModelOptions& options, const ModelChoice& choice) {
+  return load_chosen(options, choice, [&](const ModelCard& card, const fs::path& folder) {
+    return load_model(card, folder, choice.use);
+  });
 }
 
 }  // namespace
 
 bool ModelCard::serves(ModelUse use) const {
+  if (use == ModelUse::kDetector) return kind == "detr";
   if (use == ModelUse::kLabels) return imagenet || kind == "siglip";
   return kind == "dinov2" || kind == "resnet" || kind == "onnx";
 }
@@ -93,6 +117,10 @@ Model load_model(const ModelCard& card, const fs::path& model_folder, ModelUse u
   return model;
 }
 
+std::unique_ptr<Detector> load_detector(const ModelCard& card, const fs::path& model_folder) {
+  return detr_detector(map_safetensors(model_folder / card.weights_file()), model_folder / kTrunkFile);
+}
+
 fs::path default_models_folder() {
   const auto variable = [](const char* name) {
     const char* value = std::getenv(name);
@@ -109,10 +137,20 @@ void ModelOptions::declare(OptionTable& table) {
   table.text("models.appearance", appearance, {},
              "The model that tells things apart: its name, auto for the best that is installed, or none.");
   table.text("models.labels", labels, {}, "Likewise, the model that says what kind of thing each is.");
+  table.text("models.detector", detector, {}, "Likewise, the model that finds things in clips without detections.");
 }
 
 Describer load_describer(const ModelOptions& options) {
-  return Describer(chosen_model(options, ModelUse::kAppearance), chosen_model(options, ModelUse::kLabels));
+  return Describer(chosen_model(options, kAppearanceChoice), chosen_model(options, kLabelsChoice));
+}
+
+std::unique_ptr<Detector> load_detector(const ModelOptions& options) {
+  return load_chosen(options, kDetectorChoice,
+                     [](const ModelCard& card, const fs::path& folder) { return load_detector(card, folder); });
+}
+
+std::string detector_name(const ModelOptions& options) {
+  return chosen_card(options, kDetectorChoice).value_or(ModelCard()).name;
 }
 
 }  // namespace lastseen

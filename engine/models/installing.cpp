@@ -49,16 +49,22 @@ std::string kind_of(const fs::path& weights) {
   const Weights mapped = map_safetensors(weights);
   if (is_dinov2(mapped)) return "dinov2";
   if (is_siglip(mapped)) return "siglip";
+  if (is_detr(mapped)) return "detr";
   if (is_resnet(mapped)) return "resnet";
-  fail(Fault::kInvalid, "these are not the weights of a ResNet, DINOv2 or SigLIP; export any other model as ONNX");
+  fail(Fault::kInvalid,
+       "these are not the weights of a ResNet, DINOv2, SigLIP or DETR; export any other model as ONNX");
+}
+
+std::vector<ColorImage> test_pictures(int side) {
+  std::vector<ColorImage> pictures(2, {side, side, Cutout::kGrey});
+  for (int pixel = 0; pixel < pictures[1].size(); pixel += 3)
+    pictures[1][pixel] = {255, static_cast<std::uint8_t>(pixel), 0};
+  return pictures;
 }
 
 /// The length of its vectors.
 Eigen::Index try_out(const Network& network) {
-  std::vector<ColorImage> pictures(2, {network.side(), network.side(), Cutout::kGrey});
-  for (int pixel = 0; pixel < pictures[1].size(); pixel += 3)
-    pictures[1][pixel] = {255, static_cast<std::uint8_t>(pixel), 0};
-  const Rows vectors = network.run(pictures);
+  const Rows vectors = network.run(test_pictures(network.side()));
   if (!vectors.allFinite() || vectors.row(0).isApprox(vectors.row(1)))
     fail(Fault::kInvalid, "the model does not tell two test pictures apart");
   if (vectors.cols() < 8 || vectors.cols() > 16384)
@@ -66,19 +72,7 @@ Eigen::Index try_out(const Network& network) {
   return vectors.cols();
 }
 
-}  // namespace
-
-void check_model_name(const std::string& name) {
-  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.'; };
-  if (name.empty() || name.front() == '.' || name == "auto" || name == "none" || !std::ranges::all_of(name, plain))
-    fail(Fault::kInvalid, "{} cannot be the name of a model; give one of letters, digits and dashes with --name",
-         quote(name));
-}
-
-ModelCard install_model(const ModelFiles& files, const fs::path& folder) {
-  check_model_name(files.name);
-  ModelCard card{files.name, kind_of(files.weights), files.source, sha256_of(File::open(files.weights))};
-  const Workshop workshop(folder);
+void prepare_describer(const ModelFiles& files, const Workshop& workshop, ModelCard& card) {
   if (card.kind == "resnet") {
     const Weights weights = map_safetensors(files.weights);
     write_file(workshop.path() / card.weights_file(), resnet_as_onnx(weights));
@@ -98,6 +92,35 @@ ModelCard install_model(const ModelFiles& files, const fs::path& folder) {
       card.categories.at(categories()[i].word) = model.text->run(caption_for(categories()[i].word));
     });
   }
+}
+
+void prepare_detector(const ModelFiles& files, const Workshop& workshop, ModelCard& card) {
+  write_file(workshop.path() / kTrunkFile, resnet_trunk_as_onnx(map_safetensors(files.weights), kDetrTrunkPrefix));
+  workshop.copy(files.weights, card.weights_file());
+  // Without a threshold, sound weights make some guess at any picture.
+  const auto detector = detr_detector(map_safetensors(workshop.path() / card.weights_file()),
+                                      workshop.path() / kTrunkFile, {.pixels = 128 * 128, .min_score = 0});
+  const std::vector<ColorImage> pictures = test_pictures(128);
+  const std::vector<Rectangle> first = detector->find(pictures[0]);
+  const std::vector<Rectangle> second = detector->find(pictures[1]);
+  if (first.empty() || second.empty() || first.front().score == second.front().score)
+    fail(Fault::kInvalid, "the model does not tell two test pictures apart");
+}
+
+}  // namespace
+
+void check_model_name(const std::string& name) {
+  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.'; };
+  if (name.empty() || name.front() == '.' || name == "auto" || name == "none" || !std::ranges::all_of(name, plain))
+    fail(Fault::kInvalid, "{} cannot be the name of a model; give one of letters, digits and dashes with --name",
+         quote(name));
+}
+
+ModelCard install_model(const ModelFiles& files, const fs::path& folder) {
+  check_model_name(files.name);
+  ModelCard card{files.name, kind_of(files.weights), files.source, sha256_of(File::open(files.weights))};
+  const Workshop workshop(folder);
+  (card.kind == "detr" ? prepare_detector : prepare_describer)(files, workshop, card);
   write_card(card, workshop.path());
   fs::remove_all(folder / card.name);
   fs::rename(workshop.path(), folder / card.name);

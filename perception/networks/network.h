@@ -32,8 +32,24 @@ class TextNetwork {
   virtual Eigen::VectorXf run(const std::string& text) const = 0;
 };
 
+/// A vector for each cell of a grid over a picture.
+struct FeatureMap {
+  int columns = 0;
+  int rows = 0;
+  Rows cells;  ///< In reading order.
+};
+
+/// The convolutions of a network, which take a picture of any size. Safe from several threads.
+class Trunk {
+ public:
+  virtual ~Trunk() = default;
+
+  virtual FeatureMap run(const ColorImage& picture) const = 0;
+};
+
 /// Run by OpenCV, `batch` pictures at a time. It takes RGB scaled as ImageNet models do.
 std::unique_ptr<Network> onnx_network(const fs::path& path, int side, int batch);
+std::unique_ptr<Trunk> onnx_trunk(const fs::path& path);
 
 /// For the whole process, as when timing them.
 void use_one_thread_for_networks();

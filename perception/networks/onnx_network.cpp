@@ -10,16 +10,58 @@ namespace lastseen {
 
 namespace {
 
-class OnnxNetwork : public Network {
+class OnnxModel {
  public:
-  OnnxNetwork(const fs::path& path, int side, int batch) : name_(printable(path.string())), side_(side), batch_(batch) {
+  explicit OnnxModel(const fs::path& path) : name_(printable(path.string())) {
     cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
     try {
       net_ = cv::dnn::readNetFromONNX(path.string());
     } catch (const cv::Exception& error) {
-      refuse(error);
+      refuse("", error);
     }
   }
+
+  const std::string& name() const { return name_; }
+
+  /// The pictures have one size. Blank ones fill the batch, since OpenCV sets the whole network up again when it
+  /// changes.
+  cv::Mat forward(std::span<const ColorImage> pictures, int batch) const {
+    const ColorImage& first = pictures.front();
+    cv::Mat input(std::vector{batch, 3, first.height, first.width}, CV_32F, cv::Scalar(0));
+    auto* value = input.ptr<float>();
+    for (const ColorImage& picture : pictures) {
+      for (int channel = 0; channel < 3; ++channel) {
+        for (const Rgb& color : picture.pixels) *value++ = imagenet_scaled(color, channel);
+      }
+    }
+    const std::scoped_lock lock(mutex_);
+    cv::Mat output;
+    try {
+      net_.setInput(input);
+      // While this thread waits for OpenCV's tasks, it must not take up another that wants the lock.
+      tbb::this_task_arena::isolate([&] { output = net_.forward().clone(); });
+    } catch (const cv::Exception& error) {
+      refuse(fmt::format(" on pictures of {} by {} pixels", first.width, first.height), error);
+    }
+    if (output.type() != CV_32F || output.empty() || output.size[0] != batch)
+      fail(Fault::kInvalid, "{} does not give one vector of floats for each picture", name_);
+    return output;
+  }
+
+ private:
+  [[noreturn]] void refuse(const std::string& when, const cv::Exception& error) const {
+    fail(Fault::kInvalid, "OpenCV {} cannot run {}{}: {}", CV_VERSION, name_, when,
+         printable(trimmed(error.err).substr(0, 300)));
+  }
+
+  std::string name_;
+  mutable std::mutex mutex_;
+  mutable cv::dnn::Net net_;
+};
+
+class OnnxNetwork : public Network {
+ public:
+  OnnxNetwork(const fs::path& path, int side, int batch) : model_(path), side_(side), batch_(batch) {}
 
   int side() const override { return side_; }
 
@@ -35,31 +77,8 @@ class OnnxNetwork : public Network {
   }
 
  private:
-  [[noreturn]] void refuse(const cv::Exception& error) const {
-    fail(Fault::kInvalid, "OpenCV {} cannot run {} on pictures of {} by {} pixels: {}", CV_VERSION, name_, side_, side_,
-         printable(trimmed(error.err).substr(0, 300)));
-  }
-
-  /// The batch is always full, since OpenCV sets the whole network up again when its size changes.
   Rows forward(std::span<const ColorImage> pictures) const {
-    cv::Mat input(std::vector{batch_, 3, side_, side_}, CV_32F, cv::Scalar(0));
-    auto* value = input.ptr<float>();
-    for (const ColorImage& picture : pictures) {
-      for (int channel = 0; channel < 3; ++channel) {
-        for (const Rgb& color : picture.pixels) *value++ = imagenet_scaled(color, channel);
-      }
-    }
-    const std::scoped_lock lock(mutex_);
-    cv::Mat output;
-    try {
-      net_.setInput(input);
-      // While this thread waits for OpenCV's tasks, it must not take up another that wants the lock.
-      tbb::this_task_arena::isolate([&] { output = net_.forward(); });
-    } catch (const cv::Exception& error) {
-      refuse(error);
-    }
-    if (output.type() != CV_32F || output.empty() || output.size[0] != batch_)
-      fail(Fault::kInvalid, "{} does not give one vector of floats for each picture", name_);
+    const cv::Mat output = model_.forward(pictures, batch_);
     // A map of features is averaged over its cells.
     const int cells = output.dims == 4 ? output.size[2] * output.size[3] : 1;
     const Eigen::VectorXf means =
@@ -67,11 +86,25 @@ class OnnxNetwork : public Network {
     return Rows::Map(means.data(), batch_, means.size() / batch_);
   }
 
-  std::string name_;
+  OnnxModel model_;
   int side_;
   int batch_;
-  mutable std::mutex mutex_;
-  mutable cv::dnn::Net net_;
+};
+
+class OnnxTrunk : public Trunk {
+ public:
+  explicit OnnxTrunk(const fs::path& path) : model_(path) {}
+
+  FeatureMap run(const ColorImage& picture) const override {
+    const cv::Mat output = model_.forward({&picture, 1}, 1);
+    if (output.dims != 4) fail(Fault::kInvalid, "{} does not give a map of features", model_.name());
+    const int rows = output.size[2];
+    const int columns = output.size[3];
+    return {columns, rows, Rows::Map(output.ptr<float>(), output.size[1], Eigen::Index{rows} * columns).transpose()};
+  }
+
+ private:
+  OnnxModel model_;
 };
 
 }  // namespace
@@ -81,5 +114,7 @@ void use_one_thread_for_networks() { cv::setNumThreads(1); }
 std::unique_ptr<Network> onnx_network(const fs::path& path, int side, int batch) {
   return std::make_unique<OnnxNetwork>(path, side, batch);
 }
+
+std::unique_ptr<Trunk> onnx_trunk(const fs::path& path) { return std::make_unique<OnnxTrunk>(path); }
 
 }  // namespace lastseen

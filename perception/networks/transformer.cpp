@@ -60,6 +60,11 @@ Rows LayerNorm::operator()(Rows input) const {
   return input;
 }
 
+Rows sum_of(Rows tokens, const Rows& branch) {
+  add_branch(tokens, branch, nullptr);
+  return tokens;
+}
+
 Rows gelu(Rows values) {
   auto x = values.array();
   x = 0.5F * x * (1 + (0.7978846F * (x + 0.044715F * x.cube())).tanh());

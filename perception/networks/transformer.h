@@ -37,6 +37,9 @@ class LayerNorm {
   float epsilon_;
 };
 
+/// Throws unless they have one shape.
+Rows sum_of(Rows tokens, const Rows& branch);
+
 Rows gelu(Rows values);
 
 /// Scaled dot-product attention within each of some equally long sequences, which lie one after another.

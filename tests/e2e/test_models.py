@@ -13,10 +13,9 @@ import pytest
 from harness import BIN, hour, pack, run
 
 
-@pytest.fixture(scope="session")
-def models():
+def downloaded(*names):
     folder = BIN.parent / "test-models"
-    missing = [name for name in ("dinov2-small", "resnet18") if not (folder / name / "model.json").exists()]
+    missing = [name for name in names if not (folder / name / "model.json").exists()]
     if missing:
         command = [BIN / "lastseen", "models", "get", "--folder", folder, *missing]
         result = subprocess.run(command, capture_output=True, text=True, check=False)
@@ -24,6 +23,11 @@ def models():
             pytest.skip(result.stderr)
         assert result.returncode == 0, result.stderr
     return folder
+
+
+@pytest.fixture(scope="session")
+def models():
+    return downloaded("dinov2-small", "resnet18")
 
 
 def story(daemon):
@@ -81,6 +85,28 @@ def test_local_onnx_file_is_a_model(start, models, visits, tmp_path):
     daemon.put(0, pack(visits[0]))
     assert daemon.put(1, pack(visits[1]))["detections"]
     assert daemon.get("/v1/status")["models"]["appearance"] == "mine"
+
+
+def test_detector_is_got_by_name_and_describes_nothing(start, tmp_path):
+    weights = downloaded("detr") / "detr" / "model.safetensors"
+    assert "finding things" in run("lastseen", "models", "get", weights, "--name", "mine", "--folder", tmp_path / "m")
+    assert json.loads((tmp_path / "m/mine/model.json").read_text())["kind"] == "detr"
+    status = start(f"models.folder={tmp_path / 'm'}", "models.detector=mine").get("/v1/status")
+    assert (status["models"]["appearance"], status["models"]["labels"]) == (None, None)
+    settings = ["--set", f"models.folder={tmp_path / 'm'}", "--set", "models.labels=mine"]
+    refusal = run("lastseend", "--data", tmp_path / "data", "--listen", "127.0.0.1:0", *settings, expect=2)
+    assert "no model for that" in refusal
+
+
+def test_detector_with_damaged_weights_is_refused(tmp_path):
+    weights = bytearray((downloaded("detr") / "detr" / "model.safetensors").read_bytes())
+    start = 8 + int.from_bytes(weights[:8], "little")
+    first, last = json.loads(weights[8:start])["model.input_projection.weight"]["data_offsets"]
+    weights[start + first : start + last] = bytes(last - first)
+    (tmp_path / "blind.safetensors").write_bytes(weights)
+    refusal = run("lastseen", "models", "get", tmp_path / "blind.safetensors", "--folder", tmp_path / "m", expect=1)
+    assert "does not tell two test pictures apart" in refusal
+    assert list(tmp_path.glob("m/*")) == []
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,7 @@ ModelFiles files_of(const std::string& wanted, const fs::path& scratch) {
 }
 
 std::string uses_of(const ModelCard& card) {
+  if (card.serves(ModelUse::kDetector)) return "finding things in clips";
   if (!card.serves(ModelUse::kLabels)) return "appearance";
   return card.serves(ModelUse::kAppearance) ? "labels, or appearance" : "labels";
 }
