@@ -1,6 +1,10 @@
 #include "core/error.h"
 #include "fuzz/target.h"
 #include "tools/import/calibration.h"
+#include "tools/import/clips/kitti_calibration.h"
+#include "tools/import/clips/kitti_labels.h"
+#include "tools/import/clips/oxts.h"
+#include "tools/import/clips/shot_poses.h"
 #include "tools/import/layouts.h"
 #include "tools/import/nav2_map.h"
 #include "tools/import/text_files.h"
@@ -60,6 +64,30 @@ FUZZ_TARGET(tum, 2000,
   file_with("d.png", "");
   for (const char* name : {"groundtruth.txt", "depth.txt", "rgb.txt"}) file_with(name, take_part(input));
   check_time(open_tum(scratch(), {}).time);  // Frames are not read, since the input may name any path.
+}
+
+FUZZ_TARGET(kitti_calibration, 2000,
+            "P0: 525 0 319.5 -20 0 525 239.5 0 0 0 1 0\nR_rect 1 0 0 0 1 0 0 0 1\n"
+            "Tr_velo_cam 0 -1 0 0 0 0 -1 0 1 0 0 0\nTr_imu_velo 1 0 0 -2 0 1 0 0 0 0 1 -1\n") {
+  check_lens("calib.txt", input);
+  const KittiCalibration calibration(file_with("calib.txt", input));
+  require((calibration.camera_from_imu() * calibration.position(0)).allFinite(), "a camera's place is finite");
+}
+
+FUZZ_TARGET(kitti_oxts, 1000, "49 8 100 0 0 1.5 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0\n") {
+  for (const Pose& pose : read_oxts(file_with("oxts.txt", input)))
+    require(pose.matrix().allFinite(), "a pose is finite");
+}
+
+FUZZ_TARGET(clip_poses_and_labels, 2000,
+            "1 0 0 0 0 1 0 0 0 0 1 0\n1 0 0 1 0 1 0 0 0 0 1 0\f1 7 Car 0 0 3 10 20 110 90 1.5 1.7 4 0 1.6 10 3 0.8\n",
+            "t x y z qx qy qz qw\n0 0 0 0 0 0 0 1\n0.2 1 0 0 0 0 0 1\f") {
+  Footage footage{.path = "0000", .shots = {{0, 0, 0}, {1, 1, 0.1}}};
+  add_poses(footage, file_with("poses.txt", take_part(input)), {}, std::nullopt, {});
+  const fs::path labels = file_with("labels.txt", input);
+  add_kitti_labels(footage, {.rectangles = labels, .boxes = labels});
+  for (const Rectangle& found : footage.shots[1].rectangles)
+    require(found.score >= 0 && found.score <= 1, "a score is from 0 to 1");
 }
 
 FUZZ_TARGET(pose_matrix, 3000, "1 0 0 2\n0 1 0 3\n0 0 1 4\n0 0 0 1\n", "[0, -1, 0, 2; 1, 0, 0, 3; 0, 0, 1, -1.#INF]") {

@@ -8,7 +8,10 @@ lastseen_library(import
           import/detection_rows.cpp import/examination.cpp import/image_frames.cpp import/lens.cpp import/leveling.cpp
           import/nav2_map.cpp import/own_sweep.cpp import/pcd_files.cpp import/recording.cpp import/redwood.cpp
           import/scannet.cpp import/seven_scenes.cpp import/strands.cpp import/text_files.cpp
-          import/timestamps.cpp import/top_view.cpp import/tum.cpp
+          import/timestamps.cpp import/top_view.cpp import/trajectory.cpp import/tum.cpp
+          import/clips/child_output.cpp import/clips/clip_writer.cpp import/clips/footage.cpp
+          import/clips/image_sequence.cpp import/clips/kitti.cpp import/clips/kitti_calibration.cpp
+          import/clips/kitti_labels.cpp import/clips/oxts.cpp import/clips/shot_poses.cpp import/clips/video.cpp
   PUBLIC external::yaml lastseen::change_detection lastseen::pixel_formats
   PRIVATE external::pugixml)
 set_target_properties(lastseen_import PROPERTIES UNITY_BUILD_BATCH_SIZE 11)
@@ -25,7 +28,8 @@ add_executable(lastseen cli/admin_commands.cpp cli/advice_commands.cpp cli/alert
 target_link_libraries(lastseen PRIVATE lastseen::client)
 
 # The subcommands that work on pixels. `lastseen` hands over to it, so that the others start at once.
-add_executable(lastseen-data data/check_command.cpp data/demo_command.cpp data/hub.cpp data/import_command.cpp
+add_executable(lastseen-data data/check_command.cpp data/clip_importer.cpp data/clip_parts.cpp
+                             data/demo_command.cpp data/hub.cpp data/import_command.cpp
                              data/folder_commands.cpp data/main.cpp data/models_command.cpp data/tokens_command.cpp
                data/recording_arguments.cpp data/simulate_command.cpp data/sweep_sink.cpp)
 target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lastseen::engine lastseen::simulator)

@@ -62,6 +62,12 @@ void upload(Context& context, const SweepArguments& arguments) {
   SweepSender sender(context, static_cast<int>(paths.size()), !arguments.no_wait);
   for (const fs::path& path : paths) {
     try {
+      if (const std::string name = path.filename(); name.ends_with(kClipEnding)) {
+        const std::string id = name.substr(0, name.size() - kClipEnding.size());
+        sender.send(arguments.id.empty() ? percent_decode(id).value_or(id) : arguments.id, File::open(path),
+                    UploadKind::kClip);
+        continue;
+      }
       const File body = sweep_body(path, scratch.path());
       sender.send(arguments.id.empty() ? sweep_id_for(read_upload(body, scratch.path(), kGenerousLimits).manifest.visit)
                                        : arguments.id,

@@ -113,7 +113,7 @@ ProgressBar::ProgressBar(std::string label, int total)
 }
 
 void ProgressBar::advance() {
-  ++done_;
+  total_ = std::max(total_, ++done_);  // A recording may turn out to be several clips.
   draw();
 }
 

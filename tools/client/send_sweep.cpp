@@ -15,9 +15,9 @@ std::string sweep_id_for(const Visit& visit) {
   return place + "-" + time;
 }
 
-bool SweepSender::send(const std::string& id, const File& body) {
-  return report(context_.client().put_file("/v1/sweeps/" + percent_encode(id), body, {{"wait", wait_ ? "true" : ""}}),
-                "");
+bool SweepSender::send(const std::string& id, const File& body, UploadKind kind) {
+  const std::string path = (kind == UploadKind::kClip ? "/v1/clips/" : "/v1/sweeps/") + percent_encode(id);
+  return report(context_.client().put_file(path, body, {{"wait", wait_ ? "true" : ""}}), "");
 }
 
 void SweepSender::skip(const Json& sweep, bool undated) {
@@ -37,12 +37,17 @@ void SweepSender::reject(const std::string& source, const std::exception& error)
   bar_.advance();
 }
 
-bool SweepSender::report(const Json& sweep, const std::string& aside) {
+bool SweepSender::report(Json sweep, const std::string& aside) {
+  const bool is_clip = sweep.contains("track_count");
+  if (is_clip) sweep.erase("frames");  // Those of a long recording would fill the memory.
   sweeps_.push_back(sweep);
   const bool believed = sweep.at("state") != "failed" && sweep["state"] != "held";
   if (!believed) context_.exit_code = kFailed;
   bar_.advance();
-  const std::string found = sweep["state"] == "done" ? ", " + counted(sweep.at("detection_count"), "detection") : "";
+  std::string found;
+  if (sweep["state"] == "done")
+    found =
+        ", " + (is_clip ? counted(sweep["track_count"], "track") : counted(sweep.at("detection_count"), "detection"));
   remark(fmt::format("{}: {}{}{}", shown(sweep.at("id")), shown(sweep["state"]), found, aside));
   for (const Json& warning : sweep.at("warnings"))
     remark("  " + shown(warning.at("code")) + ": " + shown(warning.at("detail")));

@@ -9,13 +9,18 @@ namespace lastseen {
 /// An id that is the same whenever the same visit is sent, such as "kitchen-20240101T080000Z".
 std::string sweep_id_for(const Visit& visit);
 
-/// Uploads sweeps one by one, and says what came of each.
+enum class UploadKind { kSweep, kClip };
+
+/// A file that ends so is a clip, and the rest of its name is its id, percent-encoded.
+constexpr std::string_view kClipEnding = ".clip.tar";
+
+/// Uploads sweeps and clips one by one, and says what came of each.
 class SweepSender {
  public:
   SweepSender(Context& context, int count, bool wait) : context_(context), bar_("uploading", count), wait_(wait) {}
 
   /// Waits and tries again while the daemon's queue is full. Returns false if it was held, or failed.
-  bool send(const std::string& id, const File& body);
+  bool send(const std::string& id, const File& body, UploadKind kind = UploadKind::kSweep);
   /// Counts a sweep that the daemon has already.
   void skip(const Json& sweep, bool undated);
   /// Prints a line for people.
@@ -26,7 +31,7 @@ class SweepSender {
   void finish() const { context_.printed_json(sweeps_); }
 
  private:
-  bool report(const Json& sweep, const std::string& aside);
+  bool report(Json sweep, const std::string& aside);
 
   Context& context_;
   ProgressBar bar_;

@@ -50,7 +50,8 @@ void RecordingArguments::declare(const Command& command) {
   command
       .required("paths", paths, "",
                 "Visits, or folders of them: STRANDS room.xml, TUM, 7-Scenes, 3DMatch, Redwood, Open3D, ScanNet "
-                "exports, organised .pcd, lastseen's own sweeps, detections as .csv or .jsonl; or a nav2 map.yaml")
+                "exports, organised .pcd, lastseen's own sweeps, detections as .csv or .jsonl; videos, KITTI "
+                "sequences, left/ and right/ folders; or a nav2 map.yaml")
       .option("--location", location, "NAME", "The place that they show, unless they say")
       .option("--map", map, "NAME", "The map that the location is on")
       .option("--robot", robot, "NAME", "The robot that made them")
@@ -58,13 +59,15 @@ void RecordingArguments::declare(const Command& command) {
       .option("--every", every, "SPAN", "The time between visits that have none; by default 1m")
       .option("--up", up, "UP",
               "Which way is up in the recording: x,y,z, an axis such as -y, or auto to go by the floor or table")
-      .option("--poses", poses_, "FILE", "The trajectory of a TUM, Redwood or Open3D folder")
+      .option("--poses", poses_, "FILE",
+              "The trajectory of a TUM, Redwood or Open3D folder, a video or a stereo sequence")
       .flag("--invert-poses", inverted_, "Poses map the world to the camera")
       .option("--quaternion", quaternion_, "ORDER", "wxyz or xyzw: the true order, if it is not as labelled")
       .option("--camera-axes", axes_, "AXES", "opengl (y up, z backwards, as on phones) or body (x forward, z up)")
       .option("--pose-units", pose_units_, "N", "Units of position in a metre; by default 1")
       .option("--depth-units", depth_units_, "N", "Depth units in a metre, such as 1000")
-      .option("--camera", camera_, "FX,FY,CX,CY", "The depth camera; or a file: ROS YAML, Open3D JSON, or a matrix")
+      .option("--camera", camera_, "FX,FY,CX,CY",
+              "The depth camera; or a file: ROS YAML, Open3D JSON, KITTI's, or a matrix")
       .option("--distortion", distortion_, "K1,K2,P1,P2,K3", "Its lens distortion, as in ROS and OpenCV")
       .option("--color-camera", color_camera_, "FX,FY,CX,CY", "Likewise for colour that is not registered to depth")
       .option("--color-distortion", color_distortion_, "K1,K2,P1,P2,K3", "The colour camera's distortion")
@@ -97,14 +100,23 @@ RecordingOptions RecordingArguments::options() const {
   return options;
 }
 
-std::vector<Recording> RecordingArguments::open(const std::vector<std::string>& files) const {
+PoseConvention RecordingArguments::convention() const {
+  return {static_cast<PoseConvention::Quaternion>(choice_argument(quaternion_, {"wxyz", "xyzw"}, "--quaternion")),
+          inverted_, static_cast<PoseConvention::Axes>(choice_argument(axes_, {"opengl", "body"}, "--camera-axes")),
+          pose_units_};
+}
+
+FootageOptions RecordingArguments::footage_options() const {
+  if (max_frames_ != kUsualFrames) throw Misuse("--max-frames is for sweeps; for clips, see --fps and --clip-frames");
+  return {options(), fs::exists(camera_) ? camera_ : "", convention(),
+          up.empty() || up == "auto" ? std::nullopt : std::optional(up_argument(up))};
+}
+
+std::vector<Recording> RecordingArguments::open(const std::vector<std::string>& files, bool as_clips) const {
   if (!location.empty()) check_name(location, "--location");
   if (!up.empty() && up != "auto") up_argument(up);
   const RecordingOptions given = options();
-  const PoseConvention convention{
-      static_cast<PoseConvention::Quaternion>(choice_argument(quaternion_, {"wxyz", "xyzw"}, "--quaternion")),
-      inverted_, static_cast<PoseConvention::Axes>(choice_argument(axes_, {"opengl", "body"}, "--camera-axes")),
-      pose_units_};
+  const PoseConvention of_poses = convention();
   std::vector<Recording> recordings;
   for (const std::string& path : files) {
     try {
@@ -118,14 +130,14 @@ std::vector<Recording> RecordingArguments::open(const std::vector<std::string>& 
     if (about_images && !recording.listing.is_null())
       throw Misuse("flags about cameras, poses and --up are not for lists of detections");
     if (!poses_.empty() && recording.fault.empty() && recording.layout != "TUM" && recording.layout != "Redwood")
-      throw Misuse("--poses is only for TUM, Redwood and Open3D folders");
+      throw Misuse("--poses is only for TUM, Redwood and Open3D folders, videos and stereo sequences");
     if (!recording.listing.is_null() && is_relative(recording.time.value_or(now())) && time.empty()) {
       throw Misuse(
           fmt::format("the times in {} are too small to count from 1970. If they are seconds from a start, say when "
                       "that was with --time; if they are a spreadsheet's days, format them as dates",
                       quote(recording.path.string())));
     }
-    prepare(recording, convention, max_frames_);
+    prepare(recording, of_poses, as_clips ? recording.frames.size() : max_frames_);
     if (!location.empty()) recording.location = location;
     if (!robot.empty()) recording.robot = robot;
     if (!map.empty() || recording.map.empty()) recording.map = map.empty() ? Visit().map : map;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tools/client/command_line.h"
-#include "tools/import/recording.h"
+#include "tools/import/clips/footage.h"
 
 namespace lastseen {
 
@@ -12,8 +12,10 @@ class RecordingArguments {
   void declare(const Command& command);
 
   /// Ready to convert, with `location`, `map` and `robot` filled in where they are given. One that cannot be opened has
-  /// a `fault`.
-  std::vector<Recording> open(const std::vector<std::string>& files) const;
+  /// a `fault`. For clips, they keep all their frames.
+  std::vector<Recording> open(const std::vector<std::string>& files, bool as_clips = false) const;
+  /// What these flags say of videos and stereo sequences.
+  FootageOptions footage_options() const;
 
   /// The transform that stands a recording upright. `earlier` is that of the location's other imports.
   /// Throws if it has to be found and cannot, with the likely mistake.
@@ -31,7 +33,10 @@ class RecordingArguments {
   std::string every = "1m";
 
  private:
+  static constexpr int kUsualFrames = 160;
+
   RecordingOptions options() const;
+  PoseConvention convention() const;
 
   std::string camera_;
   std::string distortion_;
@@ -46,7 +51,7 @@ class RecordingArguments {
   double color_focal_ = 0;
   double pose_units_ = 1;
   bool inverted_ = false;
-  int max_frames_ = 160;
+  int max_frames_ = kUsualFrames;
 };
 
 /// A recording that would be held before it is even levelled.

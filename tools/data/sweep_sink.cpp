@@ -2,7 +2,10 @@
 
 #include <iostream>
 
+#include "core/error.h"
+#include "core/random.h"
 #include "core/text.h"
+#include "formats/json_geometry.h"
 
 namespace lastseen {
 
@@ -16,16 +19,47 @@ SweepSink::SweepSink(Context& context, std::string folder, int count)
   }
 }
 
-bool SweepSink::put(const std::string& id, const std::function<void(File&)>& write) {
+bool SweepSink::put(const std::string& id, const std::function<void(File&)>& write, UploadKind kind) {
   File archive = File::temporary(is_daemon() ? scratch_.path() : fs::path(folder_));
   write(archive);
-  if (is_daemon()) return sender_.send(id, archive);
-  const fs::path path =
-      fs::path(folder_) / (percent_encode(id).substr(0, 240) + (archive.read(0, 1) == "{" ? ".json" : ".tar"));
+  if (is_daemon()) return sender_.send(id, archive, kind);
+  const std::string_view ending = kind == UploadKind::kClip   ? kClipEnding
+                                  : archive.read(0, 1) == "{" ? ".json"
+                                                              : ".tar";
+  // What tells ids apart is at their ends.
+  constexpr std::size_t kLongestName = 240;
+  std::string name = id;
+  while (percent_encode(name).size() > kLongestName || !is_utf8(name)) name.erase(0, 1);
+  const fs::path path = fs::path(folder_) / percent_encode(name).append(ending);
   archive.keep_as(path);
   files_.push_back(path.string());
   if (!context_.json) std::cout << "Wrote " << printable(path.string()) << '\n';
   return true;
+}
+
+std::optional<Json> SweepSink::ask(const std::string& path, const Parameters& parameters) {
+  try {
+    return is_daemon() ? std::optional(context_.client().get(path, parameters)) : std::nullopt;
+  } catch (const Error& error) {
+    if (error.fault() != Fault::kNotFound) throw;
+    return std::nullopt;
+  }
+}
+
+void SweepSink::note(const std::string& text) {
+  if (said_.insert(text).second) sender_.remark(text);
+}
+
+std::optional<Pose> SweepSink::level_of(const std::string& location) {
+  if (levels_.contains(location)) return levels_.at(location);
+  for (const char* list : {"/v1/sweeps", "/v1/clips"}) {
+    const Json earlier = ask(list, {{"location", location}}).value_or(Json::object());
+    for (const Json& upload : earlier.value("items", Json::array())) {
+      if (!is_set_aside(upload) && upload.at("metadata").contains("map_from_recording"))
+        return read_pose(Field(upload["metadata"], "an earlier import")["map_from_recording"]);
+    }
+  }
+  return std::nullopt;
 }
 
 void SweepSink::finish() {
@@ -34,6 +68,14 @@ void SweepSink::finish() {
   } else {
     context_.printed_json(files_);
   }
+}
+
+bool is_set_aside(const Json& upload) { return upload.at("state") != "done" && upload["state"] != "queued"; }
+
+std::string content_id(const std::string& location, const fs::path& path, const std::string& content) {
+  std::string name = location + "-" + fs::weakly_canonical(path).stem().string();
+  while (name.size() > 160 || !is_utf8(name)) name.pop_back();
+  return fmt::format("{}-{:06x}", name, Random(content).bits() >> 40U);
 }
 
 }  // namespace lastseen

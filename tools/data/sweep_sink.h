@@ -1,19 +1,29 @@
 #pragma once
 
 #include <functional>
+#include <set>
 
 #include "tools/client/send_sweep.h"
 
 namespace lastseen {
 
-/// Where made sweeps go: to the daemon, or with `folder` into files that `lastseen upload` takes.
+/// Where made sweeps and clips go: to the daemon, or with `folder` into files that `lastseen upload` takes.
 class SweepSink {
  public:
   SweepSink(Context& context, std::string folder, int count);
 
   bool is_daemon() const { return folder_.empty(); }
   /// Returns false if the daemon held it, or could not process it.
-  bool put(const std::string& id, const std::function<void(File&)>& write);
+  bool put(const std::string& id, const std::function<void(File&)>& write, UploadKind kind = UploadKind::kSweep);
+  /// Nothing if the daemon has no such thing, or if there is no daemon.
+  std::optional<Json> ask(const std::string& path, const Parameters& parameters = {});
+  /// Prints a line for people, once.
+  void note(const std::string& text);
+
+  /// How the location's other imports were stood upright.
+  std::optional<Pose> level_of(const std::string& location);
+  void keep_level(const std::string& location, const Pose& level) { levels_[location] = level; }
+
   SweepSender& sender() { return sender_; }
   void finish();
 
@@ -23,6 +33,13 @@ class SweepSink {
   ScratchFolder scratch_;
   SweepSender sender_;
   Json files_ = Json::array();
+  std::map<std::string, Pose> levels_;
+  std::set<std::string> said_;
 };
+
+bool is_set_aside(const Json& upload);
+
+/// An id that is the same whenever `content` is.
+std::string content_id(const std::string& location, const fs::path& path, const std::string& content);
 
 }  // namespace lastseen

@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "tools/import/clips/kitti_calibration.h"
 #include "tools/import/text_files.h"
 
 namespace lastseen {
@@ -49,6 +50,7 @@ Lens read_lens(const fs::path& path) {
   const std::string name = printable(path.string());
   if (ending == ".yaml" || ending == ".yml") return lens_from_ros(YamlFile(path));
   if (ending == ".json") return lens_from_open3d(Field(parse_json(read_text_file(path, 1U << 20U), name), name));
+  if (KittiCalibration::is_one(path)) return KittiCalibration(path).lens(0);
   return lens_from_matrix(numbers_in(read_rows(path)), name);
 }
 

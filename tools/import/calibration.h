@@ -5,7 +5,7 @@
 
 namespace lastseen {
 
-/// A 3 x 3 or 4 x 4 matrix as text, Open3D's JSON, or the YAML of ROS's camera calibration.
+/// A 3 x 3 or 4 x 4 matrix as text, Open3D's JSON, KITTI's calib.txt, or the YAML of ROS's camera calibration.
 Lens read_lens(const fs::path& path);
 /// From the first of these files that exists.
 std::optional<Lens> find_lens(const std::vector<fs::path>& candidates);

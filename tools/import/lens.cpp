@@ -74,6 +74,10 @@ DepthImage undistorted(const DepthImage& depth, const Lens& lens, const Camera& 
   return result;
 }
 
+ColorImage undistorted(const ColorImage& color, const Lens& lens, const Camera& camera) {
+  return registered(color, lens, camera, Pose::Identity(), DepthImage(color.width, color.height), camera);
+}
+
 ColorImage registered(const ColorImage& color, const Lens& color_lens, const Camera& color_camera,
                       const Pose& color_from_depth, const DepthImage& depth, const Camera& depth_camera) {
   constexpr float kUnknownDepthM = 3;

@@ -26,6 +26,7 @@ struct Lens {
 
 /// What a camera without distortion would have measured.
 DepthImage undistorted(const DepthImage& depth, const Lens& lens, const Camera& camera);
+ColorImage undistorted(const ColorImage& color, const Lens& lens, const Camera& camera);
 
 /// The colour of each pixel of `depth`, which is without distortion, from an image of another camera.
 ColorImage registered(const ColorImage& color, const Lens& color_lens, const Camera& color_camera,

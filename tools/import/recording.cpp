@@ -5,6 +5,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "tools/import/clips/footage.h"
 #include "tools/import/layouts.h"
 
 namespace lastseen {
@@ -31,6 +32,10 @@ std::vector<fs::path> entries_of(const fs::path& folder) {
        quote(path.string()));
 }
 
+Recording footage_at(const fs::path& path) {
+  return {.path = path, .is_footage = true, .fault = "it is a clip, which only `lastseen import` reads"};
+}
+
 std::vector<Recording> open_folder(const fs::path& folder, const RecordingOptions& options, int depth) {
   if (fs::exists(folder / "sweep.json")) return {open_own_sweep(folder, options)};
   if (fs::exists(folder / "room.xml")) return {open_strands(folder / "room.xml", options)};
@@ -40,6 +45,7 @@ std::vector<Recording> open_folder(const fs::path& folder, const RecordingOption
     return {(fs::is_directory(folder / "pose") ? open_scannet : open_redwood)(folder, options)};
   if (const auto clouds = files_ending(folder, {".pcd"}); !clouds.empty()) return open_pcd_files(clouds, options);
   if (!files_ending(folder, {".bag", ".mcap", ".db3"}).empty()) refuse_bag(folder);
+  if (is_image_sequence(folder)) return {footage_at(folder)};
 
   std::vector<Recording> recordings;
   for (const fs::path& entry : entries_of(folder)) {
@@ -57,6 +63,7 @@ std::vector<Recording> open_folder(const fs::path& folder, const RecordingOption
 std::vector<Recording> open_file(const fs::path& file, const RecordingOptions& options) {
   const fs::path folder = file.has_parent_path() ? file.parent_path() : ".";
   if (has_ending(file, {".pcd"})) return open_pcd_files({file}, options);
+  if (is_video(file)) return {footage_at(file)};
   if (has_ending(file, {".xml"})) return {open_strands(file, options)};
   if (has_ending(file, {".csv", ".tsv"})) return open_detection_csv(file, options);
   if (has_ending(file, {".jsonl", ".ndjson"})) return open_detection_lines(file, options);

@@ -33,8 +33,10 @@ struct Recording {
   fs::path path;
   /// Read when asked for, with poses in the recording's own frame.
   std::vector<std::function<EncodedFrame()>> frames;
-  Json listing;  ///< In place of frames: a list of detections, without the fields of its visit.
+  std::vector<Time> frame_times;  ///< Of all that the layout listed, if it has them.
+  Json listing;                   ///< In place of frames: a list of detections, without the fields of its visit.
   std::string layout;
+  bool is_footage = false;  ///< A video or a stereo sequence, which is left for `open_footage`.
 
   // What it says of itself, if anything.
   std::string location;

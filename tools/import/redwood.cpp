@@ -10,15 +10,15 @@
 namespace lastseen {
 namespace {
 
-struct Trajectory {
+struct RedwoodPoses {
   std::map<std::size_t, std::optional<Pose>> poses;  ///< By frame.
   std::optional<Lens> lens;
 };
 
 /// Each entry is three integers, of which the second counts the frames, and four rows.
-Trajectory read_redwood_log(const fs::path& path, std::size_t images) {
+RedwoodPoses read_redwood_log(const fs::path& path, std::size_t images) {
   const std::vector<TextRow> rows = read_rows(path);
-  Trajectory trajectory;
+  RedwoodPoses trajectory;
   for (std::size_t i = 0; i < rows.size(); i += 5) {
     rows[i].expect(3, "the integers that begin an entry");
     if (i + 5 > rows.size()) fail(Fault::kInvalid, "{}: this entry is cut off", rows[i].where);
@@ -31,10 +31,10 @@ Trajectory read_redwood_log(const fs::path& path, std::size_t images) {
   return trajectory;
 }
 
-Trajectory read_open3d_trajectory(const fs::path& path) {
+RedwoodPoses read_open3d_trajectory(const fs::path& path) {
   const std::string name = printable(path.string());
   const Json document = parse_json(read_text_file(path, Limits().json_bytes), name);
-  Trajectory trajectory;
+  RedwoodPoses trajectory;
   for (const Field& item : Field(document, name)["parameters"].items()) {
     const auto camera_from_world = pose_from(item["extrinsic"].numbers(16, 1e8), item["extrinsic"].where());
     trajectory.poses.emplace(trajectory.poses.size(), camera_from_world.value_or(Pose::Identity()).inverse());
@@ -63,8 +63,9 @@ Recording open_redwood(const fs::path& folder, const RecordingOptions& options) 
   Recording recording{.path = folder, .layout = "Redwood"};
   const std::vector<fs::path> depths = files_ending(folder / "depth", {".png"});
   const fs::path poses = options.poses.empty() ? find_trajectory(folder) : options.poses;
-  const Trajectory trajectory = lowered(poses.extension().string()) == ".json" ? read_open3d_trajectory(poses)
-                                                                               : read_redwood_log(poses, depths.size());
+  const RedwoodPoses trajectory = lowered(poses.extension().string()) == ".json"
+                                      ? read_open3d_trajectory(poses)
+                                      : read_redwood_log(poses, depths.size());
   if (!trajectory.poses.empty() && trajectory.poses.rbegin()->first >= depths.size()) {
     fail(Fault::kInvalid,
          "{} has poses for {} frames, but there are {} depth images, and they are paired by their order",

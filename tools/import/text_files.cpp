@@ -48,6 +48,20 @@ std::vector<TextRow> read_rows(const fs::path& path) {
   return rows;
 }
 
+std::vector<TextRow> read_table(const fs::path& path) {
+  std::vector<TextRow> rows = read_rows(path);
+  const auto has_values = [](const TextRow& row) {
+    const auto is_value = [](const std::string& word) {
+      return word.find_first_of("0123456789") < 2 && std::isalpha(static_cast<unsigned char>(word.front())) == 0;
+    };
+    return 2 * std::ranges::count_if(row.words, is_value) > std::ssize(row.words) ||
+           lowered(row.words.front()) == "nan";
+  };
+  rows.erase(rows.begin(), std::ranges::find_if(rows, has_values));
+  if (rows.empty()) fail(Fault::kInvalid, "{} has no rows of numbers", printable(path.string()));
+  return rows;
+}
+
 std::vector<double> numbers_in(const std::vector<TextRow>& rows) {
   std::vector<double> numbers;
   for (const TextRow& row : rows) {

@@ -22,6 +22,8 @@ struct TextRow {
 
 /// Columns are parted by blanks, semicolons or commas. Comments from # on, brackets and empty lines are left out.
 std::vector<TextRow> read_rows(const fs::path& path);
+/// Likewise, without the lines of words that may stand above the numbers.
+std::vector<TextRow> read_table(const fs::path& path);
 std::vector<double> numbers_in(const std::vector<TextRow>& rows);
 
 /// For a path that a file gives, which may be one that the system refuses, such as one that is too long.

@@ -8,26 +8,10 @@
 #include "tools/import/layouts.h"
 #include "tools/import/text_files.h"
 #include "tools/import/timestamps.h"
+#include "tools/import/trajectory.h"
 
 namespace lastseen {
 namespace {
-
-constexpr std::chrono::milliseconds kSameMoment(20);
-/// Poses that are farther apart than this say too little about the time between them.
-constexpr std::chrono::milliseconds kLongestGap(200);
-
-/// Without a first line that names the columns.
-std::vector<std::pair<Time, TextRow>> read_stamped(const fs::path& path, std::size_t count, std::string_view columns) {
-  std::vector<std::pair<Time, TextRow>> stamped;
-  for (TextRow& row : read_rows(path)) {
-    const auto time = time_from_epoch(row.words.front());
-    if (!time && stamped.empty() && lowered(row.words.front()).starts_with('t')) continue;
-    row.expect(count, columns);
-    if (!time) fail(Fault::kInvalid, "{}: {} is not a time in seconds", row.where, quote(row.words.front()));
-    stamped.emplace_back(*time, std::move(row));
-  }
-  return stamped;
-}
 
 /// Only the files that exist.
 std::map<Time, fs::path> read_image_index(const fs::path& index, int& missing) {
@@ -42,30 +26,6 @@ std::map<Time, fs::path> read_image_index(const fs::path& index, int& missing) {
     }
   }
   return images;
-}
-
-std::map<Time, Pose> read_tum_poses(const fs::path& path) {
-  std::map<Time, Pose> poses;
-  for (const auto& [time, row] : read_stamped(path, 8, "timestamp tx ty tz qx qy qz qw")) {
-    const Vec3 position(row.number(1), row.number(2), row.number(3));
-    const Eigen::Quaterniond rotation(row.number(7), row.number(4), row.number(5), row.number(6));
-    const bool lost = !position.allFinite() || !rotation.coeffs().allFinite() || rotation.norm() == 0;
-    if (!lost) poses[time] = pose_from(position, rotation, row.where);
-  }
-  return poses;
-}
-
-std::optional<Pose> pose_at(const std::map<Time, Pose>& poses, Time time) {
-  const auto after = poses.lower_bound(time);
-  const auto before = after == poses.begin() ? poses.end() : std::prev(after);
-  if (before != poses.end() && after != poses.end() && after->first - before->first <= kLongestGap) {
-    const double share = hours_between(before->first, time) / hours_between(before->first, after->first);
-    return Eigen::Translation3d((1 - share) * before->second.translation() + share * after->second.translation()) *
-           Eigen::Quaterniond(before->second.linear()).slerp(share, Eigen::Quaterniond(after->second.linear()));
-  }
-  if (after != poses.end() && after->first - time <= kSameMoment) return after->second;
-  if (before != poses.end() && time - before->first <= kSameMoment) return before->second;
-  return std::nullopt;
 }
 
 /// The colour image for each depth image's time: one to one, the smallest gaps first.
@@ -123,6 +83,7 @@ Recording open_tum(const fs::path& folder, const RecordingOptions& options) {
       continue;
     }
     if (!recording.time && !is_relative(time)) recording.time = time;
+    recording.frame_times.push_back(time);
     recording.frames.emplace_back(
         [path = depth, color = colors[time], pose, optics] { return read_image_frame(path, color, pose, optics); });
   }
