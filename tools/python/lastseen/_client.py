@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import replies
+from ._clip import Clip
 from ._http import Transport, path_of
 from ._json import given
 from ._sweep import DetectionSweep, Sweep
@@ -82,6 +83,29 @@ class Client:
     def sweep_picture(self, id: str, *, frame: int | None = None) -> bytes:
         """A PNG of all its frames, or of one at full size, with the detections marked."""
         return self._bytes("sweeps", id, *(() if frame is None else ("frames", frame)), "picture")
+
+    # Clips
+
+    def put_clip(self, clip: Clip, *, wait: bool = True) -> replies.Clip:
+        """Sends it now, and with `wait` returns what was found in it. A long clip may need a longer `timeout`."""
+        body = io.BytesIO()
+        clip.write(body)
+        return cast(replies.Clip, self._transport.put_upload("clip", clip.id, body, wait, self._transport.patience))
+
+    def clip(self, id: str) -> replies.Clip:
+        return cast(replies.Clip, self._get("clips", id))
+
+    def clips(
+        self,
+        *,
+        location: str | None = None,
+        robot: str | None = None,
+        state: str | None = None,
+        since: Time | None = None,
+        until: Time | None = None,
+    ) -> Iterator[replies.ClipSummary]:
+        """Newest first."""
+        return self._list("clips", location=location, robot=robot, state=state, since=since, until=until)
 
     # Questions
 

@@ -11,7 +11,7 @@ from PIL import Image
 
 from ._camera import Camera
 from ._geometry import Matrix
-from ._lens import Floats, Pixels, is_distorted, registered, undistorted
+from ._lens import Floats, Pixels, is_distorted, registered, undistorted, undistorted_image
 
 _NO_READING = 65535
 _MIN_COLORED_SHARE = 0.2
@@ -99,6 +99,16 @@ def _depth_file(depth: Floats, units: float, is_whole: bool) -> tuple[float, tup
             return units, ("tiff", _saved(depth, "TIFF"))
         depth, units = np.where(too_far, 0, millimetres).astype(np.float32), 1000
     return units, ("png", _saved(depth.astype(np.uint16), "PNG", compress_level=3))
+
+
+def encode_image(image: ArrayLike, camera: Camera) -> tuple[str, bytes]:
+    """A clip's image without its distortion: the file's ending and its bytes. Grey stays grey."""
+    array = np.asarray(image)
+    pixels = _pixels(array)
+    if pixels.shape[:2] != (camera.height, camera.width):
+        raise ValueError(f"the image is {_size_of(pixels)}, but its camera is {camera.width}x{camera.height}")
+    pixels = undistorted_image(pixels, camera)
+    return "jpg", _saved(pixels[..., 0] if array.ndim == 2 else pixels, "JPEG", quality=95)
 
 
 def encode_frame(

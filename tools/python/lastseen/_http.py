@@ -95,10 +95,13 @@ class Transport:
         return self._parsed(self.fetch("POST", path, io.BytesIO(body), kind, query, self.patience))
 
     def put_sweep(self, id: str, body: IO[bytes], wait: bool, patience: float) -> Any:
-        path = path_of("sweeps", id)
+        return self.put_upload("sweep", id, body, wait, patience)
+
+    def put_upload(self, kind: str, id: str, body: IO[bytes], wait: bool, patience: float) -> Any:
+        path = path_of(f"{kind}s", id)
         reply = self._parsed(self.fetch("PUT", path, body, "application/octet-stream", {"wait": wait}, patience))
         if not isinstance(reply, dict) or reply.get("id") != id or not {"state", "warnings"} <= reply.keys():
-            raise self._stranger("its reply is not the sweep")
+            raise self._stranger(f"its reply is not the {kind}")
         return reply
 
     def fetch(

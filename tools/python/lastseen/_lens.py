@@ -1,4 +1,4 @@
-"""Takes the lens out of depth images, and maps colour from another camera onto them."""
+"""Takes the lens out of images, and maps colour from another camera onto depth."""
 
 from functools import lru_cache
 
@@ -40,8 +40,8 @@ def _reach(camera: Camera) -> float:
     return float(radii[folds[0] if folds.size else -1])
 
 
-def _nearest_pixels(camera: Camera, x: Floats, y: Floats) -> tuple[NDArray[np.intp], Mask]:
-    """The flat index of the pixel that each ray (x, y, 1) falls on, and whether there is one."""
+def _projected(camera: Camera, x: Floats, y: Floats) -> tuple[Floats, Floats, Mask]:
+    """Where each ray (x, y, 1) falls, and whether the lens reaches it."""
     seen = np.ones(x.shape, bool)
     with np.errstate(all="ignore"):
         if is_distorted(camera):
@@ -53,7 +53,13 @@ def _nearest_pixels(camera: Camera, x: Floats, y: Floats) -> tuple[NDArray[np.in
                 x * factor + 2 * p1 * x * y + p2 * (r2 + 2 * x * x),
                 y * factor + 2 * p2 * x * y + p1 * (r2 + 2 * y * y),
             )
-        u, v = np.rint(x * camera.fx + camera.cx), np.rint(y * camera.fy + camera.cy)
+        return x * camera.fx + camera.cx, y * camera.fy + camera.cy, seen
+
+
+def _nearest_pixels(camera: Camera, x: Floats, y: Floats) -> tuple[NDArray[np.intp], Mask]:
+    """The flat index of the pixel that each ray (x, y, 1) falls on, and whether there is one."""
+    u, v, seen = _projected(camera, x, y)
+    u, v = np.rint(u), np.rint(v)
     seen &= (u >= 0) & (u < camera.width) & (v >= 0) & (v < camera.height)
     return np.where(seen, v, 0).astype(np.intp) * camera.width + np.where(seen, u, 0).astype(np.intp), seen
 
@@ -76,6 +82,19 @@ def undistorted(depth: Floats, camera: Camera) -> Floats:
         return depth
     source, seen = _undistortion(camera)
     return np.where(seen, depth.ravel()[source], np.float32(0))
+
+
+def undistorted_image(image: Pixels, camera: Camera) -> Pixels:
+    """Between pixels, since features are tracked to a fraction of one. What lies outside takes the edge's colour."""
+    if not is_distorted(camera):
+        return image
+    u, v, _ = _projected(camera, *_rays(camera))
+    u, v = np.clip(np.nan_to_num(u), 0, camera.width - 1), np.clip(np.nan_to_num(v), 0, camera.height - 1)
+    left, top = u.astype(np.intp), v.astype(np.intp)
+    right, bottom = np.minimum(left + 1, camera.width - 1), np.minimum(top + 1, camera.height - 1)
+    across, down = (u % 1)[..., None], (v % 1)[..., None]
+    upper, lower = (image[row, left] * (1 - across) + image[row, right] * across for row in (top, bottom))
+    return np.asarray(np.rint(upper * (1 - down) + lower * down), np.uint8)
 
 
 def registered(

@@ -101,11 +101,15 @@ class Sweep(_Visit):
                 for role, (ending, content) in frame.files.items():
                     entries[-1][role] = name = f"{number}.{role}.{ending}"
                     files[name] = content
-        with tarfile.open(fileobj=file, mode="w|") as archive:
-            for name, content in {"sweep.json": to_json({**self._fields, "frames": entries}), **files}.items():
-                header = tarfile.TarInfo(name)
-                header.size = len(content)
-                archive.addfile(header, io.BytesIO(content))
+        write_archive(file, {"sweep.json": to_json({**self._fields, "frames": entries}), **files})
+
+
+def write_archive(file: IO[bytes], files: Mapping[str, bytes]) -> None:
+    with tarfile.open(fileobj=file, mode="w|") as archive:
+        for name, content in files.items():
+            header = tarfile.TarInfo(name)
+            header.size = len(content)
+            archive.addfile(header, io.BytesIO(content))
 
 
 def with_frames(sweep: Sweep, frames: list[Frame]) -> Sweep:

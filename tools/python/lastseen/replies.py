@@ -64,6 +64,55 @@ class Sweep(SweepSummary):
     detections: list[Detection]
 
 
+class Pose(TypedDict):
+    matrix: list[list[float]]
+
+
+class ClipObject(TypedDict):
+    track: str
+    label: str | None
+    position: list[float]
+    size: list[float]
+    yaw: float
+    velocity: list[float]
+    moving: bool
+
+
+class Track(TypedDict):
+    track: str
+    label: str | None
+    basis: str
+    score: float
+    first_frame: int
+    last_frame: int
+    moves: bool
+    sighting: Detection | None
+
+
+class ClipFrame(TypedDict):
+    seconds: float
+    pose: Pose | None
+    objects: list[ClipObject]
+
+
+class ClipSummary(TypedDict):
+    id: str
+    location: str
+    map: str
+    time: str
+    robot: str | None
+    state: str
+    frame_count: int
+    track_count: int
+    metadata: dict[str, Any]
+    warnings: list[SweepWarning]
+
+
+class Clip(ClipSummary):
+    tracks: list[Track]
+    frames: list[ClipFrame]
+
+
 class LastSeen(TypedDict):
     time: str
     location: str
