@@ -9,7 +9,7 @@ import layouts
 import numpy as np
 import pytest
 from harness import hour, run, unpack
-from layouts import Visit, encoded, rows, write
+from layouts import Visit, encoded, write
 from PIL import Image
 
 FRAMES, FOCAL, BASELINE, STEP = 8, 200, 0.5, 0.1
@@ -42,7 +42,7 @@ def kitti_poses(count=FRAMES):
 
 def oxts(i):
     """Northwards, a metre a frame."""
-    return rows([[49 + math.degrees(i / 6378137), 8, 100, 0, 0, math.pi / 2, *[0] * 24]])
+    return f"{49 + math.degrees(i / 6378137)} 8 100 0 0 {math.pi / 2}{' 0' * 24}\n"
 
 
 @pytest.fixture
@@ -163,7 +163,7 @@ def test_pair_without_poses_starts_level_and_counts_what_it_skips(pairs, convert
 
 def test_video_frames_get_interpolated_poses_across_cuts(video, convert):
     clips = convert(*video, "--fps=5", "--clip-frames=3")
-    assert [(clip["time"][17:], len(clip["frames"])) for clip, _ in clips] == [("00Z", 3), ("00.6Z", 1)]
+    assert [(clip["time"][17:], len(clip["frames"])) for clip, _ in clips] == [("00Z", 3), ("00.600000Z", 1)]
     frames = [(frame, files) for clip, files in clips for frame in clip["frames"]]
     for x, (frame, files) in zip((0, 0.2, 0.4, 0.6), frames, strict=True):
         assert matrix(frame)[:3] == pytest.approx(np.c_[LEVEL, (x, 0, 1.2)], abs=1e-5)
@@ -205,6 +205,8 @@ def test_video_is_refused_with_what_it_lacks(video, convert, tmp_path):
         ("times.txt", "0\n0.2\n0.1\n", "line 3"),
         ("poses.txt", kitti_poses(5), "has 5 for 8"),
         ("poses.txt", kitti_poses() + "1 0 0\n", "line 9 must have 12 values"),
+        ("poses.txt", "time,x,y,z,qw,qx,qy,qz\n0,0,0,0,1,0,0,0\n", "--quaternion wxyz"),
+        ("labels.txt", f"0 1 a broken line\n1 1 {CAR}\n", "line 1"),
         ("labels.txt", f"{CAR}\n", "frame, track"),
         ("labels.txt", "0 1 Car 0 0 -10 1 1 9 9 -1 -1 -1 -1000 -1000 -1000 -10\n", "--rectangles"),
     ],

@@ -50,12 +50,13 @@ std::vector<TextRow> read_rows(const fs::path& path) {
 
 std::vector<TextRow> read_table(const fs::path& path) {
   std::vector<TextRow> rows = read_rows(path);
-  const auto has_values = [](const TextRow& row) {
-    const auto is_value = [](const std::string& word) {
-      return word.find_first_of("0123456789") < 2 && std::isalpha(static_cast<unsigned char>(word.front())) == 0;
-    };
-    return 2 * std::ranges::count_if(row.words, is_value) > std::ssize(row.words) ||
-           lowered(row.words.front()) == "nan";
+  const auto is_value = [](const std::string& word) {
+    return word.find_first_of("0123456789") < 2 && std::isalpha(static_cast<unsigned char>(word.front())) == 0;
+  };
+  // A first row that is only damaged must stay, so that it is refused and not lost.
+  const auto has_values = [&](const TextRow& row) {
+    return is_value(row.words.front()) || lowered(row.words.front()).ends_with("nan") ||
+           2 * std::ranges::count_if(row.words, is_value) > std::ssize(row.words);
   };
   rows.erase(rows.begin(), std::ranges::find_if(rows, has_values));
   if (rows.empty()) fail(Fault::kInvalid, "{} has no rows of numbers", printable(path.string()));

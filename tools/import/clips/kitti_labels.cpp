@@ -81,6 +81,7 @@ std::vector<KittiLabel> read_kitti_labels(const fs::path& path, Footage& footage
       read_label_file(file, frame, labels);
     }
   }
+  if (labels.empty()) footage.notes.push_back(fmt::format("{} holds no detections.", printable(path.string())));
   if (std::ranges::any_of(labels, [](const KittiLabel& l) { return std::abs(l.score.value_or(1) - 0.5) > 0.5; })) {
     footage.notes.emplace_back("Some scores lie outside 0 to 1, so all are taken for logits.");
     for (KittiLabel& label : labels) label.score = 1 / (1 + std::exp(-label.score.value_or(INFINITY)));

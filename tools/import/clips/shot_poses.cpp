@@ -35,6 +35,15 @@ std::map<Time, Pose> dated(const std::vector<std::optional<Pose>>& poses, const 
   return trajectory;
 }
 
+/// In the wrong order a quaternion is still a rotation, so nothing else would show the mistake.
+void check_quaternion_order(const fs::path& file, const PoseConvention& convention) {
+  const std::string head = lowered(read_text_file(file, 256U << 20U).substr(0, 1000));
+  if (head.find("qx") != std::string::npos && head.find("qw") < head.find("qx") &&
+      convention.quaternion == PoseConvention::Quaternion::kAsLabelled)
+    fail(Fault::kInvalid, "the heading of {} has qw before qx, unlike TUM's; give --quaternion wxyz",
+         printable(file.string()));
+}
+
 /// Key frames may be a second apart, while in a dense trajectory a far shorter gap means that the tracker was lost.
 Time::duration longest_gap_in(const std::map<Time, Pose>& poses) {
   std::vector<Time::duration> gaps;
@@ -125,6 +134,7 @@ void add_poses(Footage& footage, const fs::path& file, const fs::path& pose_time
       interpolate(footage, dated(poses, file, pose_times), clock, options);
     }
   } else {
+    check_quaternion_order(file, options.convention);
     std::map<Time, Pose> poses = read_tum_poses(file);
     for (auto& [time, pose] : poses) pose = options.convention.mended(pose);
     if (!poses.empty()) first = poses.begin()->second;
