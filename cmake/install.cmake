@@ -66,7 +66,9 @@ function(install_libraries)
     set_target_properties(lastseen_${name} PROPERTIES EXPORT_NAME ${name})
     target_compile_features(lastseen_${name} INTERFACE cxx_std_20)
     install(TARGETS lastseen_${name} EXPORT lastseen-targets INCLUDES DESTINATION ${headers})
-    install(DIRECTORY ${name} DESTINATION ${headers} FILES_MATCHING PATTERN *.h)
+    if(IS_DIRECTORY ${PROJECT_SOURCE_DIR}/${name})  # The others lie inside one of these.
+      install(DIRECTORY ${name} DESTINATION ${headers} FILES_MATCHING PATTERN *.h)
+    endif()
   endforeach()
   install(EXPORT lastseen-targets NAMESPACE lastseen:: DESTINATION ${package})
 
@@ -80,4 +82,4 @@ function(install_libraries)
 endfunction()
 
 install_programs()
-install_libraries(core change_detection perception tracker)
+install_libraries(core change_detection perception motion tracker)

@@ -34,6 +34,8 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
       store_(folder),
       guard_(folder),
       detection_(store_, atlases_, stays_, describer_, options_) {
+  if (const std::string name = detector_name(options_.models); !name.empty())
+    spdlog::info("clips without detections go through {}", name);
   Store::Transaction transaction(store_);
   Database& database = *transaction;
   log_settings(database, options_);

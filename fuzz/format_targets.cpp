@@ -6,6 +6,7 @@
 #include <protozero/pbf_writer.hpp>
 
 #include "formats/archive.h"
+#include "formats/clip_manifest.h"
 #include "formats/csv.h"
 #include "formats/fast_png.h"
 #include "formats/image_header.h"
@@ -153,6 +154,14 @@ FUZZ_TARGET(json, 10000, R"({"a": [1, -2.5e3, true, null, "\u00e9\ud83d\ude00"],
 FUZZ_TARGET(manifest, 5000, kSweepJson) {
   const Manifest manifest = read_image_manifest(parse_json(input, "sweep.json", kSmallLimits), kSmallLimits);
   for (const Frame& frame : manifest.frames) require(frame.map_from_camera.linear().isUnitary(1e-6), "a pose is rigid");
+}
+
+FUZZ_TARGET(clip_manifest, 5000, R"({"location": "a", "time": "2024-01-01T08:00:00Z", "scene": "outdoor",
+  "camera": {"width": 64, "height": 48, "fx": 50, "fy": 50, "cx": 32, "cy": 24, "baseline": 0.1},
+  "frames": [{"seconds": 0, "pose": {"position": [0, 0, 1], "orientation": {"x": 0, "y": 0, "z": 0, "w": 1}},
+              "image": "l.png", "right": "r.png", "boxes": [{"position": [1, 2, 3], "size": [1, 1, 1], "yaw": 1}]},
+             {"seconds": 1, "rectangles": [{"label": "car", "score": 0.5, "pixels": [1, 2, 30, 40]}]}]})") {
+  read_clip_manifest(parse_json(input, "clip.json"), {});
 }
 
 FUZZ_TARGET(detection_list, 5000, kListJson) {

@@ -18,6 +18,7 @@ set_target_properties(lastseen_import PROPERTIES UNITY_BUILD_BATCH_SIZE 11)
 
 lastseen_library(simulator
   SOURCES simulator/building.cpp simulator/footage.cpp simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
+          simulator/traffic.cpp
   PUBLIC lastseen::import
   PRIVATE TBB::tbb)
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
@@ -34,10 +35,9 @@ add_executable(lastseen-data data/check_command.cpp data/clip_importer.cpp data/
                data/recording_arguments.cpp data/simulate_command.cpp data/sweep_sink.cpp)
 target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lastseen::engine lastseen::simulator)
 
-add_executable(lastseen-bench bench/change_bench.cpp bench/main.cpp bench/octree_detector.cpp
-                              bench/appearance_bench.cpp bench/load_bench.cpp bench/odometry_bench.cpp bench/search_bench.cpp
-               bench/tracker_bench.cpp bench/tracking_scores.cpp)
-target_sources(lastseen-bench PRIVATE bench/lifting_bench.cpp)
+add_executable(lastseen-bench bench/appearance_bench.cpp bench/boxes_bench.cpp bench/change_bench.cpp
+                              bench/lifting_bench.cpp bench/load_bench.cpp bench/main.cpp bench/octree_detector.cpp
+                              bench/odometry_bench.cpp bench/search_bench.cpp bench/tracker_bench.cpp
+                              bench/tracking_scores.cpp)
 target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::client lastseen::engine lastseen::simulator
-                      lastseen::motion spdlog::spdlog TBB::tbb)
- lastseen::motion spdlog::spdlog TBB::tbb)
+                      spdlog::spdlog TBB::tbb)

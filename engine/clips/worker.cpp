@@ -120,6 +120,13 @@ ClipResult ClipWorker::follow(SweepNumber number, const std::stop_token& stop) c
   reader.depth = [&](const ImageFile& file) {
     return of_size(decode_depth(bytes_of(file), clip.depth_units_per_meter, file.name), clip.camera, file);
   };
+  std::unique_ptr<Detector> detector;  // Loaded only if it is needed.
+  if (!detector_name(options_.models).empty()) {
+    reader.detect = [&](const ImageFile& file) {
+      if (!detector) detector = load_detector(options_.models);
+      return detector->find(of_size(decode_color(bytes_of(file), file.name), clip.camera, file));
+    };
+  }
   return follow_clip(clip, reader, options_.clips);
 }
 

@@ -1,10 +1,11 @@
 lastseen_library(motion
-  SOURCES options.cpp
-          anchors.cpp bundle_adjuster.cpp depth_camera.cpp disparity.cpp feature_tracker.cpp hindsight.cpp
-          mover_course.cpp mover_groups.cpp movers.cpp odometry.cpp odometry_warnings.cpp pose_solver.cpp
-          rectangle_mask.cpp single_camera.cpp tracks.cpp world.cpp
+  SOURCES boxes/boxes.cpp boxes/filter.cpp boxes/hindsight.cpp boxes/model.cpp boxes/slip.cpp boxes/smoother.cpp
+          boxes/visibility.cpp kinds.cpp lifting/adjustment.cpp lifting/association.cpp lifting/box_inference.cpp
+          lifting/course.cpp lifting/lifting.cpp lifting/own_features.cpp lifting/rectangle_view.cpp
+          lifting/residuals.cpp lifting/rests.cpp odometry/anchors.cpp odometry/bundle_adjuster.cpp
+          odometry/depth_camera.cpp odometry/disparity.cpp odometry/feature_tracker.cpp odometry/hindsight.cpp
+          odometry/mover_course.cpp odometry/mover_groups.cpp odometry/movers.cpp odometry/odometry.cpp
+          odometry/odometry_warnings.cpp odometry/pose_solver.cpp odometry/rectangle_mask.cpp odometry/single_camera.cpp
+          odometry/tracks.cpp odometry/world.cpp options.cpp pipeline.cpp
   PUBLIC lastseen::core
   PRIVATE TBB::tbb external::ceres external::opencv_motion)
-target_sources(lastseen_motion PRIVATE kinds.cpp
-  lifting/adjustment.cpp lifting/association.cpp lifting/box_inference.cpp lifting/course.cpp lifting/lifting.cpp
-  lifting/own_features.cpp lifting/rectangle_view.cpp lifting/residuals.cpp lifting/rests.cpp)

@@ -21,6 +21,7 @@ void MotionOptions::declare(OptionTable& table) {
              "Keep features on detected people, animals and vehicles out of the camera's path, while enough remain.");
   table.flag("clips.labels", labels, "In a clip with rectangles, look for movers only inside them.");
   table.flag("clips.retrack", retrack, "Look again for lost features where the estimated motions put them.");
+  boxes.declare(table);
   lifting.declare(table);
 }
 

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "core/options.h"
+#include "perception/motion/boxes/box_options.h"
 
 namespace lastseen {
 
@@ -22,6 +23,7 @@ struct MotionOptions {
   bool mask_rectangles = true;
   bool labels = false;
   bool retrack = true;
+  BoxOptions boxes;
   LiftingOptions lifting;
 
   void declare(OptionTable& table);

@@ -191,3 +191,14 @@ def test_demo_in_a_terminal_serves_the_console_until_interrupted():
             assert "default-src 'none'" in reply.headers["Content-Security-Policy"]
         demo.send_signal(signal.SIGINT)
         assert demo.wait(60) == 0
+
+
+def test_clip_plays_and_leads_to_its_objects(page, daemon):
+    daemon.cli("simulate", "--clip", "room")
+    page.goto(f"{daemon.url}/#/sweeps")
+    page.get_by_role("link", name="room").click()
+    expect(page.get_by_alt_text("Frame 0, with its boxes")).to_be_visible()
+    press(page, "Play")
+    expect(page.locator("output")).to_have_text(re.compile(r"Frame (\d+) of \1$"))
+    page.get_by_role("listitem").filter(has_text="table").get_by_role("link").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("table")

@@ -16,22 +16,25 @@ cmake_minimum_required(VERSION 3.22)
 project(user CXX)
 find_package(lastseen 0.1 REQUIRED COMPONENTS tracker)
 add_executable(user user.cpp)
-target_link_libraries(user PRIVATE lastseen::tracker lastseen::change_detection lastseen::perception lastseen::core)
+target_link_libraries(user PRIVATE lastseen::tracker lastseen::change_detection lastseen::perception
+  lastseen::motion lastseen::core)
 """
 
-# One call into each library, chosen so that PCL, TBB, OpenBLAS and OpenCV must all be linked.
+# One call into each library, chosen so that PCL, TBB, OpenBLAS, Ceres and OpenCV must all be linked.
 PROGRAM = """
 #include <iostream>
 
 #include "change_detection/cloud_tools.h"
 #include "change_detection/detector.h"
 #include "core/error.h"
+#include "perception/motion/pipeline.h"
 #include "perception/networks/network.h"
 #include "tracker/answer.h"
 #include "tracker/tracker.h"
 
 using namespace lastseen;
 auto* volatile kept = &detect_changes;
+auto* volatile also_kept = &follow_clip;
 
 int main() {
   const Time time = parse_time("2024-01-01T08:00:00Z");

@@ -1,4 +1,4 @@
-#include "perception/motion/odometry.h"
+#include "perception/motion/odometry/odometry.h"
 
 #include <gmock/gmock.h>
 

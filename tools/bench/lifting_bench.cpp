@@ -6,7 +6,7 @@
 #include "core/matching.h"
 #include "core/random.h"
 #include "perception/motion/lifting/lifting.h"
-#include "perception/motion/odometry.h"
+#include "perception/motion/odometry/odometry.h"
 #include "tools/bench/benchmarks.h"
 #include "tools/client/display.h"
 #include "tools/simulator/footage.h"

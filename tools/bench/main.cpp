@@ -7,6 +7,7 @@ int main(int argc, char** argv) {
         root.subcommand("changes", "Change detection, stage by stage, beside PCL's octree change detector"), context);
     declare_appearance_bench(root.subcommand("appearance", "Re-identification by each descriptor, on COIL and ETH-80"),
                              context);
+    declare_boxes_bench(root.subcommand("boxes", "Tracking of 3D boxes by each variant, on simulated drives"), context);
     declare_lifting_bench(root.subcommand("lifting", "Boxes from rectangles by each variant, on simulated clips"),
                           context);
     declare_search_bench(root.subcommand("search", "Search among many objects, beside a look-up by name"), context);

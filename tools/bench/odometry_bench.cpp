@@ -3,7 +3,7 @@
 #include <ctime>
 
 #include "core/matching.h"
-#include "perception/motion/odometry.h"
+#include "perception/motion/odometry/odometry.h"
 #include "tools/bench/benchmarks.h"
 #include "tools/client/display.h"
 #include "tools/simulator/footage.h"

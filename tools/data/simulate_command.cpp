@@ -1,6 +1,9 @@
 #include "core/error.h"
+#include "formats/images.h"
 #include "tools/data/commands.h"
 #include "tools/data/sweep_sink.h"
+#include "tools/import/clips/clip_writer.h"
+#include "tools/simulator/footage.h"
 #include "tools/simulator/patrol.h"
 
 namespace lastseen {
@@ -15,6 +18,7 @@ struct SimulateArguments {
   std::string time;
   std::string every = "1h";
   std::string output;
+  std::string clip;
 };
 
 sim::Rig rig_for(const SimulateArguments& arguments, Random& random) {
@@ -26,8 +30,32 @@ sim::Rig rig_for(const SimulateArguments& arguments, Random& random) {
   return rig;
 }
 
+std::string png_of(const GreyImage& grey) {
+  ColorImage image(grey.width, grey.height);
+  std::ranges::transform(grey.pixels, image.pixels.begin(), [](std::uint8_t value) {
+    return Rgb{value, value, value};
+  });
+  return grey.empty() ? "" : encode_png(image);
+}
+
+/// With a detector's rectangles, and a pose for the first frame only.
+void write_simulated_clip(File& archive, const sim::Footage& footage, const Visit& visit) {
+  ClipWriter writer(archive, {.baseline = footage.baseline, .outdoor = footage.outdoor}, {});
+  for (int number = 0; number < footage.frames; ++number) {
+    const sim::FootageFrame frame = film(footage, number);
+    writer.add({.seconds = number / footage.frames_per_second,
+                .map_from_camera = number == 0 ? std::optional(frame.map_from_camera) : std::nullopt,
+                .rectangles = frame.rectangles()},
+               {footage.camera, png_of(frame.left), png_of(frame.right),
+                frame.depth.empty() ? "" : encode_depth(frame.depth), 1000});
+  }
+  writer.finish(visit, Json::object());
+}
+
 void simulate(Context& context, const SimulateArguments& arguments) {
-  const int count = arguments.rooms * arguments.rounds;
+  if (!arguments.clip.empty() && arguments.clip != "street" && arguments.clip != "room")
+    throw Misuse("--clip must be street or room");
+  const int count = arguments.clip.empty() ? arguments.rooms * arguments.rounds : 1;
   const double step = hours_argument(arguments.every, "--every") / arguments.rooms;
   const Time start = arguments.time.empty()
                          ? std::chrono::floor<std::chrono::seconds>(add_hours(now(), -step * (count - 1)))
@@ -37,6 +65,13 @@ void simulate(Context& context, const SimulateArguments& arguments) {
     fail(Fault::kConflict,
          "this daemon has sweeps already, and simulated ones would be mixed in with them; use a new data folder, or "
          "give --time if that is meant");
+  }
+  if (!arguments.clip.empty()) {
+    const Visit visit{.location = arguments.clip, .time = start};
+    const sim::Footage footage = (arguments.clip == "street" ? sim::street_footage : sim::room_footage)(arguments.seed);
+    sink.put(
+        sweep_id_for(visit), [&](File& archive) { write_simulated_clip(archive, footage, visit); }, UploadKind::kClip);
+    return sink.finish();
   }
   Random random(arguments.seed);
   sim::Building building(arguments.rooms, random.bits());
@@ -65,6 +100,7 @@ void declare_simulate(const Command& command, Context& context) {
       .flag("--rough", a.rough, "Add pose errors, changing light and passers-by")
       .option("--time", a.time, "TIME", "The time of the first sweep; by default the last one is now")
       .option("--every", a.every, "SPAN", "The time between rounds; by default 1h")
+      .option("--clip", a.clip, "SCENE", "Send one clip instead: street (stereo) or room (RGBD)")
       .option("--output", a.output, "FOLDER", "Write archives there, and send nothing")
       .action([&context, arguments] { simulate(context, *arguments); });
 }
