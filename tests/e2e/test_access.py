@@ -53,12 +53,16 @@ def test_each_route_takes_only_its_right(locked):
     assert routes_for("anyone") == {"GET /healthz", "GET /readyz", "GET /v1/openapi.json"}
     assert routes_for("upload") == {"PUT /v1/sweeps/{id}", "PUT /v1/clips/{id}"}
     assert routes_for("pictures") == {
-        route for route in allowed if re.search(r"/detections/|/(sweeps|clips|locations)/.*/(picture|cloud|archive)", route)
+        route
+        for route in allowed
+        if re.search(r"/detections/|/(sweeps|clips|locations)/.*/(picture|cloud|archive)", route)
     }
     assert routes_for("") == {
         route
         for route in allowed
-        if re.search(r"tokens|webhooks|rules/|backup|rebuild|privacy|DELETE /v1/(sweeps|clips|objects|locations)", route)
+        if re.search(
+            r"tokens|webhooks|rules/|backup|rebuild|privacy|DELETE /v1/(sweeps|clips|objects|locations)", route
+        )
     }
     assert {route for route in routes_for("read") if not route.startswith("GET")} == {"POST /v1/search"}
     assert not [route for route in routes_for("correct") if route.startswith("GET")]

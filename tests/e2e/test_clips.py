@@ -109,7 +109,10 @@ def test_bad_clip_is_refused_with_its_cause(daemon, frames, words):
 
 
 def test_video_must_be_calibrated_for_its_size(daemon, street):
-    for change, words in [(lambda m: m.pop("camera"), "not calibrated"), (lambda m: m["camera"].update(width=999), "its camera is 999x")]:
+    for change, words in [
+        (lambda m: m.pop("camera"), "not calibrated"),
+        (lambda m: m["camera"].update(width=999), "its camera is 999x"),
+    ]:
         assert words in daemon.request("PUT", "/v1/clips/a", edited(street, change))[1]["detail"]
 
 
@@ -118,14 +121,24 @@ def test_stereo_clip_survives_a_crash_and_is_drawn_and_exported(daemon, street, 
     daemon.restart()
     daemon.settle()
     reply = daemon.get("/v1/clips/a")
-    assert sorted((track["label"], track["moves"]) for track in reply["tracks"]) == [("car", False), ("car", False), ("car", True), ("cyclist", True)]
+    assert sorted((track["label"], track["moves"]) for track in reply["tracks"]) == [
+        ("car", False),
+        ("car", False),
+        ("car", True),
+        ("cyclist", True),
+    ]
     assert "moves" in daemon.cli("clips", "show", "a", "--output", tmp_path)
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 
     end = [row[3] for row in reply["frames"][-1]["pose"]["matrix"][:3]]
     tum = daemon.cli("clips", "export", "a", "--format", "tum").splitlines()
-    assert [float(word) for word in tum[-1].split()[:4]] == pytest.approx([1704096000 + reply["seconds"], *end], abs=1e-4)
-    poses = [[float(word) for word in line.split()] for line in daemon.cli("clips", "export", "a", "--format", "kitti-poses").splitlines()]
+    assert [float(word) for word in tum[-1].split()[:4]] == pytest.approx(
+        [1704096000 + reply["seconds"], *end], abs=1e-4
+    )
+    poses = [
+        [float(word) for word in line.split()]
+        for line in daemon.cli("clips", "export", "a", "--format", "kitti-poses").splitlines()
+    ]
     assert poses[0] == pytest.approx([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0], abs=1e-6)
     assert poses[-1][11] > 5
     assert "sound" in run("lastseen", "verify", "--data", daemon.data)
@@ -156,7 +169,9 @@ def test_damaged_image_fails_only_its_clip(daemon, street):
 
 def test_plain_video_without_a_detector_says_what_it_lacks(daemon, street):
     def strip(manifest):
-        manifest["frames"] = [{key: frame[key] for key in frame.keys() - {"right", "rectangles"}} for frame in manifest["frames"]]
+        manifest["frames"] = [
+            {key: frame[key] for key in frame.keys() - {"right", "rectangles"}} for frame in manifest["frames"]
+        ]
 
     reply = put(daemon, "a", edited(street, strip))
     assert {warning["code"] for warning in reply["warnings"]} == {"no_scale", "no_detector"}
