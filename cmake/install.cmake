@@ -82,4 +82,4 @@ function(install_libraries)
 endfunction()
 
 install_programs()
-install_libraries(core change_detection perception motion tracker)
+install_libraries(core change_detection perception motion shapes tracker)

@@ -47,6 +47,14 @@ struct ClipFrame {
   void serialize(auto& archive) { archive(seconds, map_from_camera, image, right, depth, boxes, rectangles); }
 };
 
+/// A registered model that is to be followed.
+struct KnownHint {
+  std::string model;
+  std::optional<Pose> map_from_object;  ///< At the first frame.
+
+  void serialize(auto& archive) { archive(model, map_from_object); }
+};
+
 /// A short video, or only what a detector found in one.
 struct Clip {
   bool outdoor = false;
@@ -54,11 +62,12 @@ struct Clip {
   double baseline = 0;  ///< From the left camera to the right one; 0 without a pair.
   double depth_units_per_meter = 0;
   std::vector<ClipFrame> frames;
+  std::vector<KnownHint> known;
 
   bool has_images() const {
     return std::ranges::any_of(frames, [](const ClipFrame& frame) { return !frame.image.name.empty(); });
   }
-  void serialize(auto& archive) { archive(outdoor, camera, baseline, depth_units_per_meter, frames); }
+  void serialize(auto& archive) { archive(outdoor, camera, baseline, depth_units_per_meter, frames, known); }
 };
 
 /// An object as it was in one frame.
@@ -74,15 +83,16 @@ struct ObjectState {
 /// One object through a clip.
 struct Trajectory {
   /// What it was made from. The values are stored.
-  enum class Basis { kBoxes = 0, kRectangles = 1, kMotion = 2 };
+  enum class Basis { kBoxes = 0, kRectangles = 1, kMotion = 2, kModel = 3 };
 
   Basis basis = Basis::kBoxes;
   std::string label;                ///< Empty for a thing that is known only by its motion.
   double score = 1;                 ///< The mean of its detections'.
   std::vector<ObjectState> states;  ///< In consecutive frames, from the first that shows it to the last.
   bool vanished = false;            ///< Its place was later in plain view, and empty.
+  std::vector<Pose> poses;          ///< For a model, whose name is the label: from its mesh to the map, for each state.
 
-  void serialize(auto& archive) { archive(basis, label, score, states, vanished); }
+  void serialize(auto& archive) { archive(basis, label, score, states, vanished, poses); }
 };
 
 /// One for each frame; nothing where the camera's place is unknown.

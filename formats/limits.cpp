@@ -12,6 +12,7 @@ void Limits::declare(OptionTable& table) {
   table.number("limits.detections", detections, 1, 60'000, "Detections in a sweep.");
   table.number("limits.frame_detections", frame_detections, 1, 10000, "Boxes, or rectangles, in one frame of a clip.");
   table.number("limits.feature_components", feature_components, 1, 1e6, "Components of a feature.");
+  table.number("limits.mesh_triangles", mesh_triangles, 1, 2e7, "Triangles in a mesh.");
   table.number("limits.queued_sweeps", queued_sweeps, 1, 1e6, "Sweeps waiting to be processed.");
 }
 

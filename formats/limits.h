@@ -16,6 +16,7 @@ struct Limits {
   int detections = 10'000;
   int frame_detections = 300;
   int feature_components = 4096;
+  int mesh_triangles = 500'000;
   int queued_sweeps = 1000;
 
   void declare(OptionTable& table);

@@ -9,3 +9,4 @@ lastseen_library(perception
 set_source_files_properties(appearance/metric_learning.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_subdirectory(motion)
+add_subdirectory(shapes)

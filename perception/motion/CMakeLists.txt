@@ -7,5 +7,5 @@ lastseen_library(motion
           odometry/mover_course.cpp odometry/mover_groups.cpp odometry/movers.cpp odometry/odometry.cpp
           odometry/odometry_warnings.cpp odometry/pose_solver.cpp odometry/rectangle_mask.cpp odometry/single_camera.cpp
           odometry/tracks.cpp odometry/world.cpp options.cpp pipeline.cpp
-  PUBLIC lastseen::core
+  PUBLIC lastseen::core lastseen::shapes
   PRIVATE TBB::tbb external::ceres external::opencv_motion)
