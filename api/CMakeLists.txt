@@ -3,7 +3,8 @@ lastseen_library(api
           correction_routes.cpp event_routes.cpp
           floor_plan_routes.cpp handlers.cpp http.cpp insight_routes.cpp
           location_routes.cpp metrics.cpp object_routes.cpp openapi.cpp
-          resources.cpp router.cpp routes.cpp search_routes.cpp server.cpp server_options.cpp status_routes.cpp
+          resources.cpp router.cpp routes.cpp search_routes.cpp server.cpp server_options.cpp shape_routes.cpp
+          status_routes.cpp
           sweep_routes.cpp token_routes.cpp view_routes.cpp watcher.cpp webhook_delivery.cpp
   PUBLIC lastseen::engine
   PRIVATE Boost::headers CURL::libcurl OpenSSL::SSL Threads::Threads spdlog::spdlog)

@@ -35,7 +35,7 @@ Json clip_summary_json(const Queries& queries, const SweepRecord& sweep) {
 Json label_json(const Trajectory& trajectory) { return trajectory.label.empty() ? Json() : Json(trajectory.label); }
 
 Json track_json(const Queries& queries, const SweepRecord& sweep, const ClipOutcome& outcome, int index) {
-  constexpr std::array kBases{"boxes", "rectangles", "motion"};
+  constexpr std::array kBases{"boxes", "rectangles", "motion", "model"};
   const Trajectory& trajectory = outcome.result.trajectories[index];
   const auto sighting = find_detection(queries.database(), sweep.number, outcome.sightings[index]);
   return {{"track", track_name(index)},
@@ -59,6 +59,8 @@ Json clip_frame_json(const ClipView& view, int frame) {
                        {"yaw", rounded(state->box.yaw)},
                        {"velocity", write_vector(state->velocity)},
                        {"moving", state->moving}});
+    if (const Trajectory& trajectory = view.outcome.result.trajectories[index]; !trajectory.poses.empty())
+      objects.back().update({{"model", trajectory.label}, {"pose", write_pose(trajectory.poses[frame - trajectory.states.front().frame])}});
   }
   const std::optional<Pose>& pose = view.outcome.result.path[frame];
   return {{"seconds", view.clip.frames[frame].seconds},
@@ -93,11 +95,7 @@ Response put_clip(Engine& engine, Request& request) {
   const std::string id = request.captured[0];
   const bool wait = request.flag("wait").value_or(false);
   const bool with_frames = request.flag("frames").value_or(true);
-  if (!request.body_file) {
-    request.body_file = File::temporary(engine.scratch());
-    request.body_file->append(request.body);
-  }
-  Upload upload = read_clip_upload(*request.body_file, engine.scratch(), engine.options().limits);
+  Upload upload = read_clip_upload(body_as_file(request, engine), engine.scratch(), engine.options().limits);
   check_senders_clock(request, upload.manifest);
   engine.put_clip(id, std::move(upload));
   const auto reply = [&engine, id, with_frames] { return clip_reply(engine, id, with_frames, 202); };

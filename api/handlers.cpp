@@ -16,6 +16,14 @@ std::vector<Parameter> paged(std::vector<Parameter> parameters) {
 
 Response json_response(const Json& body, int status) { return {.status = status, .body = dump_json(body) + "\n"}; }
 
+const File& body_as_file(Request& request, const Engine& engine) {
+  if (!request.body_file) {
+    request.body_file = File::temporary(engine.scratch());
+    request.body_file->append(request.body);
+  }
+  return *request.body_file;
+}
+
 Json body_json(const Request& request, const Engine& engine) {
   return parse_json(request.body, "the body", engine.options().limits);
 }

@@ -16,6 +16,7 @@ void add_token_routes(std::vector<Route>& routes, Engine& engine);
 void add_admin_routes(std::vector<Route>& routes, Engine& engine);
 void add_sweep_routes(std::vector<Route>& routes, Engine& engine);
 void add_clip_routes(std::vector<Route>& routes, Engine& engine);
+void add_shape_routes(std::vector<Route>& routes, Engine& engine);
 void add_location_routes(std::vector<Route>& routes, Engine& engine);
 void add_floor_plan_routes(std::vector<Route>& routes, Engine& engine);
 void add_object_routes(std::vector<Route>& routes, Engine& engine);
@@ -32,6 +33,8 @@ extern const Parameter kAsOf;
 std::vector<Parameter> paged(std::vector<Parameter> parameters);
 
 Response json_response(const Json& body, int status = 200);
+/// A small body is written to a temporary file first.
+const File& body_as_file(Request& request, const Engine& engine);
 Json body_json(const Request& request, const Engine& engine);
 
 /// The reply that `make` gives once answers reflect a ticket. It is told whether they do, since waiting has a limit.

@@ -2,6 +2,7 @@
 #include "api/resources.h"
 #include "formats/json_geometry.h"
 #include "tracker/lookalikes.h"
+#include "perception/shapes/reconstruction.h"
 
 namespace lastseen {
 
@@ -23,11 +24,20 @@ Response get_habits(Engine& engine, const Request& request) {
 
 Response get_lookalikes(Engine& engine, const Request& request) {
   const Queries queries(engine);
-  Json items = Json::array();
-  for (const auto& [object, likeness] : lookalikes_of(queries.belief(), queries.object(request.captured[0]))) {
-    items.push_back(object_json(queries, *object));
-    items.back()["likeness"] = rounded(likeness);
+  const Object& own = queries.object(request.captured[0]);
+  const auto shape = find_shape(queries.database(), own.id);
+  std::vector<Json> items;
+  for (const auto& [object, likeness] : lookalikes_of(queries.belief(), own)) {
+    Json& item = items.emplace_back(object_json(queries, *object));
+    item.update({{"likeness", rounded(likeness)}, {"shape_difference", nullptr}});
+    const auto other = shape ? find_shape(queries.database(), object->id) : std::nullopt;
+    if (!other) continue;
+    // Two shapes of one thing differ by the sensor's noise, and by a little of its size.
+    const double difference = shape_difference(shape->shape, other->shape);
+    const double usual = 0.008 + 0.02 * shape->shape.mesh.bounds().sizes().norm();
+    item.update({{"likeness", rounded(likeness / (1 + std::pow(difference / usual, 4)))}, {"shape_difference", rounded(difference)}});
   }
+  std::ranges::stable_sort(items, std::greater(), [](const Json& item) { return item["likeness"].get<double>(); });
   return json_response({{"items", items}, {"next", nullptr}});
 }
 

@@ -53,7 +53,7 @@ Json operation_of(const Route& route) {
   operation["responses"]["default"] = {{"description", "An error."},
                                        {"content", {{"application/problem+json", {{"schema", reference("Problem")}}}}}};
   if (!route.body.empty()) operation["requestBody"] = {{"required", true}, {"content", reply_content(route.body)}};
-  if (route.takes_archive) {
+  if (route.takes_archive && route.body != "application/octet-stream") {
     operation["requestBody"]["content"]["application/octet-stream"] = {
         {"schema",
          {{"description",

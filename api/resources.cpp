@@ -3,6 +3,7 @@
 #include "formats/json_geometry.h"
 #include "storage/clips.h"
 #include "storage/specimens.h"
+#include "storage/known_objects.h"
 
 namespace lastseen {
 
@@ -39,6 +40,14 @@ Json last_seen_json(const Queries& queries, const std::optional<LastSeen>& seen)
 
 Json picture_path(const std::optional<DetectionId>& detection) {
   return detection ? Json("/v1/detections/" + detection_id_text(*detection) + "/picture") : Json();
+}
+
+/// The registered model that a stay fits, and its pose.
+Json fit_json(const Queries& queries, StayId stay) {
+  const auto fit = find_fit(queries.database(), stay);
+  const auto finding = fit ? finding_of(queries.database(), stay) : std::nullopt;
+  if (!finding) return {{"model", nullptr}, {"pose", nullptr}};
+  return {{"model", fit->model}, {"pose", write_pose(queries.atlas().at(finding->location).map_from_local() * fit->local_from_model)}};
 }
 
 /// Which object it is, and what.
@@ -112,7 +121,7 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
   if (detection.label.empty() && !category.empty() && category.front().weight >= kLikelyCategory)
     detection.label = category.front().word;
   const Attribution attribution = queries.attribution(detection.stay);
-  return {{"id", detection_id_text({record.sweep, detection.stay})},
+  Json json{{"id", detection_id_text({record.sweep, detection.stay})},
           {"source", to_string(detection.source)},
           {"position", write_vector(detection.position)},
           {"size", write_vector(detection.size)},
@@ -124,6 +133,8 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
                           ? picture_path(DetectionId{record.sweep, detection.stay})
                           : Json()},
           {"probability", rounded(attribution.probability)}};
+ json.update(fit_json(queries, detection.stay));
+ return json;
 }
 
 Json location_json(const Queries& queries, const Location& location) {
@@ -175,6 +186,7 @@ Json answer_json(const Queries& queries, const Object& object, const Answer& ans
                {"locations", locations},
                {"gone", rounded(answer.gone)},
                {"last_seen", last_seen_json(queries, answer.last_seen)}});
+  json.update(fit_json(queries, answer.last_seen ? answer.last_seen->stay : 0));
   return json;
 }
 

@@ -12,13 +12,8 @@ namespace {
 
 Upload upload_of(Request& request, const Engine& engine) {
   const Limits& limits = engine.options().limits;
-  if (!request.body_file) {
-    if (request.header("content-type").starts_with("application/json"))
-      return read_detection_upload(request.body, limits);
-    request.body_file = File::temporary(engine.scratch());
-    request.body_file->append(request.body);
-  }
-  return read_upload(*request.body_file, engine.scratch(), limits);
+  if (!request.body_file && request.header("content-type").starts_with("application/json")) return read_detection_upload(request.body, limits);
+  return read_upload(body_as_file(request, engine), engine.scratch(), limits);
 }
 
 Response sweep_reply(Engine& engine, const std::string& id, Ticket ticket, bool wait) {

@@ -50,12 +50,17 @@ struct Portrait {
   std::vector<PackedView> views;
   std::string descriptor;
   Describer::Description description;
+  std::int64_t registry = 0;
+  Fit fit;
 };
 
-Portrait portrait_of(const Specimen& specimen, const Describer& describer) {
+Portrait portrait_of(const NewStay& stay, const Describer& describer, const Fitters& fitters) {
+ const Specimen& specimen = stay.specimen;
   Portrait portrait{specimen.picture.empty() ? "" : encode_jpeg(specimen.picture), packed(specimen.views),
                     describer.descriptor()};
   portrait.description = describe_stored(describer, {specimen.points, specimen.colors}, portrait.views);
+  portrait.registry = fitters.registry;
+  portrait.fit = fitters.best_for(specimen.points, stay.sightings.front().position, stay.sightings.front().viewpoint);
   return portrait;
 }
 
@@ -70,6 +75,7 @@ void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay
     save_description(database, stay.id, portrait.descriptor, portrait.description.embedding,
                      portrait.description.labels);
   }
+  save_fit(database, stay.id, portrait.registry, portrait.fit);
   for (const StaySighting& sighting : stay.sightings) {
     DetectionRecord record{.sweep = sighting.sweep, .detection = detection_of(stay.id, sighting)};
     if (sighting.sweep != sweep.number) {
@@ -230,8 +236,8 @@ void DetectionStep::run(SweepRecord sweep) {
       std::ranges::copy(verdict.warnings, std::back_inserter(changes->warnings));
       std::ranges::copy(warnings, std::back_inserter(changes->warnings));
       images.add_warnings(changes->warnings);
-      portraits =
-          parallel_map(changes->found, [&](const NewStay& stay) { return portrait_of(stay.specimen, describer_); });
+      const Fitters fitters = fitters_.get(**snapshot);
+ portraits = parallel_map(changes->found, [&](const NewStay& stay) { return portrait_of(stay, describer_, fitters); });
     }
   } catch (const std::exception& error) {
     changes.reset();

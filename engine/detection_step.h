@@ -4,6 +4,7 @@
 #include "engine/atlas.h"
 #include "engine/intake.h"
 #include "storage/sweeps.h"
+#include "engine/shapes/fitting.h"
 
 namespace lastseen {
 
@@ -13,12 +14,12 @@ void roll_back(Database& database, const SweepRecord& sweep);
 /// Turns sweeps of images into stored observations.
 class DetectionStep {
  public:
-  DetectionStep(Store& store, AtlasCache& atlases, StayCounter& stays, const Describer& describer,
+  DetectionStep(Store& store, AtlasCache& atlases, StayCounter& stays, const Describer& describer, FitterCache& fitters,
                 const EngineOptions& options)
       : store_(store),
         atlases_(atlases),
         stays_(stays),
-        describer_(describer),
+        describer_(describer), fitters_(fitters),
         options_(options),
         cache_(static_cast<std::size_t>(options.image_cache_mb) << 20U) {}
 
@@ -35,6 +36,7 @@ class DetectionStep {
   AtlasCache& atlases_;
   StayCounter& stays_;
   const Describer& describer_;
+  FitterCache& fitters_;
   const EngineOptions& options_;
   RangeCache cache_;
 };

@@ -33,7 +33,7 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
       describer_(load_describer(options_.models)),
       store_(folder),
       guard_(folder),
-      detection_(store_, atlases_, stays_, describer_, options_) {
+      detection_(store_, atlases_, stays_, describer_, fitters_, options_) {
   if (const std::string name = detector_name(options_.models); !name.empty())
     spdlog::info("clips without detections go through {}", name);
   Store::Transaction transaction(store_);
@@ -44,10 +44,13 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
   recover(database);
   const bool has_work = last_replay_id(database) != 0 || next_chore(database) || rebuilding_until(database);
   accepted_ = std::max<Ticket>(count_sweeps(database, SweepState::kQueued), has_work ? 1 : 0);
+  const bool has_stays_to_fit = !stays_to_fit(database, 1).empty();
   transaction.commit();
   if (guard_.culprit()) guard_.acquit();
   redescriber_.emplace(store_, describer_, [this](const auto& write) { accept(write); });
   clips_.emplace(store_, options_, stays_, [this](const auto& write) { accept(write); });
+  shapes_.emplace(*this, fitters_, [this](const auto& write) { accept(write); });
+  if (has_stays_to_fit) shapes_->when_fitted([] {});
   worker_ = std::thread([this] { work(); });
 }
 
@@ -69,6 +72,7 @@ void Engine::recover(Database& database) {
 }
 
 Engine::~Engine() {
+  shapes_.reset();
   clips_.reset();
   redescriber_.reset();
   {
@@ -99,12 +103,21 @@ void Engine::put_clip(const std::string& id, Upload upload) {
 
 void Engine::when_clip_reflected(const std::string& id, const std::function<void()>& then) {
   const auto sweep = find_sweep(*Store::Snapshot(store_), std::string(kClipPrefix) + id);
-  clips_->when_done(sweep ? sweep->number : 0, [this, then] {
-    std::unique_lock lock(mutex_);
-    const Ticket ticket = accepted_;
-    lock.unlock();
-    when_reflected(ticket, then);
-  });
+  clips_->when_done(sweep ? sweep->number : 0, [this, then] { when_reflected(last_ticket(), then); });
+}
+
+void Engine::put_known_object(const KnownUpload& upload) {
+  edit([&](Database& database) { save_known_object(database, upload.object, upload.digest); });
+  shapes_->when_fitted([] {});
+}
+
+void Engine::remove_known_object(const std::string& name) {
+  edit([&](Database& database) { lastseen::remove_known_object(database, known_summary(database, name).name); });
+  shapes_->when_fitted([] {});
+}
+
+void Engine::when_fitted(const std::function<void()>& then) {
+  shapes_->when_fitted([this, then] { when_reflected(last_ticket(), then); });
 }
 
 Ticket Engine::accept_sweep(const std::string& id, bool as_baseline) {
@@ -246,10 +259,16 @@ bool Engine::reflects(Ticket ticket) const {
   return ticket <= reflected_;
 }
 
-Engine::Progress Engine::progress() const {
-  const int clips = clips_->waiting();  // First, since a clip is handed in before it leaves this count.
+Ticket Engine::last_ticket() const {
   const std::scoped_lock lock(mutex_);
-  return {accepted_ - reflected_ + clips, reflected_, fault_};
+  return accepted_;
+}
+
+Engine::Progress Engine::progress() const {
+  // First, since these hand in their results before they leave this count.
+  const int beside = clips_->waiting() + (shapes_->is_fitting() ? 1 : 0);
+  const std::scoped_lock lock(mutex_);
+  return {accepted_ - reflected_ + beside, reflected_, fault_};
 }
 
 void Engine::work() {

@@ -17,6 +17,8 @@
 #include "storage/chores.h"
 #include "storage/crash_guard.h"
 #include "tracker/belief.h"
+#include "engine/shapes/worker.h"
+#include "engine/shapes/known_upload.h"
 
 namespace lastseen {
 
@@ -51,6 +53,12 @@ class Engine {
 
   /// Whether colour frames of a location are kept once they have been processed. It creates a location that is new.
   Ticket keep_color(const std::string& location, const std::string& map, bool keeps);
+  /// Stored detections are then fitted again, and `when_fitted` is as `when_reflected` for that.
+  void put_known_object(const KnownUpload& upload);
+  void remove_known_object(const std::string& name);
+  void when_fitted(const std::function<void()>& then);
+  void when_shaped(ObjectId object, std::function<void()> then) { shapes_->when_shaped(object, std::move(then)); }
+
   /// Rebuilding and erasing.
   Ticket order(Chore::Kind kind, std::int64_t subject);
   /// One transaction on what answers do not depend on, such as tokens and rules.
@@ -70,6 +78,9 @@ class Engine {
   void when_reflected(Ticket ticket, std::function<void()> then);
   void wait(Ticket ticket);
   bool reflects(Ticket ticket) const;
+  Ticket last_ticket() const;
+  /// Whether all is done, and nothing has been accepted after this ticket.
+  bool is_idle_since(Ticket ticket) const { return clips_->waiting() == 0 && reflects(ticket) && last_ticket() == ticket; }
 
   struct Progress {
     std::int64_t pending = 0;
@@ -103,6 +114,7 @@ class Engine {
   StayCounter stays_ = 0;
   AtlasCache atlases_;
   VectorCache vectors_;
+  FitterCache fitters_;
   DetectionStep detection_;
 
   bool tidy_ = false;              ///< Whether the worker has looked for something to prune since the start.
@@ -120,6 +132,7 @@ class Engine {
   std::thread worker_;
   std::optional<Redescriber> redescriber_;
   std::optional<ClipWorker> clips_;
+  std::optional<ShapeWorker> shapes_;
 };
 
 }  // namespace lastseen

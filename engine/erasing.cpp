@@ -14,6 +14,7 @@
 #include "storage/memories.h"
 #include "storage/names.h"
 #include "storage/statements.h"
+#include "storage/shapes.h"
 
 namespace lastseen {
 
@@ -142,6 +143,7 @@ void begin_chore(const Desk& desk, const Chore& chore) {
   if (chore.kind == Chore::kEraseSweep) erase_sweep(desk, chore.subject, census);
   if (chore.kind == Chore::kEraseObject) erase_object(desk, chore.subject);
   if (chore.kind == Chore::kEraseLocation) erase_location(desk, chore, census);
+  remove_all_shapes(desk.database);
   rebuild_beliefs(desk.database);
   mark_begun(desk.database, chore, census);
 }

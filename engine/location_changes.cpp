@@ -7,6 +7,7 @@
 #include "engine/horizon.h"
 #include "storage/detections.h"
 #include "storage/statements.h"
+#include "storage/known_objects.h"
 
 namespace lastseen {
 namespace {
@@ -35,6 +36,7 @@ void correct(Database& database, SweepRecord& sweep, const Pose& right_from_wron
     for (DetectionRecord& record : detections_in(database, sweep.number)) {
       move_by(right_from_wrong, record.detection);
       update_detection(database, record);
+      move_fit(database, record.detection.stay, right_from_wrong);
     }
   }
   update_sweep(database, sweep);

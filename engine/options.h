@@ -12,6 +12,7 @@ struct EngineOptions {
   double horizon_days = 7;
   int threads = 0;
   int image_cache_mb = 64;
+  bool shapes_unasked = true;
   double image_days = 30;
   double image_gb = 50;
   Limits limits;

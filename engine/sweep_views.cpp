@@ -29,12 +29,8 @@ Rgb color_of(Source source) {
 PlacedSpecimen placed_specimen(Database& database, StayId stay) {
   const auto specimen = find_specimen(database, stay);
   if (!specimen) return {};
-  // The points are relative to the sighting that the stay was found by.
-  Vec3 origin = Vec3::Zero();
-  for (const DetectionRecord& record : detections_of(database, stay)) {
-    if (record.detection.source != Source::kPropagated) origin = record.detection.position;
-  }
-  PlacedSpecimen placed{{}, specimen->colors};
+  const Vec3 origin = finding_of(database, stay).value_or(DetectionRecord()).detection.position;
+PlacedSpecimen placed{{}, specimen->colors};
   for (const Point& point : specimen->points) placed.points.emplace_back(origin + point.cast<double>());
   return placed;
 }

@@ -56,6 +56,19 @@ void read_clip_camera(const Field& field, Clip& clip, std::vector<Warning>& warn
   }
 }
 
+std::vector<KnownHint> read_known(const Field& list, const Clip& clip, std::vector<Warning>& warnings) {
+  constexpr std::size_t kMostKnown = 32;
+  const std::vector<Field> items = list.items();
+  if (items.size() > kMostKnown) list.expected(fmt::format("a list of at most {} objects", kMostKnown));
+  if (!items.empty() && !clip.has_images()) fail(Fault::kInvalid, "{} needs frames with images to look in", list.where());
+  std::vector<KnownHint> hints;
+  for (const Field& item : items) {
+    note_unknown(item, {"model", "pose"}, warnings);
+    hints.push_back({item["model"].name(), item.find("pose") ? std::optional(read_pose(item["pose"])) : std::nullopt});
+  }
+  return hints;
+}
+
 class ClipFrameReader {
  public:
   ClipFrameReader(const Clip& clip, const Limits& limits, std::vector<Warning>& warnings)
@@ -129,7 +142,7 @@ class ClipFrameReader {
 Manifest read_clip_manifest(const Json& document, const Limits& limits) {
   const Field root(document, "clip.json");
   Manifest manifest{.visit = read_visit(root), .metadata = read_metadata(root)};
-  note_unknown(root, {"location", "time", "map", "robot", "metadata", "scene", "camera", "frames"}, manifest.warnings);
+  note_unknown(root, {"location", "time", "map", "robot", "metadata", "scene", "camera", "known", "frames"}, manifest.warnings);
   Clip& clip = manifest.clip.emplace();
   if (const auto scene = root.find("scene")) {
     clip.outdoor = scene->text() == "outdoor";
@@ -141,6 +154,7 @@ Manifest read_clip_manifest(const Json& document, const Limits& limits) {
     clip.frames.push_back(reader.read(item));
   reader.finish();
   if (clip.frames.empty()) root["frames"].expected("a list of at least one frame");
+  if (const auto known = root.find("known")) clip.known = read_known(*known, clip, manifest.warnings);
   const auto needs_pose = [](const ClipFrame& frame) { return !frame.image.name.empty() || !frame.rectangles.empty(); };
   const auto has_pose = [](const ClipFrame& frame) { return frame.map_from_camera.has_value(); };
   if (std::ranges::any_of(clip.frames, needs_pose) && std::ranges::none_of(clip.frames, has_pose))

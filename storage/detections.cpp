@@ -5,6 +5,7 @@
 
 #include "storage/codec.h"
 #include "storage/store.h"
+#include "storage/shapes.h"
 
 namespace lastseen {
 namespace {
@@ -81,6 +82,7 @@ void add_detection(Database& database, const DetectionRecord& record) {
   const Detection& d = record.detection;
   database.run("INSERT INTO detections VALUES (?, ?, ?, ?, ?, ?)", record.sweep, d.stay, d.source, record.role,
                record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since, d.travel));
+  if (!is_single(d.source)) add_unviewed(database, record.sweep, d.stay);
 }
 
 void update_detection(Database& database, const DetectionRecord& record) {
@@ -107,6 +109,11 @@ std::vector<DetectionRecord> detections_revealed_by(Database& database, SweepNum
 
 std::vector<DetectionRecord> detections_of(Database& database, StayId stay) {
   return select_detections(database, "WHERE stay = ? ORDER BY time, sweeps.id", stay);
+}
+
+std::optional<DetectionRecord> finding_of(Database& database, StayId stay) {
+  std::vector<DetectionRecord> found = select_detections(database, "WHERE stay = ? AND source != 3 ORDER BY time DESC LIMIT 1", stay);
+  return found.empty() ? std::nullopt : std::optional(std::move(found.front()));
 }
 
 std::optional<DetectionRecord> find_detection(Database& database, SweepNumber sweep, StayId stay) {

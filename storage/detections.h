@@ -41,6 +41,9 @@ std::vector<DetectionRecord> detections_in(Database& database, SweepNumber sweep
 std::vector<DetectionRecord> detections_revealed_by(Database& database, SweepNumber sweep);
 /// Oldest first.
 std::vector<DetectionRecord> detections_of(Database& database, StayId stay);
+/// The sighting that a stay was found by, which its points are relative to.
+std::optional<DetectionRecord> finding_of(Database& database, StayId stay);
+
 std::optional<DetectionRecord> find_detection(Database& database, SweepNumber sweep, StayId stay);
 /// The last sweep up to `time` in which a stay is detected.
 std::optional<SweepNumber> last_sweep_showing(Database& database, StayId stay, Time time);

@@ -14,7 +14,7 @@ std::vector<StayId> delete_sweep(Database& database, const SweepRecord& sweep, c
   const SweepNumber number = sweep.number;
   set_meta_number(database, kLastErasedStay, last_stay_id(database));
   if (sweep.frame_count > 0 || sweep.image_bytes > 0) prune_images(database, number);
-  for (const char* table : {"specimens", "embeddings"})
+  for (const char* table : {"specimens", "embeddings", "fits"})
     database.run(
         fmt::format("DELETE FROM {} WHERE stay IN (SELECT stay FROM detections WHERE sweep = ? AND source != 3)",
                     table),

@@ -42,6 +42,7 @@ std::vector<Prunable> prunable_sweeps(Database& database, Time sealed, int limit
 void prune_images(Database& database, SweepNumber sweep) {
   database.run("UPDATE sweeps SET images = ?, image_bytes = 0 WHERE number = ?", Images::kPruned, sweep);
   database.run("DELETE FROM frames WHERE sweep = ?", sweep);
+  database.run("DELETE FROM unviewed WHERE sweep = ?", sweep);
   database.run("DELETE FROM stays WHERE id IN (SELECT stay FROM retired_stays WHERE sweep = ?)", sweep);
   database.run("REPLACE INTO removals VALUES (?, NULL)", sweep);
 }

@@ -58,6 +58,9 @@ void create_tables(Database& database) {
     CREATE INDEX statements_by_tag ON statements (tag);
     CREATE INDEX statements_by_sweep ON statements (sweep);
 
+    CREATE TABLE known_objects (
+      name TEXT PRIMARY KEY, digest TEXT NOT NULL, summary BLOB NOT NULL, mesh BLOB NOT NULL,
+      pictures BLOB NOT NULL) STRICT;
     CREATE TABLE tombstones (sweep_id_sha256 TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
 
     -- Observations.
@@ -81,6 +84,24 @@ void create_tables(Database& database) {
     CREATE INDEX detections_revealed ON detections (revealed_by) WHERE revealed_by IS NOT NULL;
     CREATE TABLE retired_stays (
       stay INTEGER PRIMARY KEY, sweep INTEGER NOT NULL REFERENCES sweeps, box BLOB NOT NULL, erased INTEGER NOT NULL) STRICT;
+
+    CREATE TABLE fits (
+      stay INTEGER PRIMARY KEY REFERENCES stays ON DELETE CASCADE, registry INTEGER, model TEXT NOT NULL,
+      pose BLOB) STRICT;
+    CREATE INDEX fits_by_registry ON fits (registry);
+    CREATE TABLE unviewed (
+      sweep INTEGER NOT NULL, stay INTEGER NOT NULL, PRIMARY KEY (sweep, stay),
+      FOREIGN KEY (sweep, stay) REFERENCES detections ON DELETE CASCADE) STRICT, WITHOUT ROWID;
+    CREATE INDEX unviewed_by_stay ON unviewed (stay);
+    CREATE TABLE shape_views (
+      id INTEGER PRIMARY KEY AUTOINCREMENT, stay INTEGER NOT NULL REFERENCES stays ON DELETE CASCADE,
+      side INTEGER NOT NULL, sweep INTEGER NOT NULL REFERENCES sweeps ON DELETE CASCADE, pixels INTEGER NOT NULL,
+      view BLOB NOT NULL, UNIQUE (stay, side)) STRICT;
+    CREATE INDEX shape_views_by_sweep ON shape_views (sweep);
+    CREATE TABLE shapes (
+      object INTEGER PRIMARY KEY, stay INTEGER NOT NULL REFERENCES stays ON DELETE CASCADE, made_from TEXT NOT NULL,
+      shape BLOB NOT NULL) STRICT;
+    CREATE INDEX shapes_by_stay ON shapes (stay);
 
     -- The posterior, and what follows from it.
     CREATE TABLE replays (id INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, sweep_id TEXT NOT NULL) STRICT;

@@ -24,7 +24,8 @@ lastseen_library(simulator
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
 
 add_executable(lastseen cli/admin_commands.cpp cli/advice_commands.cpp cli/alert_commands.cpp
-                        cli/clip_commands.cpp cli/correction_commands.cpp cli/export_commands.cpp cli/main.cpp
+                        cli/clip_commands.cpp cli/correction_commands.cpp cli/export_commands.cpp cli/known_commands.cpp
+                        cli/main.cpp
                cli/object_commands.cpp cli/search_commands.cpp cli/site_commands.cpp cli/sweep_commands.cpp)
 target_link_libraries(lastseen PRIVATE lastseen::client)
 

@@ -90,7 +90,7 @@ struct Track {
   void learn_labels(const Detection& detection) {
     category.add(category_of(detection));
     color.add(detection.labels.color);
-    if (detection.source != Source::kSupplied) add_exemplar(detection.stay);
+    if (!is_single(detection.source)) add_exemplar(detection.stay);
   }
   void add_exemplar(StayId id) {
     constexpr std::size_t kMaxExemplars = 4;

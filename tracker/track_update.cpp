@@ -261,6 +261,8 @@ Track TrackUpdate::detected(int index) const {
     track.appearance = track_.appearance.updated(detection.feature, static_cast<float>(rested));
     track.learn_labels(detection);
     add_to_trail(track.trail, {detection.stay, scene_.observation.time, 1});
+  } else if (!detection.label.empty() && detection.label != track_.label) {  // A model was registered since.
+    track.category.add(category_of(detection));
   }
   // The Kalman update if it rested and the detection itself if it moved, reduced to one Gaussian.
   const double gain = track_.position_variance / (track_.position_variance + noise);

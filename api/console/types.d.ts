@@ -137,6 +137,12 @@ interface SweepSummary {
 interface Sweep extends SweepSummary {
   detections: Detection[];
 }
+interface Shape {
+  views: number;
+  stays: number;
+  seen: number;
+  prior: string | null;
+}
 interface Track {
   track: string;
   label: string | null;

@@ -15,6 +15,7 @@ ClipView::ClipView(const Queries& queries, const SweepRecord& sweep)
     if (pose) pose = new_from_sent * *pose;
   }
   for (Trajectory& trajectory : outcome.result.trajectories) {
+    for (Pose& pose : trajectory.poses) pose = new_from_sent * pose;
     for (ObjectState& state : trajectory.states) {
       state.box = moved(new_from_sent, state.box);
       state.velocity = new_from_sent.linear() * state.velocity;

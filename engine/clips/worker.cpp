@@ -11,6 +11,7 @@
 #include "engine/pack_reader.h"
 #include "formats/images.h"
 #include "perception/motion/pipeline.h"
+#include "storage/known_objects.h"
 
 namespace lastseen {
 namespace {
@@ -120,6 +121,11 @@ ClipResult ClipWorker::follow(SweepNumber number, const std::stop_token& stop) c
   reader.depth = [&](const ImageFile& file) {
     return of_size(decode_depth(bytes_of(file), clip.depth_units_per_meter, file.name), clip.camera, file);
   };
+  for (const KnownHint& hint : clip.known) {
+    auto object = find_known_object(*Store::Snapshot(store_), hint.model);
+    if (!object) fail(Fault::kInvalid, "the model {} was removed before its turn came", quote(hint.model));
+    reader.known.push_back(std::move(*object));
+  }
   std::unique_ptr<Detector> detector;  // Loaded only if it is needed.
   if (!detector_name(options_.models).empty()) {
     reader.detect = [&](const ImageFile& file) {
@@ -144,11 +150,15 @@ bool ClipWorker::store(Database& database, SweepNumber number, ClipResult result
     detections.push_back(std::move(*sighting));
     origins.push_back(i);
   }
-  add_listed(database, *sweep, Atlas(database).at(sweep->location).require_local_from(sweep->map, sweep->time),
-             detections, stays_);
+    const Pose local_from_map = Atlas(database).at(sweep->location).require_local_from(sweep->map, sweep->time);
+  add_listed(database, *sweep, local_from_map, detections, stays_);
   ClipOutcome outcome{std::move(result)};
   outcome.sightings.resize(outcome.result.trajectories.size());
-  for (std::size_t i = 0; i < origins.size(); ++i) outcome.sightings[origins[i]] = detections[i].stay;
+  for (std::size_t i = 0; i < origins.size(); ++i) {
+    outcome.sightings[origins[i]] = detections[i].stay;
+    const Trajectory& trajectory = outcome.result.trajectories[origins[i]];
+    if (!trajectory.poses.empty()) save_fit(database, detections[i].stay, std::nullopt, {trajectory.label, local_from_map * trajectory.poses.back()});
+  }
   save_clip_outcome(database, number, outcome);
   if (failed) {
     spdlog::error("{} failed: {}", sweep_or_clip(sweep->id), sweep->findings.front().detail);

@@ -13,6 +13,21 @@ float quantile(std::vector<float> values, float share) {
   return *nth;
 }
 
+/// The greatest level extent of the points between two heights, which is much the same from any side.
+float width_between(const std::vector<Point>& points, float low, float high) {
+  constexpr int kDirections = 6;
+  float width = 0;
+  for (int i = 0; i < kDirections; ++i) {
+    const float angle = std::numbers::pi_v<float> * static_cast<float>(i) / kDirections;
+    std::vector<float> along;
+    for (const Point& point : points) {
+      if (point.z() >= low && point.z() <= high) along.push_back(point.x() * std::cos(angle) + point.y() * std::sin(angle));
+    }
+    if (!along.empty()) width = std::max(width, quantile(along, 0.98F) - quantile(along, 0.02F));
+  }
+  return width;
+}
+
 void add_shape(const std::vector<Point>& points, std::vector<float>& values) {
   Point centre = Point::Zero();
   for (const Point& point : points) centre += point / static_cast<float>(points.size());
@@ -25,6 +40,12 @@ void add_shape(const std::vector<Point>& points, std::vector<float>& values) {
   // The offsets stand for sensor noise, and for the base that cannot be told from what it stands on.
   values.push_back(std::log(quantile(heights, 0.98F) - quantile(heights, 0.02F) + 0.04F) / 0.14F);
   values.push_back(std::log(quantile(radii, 0.9F) + 0.02F) / 0.14F);
+  // Its taper tells a bottle from a can of the same size.
+  const float low = quantile(heights, 0.02F);
+  const float high = quantile(heights, 0.98F);
+  const float top = width_between(points, high - (high - low) / 4, high);
+  const float whole = width_between(points, low, high);
+  values.push_back(std::log((top + 0.03F) / (whole + 0.03F)) / 0.14F);
 }
 
 /// Colour in logarithms, where brighter light only adds to brightness, and tinted light shifts every hue alike.

@@ -7,6 +7,7 @@
 #include "perception/motion/boxes/boxes.h"
 #include "perception/motion/lifting/lifting.h"
 #include "perception/motion/odometry/odometry.h"
+#include "perception/motion/lifting/reunion.h"
 
 namespace lastseen {
 namespace {
@@ -114,7 +115,7 @@ ClipResult follow_clip(Clip clip, const ClipReader& reader, const MotionOptions&
   ClipResult result{.path = std::move(odometry.path), .warnings = std::move(odometry.warnings)};
   Lifted lifted = lift_rectangles(clip, result.path, odometry.features, options);
   add_new(result, track_boxes(clip, result.path, options.boxes));
-  add_new(result, std::move(lifted.trajectories));
+  add_new(result, reunite(std::move(lifted.trajectories), result.path));
   add_new(result, std::move(odometry.movers));
   std::ranges::move(lifted.warnings, std::back_inserter(result.warnings));
   if (auto warning = check_for_nothing(clip, reader)) result.warnings.push_back(std::move(*warning));

@@ -55,7 +55,7 @@ def test_each_route_takes_only_its_right(locked):
     assert routes_for("pictures") == {
         route
         for route in allowed
-        if re.search(r"/detections/|/(sweeps|clips|locations)/.*/(picture|cloud|archive)", route)
+        if re.search(r"/detections/|/(sweeps|clips|locations)/.*/(picture|cloud|archive)|/mesh", route)
     }
     assert routes_for("") == {
         route

@@ -151,6 +151,8 @@ def test_document_lists_exactly_what_is_served(site):
     for schema in site.document["components"]["schemas"].values():
         jsonschema.Draft202012Validator.check_schema(schema)
     examples = {"sweeps": "k0", "locations": "kitchen", "objects": "Red%20mug", "detections": "det_1_1"}
+    site.call("PUT", "/v1/clips/1", {"location": "hall", "time": hour(9), "frames": [{"seconds": 0}]}, wait="true")
+    site.call("PUT", "/v1/models/1", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
     manual = (ROOT / "docs" / "api.md").read_text()
     for template, operations in site.document["paths"].items():
         path = re.sub(r"\{\w+\}", examples.get(f"{template}/".split("/")[2], "1"), template)
@@ -161,6 +163,6 @@ def test_document_lists_exactly_what_is_served(site):
             names = [parameter["name"] for parameter in operation["parameters"] if parameter["in"] == "query"]
             assert site.request(method.upper(), path, bogus=1)[1]["detail"].endswith(", ".join(names) or "none")
         if "get" in operations and not template.endswith(
-            ("picture", "cloud", "archive", "search-plan", "search", "stream")
+            ("picture", "cloud", "archive", "search-plan", "search", "stream", "export", "shape", "mesh")
         ):
             site.get(path)

@@ -202,3 +202,16 @@ def test_clip_plays_and_leads_to_its_objects(page, daemon):
     expect(page.locator("output")).to_have_text(re.compile(r"Frame (\d+) of \1$"))
     page.get_by_role("listitem").filter(has_text="table").get_by_role("link").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("table")
+
+
+def test_object_shows_its_mesh_and_saves_it(page, daemon, visits):
+    for number, files in enumerate(visits):
+        daemon.put(str(number), pack(files))
+    thing = max(daemon.get("/v1/objects")["items"], key=lambda each: each["size"][2])
+    page.goto(f"{daemon.url}/#/objects/{thing['id']}")
+    expect(page.get_by_role("img", name="Its mesh in 3D")).to_be_visible()
+    with page.expect_download() as download:
+        press(page, "Save glTF")
+    assert download.value.path().read_bytes().startswith(b"glTF")
+    press(page, "Points")
+    expect(page.get_by_role("img", name="Its cloud of points")).to_be_visible()

@@ -20,4 +20,20 @@ TEST(ColorAndShape, OneThingInAnotherPlaceAndLightIsNearerThanAnotherColorOrShap
   EXPECT_GT((describe(sim::bottle("red", kRedMug.color).at(on_table(4.1F, 2)), 1) - mug).norm(), 2 * same);
 }
 
+TEST(ColorAndShape, TaperTellsApartThingsOfOneColorAndSize) {
+  const auto column = [](float top_radius, float facing) {
+    Specimen specimen;
+    for (int level = 0; level < 20; ++level) {
+      for (int i = 0; i < 15; ++i) {
+        const float angle = facing + 0.21F * static_cast<float>(i);
+        const float radius = level < 13 ? 0.06F : top_radius;
+        specimen.points.emplace_back(radius * std::cos(angle), radius * std::sin(angle), 0.015F * static_cast<float>(level));
+      }
+    }
+    return describe_color_and_shape(specimen).values;
+  };
+  EXPECT_LT((column(0.015F, 0) - column(0.015F, 2)).norm(), 0.5);
+  EXPECT_GT((column(0.015F, 0) - column(0.06F, 0)).norm(), 4);
+}
+
 }  // namespace lastseen::test

@@ -29,6 +29,9 @@ void add_sweep_commands(const Command& root, Context& context);
 /// clips.
 void add_clip_commands(const Command& root, Context& context);
 
+/// known.
+void add_known_commands(const Command& root, Context& context);
+
 /// status, locations, maps and events.
 void add_site_commands(const Command& root, Context& context);
 

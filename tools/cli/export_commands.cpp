@@ -136,6 +136,12 @@ void export_cloud(Context& context, const ExportArguments& arguments) {
           cloud);
 }
 
+void export_mesh(Context& context, const ExportArguments& arguments) {
+  const std::string format = format_asked(arguments, "glb", "ply");
+  deliver(arguments.output.empty() ? percent_encode(arguments.subject).substr(0, 200) + "." + format : arguments.output,
+          context.client().get_bytes(object_path(arguments.subject) + "/mesh", {{"format", format}}));
+}
+
 void export_sweep(Context& context, const ExportArguments& arguments) {
   check_name(arguments.subject, "the sweep's id");
   deliver(arguments.output.empty() ? percent_encode(arguments.subject).substr(0, 200) + ".tar" : arguments.output,
@@ -147,18 +153,18 @@ void export_sweep(Context& context, const ExportArguments& arguments) {
 void add_export_commands(const Command& root, Context& context) {
   const auto arguments = std::make_shared<ExportArguments>();
   ExportArguments& a = *arguments;
-  const Command group = root.subcommand("export", "Write objects, history, events or a cloud for other programs");
+  const Command group = root.subcommand("export", "Write objects, history, events, a cloud or a mesh for other programs");
   group.example("lastseen export history -o history.csv").action([] {
-    throw Misuse("say what to export: objects, history, events, cloud or sweep");
+    throw Misuse("say what to export: objects, history, events, cloud, mesh or sweep");
   });
   const auto add = [&](const std::string& name, const std::string& help,
                        void (*action)(Context&, const ExportArguments&)) {
     const Command command = group.subcommand(name, help);
     command
         .option("-o,--output", a.output, "FILE",
-                name == "cloud" ? "By default it is named after the id" : "By default standard output")
+                name == "cloud" || name == "mesh" ? "By default it is named after the id" : "By default standard output")
         .option("--format", a.format, "FORMAT",
-                std::string(name == "cloud" ? "ply or pcd" : "jsonl or csv") + "; by default as the file's name ends")
+                std::string(name == "cloud" ? "ply or pcd" : name == "mesh" ? "glb or ply" : "jsonl or csv") + "; by default as the file's name ends")
         .action([&context, arguments, action] { action(context, *arguments); });
     return command;
   };
@@ -171,6 +177,7 @@ void add_export_commands(const Command& root, Context& context) {
       .option("--since", a.since, "TIME", "Only from this time on");
   add("cloud", "Coloured points on the map", export_cloud)
       .required("id", a.subject, "", "A sweep, a detection or an object");
+  add("mesh", "An object's shape, with what was seen and what was guessed", export_mesh).required("object", a.subject, "", "Its name or id");
   group.subcommand("sweep", "A sweep's frames as they were sent, to check or mend")
       .required("id", a.subject, "", "The sweep")
       .option("-o,--output", a.output, "FILE", "By default ID.tar")

@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "tools/cli/commands.h"
 #include "tools/client/display.h"
+#include "formats/json_geometry.h"
 
 namespace lastseen {
 
@@ -53,6 +54,10 @@ void print_answer(const Json& answer) {
                     hypothesis_note(hypothesis, answer)});
   }
   if (!rows.empty()) print_table(rows);
+  if (!answer.contains("pose") || answer["pose"].is_null()) return;
+  const Pose pose = read_pose(Field(answer["pose"], "the answer"));
+  std::cout << fmt::format("The model {} was then at {}, turned by the quaternion (x, y, z, w) {:.3f}.\n", shown(answer.at("model")),
+                           coordinates(write_vector(pose.translation())), fmt::join(Eigen::Quaterniond(pose.linear()).coeffs(), ", "));
 }
 
 void print_matches(const Json& matches) {

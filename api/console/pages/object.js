@@ -3,11 +3,11 @@ import { get, Refusal, route } from "../lib/api.js";
 import { button, card, fill, h, twoLines } from "../lib/dom.js";
 import { atPresent, keepFresh, may } from "../lib/site.js";
 import { clock, counted, percent, sentence, span } from "../lib/words.js";
-import { cloud } from "../widgets/cloud.js";
 import { askForget, askLabel, askMerge, askName, askSplit, correctionList } from "../widgets/corrections.js";
 import { habitChart } from "../widgets/habits.js";
 import { paged } from "../widgets/paged.js";
 import { picture, tile } from "../widgets/picture.js";
+import { shapeOf } from "../widgets/shape.js";
 import { Whereabouts } from "../widgets/whereabouts.js";
 
 /** @type {(thing: Thing) => string} */
@@ -44,19 +44,6 @@ const staysOf = async (thing, signal) => {
   // Its first stay is what makes it this object.
   if (content?.querySelector("[hidden]")) list.lastElementChild?.querySelector("button")?.remove();
   return card("Where it has been", content);
-};
-
-/** @type {(thing: Thing, signal: AbortSignal) => Promise<HTMLElement | null>} */
-const shapeOf = async (thing, signal) => {
-  const path =
-    thing.picture?.replace(/\/picture$/, "") ??
-    (thing.last_seen?.detection && route("detections", thing.last_seen.detection));
-  if (!path || !may("pictures")) return null;
-  /** @type {{points: XYZ[], colors: XYZ[]}} */
-  const { points, colors } = await get(path, {}, signal);
-  return points.length > 0
-    ? card("Shape", cloud(points, colors, signal), h("small", "", "The side that the camera saw. Drag to turn it."))
-    : null;
 };
 
 /** @type {(visit: Visit) => Promise<HTMLElement>} */

@@ -4,7 +4,7 @@ import io
 import os
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,7 +107,16 @@ class Client:
         """Newest first."""
         return self._list("clips", location=location, robot=robot, state=state, since=since, until=until)
 
+    def put_model(self, name: str, mesh: bytes, *, scale: float | None = None) -> replies.Model:
+        """Registers the content of an OBJ, PLY, STL or OFF file, whose unit is `scale` metres."""
+        return cast(replies.Model, self._transport.send_bytes("PUT", path_of("models", name), mesh, {"scale": scale}))
+
     # Questions
+
+    def mesh(self, object: str, format: Literal["glb", "ply"] = "glb") -> bytes:
+        """The content of a file with its shape."""
+        path = path_of("objects", object, "mesh")
+        return self._transport.fetch("GET", path, None, "", {"format": format}, self._transport.patience)
 
     def where(self, object: str, *, at: Time | None = None, as_of: Time | None = None) -> replies.Answer:
         return cast(replies.Answer, self._get("objects", object, "where", at=at, as_of=as_of))
@@ -129,7 +138,7 @@ class Client:
 
     def find(self, photo: bytes, *, at: Time | None = None, limit: int | None = None) -> replies.Matches:
         """The objects that look most like the subject of a JPEG or PNG."""
-        return cast(replies.Matches, self._transport.post_bytes("/v1/search", photo, {"at": at, "limit": limit}))
+        return cast(replies.Matches, self._transport.send_bytes("POST", "/v1/search", photo, {"at": at, "limit": limit}))
 
     def object(self, object: str) -> replies.Object:
         return cast(replies.Object, self._get("objects", object))

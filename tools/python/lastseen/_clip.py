@@ -125,6 +125,11 @@ class Clip(_Visit):
             self._files[name] = content
         self._frames.append(frame)
 
+    def follow(self, model: str, pose: ArrayLike | None = None) -> None:
+        """Asks for the pose of a registered model in each frame. `pose` maps its mesh to the map at the first one."""
+        hint = given(model=model, pose=None if pose is None else {"matrix": checked_transform(pose, "pose")})
+        self._fields.setdefault("known", []).append(hint)
+
     def write(self, file: IO[bytes]) -> None:
         """Writes the tar archive that the daemon takes, as does `lastseen upload` if it is named ID.clip.tar."""
         if not self._frames:

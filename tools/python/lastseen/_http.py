@@ -90,9 +90,9 @@ class Transport:
         content = None if body is None else io.BytesIO(to_json(body))
         return self._parsed(self.fetch(method, path, content, "application/json", query or {}, self.patience))
 
-    def post_bytes(self, path: str, body: bytes, query: Mapping[str, object]) -> Any:
+    def send_bytes(self, method: str, path: str, body: bytes, query: Mapping[str, object]) -> Any:
         kind = "application/octet-stream"
-        return self._parsed(self.fetch("POST", path, io.BytesIO(body), kind, query, self.patience))
+        return self._parsed(self.fetch(method, path, io.BytesIO(body), kind, query, self.patience))
 
     def put_sweep(self, id: str, body: IO[bytes], wait: bool, patience: float) -> Any:
         return self.put_upload("sweep", id, body, wait, patience)

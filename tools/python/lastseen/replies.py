@@ -37,6 +37,8 @@ class Detection(TypedDict):
     object: str | None
     name: str | None
     probability: float
+    model: str | None
+    pose: dict[str, list[list[float]]] | None
 
 
 class DetectionDetail(Detection):
@@ -68,7 +70,19 @@ class Pose(TypedDict):
     matrix: list[list[float]]
 
 
-class ClipObject(TypedDict):
+class Model(TypedDict):
+    name: str
+    size: list[float]
+    triangles: int
+    pictures: int
+
+
+class _KnownPart(TypedDict, total=False):
+    model: str
+    pose: dict[str, list[list[float]]]
+
+
+class ClipObject(_KnownPart):
     track: str
     label: str | None
     position: list[float]
@@ -176,6 +190,8 @@ class Answer(Identity):
     locations: dict[str, float]
     gone: float
     last_seen: LastSeen | None
+    model: str | None
+    pose: dict[str, list[list[float]]] | None
 
 
 class Match(Answer):
