@@ -1,7 +1,7 @@
 # Apart from the rest, so that the admin command can install models.
 lastseen_library(models
-  SOURCES models/folder.cpp models/installing.cpp
-  PUBLIC lastseen::formats lastseen::perception
+  SOURCES models/folder.cpp models/installing.cpp models/priors.cpp
+  PUBLIC lastseen::formats lastseen::perception lastseen::shapes
   PRIVATE TBB::tbb)
 
 lastseen_library(engine
