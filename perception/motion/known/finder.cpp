@@ -1,0 +1,158 @@
+#include "perception/motion/known/finder.h"
+
+#include <algorithm>
+
+#include "perception/motion/known/consensus.h"
+#include "perception/shapes/raster.h"
+
+namespace lastseen {
+namespace {
+
+constexpr int kLeastLikenesses = 10;
+
+/// About the angle between two views of `centre`, to which a change of distance adds.
+float view_gap(const Point& first_eye, const Point& second_eye, const Point& centre) {
+  const Point first = first_eye - centre;
+  const Point second = second_eye - centre;
+  return (first.normalized() - second.normalized()).norm() + std::abs(std::log(first.norm() / second.norm())) / 2;
+}
+
+/// Set where no instance is known to be.
+GreyImage unclaimed_pixels(const Mesh& mesh, const Camera& camera, const std::vector<Pose>& taken) {
+  GreyImage mask(camera.width, camera.height, 1);
+  for (const Pose& pose : taken) {
+    const DepthImage depth = rasterise(mesh, camera, pose.cast<float>()).depth;
+    for (int i = 0; i < mask.size(); ++i) mask[i] = depth[i] > 0 ? 0 : mask[i];
+  }
+  return mask;
+}
+
+/// A logo that another thing bears too, or a pose so far off that all points meet, gives likenesses in one spot.
+bool widely_supported(const Consensus& consensus, float size_m) {
+  constexpr float kLeastShare = 0.3F;
+  constexpr float kLeastSpanPx = 24;
+  Box points;
+  Eigen::AlignedBox2f pixels;
+  int distinct = 0;
+  for (auto one = consensus.inliers.begin(); one != consensus.inliers.end(); ++one) {
+    points.extend(one->point);
+    pixels.extend(one->pixel);
+    distinct += std::none_of(consensus.inliers.begin(), one,
+                             [&](const Likeness& other) { return (other.point - one->point).norm() < size_m / 50; });
+  }
+  return distinct >= kLeastLikenesses && points.diagonal().norm() > kLeastShare * size_m &&
+         pixels.diagonal().norm() > kLeastSpanPx;
+}
+
+/// The pose at the range that depth gives, or nothing if depth contradicts it, as for a picture of the object.
+std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthImage& depth, const Camera& camera) {
+  constexpr float kRangeError = 0.06F;  // Of keypoints, which judge range by size.
+  constexpr int kLeastReadings = 50;
+  constexpr double kLeastAgreeing = 0.35;
+  constexpr double kMostSeenThrough = 0.25;
+  const DepthImage expected = rasterise(mesh, camera, pose.cast<float>()).depth;
+  std::vector<float> agreeing;
+  int readings = 0;
+  int seen_through = 0;
+  for (int i = 0; i < depth.size(); ++i) {
+    if (expected[i] == 0 || !(depth[i] > 0)) continue;
+    const float excess = depth[i] / expected[i] - 1;
+    ++readings;
+    seen_through += excess > kRangeError;
+    if (std::abs(excess) <= kRangeError) agreeing.push_back(excess);
+  }
+  if (readings < kLeastReadings) return pose;
+  if (std::ssize(agreeing) < kLeastAgreeing * readings || seen_through > kMostSeenThrough * readings) return {};
+  const auto median = agreeing.begin() + std::ssize(agreeing) / 2;
+  std::ranges::nth_element(agreeing, median);
+  return pose.pretranslate(*median * (pose * mesh.bounds().center().cast<double>()));
+}
+
+bool fills(const auto& image, const Camera& camera) {
+  return !image.empty() && image.width == camera.width && image.height == camera.height;
+}
+
+}  // namespace
+
+struct Finder::State {
+  Mesh mesh;
+  Point centre;
+  float size_m;
+  std::vector<Look> looks;  ///< Those of the reference pictures, and then those learned.
+  std::ptrdiff_t references = 0;
+
+  /// Drops the older of the two learned looks that are most alike.
+  void forget_one() {
+    std::pair closest{std::numeric_limits<float>::infinity(), references};
+    for (auto i = references; i < std::ssize(looks); ++i) {
+      for (auto j = i + 1; j < std::ssize(looks); ++j) {
+        closest = std::min(closest, {view_gap(looks[i].eye, looks[j].eye, centre), i});
+      }
+    }
+    looks.erase(looks.begin() + closest.second);
+  }
+
+  bool is_taken(const Pose& pose, const std::vector<Pose>& taken) const {
+    const Vec3 middle = centre.cast<double>();
+    const double apart_m = std::max(mesh.bounds().sizes().minCoeff() / 2, size_m / 10);
+    return std::ranges::any_of(taken,
+                               [&](const Pose& other) { return (other * middle - pose * middle).norm() < apart_m; });
+  }
+
+  std::optional<Pose> by_keypoints(const GreyImage& image, const DepthImage& depth, const Camera& camera,
+                                   const std::vector<Pose>& taken) const {
+    constexpr int kAttempts = 3;
+    auto alike = likenesses(image, unclaimed_pixels(mesh, camera, taken), looks, size_m / 20);
+    for (int attempt = 0; attempt < kAttempts; ++attempt) {
+      const Consensus consensus = consensus_of(alike, camera);
+      if (std::ssize(consensus.inliers) < kLeastLikenesses) break;
+      std::optional<Pose> pose = consensus.camera_from_object;
+      if (fills(depth, camera)) pose = checked_by_depth(*pose, mesh, depth, camera);
+      if (pose && widely_supported(consensus, size_m) && !is_taken(*pose, taken)) return pose;
+      std::erase_if(alike, [&](const Likeness& one) {
+        return std::ranges::any_of(consensus.inliers, [&](const Likeness& used) { return used.pixel == one.pixel; });
+      });
+    }
+    return {};
+  }
+};
+
+Finder::Finder(const KnownObject& object) {
+  constexpr std::size_t kMostPicturesToTilt = 8;  // More than these cover the sides by themselves.
+  const Box bounds = object.mesh.bounds();
+  state_ = std::make_unique<State>(State{object.mesh, bounds.center(), bounds.diagonal().norm(), {}, 0});
+  std::vector<Look>& looks = state_->looks;
+  for (const ReferencePicture& picture : object.pictures) {
+    if (!fills(picture.image, picture.camera)) continue;
+    looks.push_back(look_in(picture, object.mesh));
+    if (object.pictures.size() > kMostPicturesToTilt) continue;
+    std::ranges::move(tilted_looks(picture, object.mesh), std::back_inserter(looks));
+  }
+  std::erase_if(looks, [](const Look& look) { return look.points.empty(); });
+  state_->references = std::ssize(looks);
+}
+
+Finder::Finder(Finder&&) noexcept = default;
+Finder& Finder::operator=(Finder&&) noexcept = default;
+Finder::~Finder() = default;
+
+void Finder::learn(const GreyImage& image, const Camera& camera, const Pose& camera_from_object) {
+  constexpr float kLeastGap = 0.2F;
+  constexpr int kMostLearned = 16;
+  State& state = *state_;
+  const Point eye = camera_from_object.inverse().translation().cast<float>();
+  const auto alike = [&](const Look& look) { return view_gap(look.eye, eye, state.centre) < kLeastGap; };
+  if (!fills(image, camera) || std::any_of(state.looks.begin() + state.references, state.looks.end(), alike)) return;
+  Look look = look_in({image, camera, camera_from_object}, state.mesh);
+  if (std::ssize(look.points) < kLeastLikenesses) return;
+  state.looks.push_back(std::move(look));
+  if (std::ssize(state.looks) > state.references + kMostLearned) state.forget_one();
+}
+
+std::optional<Pose> Finder::find(const GreyImage& image, const DepthImage& depth, const Camera& camera,
+                                 const std::vector<Pose>& taken) const {
+  if (state_->looks.empty() || !fills(image, camera)) return {};
+  return state_->by_keypoints(image, depth, camera, taken);
+}
+
+}  // namespace lastseen
