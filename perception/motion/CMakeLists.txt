@@ -1,6 +1,7 @@
 lastseen_library(motion
   SOURCES boxes/boxes.cpp boxes/filter.cpp boxes/hindsight.cpp boxes/model.cpp boxes/slip.cpp boxes/smoother.cpp
           boxes/visibility.cpp kinds.cpp known/consensus.cpp known/finder.cpp known/looks.cpp
+          known/standing.cpp
           lifting/adjustment.cpp lifting/association.cpp lifting/box_inference.cpp
           lifting/course.cpp lifting/lifting.cpp lifting/own_features.cpp lifting/rectangle_view.cpp
           lifting/residuals.cpp lifting/rests.cpp odometry/anchors.cpp odometry/bundle_adjuster.cpp

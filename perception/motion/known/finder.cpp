@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "perception/motion/known/consensus.h"
+#include "perception/motion/known/standing.h"
+#include "perception/shapes/fit.h"
 #include "perception/shapes/raster.h"
 
 namespace lastseen {
@@ -80,6 +82,7 @@ struct Finder::State {
   float size_m;
   std::vector<Look> looks;  ///< Those of the reference pictures, and then those learned.
   std::ptrdiff_t references = 0;
+  std::optional<ModelFitter> fitter;  ///< Only without references: with them, the right shape is not enough.
 
   /// Drops the older of the two learned looks that are most alike.
   void forget_one() {
@@ -115,12 +118,27 @@ struct Finder::State {
     }
     return {};
   }
+
+  std::optional<Pose> by_shape(const ModelFitter& shape, const DepthImage& depth, const Camera& camera,
+                               const std::vector<Pose>& taken) const {
+    std::optional<Pose> best;
+    float best_score = 0;
+    for (const Standing& thing : standing_things(depth, camera, size_m)) {
+      const auto fit = shape.fit(thing.points, thing.camera_from_points.inverse().translation());
+      if (!fit || fit->score <= best_score) continue;
+      const Pose pose = (thing.camera_from_points * fit->points_from_model).cast<double>();
+      if (is_taken(pose, taken) || !checked_by_depth(pose, mesh, depth, camera)) continue;
+      best = pose;
+      best_score = fit->score;
+    }
+    return best;
+  }
 };
 
 Finder::Finder(const KnownObject& object) {
   constexpr std::size_t kMostPicturesToTilt = 8;  // More than these cover the sides by themselves.
   const Box bounds = object.mesh.bounds();
-  state_ = std::make_unique<State>(State{object.mesh, bounds.center(), bounds.diagonal().norm(), {}, 0});
+  state_ = std::make_unique<State>(State{object.mesh, bounds.center(), bounds.diagonal().norm(), {}, 0, {}});
   std::vector<Look>& looks = state_->looks;
   for (const ReferencePicture& picture : object.pictures) {
     if (!fills(picture.image, picture.camera)) continue;
@@ -130,6 +148,7 @@ Finder::Finder(const KnownObject& object) {
   }
   std::erase_if(looks, [](const Look& look) { return look.points.empty(); });
   state_->references = std::ssize(looks);
+  if (looks.empty()) state_->fitter.emplace(object.mesh);
 }
 
 Finder::Finder(Finder&&) noexcept = default;
@@ -151,8 +170,12 @@ void Finder::learn(const GreyImage& image, const Camera& camera, const Pose& cam
 
 std::optional<Pose> Finder::find(const GreyImage& image, const DepthImage& depth, const Camera& camera,
                                  const std::vector<Pose>& taken) const {
-  if (state_->looks.empty() || !fills(image, camera)) return {};
-  return state_->by_keypoints(image, depth, camera, taken);
+  const State& state = *state_;
+  if (!state.looks.empty() && fills(image, camera)) {
+    if (auto pose = state.by_keypoints(image, depth, camera, taken)) return pose;
+  }
+  if (!state.fitter || !fills(depth, camera)) return {};
+  return state.by_shape(*state.fitter, depth, camera, taken);
 }
 
 }  // namespace lastseen

@@ -9,7 +9,8 @@
 namespace lastseen {
 
 /// Recognises a known object in a frame, with no hint of where it is. Keypoints that were put on its mesh are matched
-/// with the frame's, and RANSAC gives the pose.
+/// with the frame's, and RANSAC gives the pose. An object without reference pictures is also sought in depth by its
+/// shape, if it stands free on a plane.
 class Finder {
  public:
   explicit Finder(const KnownObject& object);
