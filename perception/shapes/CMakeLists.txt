@@ -1,5 +1,5 @@
 lastseen_library(shapes
-  SOURCES cropping.cpp raster.cpp
+  SOURCES cropping.cpp fit.cpp fitting/scan.cpp fitting/shell.cpp fitting/stances.cpp raster.cpp
           built_in.cpp completion.cpp decoder.cpp difference.cpp evidence.cpp facing.cpp fusion.cpp generated.cpp grid.cpp
           marching_cubes.cpp reconstruction.cpp registration.cpp scan.cpp training.cpp
   PUBLIC lastseen::core
