@@ -46,12 +46,19 @@ bool widely_supported(const Consensus& consensus, float size_m) {
          pixels.diagonal().norm() > kLeastSpanPx;
 }
 
+/// How far depth may differ from what a pose predicts.
+struct DepthSlack {
+  float range_share;
+  double most_seen_through;
+};
+constexpr DepthSlack kKeypointSlack{0.06F, 0.25};  // Keypoints judge range by size.
+constexpr DepthSlack kShapeSlack{0.025F, 0.15};
+
 /// The pose at the range that depth gives, or nothing if depth contradicts it, as for a picture of the object.
-std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthImage& depth, const Camera& camera) {
-  constexpr float kRangeError = 0.06F;  // Of keypoints, which judge range by size.
+std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthImage& depth, const Camera& camera,
+                                     DepthSlack slack) {
   constexpr int kLeastReadings = 50;
   constexpr double kLeastAgreeing = 0.35;
-  constexpr double kMostSeenThrough = 0.25;
   const DepthImage expected = rasterise(mesh, camera, pose.cast<float>()).depth;
   std::vector<float> agreeing;
   int readings = 0;
@@ -60,11 +67,11 @@ std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthIma
     if (expected[i] == 0 || !(depth[i] > 0)) continue;
     const float excess = depth[i] / expected[i] - 1;
     ++readings;
-    seen_through += excess > kRangeError;
-    if (std::abs(excess) <= kRangeError) agreeing.push_back(excess);
+    seen_through += excess > slack.range_share;
+    if (std::abs(excess) <= slack.range_share) agreeing.push_back(excess);
   }
   if (readings < kLeastReadings) return pose;
-  if (std::ssize(agreeing) < kLeastAgreeing * readings || seen_through > kMostSeenThrough * readings) return {};
+  if (std::ssize(agreeing) < kLeastAgreeing * readings || seen_through > slack.most_seen_through * readings) return {};
   const auto median = agreeing.begin() + std::ssize(agreeing) / 2;
   std::ranges::nth_element(agreeing, median);
   return pose.pretranslate(*median * (pose * mesh.bounds().center().cast<double>()));
@@ -110,7 +117,7 @@ struct Finder::State {
       const Consensus consensus = consensus_of(alike, camera);
       if (std::ssize(consensus.inliers) < kLeastLikenesses) break;
       std::optional<Pose> pose = consensus.camera_from_object;
-      if (fills(depth, camera)) pose = checked_by_depth(*pose, mesh, depth, camera);
+      if (fills(depth, camera)) pose = checked_by_depth(*pose, mesh, depth, camera, kKeypointSlack);
       if (pose && widely_supported(consensus, size_m) && !is_taken(*pose, taken)) return pose;
       std::erase_if(alike, [&](const Likeness& one) {
         return std::ranges::any_of(consensus.inliers, [&](const Likeness& used) { return used.pixel == one.pixel; });
@@ -127,7 +134,7 @@ struct Finder::State {
       const auto fit = shape.fit(thing.points, thing.camera_from_points.inverse().translation());
       if (!fit || fit->score <= best_score) continue;
       const Pose pose = (thing.camera_from_points * fit->points_from_model).cast<double>();
-      if (is_taken(pose, taken) || !checked_by_depth(pose, mesh, depth, camera)) continue;
+      if (is_taken(pose, taken) || !checked_by_depth(pose, mesh, depth, camera, kShapeSlack)) continue;
       best = pose;
       best_score = fit->score;
     }

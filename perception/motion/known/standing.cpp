@@ -109,11 +109,12 @@ void add_things_on(const SupportPlane& plane, Image<Point> points, float size_m,
   for (int seed = 0; seed < points.size(); ++seed) {
     if (points[seed].z() == 0) continue;
     std::vector<Point> joined = take_joined(points, seed, size_m / 15);
-    const float foot_m = plane_thickness_m(joined.front()) + size_m / 4;
+    const float blur_m = plane_thickness_m(joined.front());
+    if (blur_m > size_m / 12) continue;  // From so far, any lump of its size would fit.
     Box bounds;
     for (Point& point : joined) bounds.extend(point = points_from_camera * point);
     const float across_m = bounds.sizes().maxCoeff();
-    if (joined.size() < kLeastPixels || bounds.min().z() > foot_m) continue;
+    if (joined.size() < kLeastPixels || bounds.min().z() > blur_m + size_m / 4) continue;
     if (across_m < size_m / 4 || across_m > 1.3F * size_m) continue;
     things.push_back({evenly_thinned(joined, size_m / 50), points_from_camera.inverse()});
   }
