@@ -107,7 +107,8 @@ LocalPose aligned_to(const Shell& shell, std::span<const Point> points, LocalPos
   return model_from_points;
 }
 
-float scale_against(const Shell& shell, std::span<const Point> points, LocalPose model_from_points, float reach_m) {
+float scale_against(const Shell& shell, std::span<const Point> points, const LocalPose& model_from_points,
+                    float reach_m) {
   constexpr int kSteps = 8;
   const Eigen::Translation3f centre(shell.mean());
   Eigen::Affine3f scaled = model_from_points;

@@ -30,7 +30,8 @@ LocalPose aligned_to(const Shell& shell, std::span<const Point> points, LocalPos
                      int steps);
 
 /// How many times larger than the shell the points would best be taken to be.
-float scale_against(const Shell& shell, std::span<const Point> points, LocalPose model_from_points, float reach_m);
+float scale_against(const Shell& shell, std::span<const Point> points, const LocalPose& model_from_points,
+                    float reach_m);
 
 /// From 0 to 1, which is for points that all lie on the shell.
 float closeness_to(const Shell& shell, std::span<const Point> points, const LocalPose& model_from_points,
