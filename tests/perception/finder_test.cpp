@@ -35,7 +35,7 @@ struct PaintedScene {
   }
 };
 
-class Finding : public testing::Test {
+class KnownFinder : public testing::Test {
  protected:
   Finder photographed() const {
     PaintedScene scene(0.6F);
@@ -50,7 +50,7 @@ class Finding : public testing::Test {
   Mesh mesh_ = blocks::carton(0.24F, 0.2F, 0.22F);
 };
 
-TEST_F(Finding, RecognisesAPhotographedObjectFromAnotherSide) {
+TEST_F(KnownFinder, RecognisesAPhotographedObjectFromAnotherSide) {
   PaintedScene scene(1.3F);
   const Pose truth = scene.add(mesh_, 1);
   const Finder finder = photographed();
@@ -58,19 +58,19 @@ TEST_F(Finding, RecognisesAPhotographedObjectFromAnotherSide) {
   EXPECT_LT(miss_m(mesh_, finder.find(scene.image, scene.depth, kFinderCamera), truth), 0.01F);
 }
 
-TEST_F(Finding, IgnoresTheSameShapeInOtherPaint) {
+TEST_F(KnownFinder, IgnoresTheSameShapeInOtherPaint) {
   PaintedScene scene(0.6F);
   scene.add(mesh_, 2);
   EXPECT_FALSE(photographed().find(scene.image, scene.depth, kFinderCamera));
 }
 
-TEST_F(Finding, IgnoresAPosterOfTheObjectGivenDepth) {
+TEST_F(KnownFinder, IgnoresAPosterOfTheObjectGivenDepth) {
   PaintedScene scene(0.6F);
   scene.add(mesh_, 1);
   EXPECT_FALSE(photographed().find(scene.image, DepthImage(400, 300, 2), kFinderCamera));
 }
 
-TEST_F(Finding, GivesEachInstanceOnce) {
+TEST_F(KnownFinder, GivesEachInstanceOnce) {
   PaintedScene scene(0.6F);
   const Pose left = scene.add(mesh_, 1, {0.1F, -0.22F, 0});
   const Pose right = scene.add(mesh_, 1, {-0.15F, 0.18F, 0});
@@ -80,7 +80,7 @@ TEST_F(Finding, GivesEachInstanceOnce) {
   EXPECT_FALSE(finder.find(scene.image, {}, kFinderCamera, {left, right}));
 }
 
-TEST_F(Finding, KnowsASideOnlyOnceItHasLearnedIt) {
+TEST_F(KnownFinder, KnowsASideOnlyOnceItHasLearnedIt) {
   Finder finder({"carton", mesh_, {}});
   PaintedScene later(4);
   const Pose truth = later.add(mesh_, 1);
@@ -93,7 +93,7 @@ TEST_F(Finding, KnowsASideOnlyOnceItHasLearnedIt) {
   EXPECT_LT(miss_m(mesh_, finder.find(later.image, {}, kFinderCamera), truth), 0.02F);
 }
 
-TEST_F(Finding, FindsAPlainObjectInDepthByItsShape) {
+TEST_F(KnownFinder, FindsAPlainObjectInDepthByItsShape) {
   const Mesh podium = blocks::podium();
   const Finder finder({"podium", podium, {}});
   PaintedScene scene(0.6F);

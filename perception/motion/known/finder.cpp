@@ -87,7 +87,7 @@ struct Finder::State {
   Mesh mesh;
   Point centre;
   float size_m;
-  std::vector<Look> looks;  ///< Those of the reference pictures, and then those learned.
+  std::vector<KeypointLook> looks;  ///< Those of the reference pictures, and then those learned.
   std::ptrdiff_t references = 0;
   std::optional<ModelFitter> fitter;  ///< Only without references: with them, the right shape is not enough.
 
@@ -130,7 +130,7 @@ struct Finder::State {
                                const std::vector<Pose>& taken) const {
     std::optional<Pose> best;
     float best_score = 0;
-    for (const Standing& thing : standing_things(depth, camera, size_m)) {
+    for (const StandingThing& thing : standing_things(depth, camera, size_m)) {
       const auto fit = shape.fit(thing.points, thing.camera_from_points.inverse().translation());
       if (!fit || fit->score <= best_score) continue;
       const Pose pose = (thing.camera_from_points * fit->points_from_model).cast<double>();
@@ -146,14 +146,14 @@ Finder::Finder(const KnownObject& object) {
   constexpr std::size_t kMostPicturesToTilt = 8;  // More than these cover the sides by themselves.
   const Box bounds = object.mesh.bounds();
   state_ = std::make_unique<State>(State{object.mesh, bounds.center(), bounds.diagonal().norm(), {}, 0, {}});
-  std::vector<Look>& looks = state_->looks;
+  std::vector<KeypointLook>& looks = state_->looks;
   for (const ReferencePicture& picture : object.pictures) {
     if (!fills(picture.image, picture.camera)) continue;
     looks.push_back(look_in(picture, object.mesh));
     if (object.pictures.size() > kMostPicturesToTilt) continue;
     std::ranges::move(tilted_looks(picture, object.mesh), std::back_inserter(looks));
   }
-  std::erase_if(looks, [](const Look& look) { return look.points.empty(); });
+  std::erase_if(looks, [](const KeypointLook& look) { return look.points.empty(); });
   state_->references = std::ssize(looks);
   if (looks.empty()) state_->fitter.emplace(object.mesh);
 }
@@ -167,9 +167,9 @@ void Finder::learn(const GreyImage& image, const Camera& camera, const Pose& cam
   constexpr int kMostLearned = 16;
   State& state = *state_;
   const Point eye = camera_from_object.inverse().translation().cast<float>();
-  const auto alike = [&](const Look& look) { return view_gap(look.eye, eye, state.centre) < kLeastGap; };
+  const auto alike = [&](const KeypointLook& look) { return view_gap(look.eye, eye, state.centre) < kLeastGap; };
   if (!fills(image, camera) || std::any_of(state.looks.begin() + state.references, state.looks.end(), alike)) return;
-  Look look = look_in({image, camera, camera_from_object}, state.mesh);
+  KeypointLook look = look_in({image, camera, camera_from_object}, state.mesh);
   if (std::ssize(look.points) < kLeastLikenesses) return;
   state.looks.push_back(std::move(look));
   if (std::ssize(state.looks) > state.references + kMostLearned) state.forget_one();

@@ -49,11 +49,11 @@ Described sift_of(const cv::Mat& image, const cv::Mat& mask, int count, double m
 }
 
 /// `depth` is the mesh's, and 0 wherever the picture does not show it.
-Look look_on(const ReferencePicture& picture, const DepthImage& depth) {
+KeypointLook look_on(const ReferencePicture& picture, const DepthImage& depth) {
   constexpr int kMarginPx = 16;
   constexpr double kMostPixels = 150'000;
   const LocalPose object_from_camera = picture.camera_from_object.inverse().cast<float>();
-  Look look{object_from_camera.translation(), {}, {}};
+  KeypointLook look{object_from_camera.translation(), {}, {}};
   cv::Mat mask = cv::Mat(depth.pixels, false).reshape(1, depth.height) > 0;
   cv::erode(mask, mask, {}, {-1, -1}, 2);  // A keypoint on the outline may belong to the background.
   const cv::Rect tight = cv::boundingRect(mask);
@@ -74,8 +74,8 @@ Look look_on(const ReferencePicture& picture, const DepthImage& depth) {
 }
 
 /// Paints the mesh with the picture, in which it has the depth `known`, and looks at it from another pose.
-Look look_from(const Pose& camera_from_object, const ReferencePicture& picture, const DepthImage& known,
-               const Mesh& mesh) {
+KeypointLook look_from(const Pose& camera_from_object, const ReferencePicture& picture, const DepthImage& known,
+                       const Mesh& mesh) {
   const Camera& camera = picture.camera;
   const float hidden_m = 0.03F * mesh.bounds().diagonal().norm();
   const LocalPose old_from_new = (picture.camera_from_object * camera_from_object.inverse()).cast<float>();
@@ -115,13 +115,15 @@ float ratio_to_rival(const Eigen::VectorXf& similarity, int best, const std::vec
 
 }  // namespace
 
-Look look_in(const ReferencePicture& picture, const Mesh& mesh) { return look_on(picture, depth_in(picture, mesh)); }
+KeypointLook look_in(const ReferencePicture& picture, const Mesh& mesh) {
+  return look_on(picture, depth_in(picture, mesh));
+}
 
-std::vector<Look> tilted_looks(const ReferencePicture& picture, const Mesh& mesh) {
+std::vector<KeypointLook> tilted_looks(const ReferencePicture& picture, const Mesh& mesh) {
   constexpr double kTiltRad = 0.65;
   const DepthImage known = depth_in(picture, mesh);
   const Eigen::Translation3d centre(picture.camera_from_object * mesh.bounds().center().cast<double>());
-  std::vector<Look> looks;
+  std::vector<KeypointLook> looks;
   for (const Vec3& axis : {Vec3(1, 0, 0), Vec3(-1, 0, 0), Vec3(0, 1, 0), Vec3(0, -1, 0)}) {
     const Pose turn = centre * Eigen::AngleAxisd(kTiltRad, axis) * centre.inverse();
     looks.push_back(look_from(turn * picture.camera_from_object, picture, known, mesh));
@@ -129,7 +131,7 @@ std::vector<Look> tilted_looks(const ReferencePicture& picture, const Mesh& mesh
   return looks;
 }
 
-std::vector<Likeness> likenesses(const GreyImage& image, const GreyImage& mask, const std::vector<Look>& looks,
+std::vector<Likeness> likenesses(const GreyImage& image, const GreyImage& mask, const std::vector<KeypointLook>& looks,
                                  float same_m) {
   constexpr double kMostPixels = 1'000'000;
   constexpr float kMaxRatio = 0.85F;
@@ -137,7 +139,7 @@ std::vector<Likeness> likenesses(const GreyImage& image, const GreyImage& mask, 
   const Described found = sift_of(matrix_of(image), matrix_of(mask), kKeypointsOfFrame, kMostPixels);
   if (found.pixels.empty()) return {};
   std::vector<Likeness> known;
-  for (const Look& look : looks) {
+  for (const KeypointLook& look : looks) {
     for (const Point& point : look.points) known.push_back({{0, 0}, point, (look.eye - point).normalized()});
   }
   if (known.empty()) return {};
@@ -147,7 +149,7 @@ std::vector<Likeness> likenesses(const GreyImage& image, const GreyImage& mask, 
     const auto batch = found.descriptors.middleCols(first, std::min(kBatch, found.descriptors.cols() - first));
     Eigen::MatrixXf similarity(known.size(), batch.cols());
     Eigen::Index row = 0;
-    for (const Look& look : looks) {
+    for (const KeypointLook& look : looks) {
       if (look.points.empty()) continue;
       similarity.middleRows(row, look.descriptors.cols()).noalias() = look.descriptors.transpose() * batch;
       row += look.descriptors.cols();

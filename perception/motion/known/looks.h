@@ -10,7 +10,7 @@ namespace lastseen {
 using Descriptors = Eigen::MatrixXf;
 
 /// The keypoints of one view of an object, in the frame of its mesh.
-struct Look {
+struct KeypointLook {
   Point eye = Point::Zero();
   std::vector<Point> points;
   Descriptors descriptors;
@@ -23,13 +23,13 @@ struct Likeness {
   Point towards_eye = Point::Zero();  ///< From where the point had that look.
 };
 
-Look look_in(const ReferencePicture& picture, const Mesh& mesh);
+KeypointLook look_in(const ReferencePicture& picture, const Mesh& mesh);
 
 /// The picture's look from four sides, since a descriptor bears only some 30 degrees of tilt.
-std::vector<Look> tilted_looks(const ReferencePicture& picture, const Mesh& mesh);
+std::vector<KeypointLook> tilted_looks(const ReferencePicture& picture, const Mesh& mesh);
 
 /// Searches the pixels at which `mask` is set, and gives the most distinct first. Points within `same_m` count as one.
-std::vector<Likeness> likenesses(const GreyImage& image, const GreyImage& mask, const std::vector<Look>& looks,
+std::vector<Likeness> likenesses(const GreyImage& image, const GreyImage& mask, const std::vector<KeypointLook>& looks,
                                  float same_m);
 
 }  // namespace lastseen

@@ -99,7 +99,7 @@ std::vector<Point> evenly_thinned(const std::vector<Point>& points, float cell_m
   }
 }
 
-void add_things_on(const SupportPlane& plane, Image<Point> points, float size_m, std::vector<Standing>& things) {
+void add_things_on(const SupportPlane& plane, Image<Point> points, float size_m, std::vector<StandingThing>& things) {
   constexpr std::size_t kLeastPixels = 80;
   for (Point& point : points.pixels) {
     if (plane.signedDistance(point) < plane_thickness_m(point)) point.setZero();
@@ -122,9 +122,9 @@ void add_things_on(const SupportPlane& plane, Image<Point> points, float size_m,
 
 }  // namespace
 
-std::vector<Standing> standing_things(const DepthImage& depth, const Camera& camera, float size_m) {
+std::vector<StandingThing> standing_things(const DepthImage& depth, const Camera& camera, float size_m) {
   const Image<Point> points = sparse_points_of(depth, camera);
-  std::vector<Standing> things;
+  std::vector<StandingThing> things;
   for (const SupportPlane& plane : largest_planes(points)) add_things_on(plane, points, size_m, things);
   return things;
 }
