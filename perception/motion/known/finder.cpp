@@ -46,12 +46,19 @@ bool widely_supported(const Consensus& consensus, float size_m) {
          pixels.diagonal().norm() > kLeastSpanPx;
 }
 
+/// How far depth may differ from what a pose predicts.
+struct DepthSlack {
+  float range_share;
+  double most_seen_through;
+};
+constexpr DepthSlack kKeypointSlack{0.06F, 0.25};  // Keypoints judge range by size.
+constexpr DepthSlack kShapeSlack{0.025F, 0.15};
+
 /// The pose at the range that depth gives, or nothing if depth contradicts it, as for a picture of the object.
-std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthImage& depth, const Camera& camera) {
-  constexpr float kRangeError = 0.06F;  // Of keypoints, which judge range by size.
+std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthImage& depth, const Camera& camera,
+                                     DepthSlack slack) {
   constexpr int kLeastReadings = 50;
   constexpr double kLeastAgreeing = 0.35;
-  constexpr double kMostSeenThrough = 0.25;
   const DepthImage expected = rasterise(mesh, camera, pose.cast<float>()).depth;
   std::vector<float> agreeing;
   int readings = 0;
@@ -60,11 +67,11 @@ std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthIma
     if (expected[i] == 0 || !(depth[i] > 0)) continue;
     const float excess = depth[i] / expected[i] - 1;
     ++readings;
-    seen_through += excess > kRangeError;
-    if (std::abs(excess) <= kRangeError) agreeing.push_back(excess);
+    seen_through += excess > slack.range_share;
+    if (std::abs(excess) <= slack.range_share) agreeing.push_back(excess);
   }
   if (readings < kLeastReadings) return pose;
-  if (std::ssize(agreeing) < kLeastAgreeing * readings || seen_through > kMostSeenThrough * readings) return {};
+  if (std::ssize(agreeing) < kLeastAgreeing * readings || seen_through > slack.most_seen_through * readings) return {};
   const auto median = agreeing.begin() + std::ssize(agreeing) / 2;
   std::ranges::nth_element(agreeing, median);
   return pose.pretranslate(*median * (pose * mesh.bounds().center().cast<double>()));
@@ -80,7 +87,7 @@ struct Finder::State {
   Mesh mesh;
   Point centre;
   float size_m;
-  std::vector<Look> looks;  ///< Those of the reference pictures, and then those learned.
+  std::vector<KeypointLook> looks;  ///< Those of the reference pictures, and then those learned.
   std::ptrdiff_t references = 0;
   std::optional<ModelFitter> fitter;  ///< Only without references: with them, the right shape is not enough.
 
@@ -110,7 +117,7 @@ struct Finder::State {
       const Consensus consensus = consensus_of(alike, camera);
       if (std::ssize(consensus.inliers) < kLeastLikenesses) break;
       std::optional<Pose> pose = consensus.camera_from_object;
-      if (fills(depth, camera)) pose = checked_by_depth(*pose, mesh, depth, camera);
+      if (fills(depth, camera)) pose = checked_by_depth(*pose, mesh, depth, camera, kKeypointSlack);
       if (pose && widely_supported(consensus, size_m) && !is_taken(*pose, taken)) return pose;
       std::erase_if(alike, [&](const Likeness& one) {
         return std::ranges::any_of(consensus.inliers, [&](const Likeness& used) { return used.pixel == one.pixel; });
@@ -123,11 +130,11 @@ struct Finder::State {
                                const std::vector<Pose>& taken) const {
     std::optional<Pose> best;
     float best_score = 0;
-    for (const Standing& thing : standing_things(depth, camera, size_m)) {
+    for (const StandingThing& thing : standing_things(depth, camera, size_m)) {
       const auto fit = shape.fit(thing.points, thing.camera_from_points.inverse().translation());
       if (!fit || fit->score <= best_score) continue;
       const Pose pose = (thing.camera_from_points * fit->points_from_model).cast<double>();
-      if (is_taken(pose, taken) || !checked_by_depth(pose, mesh, depth, camera)) continue;
+      if (is_taken(pose, taken) || !checked_by_depth(pose, mesh, depth, camera, kShapeSlack)) continue;
       best = pose;
       best_score = fit->score;
     }
@@ -139,14 +146,14 @@ Finder::Finder(const KnownObject& object) {
   constexpr std::size_t kMostPicturesToTilt = 8;  // More than these cover the sides by themselves.
   const Box bounds = object.mesh.bounds();
   state_ = std::make_unique<State>(State{object.mesh, bounds.center(), bounds.diagonal().norm(), {}, 0, {}});
-  std::vector<Look>& looks = state_->looks;
+  std::vector<KeypointLook>& looks = state_->looks;
   for (const ReferencePicture& picture : object.pictures) {
     if (!fills(picture.image, picture.camera)) continue;
     looks.push_back(look_in(picture, object.mesh));
     if (object.pictures.size() > kMostPicturesToTilt) continue;
     std::ranges::move(tilted_looks(picture, object.mesh), std::back_inserter(looks));
   }
-  std::erase_if(looks, [](const Look& look) { return look.points.empty(); });
+  std::erase_if(looks, [](const KeypointLook& look) { return look.points.empty(); });
   state_->references = std::ssize(looks);
   if (looks.empty()) state_->fitter.emplace(object.mesh);
 }
@@ -160,9 +167,9 @@ void Finder::learn(const GreyImage& image, const Camera& camera, const Pose& cam
   constexpr int kMostLearned = 16;
   State& state = *state_;
   const Point eye = camera_from_object.inverse().translation().cast<float>();
-  const auto alike = [&](const Look& look) { return view_gap(look.eye, eye, state.centre) < kLeastGap; };
+  const auto alike = [&](const KeypointLook& look) { return view_gap(look.eye, eye, state.centre) < kLeastGap; };
   if (!fills(image, camera) || std::any_of(state.looks.begin() + state.references, state.looks.end(), alike)) return;
-  Look look = look_in({image, camera, camera_from_object}, state.mesh);
+  KeypointLook look = look_in({image, camera, camera_from_object}, state.mesh);
   if (std::ssize(look.points) < kLeastLikenesses) return;
   state.looks.push_back(std::move(look));
   if (std::ssize(state.looks) > state.references + kMostLearned) state.forget_one();

@@ -99,7 +99,7 @@ std::vector<Point> evenly_thinned(const std::vector<Point>& points, float cell_m
   }
 }
 
-void add_things_on(const SupportPlane& plane, Image<Point> points, float size_m, std::vector<Standing>& things) {
+void add_things_on(const SupportPlane& plane, Image<Point> points, float size_m, std::vector<StandingThing>& things) {
   constexpr std::size_t kLeastPixels = 80;
   for (Point& point : points.pixels) {
     if (plane.signedDistance(point) < plane_thickness_m(point)) point.setZero();
@@ -109,11 +109,12 @@ void add_things_on(const SupportPlane& plane, Image<Point> points, float size_m,
   for (int seed = 0; seed < points.size(); ++seed) {
     if (points[seed].z() == 0) continue;
     std::vector<Point> joined = take_joined(points, seed, size_m / 15);
-    const float foot_m = plane_thickness_m(joined.front()) + size_m / 4;
+    const float blur_m = plane_thickness_m(joined.front());
+    if (blur_m > size_m / 12) continue;  // From so far, any lump of its size would fit.
     Box bounds;
     for (Point& point : joined) bounds.extend(point = points_from_camera * point);
     const float across_m = bounds.sizes().maxCoeff();
-    if (joined.size() < kLeastPixels || bounds.min().z() > foot_m) continue;
+    if (joined.size() < kLeastPixels || bounds.min().z() > blur_m + size_m / 4) continue;
     if (across_m < size_m / 4 || across_m > 1.3F * size_m) continue;
     things.push_back({evenly_thinned(joined, size_m / 50), points_from_camera.inverse()});
   }
@@ -121,9 +122,9 @@ void add_things_on(const SupportPlane& plane, Image<Point> points, float size_m,
 
 }  // namespace
 
-std::vector<Standing> standing_things(const DepthImage& depth, const Camera& camera, float size_m) {
+std::vector<StandingThing> standing_things(const DepthImage& depth, const Camera& camera, float size_m) {
   const Image<Point> points = sparse_points_of(depth, camera);
-  std::vector<Standing> things;
+  std::vector<StandingThing> things;
   for (const SupportPlane& plane : largest_planes(points)) add_things_on(plane, points, size_m, things);
   return things;
 }
