@@ -60,12 +60,22 @@ Json clip_frame_json(const ClipView& view, int frame) {
                        {"velocity", write_vector(state->velocity)},
                        {"moving", state->moving}});
     if (const Trajectory& trajectory = view.outcome.result.trajectories[index]; !trajectory.poses.empty())
-      objects.back().update({{"model", trajectory.label}, {"pose", write_pose(trajectory.poses[frame - trajectory.states.front().frame])}});
+      objects.back().update({{"model", trajectory.label},
+                             {"pose", write_pose(trajectory.poses[frame - trajectory.states.front().frame])}});
   }
   const std::optional<Pose>& pose = view.outcome.result.path[frame];
   return {{"seconds", view.clip.frames[frame].seconds},
           {"pose", pose ? write_pose(*pose) : Json()},
           {"objects", std::move(objects)}};
+}
+
+Json progress_json(const Engine& engine, const SweepRecord& sweep, const Clip& clip) {
+  const auto read = engine.clip_progress(sweep.number);
+  if (!read || sweep.stage != Stage::kAwaitsDetection) return nullptr;
+  double images = 0;
+  for (const ClipFrame& frame : clip.frames)
+    images += (frame.image.name.empty() ? 0 : 1) + (frame.right.name.empty() ? 0 : 1);
+  return rounded(std::min(*read / std::max(images, 1.0), 1.0));
 }
 
 /// With `unfinished`, that is the status for as long as the clip is queued.
@@ -77,6 +87,7 @@ Response clip_reply(Engine& engine, const std::string& id, bool with_frames, int
   json.update({{"scene", view.clip.outdoor ? "outdoor" : "indoor"},
                {"camera", view.clip.camera.width > 0 ? write_camera(view.clip.camera) : Json()},
                {"seconds", view.clip.frames.back().seconds}});
+  json["progress"] = progress_json(engine, sweep, view.clip);
   Json& tracks = json["tracks"] = Json::array();
   for (int i = 0; i < std::ssize(view.outcome.sightings); ++i)
     tracks.push_back(track_json(*queries, sweep, view.outcome, i));

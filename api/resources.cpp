@@ -2,8 +2,8 @@
 
 #include "formats/json_geometry.h"
 #include "storage/clips.h"
-#include "storage/specimens.h"
 #include "storage/known_objects.h"
+#include "storage/specimens.h"
 
 namespace lastseen {
 
@@ -32,7 +32,9 @@ Json name_of(const Queries& queries, std::optional<ObjectId> id) {
 Json last_seen_json(const Queries& queries, const std::optional<LastSeen>& seen) {
   if (!seen) return nullptr;
   const auto detection = queries.detection_at(*seen);
+  const auto record = detection ? find_detection(queries.database(), detection->sweep, detection->stay) : std::nullopt;
   return {{"time", format_time(seen->time)},
+          {"moving", record && record->detection.source == Source::kMoving},
           {"location", name_of_location(queries, seen->location)},
           {"detection", detection ? Json(detection_id_text(*detection)) : Json()},
           {"probability", rounded(seen->probability)}};
@@ -47,7 +49,8 @@ Json fit_json(const Queries& queries, StayId stay) {
   const auto fit = find_fit(queries.database(), stay);
   const auto finding = fit ? finding_of(queries.database(), stay) : std::nullopt;
   if (!finding) return {{"model", nullptr}, {"pose", nullptr}};
-  return {{"model", fit->model}, {"pose", write_pose(queries.atlas().at(finding->location).map_from_local() * fit->local_from_model)}};
+  return {{"model", fit->model},
+          {"pose", write_pose(queries.atlas().at(finding->location).map_from_local() * fit->local_from_model)}};
 }
 
 /// Which object it is, and what.
@@ -122,19 +125,19 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
     detection.label = category.front().word;
   const Attribution attribution = queries.attribution(detection.stay);
   Json json{{"id", detection_id_text({record.sweep, detection.stay})},
-          {"source", to_string(detection.source)},
-          {"position", write_vector(detection.position)},
-          {"size", write_vector(detection.size)},
-          {"label", text_or_null(detection.label)},
-          {"object", attribution.object ? Json(object_id_text(*attribution.object)) : Json()},
-          {"name", name_of(queries, attribution.object)},
-          {"title", title_of(queries, attribution.object.value_or(0))},
-          {"picture", has_picture(queries.database(), detection.stay)
-                          ? picture_path(DetectionId{record.sweep, detection.stay})
-                          : Json()},
-          {"probability", rounded(attribution.probability)}};
- json.update(fit_json(queries, detection.stay));
- return json;
+            {"source", to_string(detection.source)},
+            {"position", write_vector(detection.position)},
+            {"size", write_vector(detection.size)},
+            {"label", text_or_null(detection.label)},
+            {"object", attribution.object ? Json(object_id_text(*attribution.object)) : Json()},
+            {"name", name_of(queries, attribution.object)},
+            {"title", title_of(queries, attribution.object.value_or(0))},
+            {"picture", has_picture(queries.database(), detection.stay)
+                            ? picture_path(DetectionId{record.sweep, detection.stay})
+                            : Json()},
+            {"probability", rounded(attribution.probability)}};
+  json.update(fit_json(queries, detection.stay));
+  return json;
 }
 
 Json location_json(const Queries& queries, const Location& location) {

@@ -12,7 +12,8 @@ namespace {
 
 Upload upload_of(Request& request, const Engine& engine) {
   const Limits& limits = engine.options().limits;
-  if (!request.body_file && request.header("content-type").starts_with("application/json")) return read_detection_upload(request.body, limits);
+  if (!request.body_file && request.header("content-type").starts_with("application/json"))
+    return read_detection_upload(request.body, limits);
   return read_upload(body_as_file(request, engine), engine.scratch(), limits);
 }
 
@@ -65,7 +66,8 @@ Response get_picture(Engine& engine, const Request& request) {
   const auto picture =
       find_picture(queries.database(), resolve_detection(queries.database(), request.captured[0]).detection.stay);
   if (!picture)
-    fail(Fault::kNotFound, "detection {} has no picture, since it was supplied, or its sweep had no colour images",
+    fail(Fault::kNotFound,
+         "detection {} has no picture, since it was supplied or filmed in a clip, or its sweep had no colour images",
          quote(request.captured[0]));
   return {.content_type = "image/jpeg", .body = *picture};
 }
@@ -107,7 +109,8 @@ Response get_detection_cloud(Engine& engine, const Request& request) {
   const DetectionRecord record = resolve_detection(queries.database(), request.captured[0]);
   const PlacedSpecimen specimen = placed_specimen(queries.database(), record.detection.stay);
   if (specimen.points.empty())
-    fail(Fault::kNotFound, "detection {} has no points, since it was supplied", quote(request.captured[0]));
+    fail(Fault::kNotFound, "detection {} has no points, since it was supplied or filmed in a clip",
+         quote(request.captured[0]));
   std::vector<ColoredPoint> points;
   for (std::size_t i = 0; i < specimen.points.size(); ++i) {
     points.push_back({queries.atlas().at(record.location).map_from_local() * specimen.points[i],

@@ -14,11 +14,11 @@
 #include "engine/naming.h"
 #include "engine/redescriber.h"
 #include "engine/search/vector_cache.h"
+#include "engine/shapes/known_upload.h"
+#include "engine/shapes/worker.h"
 #include "storage/chores.h"
 #include "storage/crash_guard.h"
 #include "tracker/belief.h"
-#include "engine/shapes/worker.h"
-#include "engine/shapes/known_upload.h"
 
 namespace lastseen {
 
@@ -39,6 +39,8 @@ class Engine {
   /// Clips take their own time, and so have no ticket. `when_clip_reflected` is as `when_reflected`.
   void put_clip(const std::string& id, Upload upload);
   void when_clip_reflected(const std::string& id, const std::function<void()>& then);
+
+  std::optional<int> clip_progress(SweepNumber clip) const { return clips_->progress_of(clip); }
 
   /// An operator's word on a held sweep.
   Ticket accept_sweep(const std::string& id, bool as_baseline);
@@ -80,7 +82,9 @@ class Engine {
   bool reflects(Ticket ticket) const;
   Ticket last_ticket() const;
   /// Whether all is done, and nothing has been accepted after this ticket.
-  bool is_idle_since(Ticket ticket) const { return clips_->waiting() == 0 && reflects(ticket) && last_ticket() == ticket; }
+  bool is_idle_since(Ticket ticket) const {
+    return clips_->waiting() == 0 && reflects(ticket) && last_ticket() == ticket;
+  }
 
   struct Progress {
     std::int64_t pending = 0;

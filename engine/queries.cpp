@@ -32,8 +32,11 @@ SweepRecord Queries::sweep(std::string_view id) const {
   if (auto sweep = find_sweep(database(), id)) return *sweep;
   refuse_if_erased(database(), id);
   std::vector<std::string> recent;
-  for (const SweepRecord& sweep : list_sweeps(database(), {}, std::nullopt, 100)) recent.push_back(sweep.id);
-  fail(Fault::kNotFound, "there is no {}{}", sweep_or_clip(id), suggestion(id, recent));
+  const bool clip = id.starts_with(kClipPrefix);
+  const std::size_t prefix = clip ? kClipPrefix.size() : 0;
+  for (const SweepRecord& sweep : list_sweeps(database(), {.only_clips = clip}, std::nullopt, 100))
+    recent.push_back(sweep.id.substr(prefix));
+  fail(Fault::kNotFound, "there is no {}{}", sweep_or_clip(id), suggestion(id.substr(prefix), recent));
 }
 
 const Object& Queries::object(std::string_view reference) const {

@@ -48,6 +48,9 @@ void take_sighting(Track& track, const Scene& scene, const Detection& detection)
   std::erase_if(track.stays, [&](const OpenStay& open) { return open.observer == observer; });
   if (scene.observation.coverage.follows_stays) track.stays.push_back({detection.stay, observer});
   if (!detection.size.isZero()) track.size = detection.size;
+  // It may go on for as far again.
+  if (detection.source == Source::kMoving)
+    track.position_variance += static_cast<float>(detection.travel.squaredNorm() / 4);
   track.viewpoint = detection.viewpoint;
   if (!detection.label.empty()) track.label = detection.label;
 }

@@ -37,6 +37,7 @@ interface Disk {
   free_bytes: number;
 }
 interface LastSeen {
+  moving: boolean;
   time: string;
   location: string;
   detection: string | null;

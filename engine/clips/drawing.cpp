@@ -33,7 +33,7 @@ std::string caption_of(const ClipView& view, int index, const ObjectState& state
   std::string label = view.outcome.result.trajectories[index].label.substr(0, 24);
   std::ranges::replace_if(
       label, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  return fmt::format("{} {}{}", label.empty() ? "mover" : label, track_name(index),
+  return fmt::format("#{} {}{}", track_name(index), label.empty() ? "mover" : label,
                      state.moving ? fmt::format(", {:.1f} m/s", state.velocity.norm()) : "");
 }
 
@@ -150,7 +150,6 @@ ColorImage draw_clip_frame(const ClipView& view, int frame) {
 }
 
 ColorImage draw_top_view(const ClipView& view, std::optional<int> frame) {
-  constexpr std::size_t kMostCaptions = 25;
   const ClipResult& result = view.outcome.result;
   TopCanvas canvas(result);
   std::vector<std::pair<int, const ObjectState*>> shown;
@@ -169,11 +168,19 @@ ColorImage draw_top_view(const ClipView& view, std::optional<int> frame) {
   if (frame) std::tie(shown, camera) = std::pair(view.in_frame(*frame), result.path[*frame]);
   for (const auto& [index, state] : shown) canvas.box(state->box, track_color(index));
   if (camera) canvas.camera(*camera);
+  // Movers get their captions first, and one that would cover another is left out.
+  std::ranges::stable_partition(shown, [](const auto& each) { return each.second->moving; });
+  std::vector<Eigen::AlignedBox2i> captions;
   for (const auto& [index, state] : shown) {
-    const Eigen::Vector2i at =
-        canvas.pixel(state->box.position + Vec3::UnitX() * state->box.size.head<2>().norm() / 2).cast<int>();
-    if (shown.size() <= kMostCaptions)
-      draw_label(canvas.image, caption_of(view, index, *state), at.x() + 4, at.y() - 8, track_color(index));
+    const std::string text = caption_of(view, index, *state);
+    const Eigen::Vector2i size(8 * std::ssize(text) + 6, 17);
+    const Vec3 beside = state->box.position + Vec3::UnitX() * state->box.size.head<2>().norm() / 2;
+    const Eigen::Vector2i at = (canvas.pixel(beside).cast<int>() + Eigen::Vector2i(4, -8))
+                                   .cwiseMin(Eigen::Vector2i::Constant(kTopViewSide) - size);
+    const Eigen::AlignedBox2i place(at, at + size);
+    if (std::ranges::any_of(captions, [&](const auto& other) { return place.intersects(other); })) continue;
+    captions.push_back(place);
+    draw_label(canvas.image, text, at.x(), at.y(), track_color(index));
   }
   return std::move(canvas.image);
 }

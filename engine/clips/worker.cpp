@@ -105,7 +105,9 @@ void ClipWorker::process(SweepNumber number, const std::stop_token& stop) {
   write_([&](Database& database) { return store(database, number, std::move(result), failed); });
 }
 
-ClipResult ClipWorker::follow(SweepNumber number, const std::stop_token& stop) const {
+ClipResult ClipWorker::follow(SweepNumber number, const std::stop_token& stop) {
+  images_read_ = 0;
+  in_hand_ = number;
   const Clip clip = given_clip(*Store::Snapshot(store_), number);
   if (clip.frames.empty()) throw Interrupted();
   const std::optional<File> pack =
@@ -116,6 +118,7 @@ ClipResult ClipWorker::follow(SweepNumber number, const std::stop_token& stop) c
   };
   ClipReader reader;
   reader.grey = [&](const ImageFile& file) {
+    ++images_read_;
     return of_size(decode_grey(bytes_of(file), file.name), clip.camera, file);
   };
   reader.depth = [&](const ImageFile& file) {
@@ -150,14 +153,16 @@ bool ClipWorker::store(Database& database, SweepNumber number, ClipResult result
     detections.push_back(std::move(*sighting));
     origins.push_back(i);
   }
-    const Pose local_from_map = Atlas(database).at(sweep->location).require_local_from(sweep->map, sweep->time);
+  const Pose local_from_map = Atlas(database).at(sweep->location).require_local_from(sweep->map, sweep->time);
   add_listed(database, *sweep, local_from_map, detections, stays_);
   ClipOutcome outcome{std::move(result)};
   outcome.sightings.resize(outcome.result.trajectories.size());
   for (std::size_t i = 0; i < origins.size(); ++i) {
     outcome.sightings[origins[i]] = detections[i].stay;
     const Trajectory& trajectory = outcome.result.trajectories[origins[i]];
-    if (!trajectory.poses.empty()) save_fit(database, detections[i].stay, std::nullopt, {trajectory.label, local_from_map * trajectory.poses.back()});
+    if (!trajectory.poses.empty())
+      save_fit(database, detections[i].stay, std::nullopt,
+               {trajectory.label, local_from_map * trajectory.poses.back()});
   }
   save_clip_outcome(database, number, outcome);
   if (failed) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <functional>
 #include <map>
@@ -27,17 +28,23 @@ class ClipWorker {
   /// Calls `then` once a clip's outcome is stored; at once if it is not waiting.
   void when_done(SweepNumber clip, std::function<void()> then);
   int waiting() const;
+  /// How many of a clip's images have been read, if it is the one in hand.
+  std::optional<int> progress_of(SweepNumber clip) const {
+    return in_hand_ == clip ? std::optional(images_read_.load()) : std::nullopt;
+  }
 
  private:
   void work(const std::stop_token& stop);
   void process(SweepNumber number, const std::stop_token& stop);
-  ClipResult follow(SweepNumber number, const std::stop_token& stop) const;
+  ClipResult follow(SweepNumber number, const std::stop_token& stop);
   bool store(Database& database, SweepNumber number, ClipResult result, bool failed);
 
   Store& store_;
   const EngineOptions& options_;
   StayCounter& stays_;
   Write write_;
+  std::atomic<SweepNumber> in_hand_ = 0;
+  std::atomic<int> images_read_ = 0;
   mutable std::mutex mutex_;
   std::condition_variable_any wake_;
   std::map<SweepNumber, std::vector<std::function<void()>>> waiting_;  ///< With those who wait for each.

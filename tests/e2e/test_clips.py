@@ -54,7 +54,8 @@ def test_thing_that_is_pushed_away_is_last_seen_where_it_went(daemon):
     pushed = put(daemon, "b", clip(0.1, lambda i: [box("cart", 4, 2 - i / 10)], count=50))["tracks"][0]
     assert (pushed["sighting"]["source"], pushed["sighting"]["object"]) == ("moving", parked["sighting"]["object"])
     answer = where(daemon, parked, 0.1)
-    assert answer["last_seen"]["detection"] == pushed["sighting"]["id"]
+    assert (answer["last_seen"]["detection"], answer["last_seen"]["moving"]) == (pushed["sighting"]["id"], True)
+    assert answer["hypotheses"][0]["covariance"][0][0] > 1
     assert answer["hypotheses"][0]["position"] == pytest.approx([4, -2.9, 0.5], abs=0.05)
     assert len(daemon.get("/v1/objects")["items"]) == 2
 

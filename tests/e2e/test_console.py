@@ -199,7 +199,7 @@ def test_clip_plays_and_leads_to_its_objects(page, daemon):
     page.get_by_role("link", name="room").click()
     expect(page.get_by_alt_text("Frame 0, with its boxes")).to_be_visible()
     press(page, "Play")
-    expect(page.locator("output")).to_have_text(re.compile(r"Frame (\d+) of \1$"))
+    expect(page.locator("output")).to_have_text(f"Frame {page.get_by_role('slider').get_attribute('max')}")
     page.get_by_role("listitem").filter(has_text="table").get_by_role("link").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("table")
 

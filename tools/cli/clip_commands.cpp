@@ -70,6 +70,12 @@ void show_clip(Context& context, const ClipArguments& arguments) {
   const std::string path = clip_path(arguments.id);
   const Json clip = context.client().get(path, {{"frames", context.json ? "true" : "false"}});
   if (context.printed_json(clip)) return;
+  if (clip.at("state") == "queued") {
+    std::cout << shown(clip.at("id"))
+              << (clip.at("progress").is_null() ? " waits for its turn.\n"
+                                                : " is being worked out: " + percent(clip["progress"]) + ".\n");
+    return;
+  }
   print_clip(clip);
   if (arguments.no_files) return;
   fs::create_directories(arguments.folder);

@@ -3,9 +3,9 @@
 #include <iostream>
 
 #include "core/text.h"
+#include "formats/json_geometry.h"
 #include "tools/cli/commands.h"
 #include "tools/client/display.h"
-#include "formats/json_geometry.h"
 
 namespace lastseen {
 
@@ -37,6 +37,8 @@ std::string place_of(const Json& hypothesis) {
 std::string hypothesis_note(const Json& hypothesis, const Json& answer) {
   const Json& seen = answer.at("last_seen");
   if (seen.is_null()) return "at " + coordinates(hypothesis.at("position")) + ", where it was seen later";
+  if (seen.value("moving", false) && hypothesis.at("basis") == "seen")
+    return place_of(hypothesis) + " still moving; it has likely gone on";
   const Json& checked = hypothesis.at("last_checked");
   const auto time_of = [](const Json& text) { return parse_time(text.get<std::string>()); };
   if (checked.is_string() && time_of(checked) > time_of(answer.at("at")))
@@ -56,8 +58,9 @@ void print_answer(const Json& answer) {
   if (!rows.empty()) print_table(rows);
   if (!answer.contains("pose") || answer["pose"].is_null()) return;
   const Pose pose = read_pose(Field(answer["pose"], "the answer"));
-  std::cout << fmt::format("The model {} was then at {}, turned by the quaternion (x, y, z, w) {:.3f}.\n", shown(answer.at("model")),
-                           coordinates(write_vector(pose.translation())), fmt::join(Eigen::Quaterniond(pose.linear()).coeffs(), ", "));
+  std::cout << fmt::format("The model {} was then at {}, turned by the quaternion (x, y, z, w) {:.3f}.\n",
+                           shown(answer.at("model")), coordinates(write_vector(pose.translation())),
+                           fmt::join(Eigen::Quaterniond(pose.linear()).coeffs(), ", "));
 }
 
 void print_matches(const Json& matches) {

@@ -1,5 +1,7 @@
 #include "tools/client/send_sweep.h"
 
+#include <unistd.h>
+
 #include <iostream>
 
 #include "core/error.h"
@@ -17,6 +19,8 @@ std::string sweep_id_for(const Visit& visit) {
 
 bool SweepSender::send(const std::string& id, const File& body, UploadKind kind) {
   const std::string path = (kind == UploadKind::kClip ? "/v1/clips/" : "/v1/sweeps/") + percent_encode(id);
+  if (kind == UploadKind::kClip && wait_ && isatty(STDOUT_FILENO) != 0)
+    remark(id + ": waiting for the daemon; `lastseen clips show` tells how far it is");
   return report(context_.client().put_file(path, body, {{"wait", wait_ ? "true" : ""}}), "");
 }
 

@@ -58,5 +58,5 @@ export const sentence = (answer) => {
   const first = `${best > 0.95 ? "Almost certainly" : best > 0.5 ? "Probably" : "Perhaps"} ${where}, ${percent(best)}.`;
   const seen = answer.last_seen;
   if (!seen) return first;
-  return `${first} Last seen ${!gone && seen.location === location ? "there" : `in ${the(seen.location)}`} ${ago(seen.time, Date.parse(answer.at))}.`;
+  return `${first} Last seen ${seen.moving ? "moving " : ""}${!gone && seen.location === location ? "there" : `in ${the(seen.location)}`} ${ago(seen.time, Date.parse(answer.at))}.`;
 };

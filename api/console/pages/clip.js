@@ -2,11 +2,11 @@
 import { get, route } from "../lib/api.js";
 import { button, card, fill, h, link, twoLines } from "../lib/dom.js";
 import { keepFresh } from "../lib/site.js";
-import { counted } from "../lib/words.js";
+import { clock, counted } from "../lib/words.js";
 import { objectPage } from "../widgets/picture.js";
 import { player } from "../widgets/player.js";
 import { warningsOf } from "./sweep.js";
-import { stateBadge, sweepFacts } from "./sweeps.js";
+import { stateBadge } from "./sweeps.js";
 
 /** @type {(track: Track, show: (frame: number) => void) => HTMLElement} */
 const trackItem = (track, show) => {
@@ -15,8 +15,8 @@ const trackItem = (track, show) => {
   return h(
     "li",
     "",
-    twoLines(h("strong", "", `${track.label ?? "mover"} ${track.track}`), `${does}, frames ${first} to ${last}`),
-    sighting?.object && link(objectPage(sighting.object), sighting.title ?? sighting.object),
+    twoLines(h("strong", "", `#${track.track} ${track.label ?? "mover"}`), `${does}, frames ${first} to ${last}`),
+    sighting?.object && link(objectPage(sighting.object), "On the map"),
     button("Show", () => show(Math.floor((first + last) / 2))),
   );
 };
@@ -46,7 +46,7 @@ export const clipPage = async ({ signal, id }) => {
         "div",
         "",
         h("div", "row", h("h1", "", room), stateBadge(clip)),
-        h("p", "faint", `Clip · ${sweepFacts(clip)}${pruned}`),
+        h("p", "faint", `Clip · ${clock(clip.time)} · ${counted(clip.frame_count, "frame")}${pruned}`),
       ),
       warningsOf(clip),
     );

@@ -15,7 +15,7 @@ export const player = (clip, signal) => {
   /** @type {(frame: number, current: AbortSignal) => Promise<void>} */
   const show = async (frame, current) => {
     slider.valueAsNumber = frame;
-    text.value = `Frame ${frame} of ${last}`;
+    text.value = `Frame ${frame}`;
     const [top, seen] = await Promise.all([
       fetchImage(route("clips", clip.id, "top-view"), "The paths from above", current, { frame }),
       image &&
@@ -62,7 +62,7 @@ export const player = (clip, signal) => {
     "section",
     "card stack close",
     h("div", "player", image, above),
-    last > 0 && h("div", "row", toggle, h("span", "grow", slider), text),
+    last > 0 && h("div", "row", toggle, slider, text),
   );
   return { element, seek };
 };

@@ -60,7 +60,7 @@ std::vector<Warning> path_warnings(const std::vector<FrameFate>& fates, const Ca
   std::vector<Warning> warnings;
   if (!blank.empty())
     warnings.push_back({"blank_frames", fmt::format("{}: too dark, blank or plain to show how the camera moved; check "
-                                                    "the exposure and the lens, or send poses",
+                                                    "the exposure and the lens",
                                                     name_frames(blank))});
   if (!flat.empty())
     warnings.push_back(

@@ -128,6 +128,7 @@ class Clip(ClipSummary):
 
 
 class LastSeen(TypedDict):
+    moving: bool
     time: str
     location: str
     detection: str | None
