@@ -18,9 +18,9 @@ set_target_properties(lastseen_import PROPERTIES UNITY_BUILD_BATCH_SIZE 11)
 
 lastseen_library(simulator
   SOURCES simulator/building.cpp simulator/footage.cpp simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
-          simulator/traffic.cpp
+          simulator/desk.cpp simulator/desk_film.cpp simulator/traffic.cpp
   PUBLIC lastseen::import
-  PRIVATE TBB::tbb)
+  PRIVATE TBB::tbb lastseen::shapes)
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
 
 add_executable(lastseen cli/admin_commands.cpp cli/advice_commands.cpp cli/alert_commands.cpp
@@ -39,6 +39,6 @@ target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lasts
 add_executable(lastseen-bench bench/appearance_bench.cpp bench/boxes_bench.cpp bench/change_bench.cpp
                               bench/lifting_bench.cpp bench/load_bench.cpp bench/main.cpp bench/octree_detector.cpp
                               bench/odometry_bench.cpp bench/search_bench.cpp bench/tracker_bench.cpp
-                              bench/tracking_scores.cpp)
+                              bench/landmarks_bench.cpp bench/tracking_scores.cpp)
 target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::client lastseen::engine lastseen::simulator
                       spdlog::spdlog TBB::tbb)

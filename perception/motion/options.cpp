@@ -14,6 +14,17 @@ void LiftingOptions::declare(OptionTable& table) {
                "An object without a rectangle for longer than this starts a new track.");
 }
 
+void KnownOptions::declare(OptionTable& table) {
+  table.number("clips.particles", particles, 1, 1000, "How many poses of each known object are refined in a frame.");
+  table.flag("clips.landmarks", landmarks, "Correct the camera's path by the known objects that rest.");
+  table.flag("clips.feedback", feedback, "Look for a known object where the map and the odometry expect it.");
+  table.flag("clips.bridge", bridge,
+             "With a single camera and known objects, also follow the background. It carries the path while they are "
+             "covered, and tells which of them moves.");
+  table.flag("clips.correct_poses", correct_poses,
+             "The poses of clips are only odometry, so known objects may correct all but the first.");
+}
+
 void MotionOptions::declare(OptionTable& table) {
   table.flag("clips.bundle_adjustment", bundle_adjustment,
              "Refine the latest poses of the camera and of movers together with their features.");
@@ -23,6 +34,7 @@ void MotionOptions::declare(OptionTable& table) {
   table.flag("clips.retrack", retrack, "Look again for lost features where the estimated motions put them.");
   boxes.declare(table);
   lifting.declare(table);
+  known.declare(table);
 }
 
 }  // namespace lastseen

@@ -17,6 +17,17 @@ struct LiftingOptions {
   void declare(OptionTable& table);
 };
 
+/// How known objects are followed and mapped.
+struct KnownOptions {
+  int particles = 8;
+  bool landmarks = true;
+  bool feedback = true;
+  bool bridge = true;
+  bool correct_poses = false;
+
+  void declare(OptionTable& table);
+};
+
 /// The papers' variants, as options of one pipeline.
 struct MotionOptions {
   bool bundle_adjustment = true;
@@ -25,6 +36,7 @@ struct MotionOptions {
   bool retrack = true;
   BoxOptions boxes;
   LiftingOptions lifting;
+  KnownOptions known;
 
   void declare(OptionTable& table);
 };

@@ -1,10 +1,12 @@
 #include "perception/motion/pipeline.h"
 
+#include <fmt/core.h>
 #include <tbb/parallel_pipeline.h>
 
 #include <algorithm>
 
 #include "perception/motion/boxes/boxes.h"
+#include "perception/motion/known/known.h"
 #include "perception/motion/lifting/lifting.h"
 #include "perception/motion/odometry/odometry.h"
 #include "perception/motion/lifting/reunion.h"
@@ -27,6 +29,9 @@ void shift(Clip& clip, const Vec3& by) {
     if (frame.map_from_camera) frame.map_from_camera->translation() += by;
     for (FoundBox& found : frame.boxes) found.box.position += by;
   }
+  for (KnownHint& hint : clip.known) {
+    if (hint.map_from_object) hint.map_from_object->translation() += by;
+  }
 }
 
 void shift(ClipResult& result, const Vec3& by) {
@@ -35,6 +40,7 @@ void shift(ClipResult& result, const Vec3& by) {
   }
   for (Trajectory& trajectory : result.trajectories) {
     for (ObjectState& state : trajectory.states) state.box.position += by;
+    for (Pose& pose : trajectory.poses) pose.translation() += by;
   }
 }
 
@@ -91,11 +97,65 @@ void add_new(ClipResult& result, std::vector<Trajectory> more) {
   std::ranges::move(more, std::back_inserter(result.trajectories));
 }
 
+bool sees_only_known(const Clip& clip, const ClipReader& reader) {
+  return has_single_camera(clip) && !reader.detect && std::ranges::none_of(clip.frames, has_detections);
+}
+
+/// A single camera with one pose has no scale before the known objects give it one.
+bool needs_odometer(const Clip& clip, const ClipReader& reader) {
+  const auto posed = [](const ClipFrame& frame) { return frame.map_from_camera.has_value(); };
+  return clip.has_images() &&
+         (clip.known.empty() || !sees_only_known(clip, reader) || std::ranges::count_if(clip.frames, posed) > 1);
+}
+
+/// Keeps what was measured from a camera where that camera saw it.
+void carry_along(std::vector<Trajectory>& trajectories, const CameraPath& from, const CameraPath& to) {
+  for (Trajectory& trajectory : trajectories) {
+    for (ObjectState& state : trajectory.states) {
+      const std::optional<Pose>& before = from[state.frame];
+      const std::optional<Pose>& after = to[state.frame];
+      if (!before || !after) continue;
+      const Pose correction = *after * before->inverse();
+      state.box = moved(correction, state.box);
+      state.velocity = correction.linear() * state.velocity;
+    }
+  }
+}
+
+/// The odometer's warnings about frames without a pose are out of date once known objects have placed some.
+void update_path_warnings(std::vector<Warning>& warnings, const Clip& clip, const CameraPath& path) {
+  std::erase_if(warnings,
+                [](const Warning& warning) { return warning.code == "no_scale" || warning.code == "lost_track"; });
+  std::vector<int> lost;
+  for (int frame = 0; frame < std::ssize(path); ++frame)
+    if (!path[frame] && !clip.frames[frame].image.name.empty()) lost.push_back(frame);
+  if (lost.empty()) return;
+  warnings.push_back({"lost_track",
+                      fmt::format("no pose for {} of the frames from {} to {}, since they show no known object at rest "
+                                  "and could not be followed from one that does; keep an object in view, or send poses "
+                                  "for them",
+                                  lost.size(), lost.front(), lost.back())});
+}
+
+/// Starts a result with the known objects, and the path as they correct it.
+void add_known(ClipResult& result, Clip& clip, std::vector<Trajectory>& movers, const ClipReader& reader,
+               const KnownOptions& options) {
+  ClipResult known = follow_known(clip, result.path, reader, options);
+  carry_along(movers, result.path, known.path);
+  for (std::size_t frame = 0; options.correct_poses && frame < clip.frames.size(); ++frame) {
+    const std::optional<Pose>& given = clip.frames[frame].map_from_camera;
+    const std::optional<Pose>& corrected = known.path[frame];
+    if (!given || !corrected) continue;
+    for (FoundBox& found : clip.frames[frame].boxes) found.box = moved(*corrected * given->inverse(), found.box);
+  }
+  result.path = std::move(known.path);
+  result.trajectories = std::move(known.trajectories);
+  update_path_warnings(result.warnings, clip, result.path);
+  std::ranges::move(known.warnings, std::back_inserter(result.warnings));
+}
+
 std::optional<Warning> check_for_nothing(const Clip& clip, const ClipReader& reader) {
-  const auto has_range = [](const ClipFrame& frame) { return !frame.right.name.empty() || !frame.depth.name.empty(); };
-  if (!clip.has_images() || reader.detect || std::ranges::any_of(clip.frames, has_detections) ||
-      std::ranges::any_of(clip.frames, has_range))
-    return std::nullopt;
+  if (!clip.has_images() || !clip.known.empty() || !sees_only_known(clip, reader)) return std::nullopt;
   return Warning{"no_detector",
                  "a single camera finds objects only through detections, and this clip has none; send some, or "
                  "install a detector with `lastseen models get detr` and send it again under a new id"};
@@ -107,12 +167,13 @@ ClipResult follow_clip(Clip clip, const ClipReader& reader, const MotionOptions&
   const Vec3 origin = origin_near(clip);
   shift(clip, -origin);
   Odometry odometry;
-  if (clip.has_images()) {
+  if (needs_odometer(clip, reader)) {
     odometry = watch(clip, reader, options);
   } else {
     for (const ClipFrame& frame : clip.frames) odometry.path.push_back(frame.map_from_camera);
   }
   ClipResult result{.path = std::move(odometry.path), .warnings = std::move(odometry.warnings)};
+  if (!clip.known.empty()) add_known(result, clip, odometry.movers, reader, options.known);
   Lifted lifted = lift_rectangles(clip, result.path, odometry.features, options);
   add_new(result, track_boxes(clip, result.path, options.boxes));
   add_new(result, reunite(std::move(lifted.trajectories), result.path));

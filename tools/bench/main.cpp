@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
     declare_boxes_bench(root.subcommand("boxes", "Tracking of 3D boxes by each variant, on simulated drives"), context);
     declare_lifting_bench(root.subcommand("lifting", "Boxes from rectangles by each variant, on simulated clips"),
                           context);
+    declare_landmarks_bench(root.subcommand("landmarks", "Known objects as landmarks, on a simulated desk"), context);
     declare_search_bench(root.subcommand("search", "Search among many objects, beside a look-up by name"), context);
     declare_load_bench(root.subcommand("load", "Questions to a real daemon, alone and while robots upload"), context);
     declare_odometry_bench(root.subcommand("odometry", "Visual odometry and movers, variant by variant"), context);

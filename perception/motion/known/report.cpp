@@ -1,0 +1,134 @@
+#include "perception/motion/known/report.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numbers>
+#include <opencv2/imgproc.hpp>
+
+namespace lastseen::known {
+
+namespace {
+
+/// An object that should have shown for this long after its last glimpse is lost.
+constexpr double kLostAfterS = 1;
+constexpr double kVelocitySpanS = 0.2;
+
+/// Of least footprint, with the length along the longer side.
+Cuboid upright_box(const Mesh& mesh, const Pose& map_from_body) {
+  constexpr double kMmPerM = 1000;  // OpenCV's calipers expect pixels.
+  std::vector<cv::Point2f> footprint;
+  Eigen::AlignedBox3d bounds;
+  for (const Point& vertex : mesh.vertices) {
+    const Vec3 point = map_from_body.linear() * vertex.cast<double>();
+    footprint.emplace_back(point.x() * kMmPerM, point.y() * kMmPerM);
+    bounds.extend(point);
+  }
+  const cv::RotatedRect base = cv::minAreaRect(footprint);
+  const auto [width, length] = std::minmax(base.size.width, base.size.height);
+  const double degrees = base.angle + (base.size.width < base.size.height ? 90 : 0);
+  return {map_from_body.translation() + Vec3(base.center.x / kMmPerM, base.center.y / kMmPerM, bounds.center().z()),
+          {length / kMmPerM, width / kMmPerM, bounds.sizes().z()},
+          std::remainder(degrees, 180) * std::numbers::pi / 180};
+}
+
+struct Placement {
+  int frame = 0;
+  Pose map_from_body;
+  bool moving = false;
+};
+
+std::optional<Placement> placement_of(const Glimpse& glimpse, const MapEstimate& estimate) {
+  const bool moving = glimpse.landmark == Glimpse::kMoving;
+  if (!moving) {
+    if (const std::optional<Pose>& landmark = estimate.landmarks[glimpse.landmark])
+      return Placement{glimpse.frame, *landmark};
+  }
+  const std::optional<Pose>& camera = estimate.path[glimpse.frame];
+  if (!camera) return std::nullopt;
+  return Placement{glimpse.frame, rigid(*camera) * glimpse.camera_from_body.pose, moving};
+}
+
+/// An object that rested stays until it is seen elsewhere. One that moved goes straight on to where it is seen next.
+std::vector<Placement> placements_of(const Survey& survey, const MapEstimate& estimate, int object) {
+  std::vector<Placement> all;
+  const auto fill_until = [&](const Placement& next) {
+    if (all.empty()) return;
+    const Placement last = all.back();
+    const Twist change = twist_between(last.map_from_body, next.map_from_body);
+    for (int frame = last.frame + 1; frame < next.frame; ++frame) {
+      const double share = static_cast<double>(frame - last.frame) / (next.frame - last.frame);
+      all.push_back({frame, last.moving ? nudged(last.map_from_body, share * change) : last.map_from_body, last.moving});
+    }
+  };
+  for (const Glimpse& glimpse : survey.glimpses[object]) {
+    if (const std::optional<Placement> placement = placement_of(glimpse, estimate)) {
+      fill_until(*placement);
+      all.push_back(*placement);
+    }
+  }
+  if (!all.empty() && !all.back().moving) fill_until({static_cast<int>(survey.stations.size()), Pose::Identity()});
+  return all;
+}
+
+Vec3 velocity_at(const Survey& survey, const std::vector<Placement>& all, std::size_t index) {
+  const auto seconds = [&](std::size_t i) { return survey.stations[all[i].frame].seconds; };
+  std::size_t first = index;
+  std::size_t last = index;
+  while (first > 0 && all[first - 1].moving && seconds(index) - seconds(first) < kVelocitySpanS) --first;
+  while (last + 1 < all.size() && all[last + 1].moving && seconds(last) - seconds(index) < kVelocitySpanS) ++last;
+  if (!all[index].moving || first == last) return Vec3::Zero();
+  return (all[last].map_from_body.translation() - all[first].map_from_body.translation()) /
+         (seconds(last) - seconds(first));
+}
+
+bool out_of_view(const Camera& camera, const std::optional<Pose>& map_from_camera, const Cuboid& box) {
+  if (!map_from_camera) return false;
+  const Point point = (map_from_camera->inverse() * box.position).cast<float>();
+  const Eigen::Vector2f pixel = camera.project(point);
+  return point.z() <= 0 || pixel.minCoeff() < 0 || pixel.x() >= camera.width || pixel.y() >= camera.height;
+}
+
+}  // namespace
+
+Trajectory known_trajectory(const Survey& survey, const MapEstimate& estimate, int object, const EdgeModel& model) {
+  Trajectory trajectory{.basis = Trajectory::Basis::kModel, .score = 0};
+  const std::vector<Glimpse>& glimpses = survey.glimpses[object];
+  for (const Glimpse& glimpse : glimpses) trajectory.score += glimpse.health / static_cast<double>(glimpses.size());
+  const std::vector<Placement> all = placements_of(survey, estimate, object);
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    const Pose& pose = all[i].map_from_body;
+    const bool stays = i > 0 && pose.matrix() == all[i - 1].map_from_body.matrix();
+    const Cuboid box = stays ? trajectory.states.back().box : upright_box(model.mesh, pose);
+    trajectory.states.push_back({all[i].frame, box, velocity_at(survey, all, i), all[i].moving});
+    trajectory.poses.push_back(pose * model.object_from_body.inverse());
+  }
+  return trajectory;
+}
+
+std::optional<Warning> known_warning(const Clip& clip, const Survey& survey, const CameraPath& path, int object,
+                                     const Trajectory& trajectory) {
+  const KnownHint& hint = clip.known[object];
+  if (trajectory.states.empty()) {
+    const char* remedy = !clip.has_images() ? "the clip has no images to find it in; send some"
+                         : hint.map_from_object
+                             ? "check that its `pose` takes the mesh to the map, to within about a tenth of its size, "
+                               "and that the mesh is in metres; or add pictures of it to the model"
+                             : "give its `pose` in the first frame, or add pictures of it to the model; with a single "
+                               "camera it must also show in a frame that has a pose";
+    return Warning{"object_not_found", fmt::format("known[{}], `{}`, was never found: {}", object, hint.model, remedy)};
+  }
+  const int last = survey.glimpses[object].back().frame;
+  const ObjectState& state = trajectory.states.back();
+  double missed_s = 0;
+  for (int frame = last + 1; frame < std::ssize(clip.frames); ++frame)
+    if (!clip.frames[frame].image.name.empty() && (state.moving || !out_of_view(clip.camera, path[frame], state.box)))
+      missed_s += clip.frames[frame].seconds - clip.frames[frame - 1].seconds;
+  if (missed_s < kLostAfterS) return std::nullopt;
+  return Warning{"object_lost",
+                 fmt::format("known[{}], `{}`, was lost after frame {}{}; if it stayed in plain view, move the camera "
+                             "more slowly, or add pictures of it from that side to the model",
+                             object, hint.model, last, state.moving ? "" : " and is reported where it then stood")};
+}
+
+}  // namespace lastseen::known
