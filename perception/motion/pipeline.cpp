@@ -8,8 +8,8 @@
 #include "perception/motion/boxes/boxes.h"
 #include "perception/motion/known/known.h"
 #include "perception/motion/lifting/lifting.h"
-#include "perception/motion/odometry/odometry.h"
 #include "perception/motion/lifting/reunion.h"
+#include "perception/motion/odometry/odometry.h"
 
 namespace lastseen {
 namespace {
@@ -130,11 +130,11 @@ void update_path_warnings(std::vector<Warning>& warnings, const Clip& clip, cons
   for (int frame = 0; frame < std::ssize(path); ++frame)
     if (!path[frame] && !clip.frames[frame].image.name.empty()) lost.push_back(frame);
   if (lost.empty()) return;
-  warnings.push_back({"lost_track",
-                      fmt::format("no pose for {} of the frames from {} to {}, since they show no known object at rest "
-                                  "and could not be followed from one that does; keep an object in view, or send poses "
-                                  "for them",
-                                  lost.size(), lost.front(), lost.back())});
+  warnings.push_back(
+      {"lost_track", fmt::format("no pose for {} of the frames from {} to {}, since they show no known object at rest "
+                                 "and could not be followed from one that does; keep an object in view, or send poses "
+                                 "for them",
+                                 lost.size(), lost.front(), lost.back())});
 }
 
 /// Starts a result with the known objects, and the path as they correct it.

@@ -14,8 +14,8 @@ namespace lastseen {
 
 namespace {
 
-/// An object counts as picked up again if a push after its cover is lifted is followed to within this.
-constexpr double kPickedUpM = 0.015;
+/// An object counts as picked up again if it ends nearer to where it was then pushed than to where it was covered.
+constexpr double kPickedUpM = 0.03;
 
 struct LandmarkVariant {
   const char* name;
@@ -110,12 +110,11 @@ std::map<std::string, double> landmark_figures(const LandmarkTally& tally, int s
 }
 
 void compare_landmarks(Context& context, int seeds) {
-  const std::vector<LandmarkVariant> variants{
-      {"odometry alone", true, {.landmarks = false, .correct_poses = true}},
-      {"tracking alone", false, {.feedback = false, .bridge = false}},
-      {"joint, no feedback", true, {.feedback = false, .correct_poses = true}},
-      {"joint", true, {.correct_poses = true}},
-      {"joint, own odometry", false, {}}};
+  const std::vector<LandmarkVariant> variants{{"odometry alone", true, {.landmarks = false, .correct_poses = true}},
+                                              {"tracking alone", false, {.feedback = false, .bridge = false}},
+                                              {"joint, no feedback", true, {.feedback = false, .correct_poses = true}},
+                                              {"joint", true, {.correct_poses = true}},
+                                              {"joint, own odometry", false, {}}};
   std::map<std::string, std::map<std::string, std::map<std::string, double>>> figures;
   std::vector<std::vector<std::string>> rows{
       {"SCENE", "VARIANT", "POSED", "CAMERA MM", "OBJECT MM", "OBJECT DEGREES", "PICKED UP", "CPU/DURATION"}};

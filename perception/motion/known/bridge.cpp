@@ -7,7 +7,7 @@ namespace lastseen::known {
 namespace {
 
 constexpr int kBridgeWindow = 20;
-constexpr OdometryNoise kBridgeNoise{0.0005, 0.001, 0.08};
+constexpr OdometryNoise kBridgeNoise{0.0005, 0.001, 0.1};
 
 vo::Setup bridge_setup(const Clip& clip) {
   vo::Setup setup{{clip.camera}, {}, clip.outdoor, true, kBridgeWindow};

@@ -11,6 +11,9 @@ namespace {
 
 constexpr double kHealthToAcquire = 0.42;
 constexpr double kHealthToFollow = 0.3;
+/// Straight clutter fits half of a box's edges, so a leap must fit nearly as well as the object did before.
+constexpr double kShareOfUsualHealth = 0.75;
+constexpr double kUsualHealthRate = 0.1;
 /// Features that agree on a pose vouch for it while blur or a like background hides the edges.
 constexpr double kHealthWithFeatures = 0.15;
 constexpr int kLeastFeatures = 8;
@@ -30,6 +33,14 @@ TwistMatrix spread_of(const EdgeModel& model, const Camera& camera, const Pose& 
 }
 
 TwistMatrix stiffness_of(const TwistMatrix& covariance) { return covariance.llt().solve(TwistMatrix::Identity()); }
+
+/// Edges alone can walk the model on to another thing of like outline, such as one that passes in front.
+bool leaps_too_far(const Pose& from, const Pose& to) {
+  constexpr double kShareOfRange = 0.15;
+  constexpr double kMostRad = 0.5;
+  const Twist leap = twist_between(from, to);
+  return leap.head<3>().norm() > kShareOfRange * from.translation().norm() || leap.tail<3>().norm() > kMostRad;
+}
 
 int count_agreeing(const std::vector<SurfaceFeature>& features, const Camera& camera, const Pose& camera_from_body) {
   constexpr float kAgreeingPx = 2;
@@ -72,9 +83,11 @@ std::optional<Hypothesis> EdgeTracker::follow(const Hypothesis& last, const Edge
     particles.push_back(pose);
   }
   particles = weigh_and_resample(evidence, particles, {predicted, 4 * spread}, particles_);
-  const double needed = vouch_for(particles.front()) ? kHealthWithFeatures : kHealthToFollow;
+  if (leaps_too_far(predicted, particles.front())) return std::nullopt;
+  const double needed = vouch_for(particles.front()) ? kHealthWithFeatures : health_to_leap(kHealthToFollow);
   Hypothesis hypothesis = conclude(now, std::move(particles), std::move(features));
   if (hypothesis.health < needed) return std::nullopt;
+  usual_health_ += kUsualHealthRate * (hypothesis.health - usual_health_);
   return hypothesis;
 }
 
@@ -83,7 +96,7 @@ std::optional<Hypothesis> EdgeTracker::acquire(const EdgeImage& image, const Unc
   std::vector<Pose> particles(static_cast<std::size_t>(kAcquiringFactor * particles_), guess.pose);
   TwistMatrix spread = prior.covariance;
   // Annealing: each layer scatters the survivors of the one before less widely.
-  for (const int reach : {16, 8, 5}) {
+  for (const int reach : {16, 12, 8, 6, 5}) {
     const ModelView view(*model_, image.camera, particles.front());
     if (view.edges().empty()) return std::nullopt;
     const Evidence evidence{&image, view.edges(), view.surface()};
@@ -92,14 +105,17 @@ std::optional<Hypothesis> EdgeTracker::acquire(const EdgeImage& image, const Unc
       if (&pose != &particles.front()) pose = scattered(pose, spread);
       for (const int part : {reach, reach / 2, 3}) pose = refine(evidence, pose, stiffness, part);
     }
-    particles = weigh_and_resample(evidence, particles, {prior.pose, 4 * prior.covariance}, 2 * particles_);
+    particles =
+        weigh_and_resample(evidence, particles, {prior.pose, 4 * prior.covariance}, static_cast<int>(particles.size()));
     if (health(evidence, particles.front()) < kHealthToAcquire / 2) return std::nullopt;
-    spread /= 3;
+    spread /= 2;
   }
   Hypothesis hypothesis = conclude(image, std::move(particles), {});
-  if (hypothesis.health < kHealthToAcquire) return std::nullopt;
+  if (hypothesis.health < health_to_leap(kHealthToAcquire)) return std::nullopt;
   return hypothesis;
 }
+
+double EdgeTracker::health_to_leap(double least) const { return std::max(least, kShareOfUsualHealth * usual_health_); }
 
 /// Systematic resampling, after the likeliest particle, which comes first.
 std::vector<Pose> EdgeTracker::weigh_and_resample(const Evidence& evidence, const std::vector<Pose>& particles,

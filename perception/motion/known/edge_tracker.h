@@ -30,10 +30,12 @@ class EdgeTracker {
   std::vector<Pose> weigh_and_resample(const Evidence& evidence, const std::vector<Pose>& particles,
                                        const UncertainPose& prior, int count);
   Hypothesis conclude(const EdgeImage& image, std::vector<Pose> particles, std::vector<SurfaceFeature> features) const;
+  double health_to_leap(double least) const;
   Pose scattered(const Pose& pose, const TwistMatrix& covariance);
 
   const EdgeModel* model_;
   int particles_;
+  double usual_health_ = 0.5;
   Random random_{1};
 };
 

@@ -1,5 +1,6 @@
 #include "perception/motion/known/follower.h"
 
+#include <numbers>
 #include <utility>
 
 namespace lastseen::known {
@@ -67,7 +68,8 @@ std::optional<Hypothesis> Follower::follow(int object, const EdgeImage& image, c
   if (!target.held || !before_) return std::nullopt;
   const Pose last = target.held->camera_from_body.pose;
   target.last_seen = last;
-  std::optional<Hypothesis> next = target.tracker.follow(*target.held, *before_, image, previous_from_camera.inverse() * last);
+  std::optional<Hypothesis> next =
+      target.tracker.follow(*target.held, *before_, image, previous_from_camera.inverse() * last);
   if (!next || !options_.feedback || map_.compatible(object, next->camera_from_body)) return next;
   // Either the tracker has slid off or the object is moving, and the image decides.
   std::optional<Hypothesis> reset = from_map(object, image);
@@ -93,10 +95,26 @@ std::optional<Hypothesis> Follower::from_search(int object, const EdgeImage& ima
   std::vector<Pose> taken = twins_of(object);
   for (Pose& pose : taken) pose = pose * model.object_from_body.inverse();
   const std::optional<Pose> pose = target.finder.find(image.grey, image.depth, image.camera, taken);
-  if (!pose) return std::nullopt;
+  if (!pose) return from_other_up(object, image);
   std::optional<Hypothesis> found = acquire(object, image, roughly(*pose * model.object_from_body, model.radius));
   if (found && !map_.station().placed && !map_.expected(object)) look_back(object, *found, image);
   return found;
+}
+
+/// Exporters and loaders turn meshes between y up and z up unasked, so a starting pose is often a quarter turn off.
+std::optional<Hypothesis> Follower::from_other_up(int object, const EdgeImage& image) {
+  const std::optional<UncertainPose> expected = map_.expected(object);
+  if (!expected || !map_.station().placed || !map_.survey().glimpses[object].empty()) return std::nullopt;
+  const EdgeModel& model = (*models_)[object];
+  std::optional<Hypothesis> best;
+  for (const double radians : {std::numbers::pi / 2, -std::numbers::pi / 2}) {
+    const Pose turn =
+        model.object_from_body.inverse() * Eigen::AngleAxisd(radians, Vec3::UnitX()) * model.object_from_body;
+    std::optional<Hypothesis> found =
+        acquire(object, image, within_reach(*expected * UncertainPose{turn}, model.radius));
+    if (found && (!best || found->health > best->health)) best = std::move(found);
+  }
+  return best;
 }
 
 std::optional<Hypothesis> Follower::acquire(int object, const EdgeImage& image, const UncertainPose& guess) {

@@ -41,6 +41,7 @@ class Follower {
   std::optional<Hypothesis> follow(int object, const EdgeImage& image, const Pose& previous_from_camera);
   std::optional<Hypothesis> from_map(int object, const EdgeImage& image);
   std::optional<Hypothesis> from_search(int object, const EdgeImage& image);
+  std::optional<Hypothesis> from_other_up(int object, const EdgeImage& image);
   std::optional<Hypothesis> acquire(int object, const EdgeImage& image, const UncertainPose& guess);
   /// camera_from_body of the others of the same model that are held.
   std::vector<Pose> twins_of(int object) const;

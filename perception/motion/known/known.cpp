@@ -99,8 +99,7 @@ ClipResult follow_known(const Clip& clip, const CameraPath& odometry, const Clip
   for (int i = 0; i < std::ssize(models); ++i) {
     Trajectory trajectory = known_trajectory(survey, estimate, i, models[i]);
     trajectory.label = reader.known[i].name;
-    if (auto warning = known_warning(clip, survey, result.path, i, trajectory))
-      result.warnings.push_back(std::move(*warning));
+    std::ranges::move(known_warnings(clip, survey, result.path, i, trajectory), std::back_inserter(result.warnings));
     if (!trajectory.states.empty()) result.trajectories.push_back(std::move(trajectory));
   }
   return result;

@@ -94,7 +94,8 @@ void LandmarkMap::add(const Measurement& measurement) {
 
 void LandmarkMap::trace(int object, std::vector<Glimpse> glimpses) {
   const Glimpse& first = glimpses.front();
-  const UncertainPose map_from_body = UncertainPose{survey_.stations[first.frame].map_from_camera} * first.camera_from_body;
+  const UncertainPose map_from_body =
+      UncertainPose{survey_.stations[first.frame].map_from_camera} * first.camera_from_body;
   objects_[object] = {.on_map = true, .landmark = survey_.landmarks++};
   filter_.place_on_map(object, map_from_body);
   for (Glimpse& glimpse : glimpses) {

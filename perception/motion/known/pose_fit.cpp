@@ -8,7 +8,7 @@ namespace {
 
 constexpr int kReweightings = 3;
 constexpr int kOnEdgePx = 2;
-constexpr float kFeatureWeight = 0.5F;
+constexpr float kFeatureWeight = 1;
 constexpr std::size_t kLeastSamples = 20;
 /// Neighbouring samples share their errors, which come from the mesh, the calibration and blur. So all of them
 /// together are worth only this many with a pixel's noise.
@@ -135,7 +135,9 @@ double health(const Evidence& evidence, const Pose& camera_from_body) {
   std::vector<PlaneConstraint> depths;
   add_depths(depths, evidence, pose);
   if (depths.size() < kLeastSamples) return of_edges;
-  const auto agrees = [&](const PlaneConstraint& depth) { return std::abs(depth.residual(pose)) < kAgreeingDeviations; };
+  const auto agrees = [&](const PlaneConstraint& depth) {
+    return std::abs(depth.residual(pose)) < kAgreeingDeviations;
+  };
   const double of_depth = static_cast<double>(std::ranges::count_if(depths, agrees)) / std::ssize(depths);
   return std::min(of_depth, of_edges + of_depth / 4);
 }
@@ -144,8 +146,8 @@ TwistMatrix fit_covariance(const Evidence& evidence, const Pose& camera_from_bod
   const LocalPose pose = camera_from_body.cast<float>();
   const NormalEquations sums = linearise(constraints_of(evidence, pose, kOnEdgePx), pose, kOnEdgePx);
   // A round thing leaves a turn open.
-  const TwistMatrix information = sums.hessian * (kIndependentSamples / std::max(sums.weight, kIndependentSamples)) +
-                                  covariance_of(1 / radius, 1);
+  const TwistMatrix information =
+      sums.hessian * (kIndependentSamples / std::max(sums.weight, kIndependentSamples)) + covariance_of(1 / radius, 1);
   return information.llt().solve(TwistMatrix::Identity());
 }
 

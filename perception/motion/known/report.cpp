@@ -58,7 +58,8 @@ std::vector<Placement> placements_of(const Survey& survey, const MapEstimate& es
     const Twist change = twist_between(last.map_from_body, next.map_from_body);
     for (int frame = last.frame + 1; frame < next.frame; ++frame) {
       const double share = static_cast<double>(frame - last.frame) / (next.frame - last.frame);
-      all.push_back({frame, last.moving ? nudged(last.map_from_body, share * change) : last.map_from_body, last.moving});
+      all.push_back(
+          {frame, last.moving ? nudged(last.map_from_body, share * change) : last.map_from_body, last.moving});
     }
   };
   for (const Glimpse& glimpse : survey.glimpses[object]) {
@@ -89,6 +90,33 @@ bool out_of_view(const Camera& camera, const std::optional<Pose>& map_from_camer
   return point.z() <= 0 || pixel.minCoeff() < 0 || pixel.x() >= camera.width || pixel.y() >= camera.height;
 }
 
+double seconds_missed(const Clip& clip, const CameraPath& path, int last_glimpse, const ObjectState& state) {
+  double seconds = 0;
+  for (int frame = last_glimpse + 1; frame < std::ssize(clip.frames); ++frame)
+    if (!clip.frames[frame].image.name.empty() && (state.moving || !out_of_view(clip.camera, path[frame], state.box)))
+      seconds += clip.frames[frame].seconds - clip.frames[frame - 1].seconds;
+  return seconds;
+}
+
+/// 90 or -90 if that is about how far a pose is turned from the starting pose, about x; otherwise 0.
+int quarter_turn_degrees(const KnownHint& hint, const Pose& found) {
+  constexpr double kNearRad = 0.5;
+  if (!hint.map_from_object) return 0;
+  const Vec3 turn = twist_between(rigid(*hint.map_from_object), found).tail<3>();
+  for (const int degrees : {90, -90})
+    if ((turn - Vec3::UnitX() * degrees * std::numbers::pi / 180).norm() < kNearRad) return degrees;
+  return 0;
+}
+
+const char* remedy_for_not_found(const Clip& clip, const KnownHint& hint) {
+  if (!clip.has_images()) return "the clip has no images to find it in; send some";
+  if (hint.map_from_object)
+    return "check that its `pose` takes the mesh to the map, to within about a tenth of its size, and that the mesh is "
+           "in metres; or add pictures of it to the model";
+  return "give its `pose` in the first frame, or add pictures of it to the model; with a single camera it must also "
+         "show in a frame that has a pose";
+}
+
 }  // namespace
 
 Trajectory known_trajectory(const Survey& survey, const MapEstimate& estimate, int object, const EdgeModel& model) {
@@ -106,29 +134,26 @@ Trajectory known_trajectory(const Survey& survey, const MapEstimate& estimate, i
   return trajectory;
 }
 
-std::optional<Warning> known_warning(const Clip& clip, const Survey& survey, const CameraPath& path, int object,
-                                     const Trajectory& trajectory) {
+std::vector<Warning> known_warnings(const Clip& clip, const Survey& survey, const CameraPath& path, int object,
+                                    const Trajectory& trajectory) {
   const KnownHint& hint = clip.known[object];
-  if (trajectory.states.empty()) {
-    const char* remedy = !clip.has_images() ? "the clip has no images to find it in; send some"
-                         : hint.map_from_object
-                             ? "check that its `pose` takes the mesh to the map, to within about a tenth of its size, "
-                               "and that the mesh is in metres; or add pictures of it to the model"
-                             : "give its `pose` in the first frame, or add pictures of it to the model; with a single "
-                               "camera it must also show in a frame that has a pose";
-    return Warning{"object_not_found", fmt::format("known[{}], `{}`, was never found: {}", object, hint.model, remedy)};
-  }
+  const std::string name = fmt::format("known[{}], `{}`,", object, hint.model);
+  if (trajectory.states.empty())
+    return {{"object_not_found", fmt::format("{} was never found: {}", name, remedy_for_not_found(clip, hint))}};
+  std::vector<Warning> warnings;
+  if (const int degrees = quarter_turn_degrees(hint, trajectory.poses.front()); degrees != 0)
+    warnings.push_back({"object_turned",
+                        fmt::format("{} fits the images only when turned {} degrees about its x axis from its `pose`, "
+                                    "and is reported so; the pose and the mesh may disagree on whether y or z is up",
+                                    name, degrees)});
   const int last = survey.glimpses[object].back().frame;
   const ObjectState& state = trajectory.states.back();
-  double missed_s = 0;
-  for (int frame = last + 1; frame < std::ssize(clip.frames); ++frame)
-    if (!clip.frames[frame].image.name.empty() && (state.moving || !out_of_view(clip.camera, path[frame], state.box)))
-      missed_s += clip.frames[frame].seconds - clip.frames[frame - 1].seconds;
-  if (missed_s < kLostAfterS) return std::nullopt;
-  return Warning{"object_lost",
-                 fmt::format("known[{}], `{}`, was lost after frame {}{}; if it stayed in plain view, move the camera "
-                             "more slowly, or add pictures of it from that side to the model",
-                             object, hint.model, last, state.moving ? "" : " and is reported where it then stood")};
+  if (seconds_missed(clip, path, last, state) >= kLostAfterS)
+    warnings.push_back(
+        {"object_lost", fmt::format("{} was lost after frame {}{}; if it stayed in plain view, move the camera more "
+                                    "slowly, or add pictures of it from that side to the model",
+                                    name, last, state.moving ? "" : " and is reported where it then stood")});
+  return warnings;
 }
 
 }  // namespace lastseen::known

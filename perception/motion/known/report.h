@@ -9,8 +9,8 @@ namespace lastseen::known {
 /// a frame with a pose.
 Trajectory known_trajectory(const Survey& survey, const MapEstimate& estimate, int object, const EdgeModel& model);
 
-/// If the object was never found, or was lost for good although it should have shown.
-std::optional<Warning> known_warning(const Clip& clip, const Survey& survey, const CameraPath& path, int object,
-                                     const Trajectory& trajectory);
+/// If the object was never found, lay otherwise than its starting pose says, or was lost although it should have shown.
+std::vector<Warning> known_warnings(const Clip& clip, const Survey& survey, const CameraPath& path, int object,
+                                    const Trajectory& trajectory);
 
 }  // namespace lastseen::known

@@ -10,7 +10,7 @@ namespace {
 constexpr int kMostFeatures = 48;
 constexpr float kRoundTripPx = 0.7F;
 constexpr float kStrayPx = 2.5F;
-constexpr float kCreepShare = 0.15F;
+constexpr float kCreepShare = 0.05F;
 /// A window that reaches past the outline follows the background in part.
 constexpr float kOutlineMarginPx = 4;
 

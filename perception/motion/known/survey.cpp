@@ -37,18 +37,20 @@ double unexplained(const Glimpse& then, const Glimpse& now, const UncertainPose&
 }
 
 bool moved_between(const Survey& survey, int object, const Glimpse& then, const Glimpse& now) {
+  // It takes less to believe that an object goes on moving than that it starts.
+  const double gate = now.landmark == Glimpse::kMoving ? kGate / 3 : kGate;
   const std::optional<UncertainPose> odometry = odometry_between(survey, then.frame, now.frame);
   const UncertainPose motion = odometry.value_or(survey.motion_into(now.frame));
   const double own = unexplained(then, now, motion);
-  bool accused = odometry && own > kGate;
+  bool accused = odometry && own > gate;
   for (int other = 0; other < std::ssize(survey.glimpses); ++other) {
     const Glimpse* before = glimpse_at(survey.glimpses[other], then.frame);
     const Glimpse* after = glimpse_at(survey.glimpses[other], now.frame);
     if (other == object || before == nullptr || after == nullptr || after->landmark == Glimpse::kMoving) continue;
     const double others = unexplained(*before, *after, motion);
-    const bool agrees = unexplained(then, now, before->camera_from_body * inverse(after->camera_from_body)) < kGate;
+    const bool agrees = unexplained(then, now, before->camera_from_body * inverse(after->camera_from_body)) < gate;
     // If the odometry fits neither and they fit each other, it is the odometry that slipped.
-    if (agrees && others > kGate / 2) return false;
+    if (agrees && others > gate / 2) return false;
     accused = accused || (!agrees && own > others);
   }
   return accused;
