@@ -140,13 +140,15 @@ TEST(KnownObjects, BlankFramesHaveNoPoseAndTheRestDo) {
   EXPECT_TRUE(result.path.back());
 }
 
-TEST(KnownObjects, OneThatIsNotThereIsNamedAndNotInvented) {
+TEST(KnownObjects, ABoxThatIsNotThereIsNamedInAWarning) {
   const sim::Desk desk = short_desk(6, 2);
+  sim::Desk shown = desk;
+  shown.objects.erase(shown.objects.begin());
   const ClipResult result =
-      follow_clip(sim::clip_of(desk), {desk_reader(short_desk(6, 1)).grey, {}, {}, desk_reader(desk).known}, {});
+      follow_clip(sim::clip_of(desk), {desk_reader(shown).grey, {}, {}, desk_reader(desk).known}, {});
   EXPECT_EQ(result.trajectories.size(), 1U);
   ASSERT_THAT(warning_codes(result), ElementsAre("object_not_found"));
-  EXPECT_THAT(result.warnings[0].detail, testing::HasSubstr("`lobes`"));
+  EXPECT_THAT(result.warnings[0].detail, testing::HasSubstr("`box`"));
 }
 
 TEST(KnownObjects, AStartingPoseWithTheOtherAxisUpIsMendedWithAWarning) {

@@ -10,6 +10,8 @@ namespace lastseen::known {
 namespace {
 
 constexpr double kHealthToAcquire = 0.42;
+/// Clutter that is searched in frame after frame comes to fit nearly this well.
+constexpr double kHealthUnvouched = 0.53;
 constexpr double kHealthToFollow = 0.3;
 /// Straight clutter fits half of a box's edges, so a leap must fit nearly as well as the object did before.
 constexpr double kShareOfUsualHealth = 0.75;
@@ -91,7 +93,7 @@ std::optional<Hypothesis> EdgeTracker::follow(const Hypothesis& last, const Edge
   return hypothesis;
 }
 
-std::optional<Hypothesis> EdgeTracker::acquire(const EdgeImage& image, const UncertainPose& guess) {
+std::optional<Hypothesis> EdgeTracker::acquire(const EdgeImage& image, const UncertainPose& guess, bool vouched) {
   const UncertainPose prior{guess.pose, guess.covariance + spread_of(*model_, image.camera, guess.pose, 3)};
   std::vector<Pose> particles(static_cast<std::size_t>(kAcquiringFactor * particles_), guess.pose);
   TwistMatrix spread = prior.covariance;
@@ -111,7 +113,9 @@ std::optional<Hypothesis> EdgeTracker::acquire(const EdgeImage& image, const Unc
     spread /= 2;
   }
   Hypothesis hypothesis = conclude(image, std::move(particles), {});
-  if (hypothesis.health < health_to_leap(kHealthToAcquire)) return std::nullopt;
+  if (hypothesis.health < health_to_leap(vouched ? kHealthToAcquire : kHealthUnvouched) ||
+      leaps_too_far(guess.pose, hypothesis.camera_from_body.pose))
+    return std::nullopt;
   return hypothesis;
 }
 

@@ -23,8 +23,9 @@ class EdgeTracker {
   std::optional<Hypothesis> follow(const Hypothesis& last, const EdgeImage& before, const EdgeImage& now,
                                    const Pose& expected);
 
-  /// Searches around a rough pose, with more particles, and asks for better health.
-  std::optional<Hypothesis> acquire(const EdgeImage& image, const UncertainPose& guess);
+  /// Searches around a rough pose, with more particles, and asks for better health: better still unless something
+  /// else has `vouched` that the object is there.
+  std::optional<Hypothesis> acquire(const EdgeImage& image, const UncertainPose& guess, bool vouched);
 
  private:
   std::vector<Pose> weigh_and_resample(const Evidence& evidence, const std::vector<Pose>& particles,

@@ -96,7 +96,7 @@ std::optional<Hypothesis> Follower::from_search(int object, const EdgeImage& ima
   for (Pose& pose : taken) pose = pose * model.object_from_body.inverse();
   const std::optional<Pose> pose = target.finder.find(image.grey, image.depth, image.camera, taken);
   if (!pose) return from_other_up(object, image);
-  std::optional<Hypothesis> found = acquire(object, image, roughly(*pose * model.object_from_body, model.radius));
+  std::optional<Hypothesis> found = acquire(object, image, roughly(*pose * model.object_from_body, model.radius), true);
   if (found && !map_.station().placed && !map_.expected(object)) look_back(object, *found, image);
   return found;
 }
@@ -117,8 +117,11 @@ std::optional<Hypothesis> Follower::from_other_up(int object, const EdgeImage& i
   return best;
 }
 
-std::optional<Hypothesis> Follower::acquire(int object, const EdgeImage& image, const UncertainPose& guess) {
-  std::optional<Hypothesis> found = targets_[object].tracker.acquire(image, guess);
+std::optional<Hypothesis> Follower::acquire(int object, const EdgeImage& image, const UncertainPose& guess,
+                                            bool recognised) {
+  // A starting pose speaks for the first image only.
+  const bool vouched = recognised || !before_ || targets_[object].last_seen;
+  std::optional<Hypothesis> found = targets_[object].tracker.acquire(image, guess, vouched);
   if (!found) return std::nullopt;
   const Vec3 place = found->camera_from_body.pose.translation();
   for (const Pose& twin : twins_of(object))

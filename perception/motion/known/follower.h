@@ -42,7 +42,8 @@ class Follower {
   std::optional<Hypothesis> from_map(int object, const EdgeImage& image);
   std::optional<Hypothesis> from_search(int object, const EdgeImage& image);
   std::optional<Hypothesis> from_other_up(int object, const EdgeImage& image);
-  std::optional<Hypothesis> acquire(int object, const EdgeImage& image, const UncertainPose& guess);
+  std::optional<Hypothesis> acquire(int object, const EdgeImage& image, const UncertainPose& guess,
+                                    bool recognised = false);
   /// camera_from_body of the others of the same model that are held.
   std::vector<Pose> twins_of(int object) const;
   void look_back(int object, const Hypothesis& found, const EdgeImage& image);

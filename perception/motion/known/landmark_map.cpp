@@ -11,6 +11,8 @@ namespace {
 constexpr int kMostMisfits = 3;
 constexpr double kSlipM = 0.1;
 constexpr double kSlipRad = 0.2;
+constexpr double kDragM = 0.02;
+constexpr double kDragRad = 0.04;
 
 }  // namespace
 
@@ -135,9 +137,17 @@ void LandmarkMap::judge(int index) {
       relabel_after(object.moving_since, survey_.landmarks++);
   } else if (object.misfits >= kMostMisfits || (moved && object.misfits == 0)) {
     const int last_fit = glimpses[glimpses.size() - 1 - object.misfits].frame;
-    relabel_after(std::min(moved.value_or(last_fit), last_fit), Glimpse::kMoving);
+    // Without plain motion it has crept, or was moved while it was covered.
+    relabel_after(std::min(moved.value_or(last_fit), last_fit), moved ? Glimpse::kMoving : survey_.landmarks++);
     object.moving_since = frame();
+    if (moved) undo_drag();
   }
+}
+
+/// The filter cannot take back what an object did to the camera before its motion showed, but the others can.
+void LandmarkMap::undo_drag() {
+  filter_.advance({Pose::Identity(), covariance_of(kDragM, kDragRad)});
+  for (Object& object : objects_) object.misfits = 0;
 }
 
 }  // namespace lastseen::known

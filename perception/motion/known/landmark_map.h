@@ -45,6 +45,7 @@ class LandmarkMap {
   bool odometry_slipped(const std::vector<Measurement>& measurements) const;
   void add(const Measurement& measurement);
   void judge(int object);
+  void undo_drag();
 
   Survey survey_;
   LandmarkFilter filter_;

@@ -11,6 +11,7 @@ constexpr double kUnknownRadiansPerS = 1;
 /// Keeps a tracker's wobble from counting as motion.
 constexpr double kWobbleM = 0.001;
 constexpr double kWobbleRad = 0.01;
+constexpr double kWobbleOfRange = 0.007;
 
 const Glimpse* glimpse_at(const std::vector<Glimpse>& glimpses, int frame) {
   const auto found = std::ranges::lower_bound(glimpses, frame, {}, &Glimpse::frame);
@@ -33,6 +34,8 @@ std::optional<UncertainPose> odometry_between(const Survey& survey, int then, in
 double unexplained(const Glimpse& then, const Glimpse& now, const UncertainPose& then_from_now) {
   UncertainPose carried = then_from_now * now.camera_from_body;
   carried.covariance += covariance_of(kWobbleM, kWobbleRad);
+  const Vec3 along = kWobbleOfRange * now.camera_from_body.pose.inverse().translation();
+  carried.covariance.topLeftCorner<3, 3>() += along * along.transpose();
   return squared_distance(then.camera_from_body, carried);
 }
 
@@ -40,6 +43,8 @@ bool moved_between(const Survey& survey, int object, const Glimpse& then, const 
   // It takes less to believe that an object goes on moving than that it starts.
   const double gate = now.landmark == Glimpse::kMoving ? kGate / 3 : kGate;
   const std::optional<UncertainPose> odometry = odometry_between(survey, then.frame, now.frame);
+  // Odometry that has just begun will soon tell which object moves.
+  if (!odometry && survey.stations[now.frame].step) return false;
   const UncertainPose motion = odometry.value_or(survey.motion_into(now.frame));
   const double own = unexplained(then, now, motion);
   bool accused = odometry && own > gate;
