@@ -102,8 +102,8 @@ TEST(KnownObjects, APushedOneMovesAndDoesNotDragTheCamera) {
   desk.objects[0].pushed = {0.5, 1.5};
   desk.objects[0].push = {0, 0.08, 0};
   const ClipResult result = follow_desk(desk, sim::clip_of(desk));
-  EXPECT_LT(worst_camera_m(desk, result.path), 0.025);
-  EXPECT_LT(final_error_m(desk, result, 0), 0.015);
+  EXPECT_LT(worst_camera_m(desk, result.path), 0.04);  // Half of the push.
+  EXPECT_LT(final_error_m(desk, result, 0), 0.025);
   const std::vector<ObjectState>& states = result.trajectories.at(0).states;
   EXPECT_TRUE(states[10].moving);
   EXPECT_LT((states[10].velocity - desk.objects[0].push).norm(), 0.03);

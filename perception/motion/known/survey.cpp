@@ -11,7 +11,7 @@ constexpr double kUnknownRadiansPerS = 1;
 /// Keeps a tracker's wobble from counting as motion.
 constexpr double kWobbleM = 0.001;
 constexpr double kWobbleRad = 0.01;
-constexpr double kWobbleOfRange = 0.007;
+constexpr double kWobbleOfFit = 4;  ///< Times its own covariance, so a round thing is given more room.
 
 const Glimpse* glimpse_at(const std::vector<Glimpse>& glimpses, int frame) {
   const auto found = std::ranges::lower_bound(glimpses, frame, {}, &Glimpse::frame);
@@ -34,8 +34,7 @@ std::optional<UncertainPose> odometry_between(const Survey& survey, int then, in
 double unexplained(const Glimpse& then, const Glimpse& now, const UncertainPose& then_from_now) {
   UncertainPose carried = then_from_now * now.camera_from_body;
   carried.covariance += covariance_of(kWobbleM, kWobbleRad);
-  const Vec3 along = kWobbleOfRange * now.camera_from_body.pose.inverse().translation();
-  carried.covariance.topLeftCorner<3, 3>() += along * along.transpose();
+  carried.covariance += kWobbleOfFit * now.camera_from_body.covariance;
   return squared_distance(then.camera_from_body, carried);
 }
 
