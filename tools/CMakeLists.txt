@@ -6,6 +6,7 @@ lastseen_library(client
 lastseen_library(import
   SOURCES import/calibration.cpp import/conversion.cpp import/detection_csv.cpp import/detection_lines.cpp
           import/detection_rows.cpp import/examination.cpp import/image_frames.cpp import/lens.cpp import/leveling.cpp
+          import/mesh_folder.cpp
           import/nav2_map.cpp import/own_sweep.cpp import/pcd_files.cpp import/recording.cpp import/redwood.cpp
           import/scannet.cpp import/seven_scenes.cpp import/strands.cpp import/text_files.cpp
           import/timestamps.cpp import/top_view.cpp import/trajectory.cpp import/tum.cpp
@@ -13,13 +14,13 @@ lastseen_library(import
           import/clips/image_sequence.cpp import/clips/kitti.cpp import/clips/kitti_calibration.cpp
           import/clips/kitti_labels.cpp import/clips/oxts.cpp import/clips/shot_poses.cpp import/clips/video.cpp
   PUBLIC external::yaml lastseen::change_detection lastseen::pixel_formats
-  PRIVATE external::pugixml)
+  PRIVATE external::pugixml lastseen::shapes)
 set_target_properties(lastseen_import PROPERTIES UNITY_BUILD_BATCH_SIZE 11)
 
 lastseen_library(simulator
   SOURCES simulator/building.cpp simulator/footage.cpp simulator/patrol.cpp simulator/render.cpp simulator/scene.cpp
-          simulator/traffic.cpp
-  PUBLIC lastseen::import
+          simulator/shape_views.cpp simulator/traffic.cpp
+  PUBLIC lastseen::import lastseen::shapes
   PRIVATE TBB::tbb)
 target_compile_options(lastseen_simulator PRIVATE $<$<CONFIG:Release>:-O3>)
 
@@ -32,12 +33,12 @@ target_link_libraries(lastseen PRIVATE lastseen::client)
 add_executable(lastseen-data data/check_command.cpp data/clip_importer.cpp data/clip_parts.cpp
                              data/demo_command.cpp data/hub.cpp data/import_command.cpp
                              data/folder_commands.cpp data/main.cpp data/models_command.cpp data/tokens_command.cpp
-               data/recording_arguments.cpp data/simulate_command.cpp data/sweep_sink.cpp)
+               data/recording_arguments.cpp data/shapes_command.cpp data/simulate_command.cpp data/sweep_sink.cpp)
 target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lastseen::engine lastseen::simulator)
 
 add_executable(lastseen-bench bench/appearance_bench.cpp bench/boxes_bench.cpp bench/change_bench.cpp
                               bench/lifting_bench.cpp bench/load_bench.cpp bench/main.cpp bench/octree_detector.cpp
                               bench/odometry_bench.cpp bench/search_bench.cpp bench/tracker_bench.cpp
-                              bench/tracking_scores.cpp)
+                              bench/shapes_bench.cpp bench/tracking_scores.cpp)
 target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::client lastseen::engine lastseen::simulator
                       spdlog::spdlog TBB::tbb)

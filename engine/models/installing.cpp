@@ -111,7 +111,8 @@ void prepare_detector(const ModelFiles& files, const Workshop& workshop, ModelCa
 
 void check_model_name(const std::string& name) {
   const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.'; };
-  if (name.empty() || name.front() == '.' || name == "auto" || name == "none" || !std::ranges::all_of(name, plain))
+  if (name.empty() || name.front() == '.' || name == "auto" || name == "none" || name == "shapes" ||
+      !std::ranges::all_of(name, plain))
     fail(Fault::kInvalid, "{} cannot be the name of a model; give one of letters, digits and dashes with --name",
          quote(name));
 }

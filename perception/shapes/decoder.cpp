@@ -62,8 +62,8 @@ Eigen::VectorXf decode(const ShapePrior& prior, const Code& code) {
 }
 
 Eigen::VectorXf with_thin_parts(const Eigen::VectorXf& field) {
-  constexpr float kDeepening = 1.0F;
-  constexpr float kLevel = 0.004F;
+  constexpr float kDeepening = 0.7F;
+  constexpr float kLevel = 0.001F;  // Of the diagonal.
   const Grid grid = prior_grid(Point::Ones());
   Eigen::VectorXf deepened = field.array() - kLevel;
   for (int i = 0; i < grid.size(); ++i) {

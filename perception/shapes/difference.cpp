@@ -38,7 +38,8 @@ Discs discs_of(const Shape& shape) {
   for (std::size_t i = 0; i < count; ++i) {
     const auto index = static_cast<int>(i * mesh.triangles.size() / count);
     const auto& [a, b, c] = mesh.triangles[index];
-    discs.all.push_back({(mesh.vertices[a] + mesh.vertices[b] + mesh.vertices[c]) / 3, mesh.area_of(index).normalized()});
+    discs.all.push_back(
+        {(mesh.vertices[a] + mesh.vertices[b] + mesh.vertices[c]) / 3, mesh.area_of(index).normalized()});
     discs.sure.push_back(shape.shows({a, b, c}) && open[a] == 0 && open[b] == 0 && open[c] == 0);
     if (shape.shows({a, b, c})) discs.seen.push_back(discs.all.back());
   }
@@ -84,7 +85,8 @@ Overlay overlaid(const Discs& a, const Discs& b, LocalPose a_from_b, std::size_t
         right -= weight * distance * row;
       }
     }
-    if (step == steps) return {a_from_b, sums[0] / counts[0], counts[1] > 0 ? sums[1] / counts[1] : sums[0] / counts[0]};
+    if (step == steps)
+      return {a_from_b, sums[0] / counts[0], counts[1] > 0 ? sums[1] / counts[1] : sums[0] / counts[0]};
     const Eigen::Vector4f change = normal.inverse() * right;
     a_from_b = upright_pose(change.w() / radius, change.head<3>()) * a_from_b;
   }

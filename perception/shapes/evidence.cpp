@@ -39,6 +39,8 @@ Evidence evidence_of(const Scans& scans) {
   const std::vector<SurfacePoint> spread = evenly_spread(points_of(scans));
   const Box box = bounds_of(spread);
   Evidence evidence{thinned(spread, kSurfaceClues), {}, base_height(scans), box.sizes().norm()};
+  evidence.footprint = std::max(box.sizes().head<2>().norm(), evidence.size / 50);
+  evidence.height = std::max(box.max().z() - evidence.base, evidence.size / 50);
   for (const Scan& scan : scans) {
     evidence.noise += scan.noise_m / static_cast<float>(scans.size());
     evidence.camera += scan.frame_from_camera.translation() / static_cast<float>(scans.size());

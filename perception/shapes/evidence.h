@@ -15,8 +15,10 @@ struct Clue {
 struct Evidence {
   std::vector<SurfacePoint> surface;
   std::vector<Clue> clues;
-  float base = 0;  ///< The height of the object's underside.
-  float size = 0;  ///< The diagonal of what was seen.
+  float base = 0;       ///< The height of the object's underside.
+  float size = 0;       ///< The diagonal of what was seen.
+  float height = 0;     ///< Of what was seen, above the base.
+  float footprint = 0;  ///< Its diagonal from above.
   float noise = 0;
   Point camera = Point::Zero();  ///< The mean of their places.
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/disjoint_sets.h"
 #include "perception/shapes/decoder.h"
 
 namespace lastseen::shaping {
@@ -9,24 +10,28 @@ namespace {
 
 constexpr std::size_t kMostTriangles = 20'000;
 constexpr float kCellsAlongDiagonal = 80;
+constexpr float kFinestCellPixels = 0.8F;
 // In cells.
 constexpr float kSplatReach = 2;
-constexpr float kSeenWithin = 1.0F;
+constexpr float kSeenWithin = 1;
+constexpr float kSeenOffSurface = 0.3F;
 
 /// The scans' points, with more between neighbours that lie further apart than `spacing`, as on slanted faces.
 std::vector<SurfacePoint> dense_points(const Scans& scans, float spacing) {
-  constexpr int kMostBetween = 4;
+  constexpr int kMostBetween = 8;
+  constexpr float kLongestPixels = 10;
   std::vector<SurfacePoint> points = points_of(scans);
   for (const Scan& scan : scans) {
     const auto join = [&](int a, int b) {
       if (scan.mask[a] == 0 || scan.mask[b] == 0) return;
       const SurfacePoint& from = scan.points[scan.nearest[a]];
       const Point along = scan.points[scan.nearest[b]].point - from.point;
-      if (along.norm() > 3 * scan.tolerance_m() || std::abs(along.dot(from.normal)) > scan.pixel_m) return;
+      if (along.norm() > kLongestPixels * scan.pixel_m || std::abs(along.dot(from.normal)) > scan.pixel_m) return;
+      if (std::abs(along.dot(scan.points[scan.nearest[b]].normal)) > scan.tolerance_m()) return;
       const int parts = std::min(static_cast<int>(along.norm() / spacing), kMostBetween) + 1;
       for (int i = 1; i < parts; ++i)
-        points.push_back({scan.frame_from_camera * (from.point + along * i / parts),
-                          scan.frame_from_camera.linear() * from.normal});
+        points.push_back(
+            {scan.frame_from_camera * (from.point + along * i / parts), scan.frame_from_camera.linear() * from.normal});
     };
     for (int i = 0; i < scan.mask.size(); ++i) {
       if (i % scan.mask.width > 0) join(i, i - 1);
@@ -45,7 +50,8 @@ struct Measured {
 /// The weighted mean of the distances to the points' tangent planes. Averaging along rays instead would let a view
 /// that is a pixel off erase a chair's leg.
 Measured splat(const Grid& grid, const std::vector<SurfacePoint>& points) {
-  Measured measured{Eigen::VectorXf::Zero(grid.size()), Eigen::VectorXf::Constant(grid.size(), kSplatReach * kSplatReach)};
+  Measured measured{Eigen::VectorXf::Zero(grid.size()),
+                    Eigen::VectorXf::Constant(grid.size(), kSplatReach * kSplatReach)};
   Eigen::VectorXf weights = Eigen::VectorXf::Constant(grid.size(), 1e-12F);
   for (const auto& [point, normal] : points) {
     const Eigen::Array3f at = grid.coordinates(point);
@@ -74,7 +80,7 @@ float clearance_at(const Scans& scans, const Point& place) {
   float clearance = -std::numeric_limits<float>::infinity();
   for (const Scan& scan : scans) {
     const Verdict said = scan.judge(scan.frame_from_camera.inverse() * place);
-    if (said.free) clearance = std::max(clearance, said.distance - 0.5F * scan.tolerance_m());
+    if (said.free) clearance = std::max(clearance, said.distance - scan.tolerance_m() / 4);
   }
   return clearance;
 }
@@ -100,27 +106,44 @@ Shape fuse_on(const Grid& grid, const Scans& scans, const Eigen::VectorXf& guess
   Shape shape{zero_surface(grid, field)};
   for (const Point& vertex : shape.mesh.vertices) {
     const Corners corners(grid, grid.coordinates(vertex));
-    const bool seen = corners.read(measured.gap).first < kSeenWithin && std::abs(corners.read(measured.distance).first) < 0.3F;
+    const bool seen = corners.read(measured.gap).first < kSeenWithin &&
+                      std::abs(corners.read(measured.distance).first) < kSeenOffSurface;
     shape.seen.push_back(seen ? 1 : 0);
   }
   return shape;
 }
 
-Shape seen_part(const Shape& whole) {
+/// For each vertex, whether the piece that it belongs to is worth showing. Carving leaves crumbs of the guess afloat.
+std::vector<std::uint8_t> without_crumbs(const Shape& shape) {
+  constexpr int kFewestGuessedVertices = 100;
+  const auto count = static_cast<int>(shape.seen.size());
+  DisjointSets pieces(count);
+  for (const auto& [a, b, c] : shape.mesh.triangles) {
+    pieces.join(a, b);
+    pieces.join(a, c);
+  }
+  std::vector<int> worth(count);
+  for (int i = 0; i < count; ++i) worth[pieces.find(i)] += shape.seen[i] != 0 ? kFewestGuessedVertices : 1;
+  std::vector<std::uint8_t> kept(count);
+  for (int i = 0; i < count; ++i) kept[i] = worth[pieces.find(i)] >= kFewestGuessedVertices ? 1 : 0;
+  return kept;
+}
+
+Shape part_of(const Shape& whole, const std::vector<std::uint8_t>& kept) {
   Shape part;
   std::vector<int> renumbered(whole.seen.size(), -1);
   for (std::array<int, 3> triangle : whole.mesh.triangles) {
-    if (!std::ranges::all_of(triangle, [&](int vertex) { return whole.seen[vertex] != 0; })) continue;
+    if (!std::ranges::all_of(triangle, [&](int vertex) { return kept[vertex] != 0; })) continue;
     for (int& vertex : triangle) {
       if (renumbered[vertex] < 0) {
         renumbered[vertex] = static_cast<int>(part.mesh.vertices.size());
         part.mesh.vertices.push_back(whole.mesh.vertices[vertex]);
+        part.seen.push_back(whole.seen[vertex]);
       }
       vertex = renumbered[vertex];
     }
     part.mesh.triangles.push_back(triangle);
   }
-  part.seen.assign(part.mesh.vertices.size(), 1);
   return part;
 }
 
@@ -133,10 +156,10 @@ Shape fuse(const Scans& scans, const Eigen::VectorXf& guessed, const Point& size
     box.extend(grid.origin).extend(grid.place(grid.counts - 1));
   }
   const float finest = std::ranges::min_element(scans, {}, &Scan::pixel_m)->pixel_m;
-  float side = std::max(box.sizes().norm() / kCellsAlongDiagonal, 0.8F * finest);
+  float side = std::max(box.sizes().norm() / kCellsAlongDiagonal, kFinestCellPixels * finest);
   while (true) {
     Shape shape = fuse_on(Grid::around(box, side, kSplatReach + 0.5F), scans, guessed, size);
-    if (guessed.size() == 0) shape = seen_part(shape);
+    shape = part_of(shape, guessed.size() == 0 ? shape.seen : without_crumbs(shape));
     if (shape.mesh.triangles.size() <= kMostTriangles) return shape;
     side *= 1.05F * std::sqrt(static_cast<float>(shape.mesh.triangles.size()) / kMostTriangles);
   }

@@ -149,8 +149,12 @@ Mesh generate_mug(Random& random) {
   const float foot = radius * (random.chance(0.5) ? 1 : between(random, 0.55, 1));
   const float belly = radius - (radius - foot) * between(random, 0.1, 0.6);
   const float wall = between(random, 0.004, 0.006);
-  add_turned(mesh, {{foot, 0}, {belly, 0.4F * height}, {radius, height}, {radius - wall, height},
-                    {belly - wall, 0.4F * height}, {foot - wall, wall}});
+  add_turned(mesh, {{foot, 0},
+                    {belly, 0.4F * height},
+                    {radius, height},
+                    {radius - wall, height},
+                    {belly - wall, 0.4F * height},
+                    {foot - wall, wall}});
   if (random.chance(0.15)) return mesh;
   const float reach = radius * between(random, 0.55, 0.9);
   const float span = height * between(random, 0.22, 0.33);
@@ -173,8 +177,13 @@ Mesh generate_bottle(Random& random) {
   const float shoulder = height * between(random, 0.5, 0.82);
   const float throat = shoulder + (height - shoulder) * between(random, 0.3, 0.8);
   add_turned(mesh,
-             {{0.9F * radius, 0}, {radius, 0.03F * height}, {radius * between(random, 0.9, 1), shoulder / 2},
-              {radius, shoulder}, {0.65F * radius + 0.35F * neck, (shoulder + throat) / 2}, {neck, throat}, {neck, height}},
+             {{0.9F * radius, 0},
+              {radius, 0.03F * height},
+              {radius * between(random, 0.9, 1), shoulder / 2},
+              {radius, shoulder},
+              {0.65F * radius + 0.35F * neck, (shoulder + throat) / 2},
+              {neck, throat},
+              {neck, height}},
              random.chance(0.2) ? between(random, 0.55, 0.8) : 1);
   return mesh;
 }
@@ -198,11 +207,11 @@ Mesh generate_car(Random& random) {
   const float rear = -length * (random.chance(0.5) ? 0.47F : between(random, 0.28, 0.38));
   const float roof_front = front - between(random, 0.5, 0.85);
   const float roof_rear = rear + between(random, 0.2, 0.7);
-  add_skin(mesh, {oblong_loop({0, 0, 0.2F}, 0.95F * length, 0.96F * width),
-                  oblong_loop({0, 0, 0.7F * waist}, length, width),
-                  oblong_loop({-0.03F * length, 0, waist}, 0.9F * length, 0.95F * width),
-                  oblong_loop({(front + rear) / 2, 0, waist + 0.04F}, front - rear, 0.92F * width),
-                  oblong_loop({(roof_front + roof_rear) / 2, 0, height}, roof_front - roof_rear, 0.72F * width)});
+  add_skin(mesh,
+           {oblong_loop({0, 0, 0.2F}, 0.95F * length, 0.96F * width), oblong_loop({0, 0, 0.7F * waist}, length, width),
+            oblong_loop({-0.03F * length, 0, waist}, 0.9F * length, 0.95F * width),
+            oblong_loop({(front + rear) / 2, 0, waist + 0.04F}, front - rear, 0.92F * width),
+            oblong_loop({(roof_front + roof_rear) / 2, 0, height}, roof_front - roof_rear, 0.72F * width)});
   for (const float x : {-0.3F * length, 0.31F * length})
     for (const float y : {-width / 2, width / 2})
       add_skin(mesh, {oval_loop({x, y, wheel}, {wheel, 0, 0}, {0, 0, wheel}),

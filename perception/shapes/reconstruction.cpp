@@ -25,7 +25,7 @@ Scans joined_stays(const std::vector<std::vector<ShapeView>>& stays,
   for (int i = 0; i < std::ssize(stays) && i < kMostStaysInShape; ++i) {
     const Scans scans = scans_of(stays[i]);
     if (scans.empty()) continue;
-    const auto pose = known.empty() ? LocalPose::Identity() : known_from_stay(known, scans);
+    const std::optional<LocalPose> pose = known.empty() ? LocalPose::Identity() : known_from_stay(known, scans);
     if (!pose) continue;
     stay_from_frame[i] = pose->inverse();
     for (Scan& scan : moved_scans(scans, *pose)) known.push_back(std::move(scan));
@@ -38,8 +38,8 @@ Scans joined_stays(const std::vector<std::vector<ShapeView>>& stays,
 
 Reconstruction reconstruct(const std::vector<std::vector<ShapeView>>& stays, const ShapePrior* prior) {
   using namespace shaping;
-  const Reconstruction nothing{.stay_from_object = std::vector<std::optional<LocalPose>>(stays.size())};
-  Reconstruction result = nothing;
+  const std::vector<std::optional<LocalPose>> no_poses(stays.size());
+  Reconstruction result{.stay_from_object = no_poses};
   const Scans scans = joined_stays(stays, result.stay_from_object);
   if (scans.empty()) return result;
 
@@ -51,8 +51,9 @@ Reconstruction reconstruct(const std::vector<std::vector<ShapeView>>& stays, con
     result.code = guess->code;
   }
   const Scans own = moved_scans(scans, frame_from_object.inverse());
-  result.shape = guess ? fuse(own, with_thin_parts(decode(*prior, guess->code)), guess->size) : fuse(own, {}, Point::Ones());
-  if (result.shape.mesh.triangles.empty()) return {.stay_from_object = nothing.stay_from_object};
+  result.shape =
+      guess ? fuse(own, with_thin_parts(decode(*prior, guess->code)), guess->size) : fuse(own, {}, Point::Ones());
+  if (result.shape.mesh.triangles.empty()) return {.stay_from_object = no_poses};
 
   const Point middle = result.shape.mesh.bounds().center().cwiseProduct(Point(1, 1, 0));
   for (Point& vertex : result.shape.mesh.vertices) vertex -= middle;

@@ -126,11 +126,12 @@ Scans settled(Scans scans) {
       const float gate = tolerance + 3 * kPoseErrorM * std::pow(0.7F, static_cast<float>(step));
       Eigen::Matrix3f block = Eigen::Matrix3f::Zero();
       Point pull = Point::Zero();
-      compare(points[a], scans[a].frame_from_camera, scans[b], gate, [&](std::size_t, const Point&, const Verdict& said) {
-        const float weight = 4 * pull_weight(said.distance, gate) / (tolerance * tolerance * kPointsPerReading);
-        block += weight * said.normal * said.normal.transpose();
-        pull += weight * said.distance * said.normal;
-      });
+      compare(points[a], scans[a].frame_from_camera, scans[b], gate,
+              [&](std::size_t, const Point&, const Verdict& said) {
+                const float weight = 4 * pull_weight(said.distance, gate) / (tolerance * tolerance * kPointsPerReading);
+                block += weight * said.normal * said.normal.transpose();
+                pull += weight * said.distance * said.normal;
+              });
       for (const auto& [one, other] : {std::pair(a, b), std::pair(b, a)}) {
         normal.block<3, 3>(3 * one, 3 * one) += block;
         normal.block<3, 3>(3 * one, 3 * other) -= block;

@@ -6,17 +6,24 @@ namespace lastseen::shaping {
 namespace {
 
 constexpr std::size_t kFewestScanPoints = 20;
+constexpr float kFinestPixelM = 1e-4F;
 constexpr float kNoisePerSquareMetre = 0.0015F;  // Of a structured-light camera.
 constexpr float kMostNoisePixels = 3;            // Far things are seen by other sensors, or not at all.
 
 bool is_sound(const ShapeView& view) {
+  constexpr float kMostPixels = 1e5F;
+  constexpr float kFurthestM = 1000;
   const Camera& camera = view.camera;
   const auto fits = [&](const auto& image) {
     return image.width == camera.width && image.height == camera.height &&
            std::ssize(image.pixels) == std::int64_t{camera.width} * camera.height;
   };
-  return camera.width > 0 && fits(view.millimetres) && fits(view.mask) && camera.fx >= 1 && camera.fy >= 1 &&
-         std::isfinite(camera.fx + camera.fy + camera.cx + camera.cy) && view.stay_from_camera.matrix().allFinite();
+  const LocalPose& pose = view.stay_from_camera;
+  const bool lens = camera.fx >= 1 && camera.fy >= 1 &&
+                    Eigen::Vector4f(camera.fx, camera.fy, camera.cx, camera.cy).norm() < kMostPixels;
+  const bool rigid =
+      pose.matrix().allFinite() && pose.linear().isUnitary(0.05F) && pose.translation().norm() < kFurthestM;
+  return camera.width > 0 && fits(view.millimetres) && fits(view.mask) && lens && rigid;
 }
 
 /// Leaves out of the mask what is much nearer or further than the rest, as where it spills onto the background.
@@ -40,16 +47,27 @@ void trim_mask(Scan& scan) {
     if (scan.depth[i] == 0 || scan.depth[i] < near - slack || scan.depth[i] > far + slack) scan.mask[i] = 0;
 }
 
+/// Whether two pixels are on one surface: close in depth, or on a steep slope that goes on evenly past one of them.
+bool on_one_surface(const Scan& scan, const Eigen::Array2i& a, const Eigen::Array2i& b) {
+  const auto depth = [&](const Eigen::Array2i& at) {
+    const bool inside = (at >= 0).all() && at.x() < scan.mask.width && at.y() < scan.mask.height;
+    return inside && scan.mask(at.x(), at.y()) != 0 ? scan.depth(at.x(), at.y()) : std::nanf("");
+  };
+  const float rise = depth(b) - depth(a);
+  const float slack = 1.5F * scan.tolerance_m();
+  if (std::abs(rise) < 2 * slack) return true;
+  return std::abs(depth(a) - depth(2 * a - b) - rise) < slack || std::abs(depth(2 * b - a) - depth(b) - rise) < slack;
+}
+
 /// From a plane through the depths around a pixel. Across a thin rod there is no slope, so that faces the camera.
 std::optional<SurfacePoint> smooth_point(const Scan& scan, int u, int v) {
   const int reach = scan.noise_m > 0.7F * scan.pixel_m ? 2 : 1;
-  const float gap = 3 * scan.tolerance_m();
-  Eigen::Matrix3f normal = Point(0.1F, 0.1F, 0).asDiagonal();
+  Eigen::Matrix3f normal = Point(0.02F, 0.02F, 0).asDiagonal();
   Point right = Point::Zero();
   for (int y = std::max(v - reach, 0); y <= std::min(v + reach, scan.mask.height - 1); ++y) {
     for (int x = std::max(u - reach, 0); x <= std::min(u + reach, scan.mask.width - 1); ++x) {
+      if (!on_one_surface(scan, {u, v}, {x, y})) continue;
       const float rise = scan.depth(x, y) - scan.depth(u, v);
-      if (scan.mask(x, y) == 0 || std::abs(rise) > gap) continue;
       const Point row = Eigen::Vector3i(x - u, y - v, 1).cast<float>();
       normal += row * row.transpose();
       right += row * rise;
@@ -62,6 +80,17 @@ std::optional<SurfacePoint> smooth_point(const Scan& scan, int u, int v) {
   const Point across = scan.camera.point_at(u + 1, v, depth + plane.x()) - point;
   const Point down = scan.camera.point_at(u, v + 1, depth + plane.y()) - point;
   return SurfacePoint{point, down.cross(across).normalized()};
+}
+
+/// Whether a neighbouring pixel shows the object at `depth` or nearer. A place that misses a leg by a pixel is not
+/// clear of the object, however far behind it the seat may be.
+bool beside_nearer_part(const Scan& scan, int pixel, float depth) {
+  const int u = pixel % scan.mask.width;
+  const int v = pixel / scan.mask.width;
+  for (int y = std::max(v - 1, 0); y <= std::min(v + 1, scan.mask.height - 1); ++y)
+    for (int x = std::max(u - 1, 0); x <= std::min(u + 1, scan.mask.width - 1); ++x)
+      if (scan.mask(x, y) != 0 && scan.depth(x, y) < depth + scan.tolerance_m()) return true;
+  return false;
 }
 
 /// Breadth first from the pixels that have a point.
@@ -91,7 +120,9 @@ Verdict Scan::judge(const Point& point) const {
   const SurfacePoint& near = points[nearest[pixel]];
   if (mask[pixel] != 0) {
     if ((exact != inside).any()) return {};
-    return {true, point.z() < near.point.z(), near.normal.dot(point - near.point), near.normal};
+    const float distance = near.normal.dot(point - near.point);
+    if (distance > tolerance_m() && beside_nearer_part(*this, pixel, point.z())) return {};
+    return {true, point.z() < near.point.z(), distance, near.normal};
   }
   const float ahead = depth[pixel] - point.z();
   if (ahead <= noise_m) return {};
@@ -103,7 +134,8 @@ Verdict Scan::judge(const Point& point) const {
 std::optional<Scan> scan_of(const ShapeView& view) {
   if (!is_sound(view)) return std::nullopt;
   const Camera& camera = view.camera;
-  Scan scan{camera, view.stay_from_camera, {camera.width, camera.height}, {}, {camera.width, camera.height, -1}, view.mask};
+  Scan scan{camera,   view.stay_from_camera, {camera.width, camera.height}, {}, {camera.width, camera.height, -1},
+            view.mask};
   for (int i = 0; i < scan.depth.size(); ++i) scan.depth[i] = static_cast<float>(view.millimetres[i]) / 1000;
   trim_mask(scan);
   for (int i = 0; i < scan.mask.size(); ++i) {
@@ -112,7 +144,7 @@ std::optional<Scan> scan_of(const ShapeView& view) {
     scan.nearest[i] = static_cast<int>(scan.points.size());
     scan.points.push_back(*point);
   }
-  if (scan.points.size() < kFewestScanPoints) return std::nullopt;
+  if (scan.points.size() < kFewestScanPoints || scan.pixel_m < kFinestPixelM) return std::nullopt;
   for (int i = 0; i < scan.mask.size(); ++i) scan.mask[i] = scan.nearest[i] >= 0 ? 1 : 0;
   spread_nearest(scan.nearest);
   return scan;
@@ -141,8 +173,8 @@ float base_height(const Scans& scans) {
   for (const Scan& scan : scans) {
     for (int i = 0; i < scan.depth.size(); ++i) {
       if (scan.mask[i] != 0 || scan.depth[i] == 0) continue;
-      const Point point = scan.frame_from_camera *
-                          scan.camera.point_at(i % scan.camera.width, i / scan.camera.width, scan.depth[i]);
+      const Point point =
+          scan.frame_from_camera * scan.camera.point_at(i % scan.camera.width, i / scan.camera.width, scan.depth[i]);
       if (point.z() > lowest && point.z() < box.min().z() + 2 * tolerance &&
           box.exteriorDistance(point) < box.sizes().norm() / 2)
         heights.push_back(point.z());

@@ -15,7 +15,8 @@ constexpr int kFewestFields = 160;
 Mesh warped(Mesh mesh, Random& random) {
   constexpr double kShift = 0.15F;
   const Box box = mesh.bounds();
-  const Eigen::Array3f shift = Vec3{random.normal(kShift / 2), random.normal(kShift / 2), random.normal(kShift)}.cast<float>();
+  const Eigen::Array3f shift =
+      Vec3{random.normal(kShift / 2), random.normal(kShift / 2), random.normal(kShift)}.cast<float>();
   const Eigen::Array3f taper = Vec3{random.normal(kShift / 2), random.normal(kShift / 2), 0}.cast<float>();
   for (Point& vertex : mesh.vertices) {
     const Eigen::Array3f at = 2 * (vertex - box.center()).array() / box.sizes().array();

@@ -11,6 +11,7 @@ void declare_boxes_bench(const Command& command, Context& context);
 void declare_load_bench(const Command& command, Context& context);
 void declare_odometry_bench(const Command& command, Context& context);
 void declare_search_bench(const Command& command, Context& context);
+void declare_shapes_bench(const Command& command, Context& context);
 /// paper, forecasts and scale.
 void add_tracker_benches(const Command& root, Context& context);
 

@@ -13,6 +13,7 @@ int main(int argc, char** argv) {
     declare_search_bench(root.subcommand("search", "Search among many objects, beside a look-up by name"), context);
     declare_load_bench(root.subcommand("load", "Questions to a real daemon, alone and while robots upload"), context);
     declare_odometry_bench(root.subcommand("odometry", "Visual odometry and movers, variant by variant"), context);
+    declare_shapes_bench(root.subcommand("shapes", "Shape completion on meshes left out of training"), context);
     add_tracker_benches(root, context);
   });
 }

@@ -19,6 +19,7 @@ inline constexpr std::array kDataCommands{
     DataCommand{"import", "Turn recordings in other formats into sweeps, and send them"},
     DataCommand{"check", "Say what is wrong with sweeps or recordings, without a daemon"},
     DataCommand{"models", "List, get and remove the networks that describe and label objects"},
+    DataCommand{"shapes", "List and train the priors that complete the unseen sides of objects"},
     DataCommand{"simulate", "Make a simulated RGBD patrol, and send it"},
     DataCommand{"demo", "Start a daemon on a scratch folder, and follow a mug through three rooms"},
 };
@@ -32,6 +33,7 @@ void declare_tokens(const Command& command, Context& context);
 void declare_import(const Command& command, Context& context);
 void declare_check(const Command& command, Context& context);
 void declare_models(const Command& command, Context& context);
+void declare_shapes(const Command& command, Context& context);
 void declare_simulate(const Command& command, Context& context);
 void declare_demo(const Command& command, Context& context);
 
