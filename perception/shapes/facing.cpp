@@ -69,7 +69,7 @@ std::vector<Mesh> facing_alike(const std::vector<Mesh>& meshes, const std::funct
     for (std::size_t i = 0; i < looks.size(); ++i) {
       if (round > 0) sum -= looks[i].col(turns[i]);
       const auto agreement = [&](int turn) { return looks[i].col(turn).dot(sum); };
-      turns[i] = std::ranges::max({0, 1, 2, 3}, {}, agreement);
+      turns[i] = std::ranges::max(std::array{0, 1, 2, 3}, {}, agreement);
       sum += looks[i].col(turns[i]);
     }
   }
