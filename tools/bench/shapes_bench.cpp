@@ -49,8 +49,12 @@ std::vector<Point> masked_points(const std::vector<ShapeView>& views) {
   return points;
 }
 
+/// The mean of unlike fields has next to no inside, so its surface is tried at these parts of the diagonal.
+constexpr std::array kMeanLevels{0.0F, 0.01F, 0.02F};
+
 /// A prior that decodes every code to the mean.
-ShapePrior mean_only(ShapePrior prior) {
+ShapePrior mean_only(ShapePrior prior, float level) {
+  prior.mean.array() -= level;
   prior.basis.setZero();
   return prior;
 }
@@ -70,13 +74,15 @@ float chamfer_of_told_mean(const ShapePrior& prior, const Mesh& mesh) {
 
 void try_shape(const Mesh& upright, const ShapePrior& prior, const ShapePrior* built_in, Random& random,
                ShapeTallies& tallies) {
-  const auto count = [&](const char* method, int views, float chamfer_m) -> ShapeTally& {
+  const auto count = [&](const std::string& method, int views, float chamfer_m) -> ShapeTally& {
     ShapeTally& tally = tallies[{method, views}];
     ++tally.trials;
     tally.chamfer_m += chamfer_m;
     return tally;
   };
-  count("mean shape in the true box", 0, chamfer_of_told_mean(prior, upright));
+  for (const float level : kMeanLevels)
+    count(fmt::format("mean at {:.2f}, in the true box", level), 0,
+          chamfer_of_told_mean(mean_only(prior, level), upright));
   const Point shift = Vec3{random.normal(0.1), random.normal(0.1), 0}.cast<float>();
   const Mesh mesh = sim::placed_mesh(upright, shaping::upright_pose(random.uniform(0, shaping::kFullTurn), shift));
   const std::vector<Point> truth = sim::points_on(mesh);
@@ -84,7 +90,7 @@ void try_shape(const Mesh& upright, const ShapePrior& prior, const ShapePrior* b
     const std::vector<ShapeView> views = sim::views_of_mesh(mesh, number, random);
     const float alone = sim::chamfer_distance(masked_points(views), truth);
     count("points alone", number, alone);
-    const auto reconstruct_with = [&](const char* method, const ShapePrior* which) {
+    const auto reconstruct_with = [&](const std::string& method, const ShapePrior* which) {
       const std::clock_t start = std::clock();
       const Reconstruction result = reconstruct({views}, which);
       const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
@@ -98,7 +104,11 @@ void try_shape(const Mesh& upright, const ShapePrior& prior, const ShapePrior* b
     reconstruct_with("trained prior", &prior);
     reconstruct_with("no prior", nullptr);
     if (built_in != nullptr) reconstruct_with("built-in prior", built_in);
-    if (const ShapePrior mean = mean_only(prior); number == 1) reconstruct_with("mean shape, fitted and fused", &mean);
+    if (number > 1) continue;
+    for (const float level : kMeanLevels) {
+      const ShapePrior mean = mean_only(prior, level);
+      reconstruct_with(fmt::format("mean at {:.2f}, fitted and fused", level), &mean);
+    }
   }
 }
 
