@@ -1,8 +1,8 @@
 #include "api/handlers.h"
 #include "api/resources.h"
 #include "formats/json_geometry.h"
-#include "tracker/lookalikes.h"
 #include "perception/shapes/reconstruction.h"
+#include "tracker/lookalikes.h"
 
 namespace lastseen {
 
@@ -31,11 +31,13 @@ Response get_lookalikes(Engine& engine, const Request& request) {
     Json& item = items.emplace_back(object_json(queries, *object));
     item.update({{"likeness", rounded(likeness)}, {"shape_difference", nullptr}});
     const auto other = shape ? find_shape(queries.database(), object->id) : std::nullopt;
-    if (!other) continue;
+    if (!other || std::min(shape->views, other->views) < 2) continue;  // One view may show another side.
     // Two shapes of one thing differ by the sensor's noise, and by a little of its size.
     const double difference = shape_difference(shape->shape, other->shape);
+    if (!std::isfinite(difference)) continue;
     const double usual = 0.008 + 0.02 * shape->shape.mesh.bounds().sizes().norm();
-    item.update({{"likeness", rounded(likeness / (1 + std::pow(difference / usual, 4)))}, {"shape_difference", rounded(difference)}});
+    item.update({{"likeness", rounded(likeness / (1 + std::pow(difference / usual, 4)))},
+                 {"shape_difference", rounded(difference)}});
   }
   std::ranges::stable_sort(items, std::greater(), [](const Json& item) { return item["likeness"].get<double>(); });
   return json_response({{"items", items}, {"next", nullptr}});

@@ -6,17 +6,16 @@
 
 #include "core/priority.h"
 #include "engine/engine.h"
+#include "engine/ids.h"
 #include "engine/models/priors.h"
 #include "engine/queries.h"
 #include "engine/shapes/viewing.h"
 #include "perception/shapes/reconstruction.h"
-#include "engine/ids.h"
 
 namespace lastseen {
 namespace {
 
 constexpr std::chrono::seconds kQuietTime(3);
-constexpr std::size_t kMostShapeStays = 6;
 /// For one request. The rest follow in the background.
 constexpr int kMostSweepsToView = 12;
 
@@ -32,13 +31,23 @@ ShapeSources shape_sources(Engine& engine, ObjectId id) {
   if (object == nullptr) return {};
   const Vote category = category_of(*object);
   ShapeSources sources{.label = category.weight >= kLikelyCategory ? category.word : ""};
-  const std::vector<Attributed> sightings = sightings_of(queries.database(), queries.atlas(), queries.belief(), *object);
-  for (auto each = sightings.rbegin(); each != sightings.rend() && sources.stays.size() < kMostShapeStays; ++each) {
+  const std::vector<Attributed> sightings =
+      sightings_of(queries.database(), queries.atlas(), queries.belief(), *object);
+  for (auto each = sightings.rbegin(); each != sightings.rend() && std::ssize(sources.stays) < kMostStaysInShape;
+       ++each) {
     const Detection& detection = each->record.detection;
-    if (!is_single(detection.source) && each->probability >= kSureEnough && std::ranges::count(sources.stays, detection.stay) == 0)
+    if (!is_single(detection.source) && each->probability >= kSureEnough &&
+        std::ranges::count(sources.stays, detection.stay) == 0)
       sources.stays.push_back(detection.stay);
   }
   return sources;
+}
+
+std::shared_ptr<const ShapePrior> usable_prior(const ModelOptions& options, const std::string& label) try {
+  return find_prior(options, label);
+} catch (const Error& error) {
+  spdlog::error("a shape goes without its prior: {}", error.what());
+  return nullptr;
 }
 
 std::string view_ids_text(Database& database, const std::vector<StayId>& stays) {
@@ -50,7 +59,10 @@ std::string view_ids_text(Database& database, const std::vector<StayId>& stays) 
 }  // namespace
 
 ShapeWorker::ShapeWorker(Engine& engine, FitterCache& fitters, Write write)
-    : engine_(engine), fitters_(fitters), write_(std::move(write)), thread_([this](const std::stop_token& stop) { work(stop); }) {}
+    : engine_(engine),
+      fitters_(fitters),
+      write_(std::move(write)),
+      thread_([this](const std::stop_token& stop) { work(stop); }) {}
 
 void ShapeWorker::when_fitted(std::function<void()> then) {
   const std::scoped_lock lock(mutex_);
@@ -84,7 +96,8 @@ void ShapeWorker::work(const std::stop_token& stop) {
     }
     quiet_since = engine_.last_ticket();
     std::unique_lock lock(mutex_);
-    wake_.wait_for(lock, stop, kQuietTime * (failed ? 10 : 1), [&] { return !requests_.empty() || (!failed && !awaiting_fits_.empty()); });
+    wake_.wait_for(lock, stop, kQuietTime * (failed ? 10 : 1),
+                   [&] { return !requests_.empty() || (!failed && !awaiting_fits_.empty()); });
     if (!requests_.empty() || !awaiting_fits_.empty()) quiet_since = -1;
   }
 }
@@ -97,7 +110,8 @@ bool ShapeWorker::serve_request() {
   lock.unlock();
   try {
     for (const StayId stay : shape_sources(engine_, request.first).stays) {
-      const std::vector<SweepNumber> sweeps = sweeps_unviewed_for(*Store::Snapshot(engine_.store()), stay, kMostSweepsToView);
+      const std::vector<SweepNumber> sweeps =
+          sweeps_unviewed_for(*Store::Snapshot(engine_.store()), stay, kMostSweepsToView);
       for (const SweepNumber sweep : sweeps) view(sweep, {stay});
     }
     make_shape(request.first);
@@ -171,10 +185,12 @@ void ShapeWorker::make_shape(ObjectId object) {
   std::vector<std::vector<ShapeView>> views;
   for (const StayId stay : sources.stays) views.push_back(shape_views_of(**snapshot, stay));
   snapshot.reset();
-  Reconstruction made = views.empty() ? Reconstruction() : reconstruct(views, find_prior(engine_.options().models, sources.label).get());
+  Reconstruction made = views.empty() ? Reconstruction()
+                                      : reconstruct(views, usable_prior(engine_.options().models, sources.label).get());
   for (std::size_t i = 0; i < made.stay_from_object.size(); ++i) {
     if (!made.stay_from_object[i]) continue;
-    if (stored.stays++ == 0) std::tie(stored.stay, stored.stay_from_shape) = std::pair(sources.stays[i], *made.stay_from_object[i]);
+    if (stored.stays++ == 0)
+      std::tie(stored.stay, stored.stay_from_shape) = std::pair(sources.stays[i], *made.stay_from_object[i]);
     stored.views += static_cast<int>(views[i].size());
   }
   stored.shape = std::move(made.shape);
@@ -182,7 +198,8 @@ void ShapeWorker::make_shape(ObjectId object) {
   engine_.edit([&](Database& database) {
     remove_shape(database, object);
     // What was erased meanwhile must not come back in a shape.
-    if (stored.stays > 0 && !stored.shape.mesh.triangles.empty() && view_ids_text(database, sources.stays) == ids) save_shape(database, object, stored);
+    if (stored.stays > 0 && !stored.shape.mesh.triangles.empty() && view_ids_text(database, sources.stays) == ids)
+      save_shape(database, object, stored);
   });
 }
 
