@@ -4,7 +4,8 @@ lastseen_library(motion
           known/standing.cpp
           lifting/adjustment.cpp lifting/association.cpp lifting/box_inference.cpp
           lifting/course.cpp lifting/lifting.cpp lifting/own_features.cpp lifting/rectangle_view.cpp
-          lifting/residuals.cpp lifting/rests.cpp lifting/reunion.cpp odometry/anchors.cpp odometry/bundle_adjuster.cpp
+          lifting/residuals.cpp lifting/rests.cpp lifting/reunion.cpp lifting/stillness.cpp
+          odometry/anchors.cpp odometry/bundle_adjuster.cpp
           odometry/depth_camera.cpp odometry/disparity.cpp odometry/feature_tracker.cpp odometry/hindsight.cpp
           odometry/mover_course.cpp odometry/mover_groups.cpp odometry/movers.cpp odometry/odometry.cpp
           odometry/odometry_warnings.cpp odometry/pose_solver.cpp odometry/rectangle_mask.cpp odometry/single_camera.cpp

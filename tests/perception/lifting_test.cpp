@@ -6,6 +6,7 @@
 
 #include "core/error.h"
 #include "perception/motion/lifting/box_inference.h"
+#include "perception/motion/lifting/reunion.h"
 #include "tests/perception/staged_rectangles.h"
 
 namespace lastseen {
@@ -193,6 +194,94 @@ TEST(Lifting, AlignmentRemovesTheErrorThatTheSizePriorLeaves) {
                 testing::AllOf(testing::Gt(1), testing::Lt(6)))
         << method;
   EXPECT_LT(staged.worst_error(staged.lift("aligned").trajectories.at(0)), 0.4);
+}
+
+Pose robot_standing(double /*seconds*/) { return staged_camera({0, 0, 1.4}, 0, 0.3); }
+
+TEST(Lifting, AChairWhoseRectangleShrinksAndGrowsRests) {
+  for (const bool stereo : {false, true}) {
+    StagedClip staged{.camera = robot_passing,
+                      .things = {staged_at_rest("chair", usual_box("chair", 3, 0, 0))},
+                      .noise_px = 3,
+                      .stereo = stereo};
+    staged.shoot();
+    for (int i = 0; i < staged.frames; ++i) {
+      Rectangle& rectangle = staged.clip.frames[i].rectangles.at(0);
+      rectangle.bottom -= 0.55 * std::sin(std::numbers::pi * i / staged.frames) * (rectangle.bottom - rectangle.top);
+    }
+    const Lifted lifted = staged.lift();
+    ASSERT_EQ(lifted.trajectories.size(), 1);
+    EXPECT_EQ(moving_states(lifted.trajectories[0]), 0);
+    EXPECT_LT(staged.worst_error(lifted.trajectories[0]), 0.4);
+  }
+}
+
+TEST(Lifting, PushedThingsMoveIfTheyLeaveTheirPlaceOrTheirFeaturesMove) {
+  const auto nudged = [](double s) { return usual_box("chair", 3, 0.3 * std::clamp(s - 1.5, 0.0, 1.0), 0); };
+  for (StagedClip staged :
+       {StagedClip{.camera = robot_passing, .things = {staged_travelling("cart", usual_box("cart", 4, 1, -1.5), 0.5)}},
+        StagedClip{.camera = robot_standing, .things = {staged_travelling("cart", usual_box("cart", 3, 0, 0), 0.5)}},
+        StagedClip{.camera = robot_standing, .things = {{"chair", nudged}}, .stereo = true}}) {
+    const Lifted lifted = staged.shoot().lift();
+    ASSERT_EQ(lifted.trajectories.size(), 1);
+    EXPECT_TRUE(lifted.trajectories[0].states.at(20).moving);
+  }
+}
+
+TEST(Lifting, ARectangleThatHopsToANeighbourMovesNothing) {
+  const auto hopping = [](double seconds) { return usual_box("chair", 3, seconds < 5 ? 0 : 0.3, 0); };
+  StagedClip staged{.camera = robot_standing, .things = {{"chair", hopping}}, .frames = 20, .rate = 2};
+  const Lifted lifted = staged.shoot().lift();
+  ASSERT_EQ(lifted.trajectories.size(), 2);
+  for (const Trajectory& trajectory : lifted.trajectories) EXPECT_EQ(moving_states(trajectory), 0);
+}
+
+TEST(Lifting, ACupFoundTwiceOrRenamedIsOneAndItsNeighbourAnother) {
+  const auto cup_at = [](double y) { return Cuboid{{1.6, y, 0.8}, object_kind("cup").size, 0}; };
+  StagedClip staged{.camera = robot_passing,
+                    .things = {staged_at_rest("cup", cup_at(0)), staged_at_rest("cup", cup_at(0.1)),
+                               staged_at_rest("cup", cup_at(0.01))},
+                    .frames = 50};
+  staged.shoot();
+  for (int i = 15; i < staged.frames; ++i) {
+    std::vector<Rectangle>& rectangles = staged.clip.frames[i].rectangles;
+    rectangles.resize(i < 33 ? 0 : 2);
+    if (i >= 38) rectangles[0].label = "glass";
+  }
+  const Lifted lifted = staged.lift();
+  EXPECT_EQ(lifted.trajectories.size(), 4);
+  const std::vector<Trajectory> joined = reunite(lifted.trajectories, staged.path);
+  ASSERT_EQ(joined.size(), 2);
+  for (const Trajectory& trajectory : joined) {
+    EXPECT_EQ(trajectory.states.size(), staged.frames);
+    EXPECT_LT(std::min(staged.worst_error(trajectory, 0), staged.worst_error(trajectory, 1)), 0.06);
+  }
+}
+
+TEST(Lifting, AChairBehindATableIsPlacedByItsDepthOrNotAtAll) {
+  StagedClip staged{
+      .camera = robot_standing, .things = {staged_at_rest("chair", usual_box("chair", 2.5, 0.5, 0))}, .stereo = true};
+  staged.shoot();
+  for (int i = 0; i < staged.frames; ++i) {
+    Rectangle& rectangle = staged.clip.frames[i].rectangles.at(0);
+    rectangle.bottom -= 0.65 * (rectangle.bottom - rectangle.top);
+    std::erase_if(staged.features[i][0], [&](const Keypoint& feature) { return feature.pixel.y() > rectangle.bottom; });
+  }
+  EXPECT_LT(staged.worst_error(staged.lift().trajectories.at(0)), 0.3);
+  staged.features.clear();
+  const Lifted lifted = staged.lift();
+  EXPECT_TRUE(lifted.trajectories.empty());
+  EXPECT_EQ(lifted.warnings.size(), 1);
+}
+
+TEST(Lifting, APictureOfACarIsNotPlacedBehindTheWallThatItHangsOn) {
+  StagedClip staged{
+      .camera = dashboard_standing, .things = {staged_at_rest("car", usual_box("car", 15, 1, 0))}, .stereo = true};
+  for (auto& frame : staged.shoot().features)
+    for (Keypoint& feature : frame[0]) feature.depth = 2;
+  const Lifted lifted = staged.lift();
+  EXPECT_TRUE(lifted.trajectories.empty());
+  EXPECT_EQ(lifted.warnings.size(), 1);
 }
 
 }  // namespace

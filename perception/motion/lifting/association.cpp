@@ -126,6 +126,35 @@ bool has_lapsed(const OpenTrack& track, const Clip& clip, int frame, int detecte
          clip.frames[frame].seconds - last.seconds > (doubted ? std::min(kNewTrackPatienceS, max_gap_s) : max_gap_s);
 }
 
+/// How far the whole rectangle has shifted from where it would be at rest, as shares of its sides.
+double shift_between(const RectangleView& from, const RectangleView& to, bool outdoor) {
+  const RectangleEdges gaps = to.edges - carried_edges(from, likely_depth(from, outdoor), to.map_from_camera);
+  double shift = 0;
+  for (int axis = 0; axis < 2; ++axis)
+    if (from.spans(axis) && to.spans(axis) && gaps[axis] * gaps[axis + 2] > 0)
+      shift = std::max(shift, std::min(std::abs(gaps[axis]), std::abs(gaps[axis + 2])) / to.extent()[axis]);
+  return shift;
+}
+
+/// Parts a track where it leaps from one resting thing to a neighbour, and leaves its features behind.
+std::vector<std::vector<RectangleView>> split_at_hops(std::vector<RectangleView> views, bool outdoor) {
+  constexpr double kHopShift = 0.4;
+  constexpr double kHopContrast = 4;
+  constexpr double kMostHopSharedFeatures = 0.3;
+  std::vector<double> shifts(views.size());
+  std::vector<bool> hops(views.size());
+  for (std::size_t i = 1; i < views.size(); ++i) shifts[i] = shift_between(views[i - 1], views[i], outdoor);
+  const auto pace = [&](std::size_t i) { return shifts[i] / (views[i].seconds - views[i - 1].seconds); };
+  for (std::size_t i = 2; i + 1 < views.size(); ++i)
+    hops[i] = !views[i].kind->moves_itself && shifts[i] > kHopShift &&
+              pace(i) > kHopContrast * std::max(pace(i - 1), pace(i + 1)) &&
+              shared_feature_share(views[i - 1], views[i]) < kMostHopSharedFeatures;
+  std::vector<std::vector<RectangleView>> parts(1);
+  for (std::size_t i = 0; i < views.size(); ++i)
+    (hops[i] ? parts.emplace_back() : parts.back()).push_back(std::move(views[i]));
+  return parts;
+}
+
 /// With the label that has the greatest sum of scores.
 RectangleTrack labelled_track(std::vector<RectangleView> views) {
   std::map<std::string_view, double> votes;
@@ -144,11 +173,14 @@ std::vector<RectangleTrack> associate_rectangles(const Clip& clip, const CameraP
                                                  const RectangleFeatures& features, const LiftingOptions& options) {
   std::vector<RectangleTrack> tracks;
   const auto close = [&](std::span<OpenTrack> ended) {
-    for (OpenTrack& track : ended) {
-      if (std::ssize(track.views) < options.min_frames) continue;
-      RectangleTrack closed = labelled_track(std::move(track.views));
-      if (closed.score >= options.min_score) tracks.push_back(std::move(closed));
-    }
+    for (OpenTrack& track : ended)
+      for (std::vector<RectangleView>& part : split_at_hops(std::move(track.views), clip.outdoor)) {
+        if (std::ssize(part) < options.min_frames) continue;
+        // Only now, since a hidden edge travels with its object, unlike one at the image's border.
+        for (RectangleView& view : part) note_hidden_foot(view);
+        RectangleTrack closed = labelled_track(std::move(part));
+        if (closed.score >= options.min_score) tracks.push_back(std::move(closed));
+      }
   };
 
   std::vector<OpenTrack> open;

@@ -66,6 +66,12 @@ std::vector<CourseKey> thinned_keys(std::span<const CourseKey> keys, std::size_t
   return kept;
 }
 
+const CourseKey& clearest_key(std::span<const CourseKey> keys) {
+  return *std::ranges::max_element(keys, {}, [](const CourseKey& key) {
+    return std::pair(std::ranges::count(key.view->cut, false), key.view->extent().y());
+  });
+}
+
 void rescale_course(ObjectCourse& course, double factor) {
   course.log_size.array() += std::log(factor);
   for (CourseKey& key : course.keys) key.pose.head<3>() = key.view->eye() + factor * (key.position() - key.view->eye());

@@ -42,6 +42,9 @@ ObjectCourse course_of_boxes(const RectangleTrack& track, double spacing_s);
 /// At most `count` of the keys, evenly spread.
 std::vector<CourseKey> thinned_keys(std::span<const CourseKey> keys, std::size_t count);
 
+/// The key that shows the object largest, and whole if any does.
+const CourseKey& clearest_key(std::span<const CourseKey> keys);
+
 /// Grows the object and its distances from the camera, which leaves its rectangles as they were.
 void rescale_course(ObjectCourse& course, double factor);
 

@@ -12,6 +12,8 @@
 #include "perception/motion/lifting/box_inference.h"
 #include "perception/motion/lifting/own_features.h"
 #include "perception/motion/lifting/rests.h"
+#include "perception/motion/lifting/reunion.h"
+#include "perception/motion/lifting/stillness.h"
 
 namespace lastseen {
 
@@ -70,7 +72,11 @@ ObjectCourse lifted_frame_by_frame(const RectangleTrack& track, const Clip& clip
 
 ObjectCourse lifted_by_adjustment(const RectangleTrack& track, const Clip& clip, std::string_view method) {
   ObjectCourse course = course_by_rectangles(track);
-  const bool seems_to_rest = rest_throughout(course, {});
+  bool seems_to_rest = rest_throughout(course, {});
+  // Rectangles of a part mislead a free course, and one box for them all is a better start for finding its depth.
+  const bool held = is_mostly_still(course.kind) && is_motion_unfounded(course, clip);
+  if (held && !seems_to_rest) impose_rest(course, {});
+  seems_to_rest = seems_to_rest || held;
   if (method == "aligned" || !course.kind.tells_range()) scale_to_depth(course, clip);
   const bool surfaces = course.has_depth;
   if (surfaces) {
@@ -89,20 +95,24 @@ ObjectCourse lifted_by_adjustment(const RectangleTrack& track, const Clip& clip,
   adjust_course(course, terms);
   rest_in_stretches(course, terms);
   face_forward(course);
+  if (is_motion_unfounded(course, clip)) impose_rest(course, {.surfaces = surfaces});
   return course;
 }
 
 bool is_supported(const ObjectCourse& course) {
   const auto finite = [](const CourseKey& key) { return key.pose.allFinite() && key.motion.allFinite(); };
   if (course.keys.empty() || !course.size().allFinite() || !std::ranges::all_of(course.keys, finite)) return false;
-  const bool sized = std::ranges::any_of(course.keys, [](const CourseKey& key) { return key.view->shows_size(); });
+  // A width depends on the yaw, which only travel tells.
+  const bool sized = std::ranges::any_of(course.keys, [&](const CourseKey& key) {
+    return course.kind.moves_itself ? key.view->shows_size() : key.view->spans(1);
+  });
   return course.has_depth || (sized && course.kind.tells_range()) || is_triangulated(course);
 }
 
 std::optional<Trajectory> lift_track(const RectangleTrack& track, const Clip& clip, std::string_view method) {
   const ObjectCourse course =
       method == "boxes" ? lifted_frame_by_frame(track, clip) : lifted_by_adjustment(track, clip, method);
-  if (!is_supported(course)) return std::nullopt;
+  if (!is_supported(course) || (method == "aligned" && lies_beyond_measured(course, clip))) return std::nullopt;
   return Trajectory{Trajectory::Basis::kRectangles, track.label, track.score, course_states(course, clip)};
 }
 
@@ -136,14 +146,15 @@ Lifted lift_rectangles(const Clip& clip, const CameraPath& path, const Rectangle
   tbb::parallel_for(std::size_t{0}, tracks.size(),
                     [&](std::size_t i) { placed[i] = lift_track(tracks[i], clip, options.lifting.method); });
 
-  Lifted lifted;
+  std::vector<PlacedTrack> kept;
   std::multiset<std::string> unplaced;
   for (std::size_t i = 0; i < tracks.size(); ++i) {
     if (std::optional<Trajectory>& trajectory = placed[i])
-      lifted.trajectories.push_back(std::move(*trajectory));
+      kept.push_back({&tracks[i], std::move(*trajectory)});
     else
       unplaced.insert(tracks[i].label);
   }
+  Lifted lifted{.trajectories = merge_doubles(std::move(kept), path)};
   if (!unplaced.empty()) lifted.warnings.push_back(unplaced_warning(unplaced));
   if (most > kMostRectanglesInFrame)
     lifted.warnings.push_back(

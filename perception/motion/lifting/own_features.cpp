@@ -23,18 +23,6 @@ constexpr std::size_t kFeaturesInKey = 12;
 /// A feature without depth that slides this share of the box's diagonal over it belongs to something else.
 constexpr double kMostSlideShare = 0.15;
 
-double deviation_at_depth(double depth, const Clip& clip) {
-  const double per_m2 =
-      clip.baseline > 0 ? kDisparityDeviationPx / (clip.camera.fx * clip.baseline) : kDepthSensorDeviationPerM2;
-  return per_m2 * depth * depth + kDepthFloorShare * depth;
-}
-
-bool is_covered(const RectangleView& view, const Vec2& pixel) {
-  return std::ranges::any_of(view.covers, [&](const RectangleEdges& cover) {
-    return (pixel.array() >= cover.head<2>()).all() && (pixel.array() <= cover.tail<2>()).all();
-  });
-}
-
 /// A feature whose ray meets the box, clear of the ground and of what stands in front.
 struct BoxHit {
   Keypoint keypoint;
@@ -51,7 +39,8 @@ std::vector<BoxHit> box_hits(const ObjectCourse& course, const CourseKey& key, c
   for (const Keypoint& feature : view.features) {
     const Vec2 pixel = feature.pixel.cast<double>();
     const std::optional<double> depth = entry_depth(key, size, pixel);
-    if (!depth || is_covered(view, pixel)) continue;
+    // Furniture's rectangles are mostly gaps, and a measured depth tells what is seen through them.
+    if (!depth || lies_in_any(feature.depth > 0 ? view.passers : view.covers, pixel)) continue;
     BoxHit hit{.keypoint = feature, .in_box = key.in_box(view.eye() + *depth * view.ray(pixel))};
     if (hit.in_box.z() < (kGroundShare - 0.5) * size.z()) continue;
     hit.centrality = std::exp(-4 * (pixel - view.centre()).cwiseQuotient(view.extent()).squaredNorm());
@@ -68,6 +57,12 @@ std::vector<BoxHit> box_hits(const ObjectCourse& course, const CourseKey& key, c
 }
 
 }  // namespace
+
+double deviation_at_depth(double depth, const Clip& clip) {
+  const double per_m2 =
+      clip.baseline > 0 ? kDisparityDeviationPx / (clip.camera.fx * clip.baseline) : kDepthSensorDeviationPerM2;
+  return per_m2 * depth * depth + kDepthFloorShare * depth;
+}
 
 std::optional<double> entry_depth(const CourseKey& key, const Vec3& size, const Vec2& pixel) {
   const Vec3 eye = key.in_box(key.view->eye());
@@ -109,6 +104,24 @@ std::optional<double> scale_by_depth(const ObjectCourse& course, const Clip& cli
   }
   if (best_agreement < kLeastAgreement || std::abs(best) == steps) return std::nullopt;
   return std::exp(best * kLogScaleStep);
+}
+
+bool lies_beyond_measured(const ObjectCourse& course, const Clip& clip) {
+  constexpr int kFewestDepths = 3;
+  int votes = 0;
+  for (const CourseKey& key : course.keys) {
+    const RectangleView& view = *key.view;
+    const double front = view.depth_of(key.position()) - course.size().norm() / 2;
+    int count = 0;
+    bool reached = false;
+    for (const Keypoint& feature : view.features) {
+      if (feature.depth <= 0 || lies_in_any(view.passers, feature.pixel.cast<double>())) continue;
+      ++count;
+      reached = reached || feature.depth * (1 + kFitRangeShare) + 3 * deviation_at_depth(feature.depth, clip) > front;
+    }
+    if (reached || count >= kFewestDepths) votes += reached ? -1 : 1;
+  }
+  return votes > 0;
 }
 
 void choose_own_features(ObjectCourse& course, const Clip& clip) {

@@ -19,9 +19,7 @@ double shared_pixels(const RectangleView& a, const RectangleView& b) {
 }
 
 bool labelled_twice(const RectangleView& a, const RectangleView& b) {
-  const double shared = shared_pixels(a, b);
-  return a.rectangle->label != b.rectangle->label &&
-         shared > kDuplicateOverlap * (a.extent().prod() + b.extent().prod() - shared);
+  return a.rectangle->label != b.rectangle->label && rectangle_overlap(a, b) > kDuplicateOverlap;
 }
 
 void note_covers(std::vector<RectangleView>& views) {
@@ -33,8 +31,10 @@ void note_covers(std::vector<RectangleView>& views) {
     for (std::size_t front = 0; front < views.size(); ++front) {
       const RectangleView& other = views[front];
       const bool bears = !other.kind->moves_itself && other.extent().prod() > kBearerAreaRatio * view.extent().prod();
-      if (other.kind->tells_range() && depths[front] < depths[back] && !bears && shared_pixels(view, other) > 0)
-        view.covers.push_back(other.edges);
+      if (!other.kind->tells_range() || depths[front] >= depths[back] || bears || shared_pixels(view, other) <= 0)
+        continue;
+      view.covers.push_back(other.edges);
+      if (other.kind->moves_itself) view.passers.push_back(other.edges);
     }
   }
 }
@@ -43,6 +43,34 @@ void note_covers(std::vector<RectangleView>& views) {
 
 RectangleEdges clipped_edges(const RectangleEdges& edges, const Camera& camera) {
   return edges.max(0).min(RectangleEdges(camera.width, camera.height, camera.width, camera.height) - 1);
+}
+
+bool lies_in_any(std::span<const RectangleEdges> rectangles, const Vec2& pixel) {
+  return std::ranges::any_of(rectangles, [&](const RectangleEdges& edges) {
+    return (pixel.array() >= edges.head<2>()).all() && (pixel.array() <= edges.tail<2>()).all();
+  });
+}
+
+double rectangle_overlap(const RectangleView& a, const RectangleView& b) {
+  const double shared = shared_pixels(a, b);
+  return shared / (a.extent().prod() + b.extent().prod() - shared);
+}
+
+void note_hidden_foot(RectangleView& view) {
+  constexpr double kFlatnessSpreads = 3;
+  // A smaller thing is as likely to be lying on its side.
+  constexpr double kLowestStandingM = 0.5;
+  const ObjectKind& kind = *view.kind;
+  const Vec3 up = view.map_from_camera.linear().row(2);
+  const bool level = -up.y() > 2 * std::abs(up.x());
+  if (!level || !view.spans(1) || !kind.tells_range() || kind.size.z() < kLowestStandingM) return;
+  const Vec3 toward = view.ray(view.centre()).normalized();
+  const double height = kind.size.z() * toward.head<2>().norm() + kind.size.head<2>().minCoeff() * std::abs(toward.z());
+  const double flattest = height / kind.size.head<2>().norm();
+  const double seen = view.extent().y() / view.camera.fy / (view.extent().x() / view.camera.fx);
+  if (std::log(flattest / seen) < kFlatnessSpreads * kind.spread.tail<2>().norm()) return;
+  view.cut[3] = true;
+  view.shown_height = seen / flattest;
 }
 
 std::vector<RectangleView> rectangle_views(const Clip& clip, int frame, const Pose& map_from_camera,

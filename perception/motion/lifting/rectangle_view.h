@@ -24,9 +24,11 @@ struct RectangleView {
   const Rectangle* rectangle = nullptr;
   const ObjectKind* kind = nullptr;
   RectangleEdges edges = RectangleEdges::Zero();
-  std::array<bool, 4> cut{};  ///< The image ends at this edge, and the object may go on.
+  std::array<bool, 4> cut{};  ///< The image ends or something hides the object at this edge, and it may go on.
+  double shown_height = 1;    ///< About this share of the object, from its top, is not hidden.
   std::span<const Keypoint> features;
-  std::vector<RectangleEdges> covers;  ///< The rectangles of things that stand in front.
+  std::vector<RectangleEdges> covers;   ///< The rectangles of things that stand in front.
+  std::vector<RectangleEdges> passers;  ///< Those among them that move by themselves.
 
   Vec3 eye() const { return map_from_camera.translation(); }
   Vec2 centre() const { return (edges.head<2>() + edges.tail<2>()) / 2; }
@@ -51,6 +53,14 @@ struct RectangleTrack {
 
 /// The edges within the image.
 RectangleEdges clipped_edges(const RectangleEdges& edges, const Camera& camera);
+
+bool lies_in_any(std::span<const RectangleEdges> rectangles, const Vec2& pixel);
+
+/// Intersection over union.
+double rectangle_overlap(const RectangleView& a, const RectangleView& b);
+
+/// Cuts the bottom edge if the rectangle is too flat for an upright thing of its kind, as is a chair's behind a table.
+void note_hidden_foot(RectangleView& view);
 
 /// The usable rectangles of a frame, the surest first and at most `limit`. Where a detector gave one thing two labels,
 /// the surer is kept.

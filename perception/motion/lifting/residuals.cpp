@@ -73,12 +73,13 @@ struct RectangleResidual {
     const Triple<T> along = seen_from<T>(*view, {cosine, sine, T(0)}) * (exp(log_size[0]) / 2.0);
     const Triple<T> across = seen_from<T>(*view, {-sine, cosine, T(0)}) * (exp(log_size[1]) / 2.0);
     const Triple<T> up = seen_from<T>(*view, {T(0), T(0), exp(log_size[2]) / 2.0});
+    const Triple<T> down = up * T(1 - 2 * view->shown_height);
     std::array<T, 4> outline{};
     for (unsigned corner = 0; corner < 8; ++corner) {
       Triple<T> point = centre;
       (corner & 1U) != 0 ? point += along : point -= along;
       (corner & 2U) != 0 ? point += across : point -= across;
-      (corner & 4U) != 0 ? point += up : point -= up;
+      point += (corner & 4U) != 0 ? up : down;
       const std::array<T, 2> pixel = pixel_of_point(view->camera, point);
       for (int axis = 0; axis < 2; ++axis) {
         if (corner == 0 || pixel[axis] < outline[axis]) outline[axis] = pixel[axis];

@@ -38,9 +38,7 @@ double parallax_at(std::span<const CourseKey> keys, const Vec3& position) {
 
 /// The key where the box is best seen, moved along its ray to where the others' rays pass if `triangulate`.
 RestingBox resting_start(const ObjectCourse& course, std::span<const CourseKey> keys, bool triangulate) {
-  const CourseKey& clearest = *std::ranges::max_element(keys, {}, [](const CourseKey& key) {
-    return std::pair(key.view->spans(0) && key.view->spans(1), key.view->extent().y());
-  });
+  const CourseKey& clearest = clearest_key(keys);
   RestingBox start{clearest.pose, course.log_size};
   if (!triangulate) return start;
   const Vec3 eye = clearest.view->eye();
@@ -146,6 +144,12 @@ bool rest_throughout(ObjectCourse& course, const AdjustmentTerms& terms) {
   course.log_size = box.log_size;
   put_at_rest(course.keys, box);
   return true;
+}
+
+void impose_rest(ObjectCourse& course, const AdjustmentTerms& terms) {
+  const RestingBox box = best_resting_box(course, course.keys, terms);
+  course.log_size = box.log_size;
+  put_at_rest(course.keys, box);
 }
 
 bool rest_in_stretches(ObjectCourse& course, const AdjustmentTerms& terms) {

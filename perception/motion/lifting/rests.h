@@ -10,6 +10,9 @@ double resting_speed(const Vec3& size);
 /// Puts the object at rest for all of its track, if one box explains it about as well as its course does.
 bool rest_throughout(ObjectCourse& course, const AdjustmentTerms& terms);
 
+/// Puts it at rest in the box that fits best, however badly.
+void impose_rest(ObjectCourse& course, const AdjustmentTerms& terms);
+
 /// Puts it at rest in each slow stretch that one box explains, and says whether there was any.
 bool rest_in_stretches(ObjectCourse& course, const AdjustmentTerms& terms);
 
