@@ -72,6 +72,11 @@ const CourseKey& clearest_key(std::span<const CourseKey> keys) {
   });
 }
 
+bool is_mostly_hidden(std::span<const CourseKey> keys) {
+  return 2 * std::ranges::count_if(keys, [](const CourseKey& key) { return key.view->shown_height < 1; }) >
+         std::ssize(keys);
+}
+
 void rescale_course(ObjectCourse& course, double factor) {
   course.log_size.array() += std::log(factor);
   for (CourseKey& key : course.keys) key.pose.head<3>() = key.view->eye() + factor * (key.position() - key.view->eye());

@@ -45,6 +45,9 @@ std::vector<CourseKey> thinned_keys(std::span<const CourseKey> keys, std::size_t
 /// The key that shows the object largest, and whole if any does.
 const CourseKey& clearest_key(std::span<const CourseKey> keys);
 
+/// Whether most of these keys show only the top of the object.
+bool is_mostly_hidden(std::span<const CourseKey> keys);
+
 /// Grows the object and its distances from the camera, which leaves its rectangles as they were.
 void rescale_course(ObjectCourse& course, double factor);
 

@@ -95,16 +95,18 @@ ObjectCourse lifted_by_adjustment(const RectangleTrack& track, const Clip& clip,
   adjust_course(course, terms);
   rest_in_stretches(course, terms);
   face_forward(course);
-  if (is_motion_unfounded(course, clip)) impose_rest(course, {.surfaces = surfaces});
+  // The size is held, or the box would take up the rectangles' faults by changing its range.
+  if (is_motion_unfounded(course, clip)) impose_rest(course, {.surfaces = surfaces, .hold_size = true});
   return course;
 }
 
 bool is_supported(const ObjectCourse& course) {
   const auto finite = [](const CourseKey& key) { return key.pose.allFinite() && key.motion.allFinite(); };
   if (course.keys.empty() || !course.size().allFinite() || !std::ranges::all_of(course.keys, finite)) return false;
-  // A width depends on the yaw, which only travel tells.
+  // A width depends on the yaw, which only travel tells. And at the image's side, a hidden foot goes unnoticed.
+  const bool hidden = is_mostly_hidden(course.keys);
   const bool sized = std::ranges::any_of(course.keys, [&](const CourseKey& key) {
-    return course.kind.moves_itself ? key.view->shows_size() : key.view->spans(1);
+    return course.kind.moves_itself ? key.view->shows_size() : key.view->spans(1) && (key.view->spans(0) || !hidden);
   });
   return course.has_depth || (sized && course.kind.tells_range()) || is_triangulated(course);
 }

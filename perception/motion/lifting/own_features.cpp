@@ -81,7 +81,9 @@ std::optional<double> scale_by_depth(const ObjectCourse& course, const Clip& cli
     for (const BoxHit& hit : box_hits(course, key, clip))
       if (hit.keypoint.depth > 0 && hit.tolerance < kMostTolerance) hits.push_back(hit);
 
-  const double spread = course.kind.spread.mean();
+  // The top of a thing says less about its size than all of it does.
+  constexpr double kHiddenSpreadFactor = 2.5;
+  const double spread = course.kind.spread.mean() * (is_mostly_hidden(course.keys) ? kHiddenSpreadFactor : 1);
   const int steps = static_cast<int>(kScaleReachSpreads * spread / kLogScaleStep);
   int best = steps;
   double best_agreement = 0;

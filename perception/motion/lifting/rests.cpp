@@ -11,6 +11,7 @@ constexpr std::size_t kRestFitKeys = 30;
 constexpr int kRestYawStarts = 4;
 constexpr double kShortestRestS = 1;
 constexpr double kFixingParallaxRad = 0.1;
+constexpr double kHiddenFixingParallaxRad = 0.25;
 /// How much worse than the moving course, in squared deviations for each key, a resting box may fit: on average, and
 /// over a few keys in a row. Things that do not move by themselves get more.
 constexpr double kMeanRestExcess = 3;
@@ -179,7 +180,8 @@ bool is_triangulated(const ObjectCourse& course) {
   for (auto begin = course.keys.begin(); begin != course.keys.end();) {
     const auto end =
         std::find_if(begin + 1, course.keys.end(), [&](const CourseKey& key) { return key.pose != begin->pose; });
-    if (begin->resting && parallax_at({begin, end}, begin->position()) > kFixingParallaxRad) return true;
+    const double needed = is_mostly_hidden({begin, end}) ? kHiddenFixingParallaxRad : kFixingParallaxRad;
+    if (begin->resting && parallax_at({begin, end}, begin->position()) > needed) return true;
     begin = end;
   }
   return false;
