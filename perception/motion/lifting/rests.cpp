@@ -11,6 +11,7 @@ constexpr std::size_t kRestFitKeys = 30;
 constexpr int kRestYawStarts = 4;
 constexpr double kShortestRestS = 1;
 constexpr double kFixingParallaxRad = 0.1;
+constexpr double kHiddenFixingParallaxRad = 0.25;
 /// How much worse than the moving course, in squared deviations for each key, a resting box may fit: on average, and
 /// over a few keys in a row. Things that do not move by themselves get more.
 constexpr double kMeanRestExcess = 3;
@@ -38,9 +39,7 @@ double parallax_at(std::span<const CourseKey> keys, const Vec3& position) {
 
 /// The key where the box is best seen, moved along its ray to where the others' rays pass if `triangulate`.
 RestingBox resting_start(const ObjectCourse& course, std::span<const CourseKey> keys, bool triangulate) {
-  const CourseKey& clearest = *std::ranges::max_element(keys, {}, [](const CourseKey& key) {
-    return std::pair(key.view->spans(0) && key.view->spans(1), key.view->extent().y());
-  });
+  const CourseKey& clearest = clearest_key(keys);
   RestingBox start{clearest.pose, course.log_size};
   if (!triangulate) return start;
   const Vec3 eye = clearest.view->eye();
@@ -148,6 +147,12 @@ bool rest_throughout(ObjectCourse& course, const AdjustmentTerms& terms) {
   return true;
 }
 
+void impose_rest(ObjectCourse& course, const AdjustmentTerms& terms) {
+  const RestingBox box = best_resting_box(course, course.keys, terms);
+  course.log_size = box.log_size;
+  put_at_rest(course.keys, box);
+}
+
 bool rest_in_stretches(ObjectCourse& course, const AdjustmentTerms& terms) {
   std::vector<RestStretch> rests;
   find_rests(course, course.keys, terms, 1, rests);
@@ -175,7 +180,8 @@ bool is_triangulated(const ObjectCourse& course) {
   for (auto begin = course.keys.begin(); begin != course.keys.end();) {
     const auto end =
         std::find_if(begin + 1, course.keys.end(), [&](const CourseKey& key) { return key.pose != begin->pose; });
-    if (begin->resting && parallax_at({begin, end}, begin->position()) > kFixingParallaxRad) return true;
+    const double needed = is_mostly_hidden({begin, end}) ? kHiddenFixingParallaxRad : kFixingParallaxRad;
+    if (begin->resting && parallax_at({begin, end}, begin->position()) > needed) return true;
     begin = end;
   }
   return false;
