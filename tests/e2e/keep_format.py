@@ -10,13 +10,14 @@ from pathlib import Path
 from harness import Daemon, hour, listing, resent, run, unpack
 
 FORMATS = Path(__file__).parent / "formats"
-LISTS = ["objects", "corrections", "events", "locations", "rules", "tokens", "webhooks"]
+LISTS = ["objects", "corrections", "events", "locations", "rules", "tokens", "webhooks", "models"]
 
 
 def replies_of(daemon):
     replies = {name: daemon.get(f"/v1/{name}")["items"] for name in LISTS}
     for rule in replies["rules"]:
         del rule["reading"]  # It follows the clock.
+    replies["clip"], replies["shape"] = daemon.get("/v1/clips/c"), daemon.get("/v1/objects/Thing/shape")
     return json.loads(json.dumps({**replies, "story": daemon.story(hour(600))}))
 
 
@@ -38,6 +39,10 @@ def fill(daemon, scratch):
     daemon.name("Thing", sweep)
     daemon.call("POST", "/v1/objects/Thing/label", {"label": "chair"})
     daemon.call("POST", "/v1/objects/Red%20mug/here", {"location": "kitchen", "time": hour(520)})
+    daemon.call("PUT", "/v1/models/wedge", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 2 3\nf 1 2 4\n")
+    boxes = [{"label": "cart", "position": [20, 2, 0.5], "size": [1, 1, 1]}]
+    frames = [{"seconds": seconds, "boxes": boxes} for seconds in range(4)]
+    daemon.call("PUT", "/v1/clips/c", {"location": "yard", "time": hour(512), "frames": frames}, wait="true")
     daemon.call("PUT", "/v1/rules/stale", {"location": "kitchen", "hours": 1e6})
 
 

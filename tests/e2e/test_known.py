@@ -36,7 +36,9 @@ def facets():
 
 
 OBJ = ("# pyramid\no a\n" + rows(CORNERS, "v ") + rows(FACES, "f ", 1)).encode()
-LOOPS = "".join(f"facet normal 0 0 0\n outer loop\n{rows(facet, '  vertex ')} endloop\nendfacet\n" for facet in facets())
+LOOPS = "".join(
+    f"facet normal 0 0 0\n outer loop\n{rows(facet, '  vertex ')} endloop\nendfacet\n" for facet in facets()
+)
 MESHES = {
     "obj": OBJ,
     "obj from windows": b"\xef\xbb\xbf" + OBJ.replace(b"\n", b"\r\n").replace(b"f 1 ", b"f -5/1/1 "),
@@ -46,13 +48,19 @@ MESHES = {
     "little ply": ply("binary_little_endian", binary("<")),
     "big ply": ply("binary_big_endian", binary(">")),
     "stl": f"solid a\n{LOOPS}endsolid a\n".encode(),
-    "binary stl": struct.pack("<80sI", b"solid", 6) + b"".join(struct.pack("<12fH", 0, 0, 0, *a, *b, *c, 0) for a, b, c in facets()),
+    "binary stl": struct.pack("<80sI", b"solid", 6)
+    + b"".join(struct.pack("<12fH", 0, 0, 0, *a, *b, *c, 0) for a, b, c in facets()),
 }
 
 
 def test_every_format_gives_the_same_mesh_and_none_is_read_when_cut_off(daemon):
     for kind, mesh in MESHES.items():
-        assert daemon.call("PUT", "/v1/models/a", mesh) == {"name": "a", "size": [0.2, 0.1, 0.3], "triangles": 6, "pictures": 0}, kind
+        assert daemon.call("PUT", "/v1/models/a", mesh) == {
+            "name": "a",
+            "size": [0.2, 0.1, 0.3],
+            "triangles": 6,
+            "pictures": 0,
+        }, kind
         status, problem = daemon.request("PUT", "/v1/models/b", mesh[:-12] if "obj" not in kind else mesh[:-4])
         assert status == 422, (kind, problem)
     assert [model["name"] for model in daemon.cli_json("known")] == ["a"]
@@ -79,7 +87,9 @@ def test_bad_mesh_is_refused_with_its_cause(daemon, mesh, status, words):
 
 def test_command_registers_in_another_unit_with_pictures_and_removes(daemon, visits, tmp_path):
     sweep = json.loads(visits[0]["sweep.json"])
-    (tmp_path / "a.obj").write_text(rows([[1000 * value for value in corner] for corner in CORNERS], "v ") + rows(FACES, "f ", 1))
+    (tmp_path / "a.obj").write_text(
+        rows([[1000 * value for value in corner] for corner in CORNERS], "v ") + rows(FACES, "f ", 1)
+    )
     (tmp_path / "a.jpg").write_bytes(visits[0][sweep["frames"][0]["color"]])
 
     def add(distance, **options):
@@ -100,7 +110,13 @@ def test_clip_must_name_registered_models(daemon, visits):
     daemon.call("PUT", "/v1/models/pyramid", OBJ)
     sweep = json.loads(visits[0]["sweep.json"])
     frame = {"seconds": 0, "pose": sweep["frames"][0]["pose"], "image": sweep["frames"][0]["color"]}
-    clip = {"location": "a", "time": hour(0), "camera": sweep["camera"], "frames": [frame], "known": [{"model": "pyramod"}]}
+    clip = {
+        "location": "a",
+        "time": hour(0),
+        "camera": sweep["camera"],
+        "frames": [frame],
+        "known": [{"model": "pyramod"}],
+    }
     status, problem = daemon.request("PUT", "/v1/clips/a", pack({**visits[0], "clip.json": json.dumps(clip).encode()}))
     assert (status, '"pyramid"' in problem["detail"]) == (422, True)
 

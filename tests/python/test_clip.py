@@ -35,7 +35,7 @@ def test_clip_of_boxes_comes_back_with_the_speed_of_a_car(client):
     assert list(client.clips(robot="r2")) == []
     assert set(lastseen.replies.Clip.__annotations__) <= set(reply)
     assert set(lastseen.replies.Track.__annotations__) <= set(reply["tracks"][0])
-    assert set(lastseen.replies.ClipObject.__annotations__) <= set(car)
+    assert lastseen.replies.ClipObject.__required_keys__ <= set(car)
     with pytest.raises(lastseen.NotFound):
         client.clip("another")
 

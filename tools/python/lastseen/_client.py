@@ -138,7 +138,9 @@ class Client:
 
     def find(self, photo: bytes, *, at: Time | None = None, limit: int | None = None) -> replies.Matches:
         """The objects that look most like the subject of a JPEG or PNG."""
-        return cast(replies.Matches, self._transport.send_bytes("POST", "/v1/search", photo, {"at": at, "limit": limit}))
+        return cast(
+            replies.Matches, self._transport.send_bytes("POST", "/v1/search", photo, {"at": at, "limit": limit})
+        )
 
     def object(self, object: str) -> replies.Object:
         return cast(replies.Object, self._get("objects", object))
