@@ -55,7 +55,7 @@ struct Portrait {
 };
 
 Portrait portrait_of(const NewStay& stay, const Describer& describer, const Fitters& fitters) {
- const Specimen& specimen = stay.specimen;
+  const Specimen& specimen = stay.specimen;
   Portrait portrait{specimen.picture.empty() ? "" : encode_jpeg(specimen.picture), packed(specimen.views),
                     describer.descriptor()};
   portrait.description = describe_stored(describer, {specimen.points, specimen.colors}, portrait.views);
@@ -237,7 +237,8 @@ void DetectionStep::run(SweepRecord sweep) {
       std::ranges::copy(warnings, std::back_inserter(changes->warnings));
       images.add_warnings(changes->warnings);
       const Fitters fitters = fitters_.get(**snapshot);
- portraits = parallel_map(changes->found, [&](const NewStay& stay) { return portrait_of(stay, describer_, fitters); });
+      portraits =
+          parallel_map(changes->found, [&](const NewStay& stay) { return portrait_of(stay, describer_, fitters); });
     }
   } catch (const std::exception& error) {
     changes.reset();

@@ -3,8 +3,8 @@
 #include "change_detection/detector.h"
 #include "engine/atlas.h"
 #include "engine/intake.h"
-#include "storage/sweeps.h"
 #include "engine/shapes/fitting.h"
+#include "storage/sweeps.h"
 
 namespace lastseen {
 
@@ -19,7 +19,8 @@ class DetectionStep {
       : store_(store),
         atlases_(atlases),
         stays_(stays),
-        describer_(describer), fitters_(fitters),
+        describer_(describer),
+        fitters_(fitters),
         options_(options),
         cache_(static_cast<std::size_t>(options.image_cache_mb) << 20U) {}
 

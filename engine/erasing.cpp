@@ -13,8 +13,8 @@
 #include "storage/erasure.h"
 #include "storage/memories.h"
 #include "storage/names.h"
-#include "storage/statements.h"
 #include "storage/shapes.h"
+#include "storage/statements.h"
 
 namespace lastseen {
 

@@ -71,7 +71,8 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
          options.limits.queued_sweeps);
   }
   Manifest& manifest = upload.manifest;
-  for (const KnownHint& hint : manifest.clip ? manifest.clip->known : std::vector<KnownHint>()) known_summary(database, hint.model, Fault::kInvalid);
+  for (const KnownHint& hint : manifest.clip ? manifest.clip->known : std::vector<KnownHint>())
+    known_summary(database, hint.model, Fault::kInvalid);
   if (auto warning = check_spelling(database, manifest.visit.location))
     manifest.warnings.push_back(std::move(*warning));
   const Location location = location_for(database, manifest.visit.location, manifest.visit.map);

@@ -6,8 +6,8 @@
 #include "core/text.h"
 #include "engine/horizon.h"
 #include "storage/detections.h"
-#include "storage/statements.h"
 #include "storage/known_objects.h"
+#include "storage/statements.h"
 
 namespace lastseen {
 namespace {

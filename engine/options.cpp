@@ -8,7 +8,8 @@ void EngineOptions::declare(OptionTable& table) {
   table.number("engine.threads", threads, 0, 1024, "Threads for change detection; 0 is one for each core.");
   table.number("engine.image_cache_mb", image_cache_mb, 0, 1e5,
                "Memory for decoded depth, which saves decoding a location's last sweep again.");
-  table.flag("engine.shapes_unasked", shapes_unasked, "Make shapes whenever the daemon is idle, and not only when one is asked for.");
+  table.flag("engine.shapes_unasked", shapes_unasked,
+             "Make shapes whenever the daemon is idle, and not only when one is asked for.");
   table.number("retention.image_days", image_days, 0, 36500,
                "Images are deleted once they are this much older than the newest sweep, unless still needed.");
   table.number("retention.image_gb", image_gb, 0, 1e6,

@@ -30,7 +30,7 @@ PlacedSpecimen placed_specimen(Database& database, StayId stay) {
   const auto specimen = find_specimen(database, stay);
   if (!specimen) return {};
   const Vec3 origin = finding_of(database, stay).value_or(DetectionRecord()).detection.position;
-PlacedSpecimen placed{{}, specimen->colors};
+  PlacedSpecimen placed{{}, specimen->colors};
   for (const Point& point : specimen->points) placed.points.emplace_back(origin + point.cast<double>());
   return placed;
 }

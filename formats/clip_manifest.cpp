@@ -60,7 +60,8 @@ std::vector<KnownHint> read_known(const Field& list, const Clip& clip, std::vect
   constexpr std::size_t kMostKnown = 32;
   const std::vector<Field> items = list.items();
   if (items.size() > kMostKnown) list.expected(fmt::format("a list of at most {} objects", kMostKnown));
-  if (!items.empty() && !clip.has_images()) fail(Fault::kInvalid, "{} needs frames with images to look in", list.where());
+  if (!items.empty() && !clip.has_images())
+    fail(Fault::kInvalid, "{} needs frames with images to look in", list.where());
   std::vector<KnownHint> hints;
   for (const Field& item : items) {
     note_unknown(item, {"model", "pose"}, warnings);
@@ -142,7 +143,8 @@ class ClipFrameReader {
 Manifest read_clip_manifest(const Json& document, const Limits& limits) {
   const Field root(document, "clip.json");
   Manifest manifest{.visit = read_visit(root), .metadata = read_metadata(root)};
-  note_unknown(root, {"location", "time", "map", "robot", "metadata", "scene", "camera", "known", "frames"}, manifest.warnings);
+  note_unknown(root, {"location", "time", "map", "robot", "metadata", "scene", "camera", "known", "frames"},
+               manifest.warnings);
   Clip& clip = manifest.clip.emplace();
   if (const auto scene = root.find("scene")) {
     clip.outdoor = scene->text() == "outdoor";

@@ -10,13 +10,13 @@
 #include "formats/csv.h"
 #include "formats/fast_png.h"
 #include "formats/image_header.h"
+#include "formats/meshes/mesh_reader.h"
+#include "formats/meshes/mesh_writer.h"
 #include "formats/pcd.h"
 #include "formats/safetensors.h"
 #include "formats/upload.h"
 #include "fuzz/target.h"
 #include "perception/networks/word_pieces.h"
-#include "formats/meshes/mesh_reader.h"
-#include "formats/meshes/mesh_writer.h"
 
 namespace lastseen::fuzz {
 namespace {
@@ -225,7 +225,8 @@ FUZZ_TARGET(pcd, 10000, small_pcd("ascii"), small_pcd("binary"), small_pcd("bina
 
 FUZZ_TARGET(mesh, 10000, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1/1 2//2 -1\n", "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
             "solid a\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendsolid\n",
-            write_ply({{{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, {{0, 1, 2}}}, {0, 1, 1}}), std::string(80, 'a') + "\1\0\0\0"s + std::string(50, '>')) {
+            write_ply({{{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, {{0, 1, 2}}}, {0, 1, 1}}),
+            std::string(80, 'a') + "\1\0\0\0"s + std::string(50, '>')) {
   read_mesh(input, "the mesh");
 }
 

@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
-#include <cstring>
 #include <array>
 #include <bit>
+#include <cstring>
 
 namespace lastseen {
 
@@ -34,8 +34,9 @@ void CrashGuard::acquit() {
 
 // On a full disk these writes may fail, which must not stop the work.
 void CrashGuard::write() const {
- const auto bytes = std::bit_cast<std::array<char, sizeof record_>>(record_);
- std::ignore = pwrite(file_.descriptor(), bytes.data(), bytes.size(), 0); }
+  const auto bytes = std::bit_cast<std::array<char, sizeof record_>>(record_);
+  std::ignore = pwrite(file_.descriptor(), bytes.data(), bytes.size(), 0);
+}
 
 void CrashGuard::note_crash() noexcept {
   std::ignore =

@@ -4,8 +4,8 @@
 #include <tuple>
 
 #include "storage/codec.h"
-#include "storage/store.h"
 #include "storage/shapes.h"
+#include "storage/store.h"
 
 namespace lastseen {
 namespace {
@@ -112,7 +112,8 @@ std::vector<DetectionRecord> detections_of(Database& database, StayId stay) {
 }
 
 std::optional<DetectionRecord> finding_of(Database& database, StayId stay) {
-  std::vector<DetectionRecord> found = select_detections(database, "WHERE stay = ? AND source != 3 ORDER BY time DESC LIMIT 1", stay);
+  std::vector<DetectionRecord> found =
+      select_detections(database, "WHERE stay = ? AND source != 3 ORDER BY time DESC LIMIT 1", stay);
   return found.empty() ? std::nullopt : std::optional(std::move(found.front()));
 }
 

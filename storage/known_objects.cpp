@@ -16,7 +16,8 @@ void advance_registry(Database& database) { set_meta_number(database, kRegistryK
 bool save_known_object(Database& database, const KnownObject& object, const std::string& digest) {
   if (database.one<std::string>("SELECT digest FROM known_objects WHERE name = ?", object.name) == digest) return false;
   database.run("REPLACE INTO known_objects VALUES (?, ?, ?, ?, ?)", object.name, digest,
-               encode(Point(object.mesh.bounds().sizes()), static_cast<int>(object.mesh.triangles.size()), static_cast<int>(object.pictures.size())),
+               encode(Point(object.mesh.bounds().sizes()), static_cast<int>(object.mesh.triangles.size()),
+                      static_cast<int>(object.pictures.size())),
                encode(object.mesh), encode(object.pictures));
   advance_registry(database);
   return true;
@@ -30,7 +31,8 @@ void remove_known_object(Database& database, std::string_view name) {
 std::optional<KnownObject> find_known_object(Database& database, std::string_view name) {
   Blob mesh;
   Blob pictures;
-  if (!Query(database, "SELECT mesh, pictures FROM known_objects WHERE name = ?", name).next(mesh, pictures)) return std::nullopt;
+  if (!Query(database, "SELECT mesh, pictures FROM known_objects WHERE name = ?", name).next(mesh, pictures))
+    return std::nullopt;
   KnownObject object{std::string(name)};
   decode(std::move(mesh), object.mesh);
   decode(std::move(pictures), object.pictures);
@@ -73,7 +75,8 @@ void move_fit(Database& database, StayId stay, const Pose& by) {
 std::optional<Fit> find_fit(Database& database, StayId stay) {
   Fit fit;
   Blob pose;
-  if (!Query(database, "SELECT model, pose FROM fits WHERE stay = ? AND model != ''", stay).next(fit.model, pose)) return std::nullopt;
+  if (!Query(database, "SELECT model, pose FROM fits WHERE stay = ? AND model != ''", stay).next(fit.model, pose))
+    return std::nullopt;
   decode(std::move(pose), fit.local_from_model);
   return fit;
 }
@@ -83,7 +86,8 @@ bool is_fit_older(Database& database, StayId stay, std::int64_t registry) {
 }
 
 std::vector<StayId> stays_to_fit(Database& database, int limit) {
-  return database.all<StayId>("SELECT stay FROM fits WHERE registry < ? ORDER BY registry DESC, stay DESC LIMIT ?", registry_version(database), limit);
+  return database.all<StayId>("SELECT stay FROM fits WHERE registry < ? ORDER BY registry DESC, stay DESC LIMIT ?",
+                              registry_version(database), limit);
 }
 
 }  // namespace lastseen

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "core/error.h"
 #include "core/known_object.h"
 #include "core/observation.h"
 #include "storage/database.h"
-#include "core/error.h"
 
 namespace lastseen {
 
@@ -37,7 +37,8 @@ struct Fit {
   Pose local_from_model = Pose::Identity();
 };
 
-/// `registry` is the version that was tried, or nothing for a pose that a clip gave. The model becomes the stay's label.
+/// `registry` is the version that was tried, or nothing for a pose that a clip gave. The model becomes the stay's
+/// label.
 void save_fit(Database& database, StayId stay, std::optional<std::int64_t> registry, const Fit& fit);
 void move_fit(Database& database, StayId stay, const Pose& by);
 /// Nothing if no model fits.

@@ -4,9 +4,13 @@
 
 namespace lastseen {
 
-void add_unviewed(Database& database, SweepNumber sweep, StayId stay) { database.run("REPLACE INTO unviewed VALUES (?, ?)", sweep, stay); }
+void add_unviewed(Database& database, SweepNumber sweep, StayId stay) {
+  database.run("REPLACE INTO unviewed VALUES (?, ?)", sweep, stay);
+}
 
-std::optional<SweepNumber> next_unviewed_sweep(Database& database) { return database.one<SweepNumber>("SELECT min(sweep) FROM unviewed"); }
+std::optional<SweepNumber> next_unviewed_sweep(Database& database) {
+  return database.one<SweepNumber>("SELECT min(sweep) FROM unviewed");
+}
 
 std::vector<SweepNumber> sweeps_unviewed_for(Database& database, StayId stay, int limit) {
   return database.all<SweepNumber>("SELECT sweep FROM unviewed WHERE stay = ? ORDER BY sweep LIMIT ?", stay, limit);
@@ -22,9 +26,11 @@ bool remove_unviewed(Database& database, SweepNumber sweep, StayId stay) {
 
 bool offer_view(Database& database, SweepNumber sweep, const TakenView& taken) {
   constexpr double kClearlyMore = 1.2;
-  const auto pixels = database.one<int>("SELECT pixels FROM shape_views WHERE stay = ? AND side = ?", taken.stay, taken.side);
+  const auto pixels =
+      database.one<int>("SELECT pixels FROM shape_views WHERE stay = ? AND side = ?", taken.stay, taken.side);
   if (taken.pixels <= kClearlyMore * pixels.value_or(0)) return false;
-  database.run("REPLACE INTO shape_views VALUES (NULL, ?, ?, ?, ?, ?)", taken.stay, taken.side, sweep, taken.pixels, encode(taken.view));
+  database.run("REPLACE INTO shape_views VALUES (NULL, ?, ?, ?, ?, ?)", taken.stay, taken.side, sweep, taken.pixels,
+               encode(taken.view));
   return true;
 }
 
@@ -34,7 +40,8 @@ std::vector<std::int64_t> view_ids_of(Database& database, StayId stay) {
 
 std::vector<ShapeView> shape_views_of(Database& database, StayId stay) {
   std::vector<ShapeView> views;
-  for (Blob& blob : database.all<Blob>("SELECT view FROM shape_views WHERE stay = ? ORDER BY side", stay)) decode(std::move(blob), views.emplace_back());
+  for (Blob& blob : database.all<Blob>("SELECT view FROM shape_views WHERE stay = ? ORDER BY side", stay))
+    decode(std::move(blob), views.emplace_back());
   return views;
 }
 
@@ -46,7 +53,8 @@ void save_shape(Database& database, ObjectId object, const StoredShape& stored) 
 std::optional<StoredShape> find_shape(Database& database, ObjectId object) {
   StoredShape stored;
   Blob blob;
-  if (!Query(database, "SELECT stay, made_from, shape FROM shapes WHERE object = ?", object).next(stored.stay, stored.made_from, blob))
+  if (!Query(database, "SELECT stay, made_from, shape FROM shapes WHERE object = ?", object)
+           .next(stored.stay, stored.made_from, blob))
     return std::nullopt;
   decode(std::move(blob), stored.shape, stored.stay_from_shape, stored.stays, stored.views, stored.prior);
   return stored;

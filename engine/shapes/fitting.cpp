@@ -7,7 +7,8 @@
 
 namespace lastseen {
 
-Fit Fitters::best_for(const std::vector<Point>& points, const Vec3& origin, const std::optional<Pose>& viewpoint) const {
+Fit Fitters::best_for(const std::vector<Point>& points, const Vec3& origin,
+                      const std::optional<Pose>& viewpoint) const {
   const auto eye = viewpoint ? std::optional<Point>((viewpoint->translation() - origin).cast<float>()) : std::nullopt;
   Fit best;
   float best_score = 0;
@@ -26,8 +27,10 @@ Fitters FitterCache::get(Database& database) {
   if (fresh.registry == fitters_.registry) return fitters_;
   for (const KnownSummary& summary : known_summaries(database)) {
     const std::pair key(summary.name, summary.digest);
-    fresh.models[key] = fitters_.models.contains(key) ? fitters_.models[key]
-        : std::make_shared<const ModelFitter>(find_known_object(database, summary.name).value().mesh);
+    fresh.models[key] =
+        fitters_.models.contains(key)
+            ? fitters_.models[key]
+            : std::make_shared<const ModelFitter>(find_known_object(database, summary.name).value().mesh);
   }
   return fitters_ = std::move(fresh);
 }
@@ -35,7 +38,9 @@ Fitters FitterCache::get(Database& database) {
 Fit fit_again(Database& database, const Fitters& fitters, StayId stay) {
   const auto specimen = find_specimen(database, stay);
   const auto finding = finding_of(database, stay);
-  return specimen && finding ? fitters.best_for(specimen->points, finding->detection.position, finding->detection.viewpoint) : Fit();
+  return specimen && finding
+             ? fitters.best_for(specimen->points, finding->detection.position, finding->detection.viewpoint)
+             : Fit();
 }
 
 bool save_new_fit(Database& database, std::int64_t registry, StayId stay, const Fit& fit) {

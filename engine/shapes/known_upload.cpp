@@ -21,16 +21,19 @@ constexpr std::int64_t kMostReferencePixels = 2'100'000;
 bool is_packed(const File& body) {
   constexpr std::size_t kTarMagicAt = 257;
   const std::string start = body.read(0, std::min<std::uint64_t>(body.size(), 512));
-  return start.starts_with("\x1F\x8B") || start.starts_with("PK\3\4") || (start.size() == 512 && start.substr(kTarMagicAt).starts_with("ustar"));
+  return start.starts_with("\x1F\x8B") || start.starts_with("PK\3\4") ||
+         (start.size() == 512 && start.substr(kTarMagicAt).starts_with("ustar"));
 }
 
 class KnownReader {
  public:
-  KnownReader(const File& source, double scale, const Limits& limits) : source_(source), scale_(scale), limits_(limits) {}
+  KnownReader(const File& source, double scale, const Limits& limits)
+      : source_(source), scale_(scale), limits_(limits) {}
 
   Mesh mesh(const ImageFile& file) {
     constexpr std::int64_t kMostBytesATriangle = 320;  // As in an STL in text.
-    const std::string bytes = read(file, kMostBytesATriangle * limits_.mesh_triangles + (1 << 20), "a mesh of limits.mesh_triangles");
+    const std::string bytes =
+        read(file, kMostBytesATriangle * limits_.mesh_triangles + (1 << 20), "a mesh of limits.mesh_triangles");
     Mesh mesh = read_mesh(bytes, file.name, limits_);
     for (Point& vertex : mesh.vertices) vertex *= static_cast<float>(scale_);
     check_mesh_scale(mesh, file.name, "give its unit in metres as the scale, such as 0.001");
@@ -38,15 +41,18 @@ class KnownReader {
   }
 
   void read_archive(const std::map<std::string, ImageFile>& files, KnownObject& object) {
-    const auto manifest = std::ranges::find_if(files, [](const auto& file) { return file.first == "model.json" || file.first.ends_with("/model.json"); });
-    if (manifest == files.end()) fail(Fault::kInvalid, "the archive must hold model.json; a mesh alone is sent as it is");
+    const auto manifest = std::ranges::find_if(
+        files, [](const auto& file) { return file.first == "model.json" || file.first.ends_with("/model.json"); });
+    if (manifest == files.end())
+      fail(Fault::kInvalid, "the archive must hold model.json; a mesh alone is sent as it is");
     const std::string folder = manifest->first.substr(0, manifest->first.rfind("model.json"));
     const auto named = [&](const Field& field) {
       const auto file = files.find(folder + read_image_name(field));
       if (file == files.end()) field.expected("a file in the archive");
       return ImageFile{quote(field.text()), file->second.offset, file->second.bytes};
     };
-    const Json document = parse_json(read(manifest->second, limits_.json_bytes, "limits.json_bytes"), "model.json", limits_);
+    const Json document =
+        parse_json(read(manifest->second, limits_.json_bytes, "limits.json_bytes"), "model.json", limits_);
     const Field root(document, "model.json");
     root.allow_only({"mesh", "camera", "pictures"});
     object.mesh = mesh(named(root["mesh"]));
@@ -54,7 +60,8 @@ class KnownReader {
     if (items.size() > kMostReferences) root["pictures"].expected(fmt::format("a list of at most {}", kMostReferences));
     for (const Field& item : items) {
       item.allow_only({"image", "camera", "pose"});
-      object.pictures.push_back(picture(named(item["image"]), item.find("camera") ? item["camera"] : root["camera"], item["pose"], object.mesh));
+      object.pictures.push_back(picture(named(item["image"]), item.find("camera") ? item["camera"] : root["camera"],
+                                        item["pose"], object.mesh));
     }
   }
 
@@ -78,15 +85,18 @@ class KnownReader {
     object_from_camera.translation() *= scale_;
     ReferencePicture result{decode_grey(bytes, file.name), read_camera(camera), object_from_camera.inverse()};
     if (result.image.width != result.camera.width || result.image.height != result.camera.height) {
-      fail(Fault::kInvalid, "{} is {}x{}, but its camera is {}x{}", file.name, result.image.width, result.image.height, result.camera.width, result.camera.height);
+      fail(Fault::kInvalid, "{} is {}x{}, but its camera is {}x{}", file.name, result.image.width, result.image.height,
+           result.camera.width, result.camera.height);
     }
     const auto shows = [&](const Pose& camera_from_object) {
       const Point centre = camera_from_object.cast<float>() * mesh.bounds().center();
-      const Eigen::AlignedBox2f image(Eigen::Vector2f::Zero(), Eigen::Vector2f(result.camera.width, result.camera.height));
+      const Eigen::AlignedBox2f image(Eigen::Vector2f::Zero(),
+                                      Eigen::Vector2f(result.camera.width, result.camera.height));
       return centre.z() > 0 && image.contains(result.camera.project(centre));
     };
     if (!shows(result.camera_from_object)) {
-      fail(Fault::kInvalid, "{} puts the mesh outside the picture; it must map the camera to the mesh's frame, in the mesh's unit{}",
+      fail(Fault::kInvalid,
+           "{} puts the mesh outside the picture; it must map the camera to the mesh's frame, in the mesh's unit{}",
            pose.where(), shows(object_from_camera) ? ", and its inverse would fit" : "");
     }
     return result;
@@ -100,7 +110,8 @@ class KnownReader {
 
 }  // namespace
 
-KnownUpload read_known_upload(const std::string& name, const File& body, double scale, const fs::path& scratch, const Limits& limits) {
+KnownUpload read_known_upload(const std::string& name, const File& body, double scale, const fs::path& scratch,
+                              const Limits& limits) {
   check_name(name, "the model's name");
   KnownUpload upload{{name}};
   File pack = File::temporary(scratch);

@@ -14,6 +14,7 @@ struct KnownUpload {
 };
 
 /// Reads a mesh, or an archive of `model.json` with a mesh and reference pictures. `scale` takes its lengths to metres.
-KnownUpload read_known_upload(const std::string& name, const File& body, double scale, const fs::path& scratch, const Limits& limits);
+KnownUpload read_known_upload(const std::string& name, const File& body, double scale, const fs::path& scratch,
+                              const Limits& limits);
 
 }  // namespace lastseen

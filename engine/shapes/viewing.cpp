@@ -1,7 +1,8 @@
 #include "engine/shapes/viewing.h"
 
-#include <map>
 #include <spdlog/spdlog.h>
+
+#include <map>
 
 #include "core/error.h"
 #include "engine/pack_reader.h"
@@ -21,7 +22,8 @@ struct PlannedView {
   LocalPose stay_from_camera;
 };
 
-void plan_views(Database& database, StayId stay, const std::vector<KeyFrame>& keys, const Vec3& keys_origin, std::map<std::size_t, std::vector<PlannedView>>& by_key) {
+void plan_views(Database& database, StayId stay, const std::vector<KeyFrame>& keys, const Vec3& keys_origin,
+                std::map<std::size_t, std::vector<PlannedView>>& by_key) {
   const auto specimen = find_specimen(database, stay);
   const auto finding = finding_of(database, stay);
   if (!specimen || specimen->points.empty() || !finding || is_person(category_of(finding->detection))) return;
@@ -34,7 +36,8 @@ void plan_views(Database& database, StayId stay, const std::vector<KeyFrame>& ke
     side = std::max(side, {cropper->promise(keys[i].frame.camera, pose), i});
   }
   for (const auto& [side, choice] : best) {
-    if (choice.first > 0) by_key[choice.second].push_back({stay, cropper, stay_from_local * keys[choice.second].local_from_camera});
+    if (choice.first > 0)
+      by_key[choice.second].push_back({stay, cropper, stay_from_local * keys[choice.second].local_from_camera});
   }
 }
 
@@ -56,7 +59,8 @@ std::vector<TakenView> take_views(Store& store, SweepNumber number, const std::v
       const DepthImage depth = pack.reader().depth(number, keys[key].frame);
       for (const PlannedView& each : planned) {
         if (auto crop = each.cropper->crop(depth, keys[key].frame.camera, each.stay_from_camera))
-          taken.push_back({each.stay, ShapeCropper::side_of(each.stay_from_camera), crop->pixels, std::move(crop->view)});
+          taken.push_back(
+              {each.stay, ShapeCropper::side_of(each.stay_from_camera), crop->pixels, std::move(crop->view)});
       }
     }
   } catch (const Error& error) {

@@ -21,7 +21,8 @@ float width_between(const std::vector<Point>& points, float low, float high) {
     const float angle = std::numbers::pi_v<float> * static_cast<float>(i) / kDirections;
     std::vector<float> along;
     for (const Point& point : points) {
-      if (point.z() >= low && point.z() <= high) along.push_back(point.x() * std::cos(angle) + point.y() * std::sin(angle));
+      if (point.z() >= low && point.z() <= high)
+        along.push_back(point.x() * std::cos(angle) + point.y() * std::sin(angle));
     }
     if (!along.empty()) width = std::max(width, quantile(along, 0.98F) - quantile(along, 0.02F));
   }

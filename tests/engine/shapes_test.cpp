@@ -1,8 +1,10 @@
-#include <future>
+#include "storage/shapes.h"
+
 #include <gtest/gtest.h>
 
+#include <future>
+
 #include "storage/known_objects.h"
-#include "storage/shapes.h"
 #include "tests/support/checks.h"
 #include "tests/support/running_engine.h"
 #include "tests/support/watched_room.h"
@@ -17,7 +19,8 @@ Mesh blocks_of(const sim::Body& body) {
     const auto first = static_cast<int>(mesh.vertices.size());
     const Box box(solid.centre - solid.half, solid.centre + solid.half);
     for (int i = 0; i < 8; ++i) mesh.vertices.push_back(box.corner(static_cast<Box::CornerType>(i)));
-    for (const auto& [a, b, c, d] : {std::array{0, 2, 3, 1}, {4, 5, 7, 6}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 4, 6, 2}, {1, 3, 7, 5}}) {
+    for (const auto& [a, b, c, d] :
+         {std::array{0, 2, 3, 1}, {4, 5, 7, 6}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 4, 6, 2}, {1, 3, 7, 5}}) {
       mesh.triangles.push_back({first + a, first + b, first + c});
       mesh.triangles.push_back({first + a, first + c, first + d});
     }
@@ -56,7 +59,10 @@ TEST(KnownInSweeps, DetectionGetsLabelAndPoseWhicheverCameFirst) {
     RunningEngine engine;
     if (model_first) register_chair(engine);
     engine.images(0, 0, {}, rig_at(1.5, 2));
-    engine.images(1, 0, {kOfficeChair.at(kChairSpot, 2.5F), sim::box("crate", {0.45F, 0.45F, 0.85F}, {200, 40, 40}).at({2.4F, 0.6F, 0})}, rig_at(1.5, 2));
+    engine.images(1, 0,
+                  {kOfficeChair.at(kChairSpot, 2.5F),
+                   sim::box("crate", {0.45F, 0.45F, 0.85F}, {200, 40, 40}).at({2.4F, 0.6F, 0})},
+                  rig_at(1.5, 2));
     if (!model_first) register_chair(engine);
     std::vector<DetectionRecord> found = engine.detections(1);
     ASSERT_EQ(found.size(), 2);

@@ -27,7 +27,8 @@ TEST(ColorAndShape, TaperTellsApartThingsOfOneColorAndSize) {
       for (int i = 0; i < 15; ++i) {
         const float angle = facing + 0.21F * static_cast<float>(i);
         const float radius = level < 13 ? 0.06F : top_radius;
-        specimen.points.emplace_back(radius * std::cos(angle), radius * std::sin(angle), 0.015F * static_cast<float>(level));
+        specimen.points.emplace_back(radius * std::cos(angle), radius * std::sin(angle),
+                                     0.015F * static_cast<float>(level));
       }
     }
     return describe_color_and_shape(specimen).values;

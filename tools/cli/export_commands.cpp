@@ -153,7 +153,8 @@ void export_sweep(Context& context, const ExportArguments& arguments) {
 void add_export_commands(const Command& root, Context& context) {
   const auto arguments = std::make_shared<ExportArguments>();
   ExportArguments& a = *arguments;
-  const Command group = root.subcommand("export", "Write objects, history, events, a cloud or a mesh for other programs");
+  const Command group =
+      root.subcommand("export", "Write objects, history, events, a cloud or a mesh for other programs");
   group.example("lastseen export history -o history.csv").action([] {
     throw Misuse("say what to export: objects, history, events, cloud, mesh or sweep");
   });
@@ -161,10 +162,14 @@ void add_export_commands(const Command& root, Context& context) {
                        void (*action)(Context&, const ExportArguments&)) {
     const Command command = group.subcommand(name, help);
     command
-        .option("-o,--output", a.output, "FILE",
-                name == "cloud" || name == "mesh" ? "By default it is named after the id" : "By default standard output")
+        .option(
+            "-o,--output", a.output, "FILE",
+            name == "cloud" || name == "mesh" ? "By default it is named after the id" : "By default standard output")
         .option("--format", a.format, "FORMAT",
-                std::string(name == "cloud" ? "ply or pcd" : name == "mesh" ? "glb or ply" : "jsonl or csv") + "; by default as the file's name ends")
+                std::string(name == "cloud"  ? "ply or pcd"
+                            : name == "mesh" ? "glb or ply"
+                                             : "jsonl or csv") +
+                    "; by default as the file's name ends")
         .action([&context, arguments, action] { action(context, *arguments); });
     return command;
   };
@@ -177,7 +182,8 @@ void add_export_commands(const Command& root, Context& context) {
       .option("--since", a.since, "TIME", "Only from this time on");
   add("cloud", "Coloured points on the map", export_cloud)
       .required("id", a.subject, "", "A sweep, a detection or an object");
-  add("mesh", "An object's shape, with what was seen and what was guessed", export_mesh).required("object", a.subject, "", "Its name or id");
+  add("mesh", "An object's shape, with what was seen and what was guessed", export_mesh)
+      .required("object", a.subject, "", "Its name or id");
   group.subcommand("sweep", "A sweep's frames as they were sent, to check or mend")
       .required("id", a.subject, "", "The sweep")
       .option("-o,--output", a.output, "FILE", "By default ID.tar")

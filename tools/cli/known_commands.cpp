@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+
 #include <iostream>
 #include <set>
 
@@ -46,7 +47,8 @@ void print_known(Context& context, const Json& reply) {
   if (context.printed_json(reply)) return;
   std::vector<std::vector<std::string>> rows{{"MODEL", "SIZE", "TRIANGLES", "PICTURES"}};
   for (const Json& model : reply.is_array() ? reply : Json::array({reply}))
-    rows.push_back({shown(model.at("name")), dimensions(model.at("size")), model.at("triangles").dump(), model.at("pictures").dump()});
+    rows.push_back({shown(model.at("name")), dimensions(model.at("size")), model.at("triangles").dump(),
+                    model.at("pictures").dump()});
   print_table(rows);
 }
 
@@ -58,16 +60,21 @@ void add_known_commands(const Command& root, Context& context) {
   list.action([&context] { print_known(context, context.client().items("/v1/models")); });
   list.subcommand("add", "Register or replace a mesh, so that its object gets a label and a full pose")
       .required("name", arguments->name, "", "The model's name, which becomes the label")
-      .required("path", arguments->path, "", "An OBJ, PLY, STL or OFF file, or a folder with model.json and reference pictures")
+      .required("path", arguments->path, "",
+                "An OBJ, PLY, STL or OFF file, or a folder with model.json and reference pictures")
       .option("--scale", arguments->scale, "METRES", "The mesh's unit, such as 0.001 for millimetres")
       .action([&context, arguments] {
         const ScratchFolder scratch;
-        print_known(context, context.client().put_file(model_path(arguments->name), model_body(arguments->path, scratch.path()),
-                                                       {{"scale", fmt::to_string(arguments->scale)}}));
+        print_known(context,
+                    context.client().put_file(model_path(arguments->name), model_body(arguments->path, scratch.path()),
+                                              {{"scale", fmt::to_string(arguments->scale)}}));
       });
-  list.subcommand("remove", "Remove one").required("name", arguments->name, "", "The model").action([&context, arguments] {
-    if (!context.printed_json(context.client().send("DELETE", model_path(arguments->name), Json::object()))) std::cout << "Removed.\n";
-  });
+  list.subcommand("remove", "Remove one")
+      .required("name", arguments->name, "", "The model")
+      .action([&context, arguments] {
+        if (!context.printed_json(context.client().send("DELETE", model_path(arguments->name), Json::object())))
+          std::cout << "Removed.\n";
+      });
 }
 
 }  // namespace lastseen

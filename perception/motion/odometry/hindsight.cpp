@@ -1,8 +1,9 @@
+#include "perception/motion/odometry/hindsight.h"
+
 #include <algorithm>
 
 #include "perception/motion/odometry/mover_course.h"
 #include "perception/motion/odometry/mover_scale.h"
-#include "perception/motion/odometry/hindsight.h"
 
 namespace lastseen::vo {
 
