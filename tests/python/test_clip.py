@@ -89,3 +89,13 @@ def test_mistaken_frame_is_refused_and_leaves_the_clip_whole(camera, arguments, 
     with pytest.raises(ValueError, match=words):
         clip.add(**{"seconds": 2} | arguments)
     assert written(clip)[0]["frames"] == [{"seconds": 1}]
+
+
+def test_clip_follows_only_a_model_that_has_been_registered(client):
+    clip = Clip("desk", lastseen.Camera(64, 48, 50, 50, 31.5, 23.5), time=hour(0))
+    clip.add(0, np.zeros((48, 64), np.uint8), pose=looking(0))
+    clip.follow("wedge")
+    with pytest.raises(lastseen.Invalid, match="wedge"):
+        client.put_clip(clip)
+    assert client.put_model("wedge", b"v 0 0 0\nv 90 0 0\nv 0 90 90\nf 1 2 3\n", scale=0.001)["size"] == [0.09] * 3
+    assert "object_not_found" in [warning["code"] for warning in client.put_clip(clip)["warnings"]]

@@ -91,6 +91,7 @@ class Clip(_Visit):
         self._depth_units: float | None = None
         self._frames: list[dict[str, Any]] = []
         self._files: dict[str, bytes] = {}
+        self._known: list[dict[str, Any]] = []
 
     def add(
         self,
@@ -128,13 +129,13 @@ class Clip(_Visit):
     def follow(self, model: str, pose: ArrayLike | None = None) -> None:
         """Asks for the pose of a registered model in each frame. `pose` maps its mesh to the map at the first one."""
         hint = given(model=model, pose=None if pose is None else {"matrix": checked_transform(pose, "pose")})
-        self._fields.setdefault("known", []).append(hint)
+        self._known.append(hint)
 
     def write(self, file: IO[bytes]) -> None:
         """Writes the tar archive that the daemon takes, as does `lastseen upload` if it is named ID.clip.tar."""
         if not self._frames:
             raise ValueError(f"clip {quoted(self.id)} has no frame")
-        manifest = {**self._fields, "frames": self._frames}
+        manifest = {**self._fields, "frames": self._frames, **given(known=self._known or None)}
         if self._camera is not None:
             pinhole = {name: getattr(self._camera, name) for name in ("width", "height", "fx", "fy", "cx", "cy")}
             manifest["camera"] = pinhole | given(baseline=self._baseline, depth_units_per_meter=self._depth_units)
