@@ -53,7 +53,7 @@ double generalised_iou(const Cuboid& a, const Cuboid& b) {
   return shared / united - 1 + united / (area(convex_hull(both)) * (top - bottom));
 }
 
-Cuboid moved(const Pose& pose, Cuboid box) {
+Cuboid moved(const Pose& pose, const Cuboid& box) {
   const Vec3 heading = pose.linear() * Vec3(std::cos(box.yaw), std::sin(box.yaw), 0);
   return {pose * box.position, box.size, std::atan2(heading.y(), heading.x())};
 }

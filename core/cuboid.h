@@ -22,6 +22,6 @@ std::array<Vec3, 8> corners_of(const Cuboid& box);
 /// boxes, and towards -1 for distant ones.
 double generalised_iou(const Cuboid& a, const Cuboid& b);
 
-Cuboid moved(const Pose& pose, Cuboid box);
+Cuboid moved(const Pose& pose, const Cuboid& box);
 
 }  // namespace lastseen

@@ -169,7 +169,7 @@ ColorImage draw_top_view(const ClipView& view, std::optional<int> frame) {
   for (const auto& [index, state] : shown) canvas.box(state->box, track_color(index));
   if (camera) canvas.camera(*camera);
   // Movers get their captions first, and one that would cover another is left out.
-  std::ranges::stable_partition(shown, [](const auto& each) { return each.second->moving; });
+  std::stable_partition(shown.begin(), shown.end(), [](const auto& each) { return each.second->moving; });
   std::vector<Eigen::AlignedBox2i> captions;
   for (const auto& [index, state] : shown) {
     const std::string text = caption_of(view, index, *state);

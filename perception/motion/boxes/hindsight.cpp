@@ -13,9 +13,10 @@ namespace {
 
 using BoxRun = std::vector<BoxIndex>;
 
-constexpr double kLogBirth = -3;    // Of a new object, against a false box.
-constexpr double kLogMiss = -1.1;   // Of a frame without a box; a long gap is one occlusion, and costs little more.
-constexpr int kContext = 15;        // Boxes on each side of a join that judge it.
+constexpr double kLogBirth = -3;   // Of a new object, against a false box.
+constexpr double kLogMiss = -1.1;  // Of a frame without a box; a long gap is one occlusion, and costs little more.
+constexpr int kContext = 15;       // Boxes on each side of a join that judge it.
+constexpr int kCrossoverStride = 5;
 constexpr double kLongestGapS = 3;  // That is bridged here. The filter bridges longer ones, for things at rest.
 
 double log_gap(int frames) { return kLogMiss * std::min<double>(frames, 3 + std::log1p(frames)); }
@@ -33,7 +34,7 @@ double evidence_for(const BoxScene& scene, const BoxRun& run) {
 }
 
 BoxRun::const_iterator from_frame(const BoxRun& run, int frame) {
-  return std::ranges::lower_bound(run, BoxIndex{frame, 0});
+  return std::ranges::lower_bound(run, frame, {}, &BoxIndex::frame);
 }
 
 /// Up to `most` boxes of `head` before a frame, and as many of `tail` from it on.
@@ -79,14 +80,18 @@ class Reviser {
     });
   }
 
-  double crossover_gain(const BoxRun& a, const BoxRun& b, int frame) const {
-    const auto of = [&](const BoxRun& head, const BoxRun& tail) {
-      return std::max(0.0, evidence_for(scene_, spliced(head, tail, frame, kContext)));
+  double crossover_gain(int a, int b, int frame) {
+    const auto of = [&](int head, int tail) {
+      return std::max(0.0, evidence_for(scene_, spliced(tracks_[head].boxes, tracks_[tail].boxes, frame, kContext)));
     };
-    return of(a, b) + of(b, a) - of(a, a) - of(b, b);
+    const auto own = [&](int track) {
+      const auto [entry, added] = own_evidence_.try_emplace({track, frame});
+      return added ? entry->second = of(track, track) : entry->second;
+    };
+    return of(a, b) + of(b, a) - own(a) - own(b);
   }
 
-  /// The frames at which two tracks may have been confused: where one ends, begins or misses a frame near the other.
+  /// The frames at which two tracks may have been confused: where they come near each other.
   std::set<int> doubtful_frames(const BoxRun& a, const BoxRun& b) const {
     std::set<int> frames;
     for (std::size_t i = 0; i < a.size(); ++i) {
@@ -95,6 +100,8 @@ class Reviser {
       const bool unbroken = i + 1 < a.size() && a[i + 1].frame == a[i].frame + 1;
       const double gap = scene_.seconds(next->frame) - scene_.seconds(a[i].frame);
       if (gap > kLongestGapS || (unbroken && next != b.begin() && next->frame > a[i].frame + 1)) continue;
+      // Between the ends, every few frames will do: pairing again mends those in between.
+      if (i + 1 < a.size() && next != b.begin() && a[i].frame % kCrossoverStride != 0) continue;
       const Vec3& from = scene_.at(a[i]).box.position;
       const Vec3 offset = scene_.at(*next).box.position - from;
       const double travel = (unbroken && next != b.begin() ? 0 : scene_.pace.top_speed) * gap;
@@ -106,6 +113,7 @@ class Reviser {
 
   /// Makes the best crossovers that share no track, and says whether there were any.
   bool cross_over() {
+    own_evidence_.clear();
     std::vector<Crossover> found;
     for (int a = 0; a < std::ssize(tracks_); ++a) {
       for (int b = 0; b < std::ssize(tracks_); ++b) {
@@ -115,8 +123,7 @@ class Reviser {
             scene_.seconds(second.front().frame) - scene_.seconds(first.back().frame) > kLongestGapS)
           continue;
         for (const int frame : doubtful_frames(first, second)) {
-          if (const double gain = crossover_gain(first, second, frame); gain > 0.5)
-            found.push_back({gain, a, b, frame});
+          if (const double gain = crossover_gain(a, b, frame); gain > 0.5) found.push_back({gain, a, b, frame});
         }
       }
     }
@@ -196,6 +203,7 @@ class Reviser {
   const BoxScene& scene_;
   const BoxOptions& options_;
   std::vector<BoxTrack> tracks_;
+  std::map<std::pair<int, int>, double> own_evidence_;  ///< By track and frame, while the tracks stay as they are.
 };
 
 }  // namespace

@@ -11,8 +11,6 @@ namespace lastseen {
 struct BoxIndex {
   int frame = 0;
   int index = 0;
-
-  auto operator<=>(const BoxIndex&) const = default;
 };
 
 /// The boxes that are taken for one object, in order of frames and at most one from each.

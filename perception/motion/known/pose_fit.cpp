@@ -121,7 +121,8 @@ double support(const Evidence& evidence, const Pose& camera_from_body) {
     sum += constraint.weight / (1 + 2 * residual * residual);
   }
   const std::size_t depths = evidence.image->depth.empty() ? 0 : evidence.surface.size();
-  return sum / static_cast<double>(1 + evidence.edges.size() + evidence.features.size() + depths / 2);
+  return sum /
+         (static_cast<double>(1 + evidence.edges.size() + evidence.features.size()) + static_cast<double>(depths) / 2);
 }
 
 double health(const Evidence& evidence, const Pose& camera_from_body) {
