@@ -12,20 +12,28 @@ std::size_t label_code(const std::string& label) { return label.empty() ? 0 : st
 
 /// The index and squared distance of each packed vector that is within `limit` of a point. This is the innermost loop
 /// of a large site, so it works in blocks of a fixed size and touches nothing else.
-std::vector<std::pair<std::size_t, float>> within(const std::vector<float>& packed, std::size_t count,
-                                                  const Eigen::VectorXf& point, float limit) {
-  using Block = Eigen::Array<float, 16, 1>;
+std::vector<std::pair<std::uint32_t, float>> within(const std::vector<float>& packed, std::size_t count,
+                                                    const Eigen::VectorXf& point, float limit) {
+  using Block = Eigen::Array<float, 8, 1>;
   const Eigen::Index dims = point.size();
-  std::vector<std::pair<std::size_t, float>> found;
+  const float* centre = point.data();
+  std::vector<std::pair<std::uint32_t, float>> found(count);
+  std::size_t kept = 0;
   const float* row = packed.data();
-  for (std::size_t index = 0; index < count; ++index, row += dims) {
-    Block sums = Block::Zero();
+  for (std::uint32_t index = 0; index < count; ++index, row += dims) {
+    Eigen::Array4f sums = Eigen::Array4f::Zero();
     Eigen::Index i = 0;
-    for (; i + 16 <= dims; i += 16) sums += (Block::Map(row + i) - Block::Map(point.data() + i)).square();
+    for (; i + 8 <= dims; i += 8) {
+      const Block squares = (Block::Map(row + i) - Block::Map(centre + i)).square();
+      sums += squares.head<4>() + squares.tail<4>();
+    }
     float sum = sums.sum();
-    for (; i < dims; ++i) sum += (row[i] - point[i]) * (row[i] - point[i]);
-    if (sum <= limit) found.emplace_back(index, sum);
+    for (; i < dims; ++i) sum += (row[i] - centre[i]) * (row[i] - centre[i]);
+    // Without a branch, which could not be predicted.
+    found[kept] = {index, sum};
+    kept += static_cast<std::size_t>(sum <= limit);
   }
+  found.resize(kept);
   return found;
 }
 

@@ -9,6 +9,7 @@ namespace {
 constexpr double kLeavesPerHour = 1 / 3000.0;
 constexpr double kReturnsPerHour = 1 / 3000.0;
 constexpr int kSampledRooms = 16;
+constexpr std::size_t kUsualStops = 16;
 constexpr int kOwnSpot = -1;
 constexpr int kNothing = -2;
 
@@ -21,6 +22,7 @@ struct Stop {
 
 std::vector<Stop> stops_until(const Track& track, const Rooms& rooms, Time time) {
   std::vector<Stop> stops;
+  stops.reserve(kUsualStops);
   for (const Look& look : track.misses) stops.push_back({look.time, kOwnSpot, look.miss});
   for (int place = 0; place < std::ssize(track.habits.places); ++place) {
     const int room = track.habits.places[place].room;
@@ -56,13 +58,15 @@ Whereabouts::Whereabouts(const Track& track, const Rooms& rooms, int room_count,
     std::vector<Look>& looks = searched_.try_emplace(search.room, looks_at(search.room)).first->second;
     looks.insert(std::ranges::upper_bound(looks, search.time, {}, &Look::time), {search.time, Search::kMiss});
   }
+  const std::vector<Stop> stops = stops_until(track, rooms, time);
+  departures_.reserve(stops.size() + 1);
   Time reached = track.seen;
   if (extra_hours > 0) {
     Departure departure{reached, reached + std::chrono::microseconds(1), PerChain::Zero()};
     jump(track.habits.destinations(reached), extra_hours, departure);
     departures_.push_back(departure);
   }
-  for (const Stop& stop : stops_until(track, rooms, time)) {
+  for (const Stop& stop : stops) {
     if (stop.time > reached) advance(track.habits, reached, stop.time);
     reached = std::max(reached, stop.time);
     if (stop.place == kOwnSpot) put_ *= stop.miss;
