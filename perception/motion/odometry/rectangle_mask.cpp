@@ -1,21 +1,14 @@
 #include "perception/motion/odometry/rectangle_mask.h"
 
 #include <algorithm>
-#include <array>
 
-#include "core/text.h"
+#include "perception/motion/kinds.h"
 
 namespace lastseen::vo {
 
 namespace {
 
 constexpr std::size_t kMostKeypoints = 60;
-
-constexpr auto kMovableLabels = std::to_array<std::string_view>(
-    {"animal",    "bicycle",    "bike",       "bird",    "boat",    "bus",       "car",     "cart",
-     "cat",       "child",      "cow",        "cyclist", "dog",     "forklift",  "horse",   "human",
-     "motorbike", "motorcycle", "pedestrian", "person",  "rider",   "robot",     "scooter", "trailer",
-     "train",     "tram",       "truck",      "van",     "vehicle", "wheelchair"});
 
 bool covers(const Rectangle& rectangle, const Vec2& pixel) {
   return pixel.x() >= rectangle.left && pixel.x() <= rectangle.right && pixel.y() >= rectangle.top &&
@@ -31,7 +24,7 @@ bool in_any(const std::vector<Rectangle>& rectangles, const Vec2& pixel) {
 std::vector<Rectangle> movable(const std::vector<Rectangle>& rectangles) {
   std::vector<Rectangle> chosen;
   for (const Rectangle& rectangle : rectangles)
-    if (std::ranges::count(kMovableLabels, std::string_view(lowered(rectangle.label))) > 0) chosen.push_back(rectangle);
+    if (object_kind(rectangle.label).moves_itself) chosen.push_back(rectangle);
   return chosen;
 }
 
