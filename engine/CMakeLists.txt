@@ -11,7 +11,7 @@ lastseen_library(engine
           gaps.cpp history.cpp holding.cpp horizon.cpp ids.cpp intake.cpp location_changes.cpp
           log.cpp lookup.cpp naming.cpp observations.cpp options.cpp pack_reader.cpp pruning.cpp queries.cpp redescriber.cpp
           refitting.cpp replay.cpp search/search.cpp search/vector_cache.cpp search/words.cpp shapes/fitting.cpp
-          shapes/known_upload.cpp shapes/viewing.cpp shapes/worker.cpp sweep_views.cpp tokens.cpp
+          shapes/viewing.cpp shapes/worker.cpp sweep_views.cpp tokens.cpp
           undo.cpp verifying.cpp
   PUBLIC lastseen::formats lastseen::models lastseen::motion lastseen::storage
   PRIVATE TBB::tbb lastseen::pixel_formats spdlog::spdlog)

@@ -14,8 +14,8 @@
 #include "engine/naming.h"
 #include "engine/redescriber.h"
 #include "engine/search/vector_cache.h"
-#include "engine/shapes/known_upload.h"
 #include "engine/shapes/worker.h"
+#include "formats/known_upload.h"
 #include "storage/chores.h"
 #include "storage/crash_guard.h"
 #include "tracker/belief.h"
@@ -89,7 +89,7 @@ class Engine {
   struct Progress {
     std::int64_t pending = 0;
     Ticket reflected = 0;
-    std::string fault;  ///< Why the worker cannot go on, such as a full disk. It keeps trying.
+    std::string fault;  ///< Why a worker cannot go on, such as a full disk. It keeps trying.
   };
   Progress progress() const;
 

@@ -9,7 +9,7 @@ lastseen_library(formats
 
 # Apart from the rest, because loading OpenCV's codecs takes longer than most commands do.
 lastseen_library(pixel_formats
-  SOURCES fast_png.cpp images.cpp pcd.cpp
+  SOURCES fast_png.cpp images.cpp known_upload.cpp pcd.cpp
   PUBLIC lastseen::formats
   PRIVATE external::deflate external::lzf external::opencv_codecs)
 target_compile_options(lastseen_pixel_formats PRIVATE $<$<CONFIG:Release>:-O3 -fno-math-errno -fno-trapping-math>)

@@ -1,19 +1,16 @@
-set(sources core_targets.cpp format_targets.cpp import_targets.cpp)
+set(sources core_targets.cpp format_targets.cpp import_targets.cpp shape_targets.cpp)
 
 # Defined in every build, so that clang-tidy sees it.
 add_library(lastseen_fuzz_targets OBJECT EXCLUDE_FROM_ALL driver.cpp ${sources})
 target_link_libraries(lastseen_fuzz_targets PUBLIC external::deflate external::lzf external::opencv_codecs
-                                                   external::protozero external::yaml lastseen::pixel_formats)
+                                                   external::protozero lastseen::import)
 if(NOT LASTSEEN_BUILD_FUZZERS)
   return()
 endif()
 
-# The readers alone, since their libraries would bring PCL and the networks with them.
-set(readers calibration detection_csv detection_lines detection_rows image_frames lens nav2_map pcd_files strands
-            text_files timestamps tum)
-list(TRANSFORM readers REPLACE ".+" "../tools/import/\\0.cpp")
-add_executable(lastseen-fuzz ${readers} ../perception/networks/word_pieces.cpp)
-target_link_libraries(lastseen-fuzz PRIVATE external::pugixml lastseen_fuzz_targets)
+# This reader alone, since its library would bring the networks with it.
+add_executable(lastseen-fuzz ../perception/networks/word_pieces.cpp)
+target_link_libraries(lastseen-fuzz PRIVATE lastseen_fuzz_targets)
 target_link_options(lastseen-fuzz PRIVATE -fsanitize=fuzzer)
 
 set(LASTSEEN_FUZZ_SECONDS 0 CACHE STRING "How long each target explores; 0 for the short run with a fixed seed")

@@ -10,8 +10,6 @@
 #include "formats/csv.h"
 #include "formats/fast_png.h"
 #include "formats/image_header.h"
-#include "formats/meshes/mesh_reader.h"
-#include "formats/meshes/mesh_writer.h"
 #include "formats/pcd.h"
 #include "formats/safetensors.h"
 #include "formats/upload.h"
@@ -221,13 +219,6 @@ FUZZ_TARGET(pcd, 10000, small_pcd("ascii"), small_pcd("binary"), small_pcd("bina
   const OrganisedCloud cloud = read_pcd(input, "input");
   require(cloud.colors.empty() || cloud.colors.size() == cloud.points.size(), "each point has a colour, or none has");
   require(cloud.viewpoint.matrix().allFinite(), "the viewpoint is finite");
-}
-
-FUZZ_TARGET(mesh, 10000, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1/1 2//2 -1\n", "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
-            "solid a\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendsolid\n",
-            write_ply({{{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, {{0, 1, 2}}}, {0, 1, 1}}),
-            std::string(80, 'a') + "\1\0\0\0"s + std::string(50, '>')) {
-  read_mesh(input, "the mesh");
 }
 
 FUZZ_TARGET(csv, 10000, "# note\r\na, \"b,\"\"c\"\"\n\" ,=1\n\n1;2") {

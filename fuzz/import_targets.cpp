@@ -66,6 +66,20 @@ FUZZ_TARGET(tum, 2000,
   check_time(open_tum(scratch(), {}).time);  // Frames are not read, since the input may name any path.
 }
 
+FUZZ_TARGET(redwood, 2000, "0 0 1\n1 0 0 2\n0 1 0 3\n0 0 1 4\n0 0 0 1\n",
+            R"({"parameters": [{"extrinsic": [1,0,0,0, 0,1,0,0, 0,0,1,0, 2,3,4,1], "intrinsic": {"width": 640,
+"height": 480, "intrinsic_matrix": [525, 0, 0, 0, 525, 0, 319.5, 239.5, 1]}}]})") {
+  fs::create_directories(scratch() / "depth");
+  for (const char* name : {"depth/0.png", "depth/1.png"}) file_with(name, "");
+  const fs::path poses = file_with(input.starts_with('{') ? "poses.json" : "poses.log", input);
+  require(open_redwood(scratch(), {.poses = poses}).frames.size() <= 2, "each frame is an image");
+}
+
+FUZZ_TARGET(clip_times, 2000, "0.0\n1.036e-01\n", "2011-09-26 13:02:25.964389445\n2011-09-26 13:02:26.074\n") {
+  const std::vector<Time> times = read_times(file_with("times.txt", input), "Z");
+  require(std::ranges::is_sorted(times), "times are in order");
+}
+
 FUZZ_TARGET(kitti_calibration, 2000,
             "P0: 525 0 319.5 -20 0 525 239.5 0 0 0 1 0\nR_rect 1 0 0 0 1 0 0 0 1\n"
             "Tr_velo_cam 0 -1 0 0 0 0 -1 0 1 0 0 0\nTr_imu_velo 1 0 0 -2 0 1 0 0 0 0 1 -1\n") {

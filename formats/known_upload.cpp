@@ -1,4 +1,4 @@
-#include "engine/shapes/known_upload.h"
+#include "formats/known_upload.h"
 
 #include <algorithm>
 
