@@ -20,7 +20,7 @@ namespace {
 constexpr int kFailed = 1;
 constexpr int kMisused = 2;
 
-/// Notes a fatal signal against the sweep in hand, and lets it take its course.
+/// Notes a fatal signal against the work in hand, and lets it take its course.
 void note_crash(int fatal) {
   CrashGuard::note_crash();
   std::signal(fatal, SIG_DFL);

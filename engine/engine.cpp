@@ -32,7 +32,7 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
     : options_(std::move(options)),
       describer_(load_describer(options_.models)),
       store_(folder),
-      guard_(folder),
+      guard_(folder / "in-hand"),
       detection_(store_, atlases_, stays_, describer_, fitters_, options_) {
   if (const std::string name = detector_name(options_.models); !name.empty())
     spdlog::info("clips without detections go through {}", name);
@@ -48,7 +48,7 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
   transaction.commit();
   if (guard_.culprit()) guard_.acquit();
   redescriber_.emplace(store_, describer_, [this](const auto& write) { accept(write); });
-  clips_.emplace(store_, options_, stays_, [this](const auto& write) { accept(write); });
+  clips_.emplace(store_, guard_, options_, stays_, [this](const auto& write) { accept(write); });
   shapes_.emplace(*this, fitters_, [this](const auto& write) { accept(write); });
   if (has_stays_to_fit) shapes_->when_fitted([] {});
   worker_ = std::thread([this] { work(); });
@@ -267,8 +267,9 @@ Ticket Engine::last_ticket() const {
 Engine::Progress Engine::progress() const {
   // First, since these hand in their results before they leave this count.
   const int beside = clips_->waiting() + (shapes_->is_fitting() ? 1 : 0);
+  const std::string clip_fault = clips_->fault();
   const std::scoped_lock lock(mutex_);
-  return {accepted_ - reflected_ + beside, reflected_, fault_};
+  return {accepted_ - reflected_ + beside, reflected_, fault_.empty() ? clip_fault : fault_};
 }
 
 void Engine::work() {

@@ -31,8 +31,9 @@ Image<Pixel> of_size(Image<Pixel> image, const Camera& camera, const ImageFile& 
 
 }  // namespace
 
-ClipWorker::ClipWorker(Store& store, const EngineOptions& options, StayCounter& stays, Write write)
-    : store_(store), options_(options), stays_(stays), write_(std::move(write)) {
+ClipWorker::ClipWorker(Store& store, const CrashGuard& sweep_guard, const EngineOptions& options, StayCounter& stays,
+                       Write write)
+    : store_(store), sweep_guard_(sweep_guard), options_(options), stays_(stays), write_(std::move(write)) {
   look();
   thread_ = std::jthread([this](const std::stop_token& stop) { work(stop); });
 }
@@ -45,7 +46,8 @@ void ClipWorker::look() {
 
 void ClipWorker::when_done(SweepNumber clip, std::function<void()> then) {
   std::unique_lock lock(mutex_);
-  if (const auto entry = waiting_.find(clip); entry != waiting_.end()) return entry->second.push_back(std::move(then));
+  if (const auto entry = waiting_.find(clip); entry != waiting_.end() && fault_.empty())
+    return entry->second.push_back(std::move(then));
   lock.unlock();
   then();
 }
@@ -55,29 +57,52 @@ int ClipWorker::waiting() const {
   return static_cast<int>(waiting_.size());
 }
 
+std::string ClipWorker::fault() const {
+  const std::scoped_lock lock(mutex_);
+  return fault_;
+}
+
+void ClipWorker::pause(const std::stop_token& stop, std::chrono::milliseconds time) {
+  std::unique_lock lock(mutex_);
+  wake_.wait_for(lock, stop, time, [] { return false; });
+}
+
 void ClipWorker::work(const std::stop_token& stop) {
   work_in_background();
   tbb::task_arena arena(options_.threads == 0 ? tbb::task_arena::automatic : options_.threads, 1,
                         tbb::task_arena::priority::low);
-  std::unique_lock lock(mutex_);
-  while (wake_.wait(lock, stop, [&] { return !waiting_.empty(); }) && !stop.stop_requested()) {
-    const SweepNumber number = waiting_.begin()->first;
+  // A sweep that was in hand when the daemon died is tried alone, so that it is not blamed again for a clip's crash.
+  for (int tenths = 0; tenths < 300 && sweep_guard_.has_suspect(); ++tenths)
+    pause(stop, std::chrono::milliseconds(100));
+  while (true) {
+    std::unique_lock lock(mutex_);
+    if (!wake_.wait(lock, stop, [&] { return !waiting_.empty(); }) || stop.stop_requested()) return;
+    const SweepNumber number = unstored_ ? unstored_->clip : waiting_.begin()->first;
     lock.unlock();
+    std::string fault;
     try {
       arena.execute([&] { process(number, stop); });
     } catch (const std::exception& error) {
       spdlog::error("work on clips has paused and will be tried again: {}", error.what());
-      lock.lock();
-      wake_.wait_for(lock, stop, std::chrono::seconds(5), [] { return false; });
-      continue;
+      fault = error.what();
     }
-    lock.lock();
     if (stop.stop_requested()) return;
-    const auto due = std::move(waiting_.extract(number).mapped());
-    lock.unlock();
-    for (const auto& then : due) then();
-    lock.lock();
+    finish(number, fault);
+    if (!fault.empty()) pause(stop, std::chrono::seconds(5));
   }
+}
+
+void ClipWorker::finish(SweepNumber number, const std::string& fault) {
+  std::vector<std::function<void()>> due;
+  {
+    const std::scoped_lock lock(mutex_);
+    fault_ = fault;
+    for (auto& [clip, waiters] : waiting_) {
+      if (clip == number || !fault.empty()) std::ranges::move(std::exchange(waiters, {}), std::back_inserter(due));
+    }
+    if (fault.empty()) waiting_.erase(number);
+  }
+  for (const auto& then : due) then();
 }
 
 void ClipWorker::process(SweepNumber number, const std::stop_token& stop) {
@@ -87,22 +112,25 @@ void ClipWorker::process(SweepNumber number, const std::stop_token& stop) {
       return false;
     });
   };
-  ClipResult result;
-  bool failed = true;
-  if (clip_record(*Store::Snapshot(store_), number).attempts >= kClipAttempts) {
-    result.warnings = {{"crashed", "the daemon stopped repeatedly while it processed this clip, so it is set aside"}};
+  Unstored outcome{number};
+  if (unstored_) {
+    outcome = *unstored_;
+  } else if (clip_record(*Store::Snapshot(store_), number).attempts >= kClipAttempts) {
+    outcome.result.warnings = {
+        {"crashed", "the daemon stopped repeatedly while it processed this clip, so it is set aside"}};
   } else {
     count_attempts(1);
     try {
-      result = follow(number, stop);
-      failed = false;
+      outcome = {number, follow(number, stop), false};
     } catch (const Interrupted&) {
       return count_attempts(-1);
     } catch (const std::exception& error) {
-      result.warnings = {{"failed", error.what()}};
+      outcome.result.warnings = {{"failed", error.what()}};
     }
   }
-  write_([&](Database& database) { return store(database, number, std::move(result), failed); });
+  unstored_ = outcome;
+  write_([&](Database& database) { return store(database, number, std::move(outcome.result), outcome.failed); });
+  unstored_.reset();
 }
 
 ClipResult ClipWorker::follow(SweepNumber number, const std::stop_token& stop) {

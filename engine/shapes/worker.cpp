@@ -62,6 +62,8 @@ ShapeWorker::ShapeWorker(Engine& engine, FitterCache& fitters, Write write)
     : engine_(engine),
       fitters_(fitters),
       write_(std::move(write)),
+      fit_guard_(engine.store().folder() / "in-hand-fits"),
+      view_guard_(engine.store().folder() / "in-hand-views"),
       thread_([this](const std::stop_token& stop) { work(stop); }) {}
 
 void ShapeWorker::when_fitted(std::function<void()> then) {
@@ -123,15 +125,15 @@ bool ShapeWorker::serve_request() {
 }
 
 bool ShapeWorker::fit_some() {
-  constexpr int kAtOnce = 32;
+  const int at_once = fit_guard_.has_suspect() ? 1 : 32;  // A crash loses the whole batch.
   std::unique_lock lock(mutex_);
   const std::size_t waiters = awaiting_fits_.size();  // The snapshot shows the changes of these, but not of later ones.
   lock.unlock();
   std::optional<Store::Snapshot> snapshot(engine_.store());
-  const std::vector<StayId> stays = stays_to_fit(**snapshot, kAtOnce);
+  const std::vector<StayId> stays = stays_to_fit(**snapshot, at_once);
   const Fitters fitters = stays.empty() ? Fitters() : fitters_.get(**snapshot);
   std::map<StayId, Fit> fits;
-  for (const StayId stay : stays) fits[stay] = fit_again(**snapshot, fitters, stay);
+  for (const StayId stay : stays) fits[stay] = guarded_fit(**snapshot, fitters, stay);
   snapshot.reset();
   if (!fits.empty()) {
     write_([&](Database& database) {
@@ -162,8 +164,25 @@ bool ShapeWorker::shape_unasked() {
   return true;
 }
 
+Fit ShapeWorker::guarded_fit(Database& database, const Fitters& fitters, StayId stay) {
+  const bool guilty = fit_guard_.culprit() == stay;
+  const CrashGuard::InHand in_hand(fit_guard_, stay, CrashGuard::Step::kAside);
+  if (!guilty) return fit_again(database, fitters, stay);
+  spdlog::error("the daemon keeps dying while it fits known objects to stay {}, so that goes without", stay);
+  return {};
+}
+
+std::vector<TakenView> ShapeWorker::guarded_views(SweepNumber sweep, const std::vector<StayId>& stays) {
+  const bool guilty = view_guard_.culprit() == sweep;
+  const CrashGuard::InHand in_hand(view_guard_, sweep, CrashGuard::Step::kAside);
+  if (!guilty) return take_views(engine_.store(), sweep, stays);
+  spdlog::error("the daemon keeps dying while it takes views from sweep {}, so shapes go without them",
+                quote(get_sweep(*Store::Snapshot(engine_.store()), sweep).id));
+  return {};
+}
+
 void ShapeWorker::view(SweepNumber sweep, const std::vector<StayId>& stays) {
-  const std::vector<TakenView> views = take_views(engine_.store(), sweep, stays);
+  const std::vector<TakenView> views = guarded_views(sweep, stays);
   engine_.edit([&](Database& database) {
     for (const StayId stay : stays) {
       if (!remove_unviewed(database, sweep, stay)) continue;  // It has been withdrawn or erased meanwhile.

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "engine/shapes/fitting.h"
+#include "storage/crash_guard.h"
 #include "storage/shapes.h"
 
 namespace lastseen {
@@ -37,12 +38,18 @@ class ShapeWorker {
   bool fit_some();
   bool shape_unasked();
 
+  /// These give nothing for what has crashed them repeatedly.
+  Fit guarded_fit(Database& database, const Fitters& fitters, StayId stay);
+  std::vector<TakenView> guarded_views(SweepNumber sweep, const std::vector<StayId>& stays);
+
   void view(SweepNumber sweep, const std::vector<StayId>& stays);
   void make_shape(ObjectId object);
 
   Engine& engine_;
   FitterCache& fitters_;
   Write write_;
+  CrashGuard fit_guard_;
+  CrashGuard view_guard_;
   std::set<StayId> newly_viewed_;
 
   mutable std::mutex mutex_;

@@ -17,6 +17,9 @@ import jsonschema
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("LASTSEEN_BIN", ROOT / "build" / "bin"))
 os.environ["LASTSEEN_MODELS"] = str(BIN / "no-models")  # Never those of whoever runs the tests.
+PATIENCE = int(os.environ.get("LASTSEEN_PATIENCE", "1"))
+AHEAD = [[0, 0, 1, 0], [-1, 0, 0, 0], [0, -1, 0, 1], [0, 0, 0, 1]]
+CAMERA = {"width": 640, "height": 480, "fx": 500, "fy": 500, "cx": 319.5, "cy": 239.5}
 
 
 def hour(hours):
@@ -27,6 +30,15 @@ def listing(hours, location, *things):
     """A list of detections, each given as (x, y, look)."""
     detections = [{"position": [x, y, 0.5], "feature": [look, -look, 1, 2]} for x, y, look in things]
     return {"location": location, "time": hour(hours), "feature_std": 1, "detections": detections}
+
+
+def box(label, x, y):
+    return {"label": label, "score": 0.9, "position": [x, y, 0.5], "size": [0.8, 0.5, 1], "yaw": 0}
+
+
+def clip_of(hours, boxes_at, count=30, **fields):
+    frames = [{"seconds": i / 10, "pose": {"matrix": AHEAD}, "boxes": boxes_at(i)} for i in range(count)]
+    return {"location": "hall", "time": hour(hours), "camera": CAMERA, "frames": frames, **fields}
 
 
 def unpack(path):
@@ -50,7 +62,7 @@ def resent(files, **fields):
 
 
 def eventually(condition):
-    for _ in range(1500):
+    for _ in range(1500 * PATIENCE):
         if condition():
             return True
         time.sleep(0.02)
@@ -59,7 +71,7 @@ def eventually(condition):
 
 def run(program, *arguments, expect=0, stream=None, **options):
     command = [BIN / program, *map(str, arguments)]
-    result = subprocess.run(command, capture_output=True, text=True, timeout=240, check=False, **options)
+    result = subprocess.run(command, capture_output=True, text=True, timeout=240 * PATIENCE, check=False, **options)
     assert result.returncode == expect, result.stdout + result.stderr
     return getattr(result, stream or ("stdout" if expect == 0 else "stderr"))
 
@@ -79,7 +91,7 @@ class Daemon:
         assert re.fullmatch(r"listening on http://127\.0\.0\.1:\d+\n", line), self.log.read_text()
         self.url = line.split()[-1]
         self.port = int(self.url.rsplit(":", 1)[1])
-        self.connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+        self.connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120 * PATIENCE)
         self.document = None
         self.document = self.get("/v1/openapi.json")
 

@@ -2,19 +2,7 @@ import json
 import math
 
 import pytest
-from harness import hour, listing, pack, run, unpack
-
-AHEAD = [[0, 0, 1, 0], [-1, 0, 0, 0], [0, -1, 0, 1], [0, 0, 0, 1]]
-CAMERA = {"width": 640, "height": 480, "fx": 500, "fy": 500, "cx": 319.5, "cy": 239.5}
-
-
-def box(label, x, y):
-    return {"label": label, "score": 0.9, "position": [x, y, 0.5], "size": [0.8, 0.5, 1], "yaw": 0}
-
-
-def clip(hours, boxes_at, count=30, **fields):
-    frames = [{"seconds": i / 10, "pose": {"matrix": AHEAD}, "boxes": boxes_at(i)} for i in range(count)]
-    return {"location": "hall", "time": hour(hours), "camera": CAMERA, "frames": frames, **fields}
+from harness import AHEAD, box, clip_of, hour, listing, pack, run, unpack
 
 
 def put(daemon, name, body):
@@ -41,7 +29,7 @@ def edited(files, change):
 def test_thing_at_rest_is_on_the_map_and_a_clip_says_nothing_of_the_rest(daemon):
     daemon.name("Red mug", daemon.put("a", listing(0, "hall", (1, 1, 10))))
     before = daemon.get("/v1/objects/Red%20mug/where", at=hour(1))["locations"]["hall"]
-    reply = put(daemon, "a", clip(1, lambda i: [box("cart", 4, 0), box("person", 3, 1 - i / 20)]))
+    reply = put(daemon, "a", clip_of(1, lambda i: [box("cart", 4, 0), box("person", 3, 1 - i / 20)]))
     cart, person = reply["tracks"]
     assert (reply["state"], cart["moves"], person["moves"], person["sighting"]["object"]) == ("done", False, True, None)
     assert where(daemon, cart, 1)["hypotheses"][0]["position"] == pytest.approx([4, 0, 0.5], abs=0.01)
@@ -50,8 +38,8 @@ def test_thing_at_rest_is_on_the_map_and_a_clip_says_nothing_of_the_rest(daemon)
 
 
 def test_thing_that_is_pushed_away_is_last_seen_where_it_went(daemon):
-    parked = put(daemon, "a", clip(0, lambda i: [box("cart", 4, 2), box("cart", 8, -2)]))["tracks"][0]
-    pushed = put(daemon, "b", clip(0.1, lambda i: [box("cart", 4, 2 - i / 10)], count=50))["tracks"][0]
+    parked = put(daemon, "a", clip_of(0, lambda i: [box("cart", 4, 2), box("cart", 8, -2)]))["tracks"][0]
+    pushed = put(daemon, "b", clip_of(0.1, lambda i: [box("cart", 4, 2 - i / 10)], count=50))["tracks"][0]
     assert (pushed["sighting"]["source"], pushed["sighting"]["object"]) == ("moving", parked["sighting"]["object"])
     answer = where(daemon, parked, 0.1)
     assert (answer["last_seen"]["detection"], answer["last_seen"]["moving"]) == (pushed["sighting"]["id"], True)
@@ -61,7 +49,7 @@ def test_thing_that_is_pushed_away_is_last_seen_where_it_went(daemon):
 
 
 def test_retry_is_harmless_and_erasing_is_for_good(daemon):
-    body = clip(0, lambda i: [box("cart", 4, 0)])
+    body = clip_of(0, lambda i: [box("cart", 4, 0)])
     assert put(daemon, "a", body) == put(daemon, "a", pack({"one/clip.json": json.dumps(body, indent=1).encode()}))
     assert daemon.request("PUT", "/v1/clips/a", {**body, "robot": "other"})[0] == 409
     assert daemon.request("PUT", "/v1/sweeps/clip:b", listing(0, "hall"))[0] == 422
@@ -72,7 +60,7 @@ def test_retry_is_harmless_and_erasing_is_for_good(daemon):
 
 
 def test_order_of_arrival_does_not_matter(start):
-    bodies = {str(hours): clip(hours, lambda i, y=hours: [box("cart", 4, y / 20)]) for hours in range(3)}
+    bodies = {str(hours): clip_of(hours, lambda i, y=hours: [box("cart", 4, y / 20)]) for hours in range(3)}
     answers = []
     for order in ("012", "201"):
         daemon = start()
@@ -84,7 +72,7 @@ def test_order_of_arrival_does_not_matter(start):
 
 def test_clip_behind_the_horizon_has_tracks_but_changes_no_belief(daemon):
     daemon.put("new", listing(1000, "hall"))
-    reply = put(daemon, "old", clip(0, lambda i: [box("cart", 4, 0)]))
+    reply = put(daemon, "old", clip_of(0, lambda i: [box("cart", 4, 0)]))
     assert (reply["state"], reply["warnings"][0]["code"], len(reply["tracks"])) == ("done", "too_late", 1)
     assert daemon.get("/v1/objects")["items"] == []
 
@@ -103,7 +91,7 @@ def test_clip_behind_the_horizon_has_tracks_but_changes_no_belief(daemon):
     ],
 )
 def test_bad_clip_is_refused_with_its_cause(daemon, frames, words):
-    status, problem = daemon.request("PUT", "/v1/clips/a", {**clip(0, lambda i: []), "frames": frames})
+    status, problem = daemon.request("PUT", "/v1/clips/a", {**clip_of(0, lambda i: []), "frames": frames})
     assert status == 422
     assert words in problem["detail"]
     assert daemon.get("/v1/clips")["items"] == []
@@ -146,7 +134,7 @@ def test_stereo_clip_survives_a_crash_and_is_drawn_and_exported(daemon, street, 
 
 
 def test_kitti_export_is_in_the_camera_frame(daemon):
-    put(daemon, "a", clip(0, lambda i: [box("pallet truck", 4, 1)], count=3))
+    put(daemon, "a", clip_of(0, lambda i: [box("pallet truck", 4, 1)], count=3))
     words = daemon.cli("clips", "export", "a").splitlines()[0].split()
     assert words[:3] == ["0", "1", "Pallet_truck"]
     assert [float(word) for word in words[10:17]] == pytest.approx([1, 0.5, 0.8, -1, 1, 4, -math.pi / 2], abs=1e-3)
@@ -165,7 +153,7 @@ def test_damaged_image_fails_only_its_clip(daemon, street):
     reply = put(daemon, "a", pack({**street, "3.image.png": whole[:200] + bytes(2000) + whole[2200:]}))
     assert reply["state"] == "failed"
     assert "3.image.png" in reply["warnings"][0]["detail"]
-    assert put(daemon, "b", clip(0, lambda i: []))["state"] == "done"
+    assert put(daemon, "b", clip_of(0, lambda i: []))["state"] == "done"
 
 
 def test_plain_video_without_a_detector_says_what_it_lacks(daemon, street):

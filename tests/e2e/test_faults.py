@@ -9,7 +9,7 @@ import subprocess
 from contextlib import closing, suppress
 
 import pytest
-from harness import BIN, eventually, hour, listing, pack, resent, run
+from harness import BIN, box, clip_of, eventually, hour, listing, pack, resent, run, unpack
 
 AT = hour(2000)
 
@@ -50,14 +50,20 @@ def prune(daemon, visits):
     return listing(24 * 60, "office")
 
 
+def clip(daemon, visits):
+    daemon.put("k0", listing(0, "hall", (1, 1, 10)))
+    return clip_of(1, lambda i: [box("cart", 4, 0)])
+
+
 def go_through_every_step(daemon, action, body, tmp_path):
     """Returns the number of steps."""
     plan, env = with_injector(daemon)
+    path = "/v1/clips/new" if isinstance(body, dict) and "frames" in body else "/v1/sweeps/new"
     daemon.process.terminate()
     daemon.process.wait()
     shutil.copytree(daemon.data, tmp_path / "before")
     daemon.restart()
-    daemon.put("new", body)
+    daemon.call("PUT", path, body)
     expected = outcome(daemon)
     for step in itertools.count(1):
         daemon.kill()
@@ -68,7 +74,7 @@ def go_through_every_step(daemon, action, body, tmp_path):
         plan.write_text(f"{action} {step}")
         status, reply, fault = None, None, None
         with suppress(OSError, http.client.HTTPException):
-            status, reply = daemon.request("PUT", "/v1/sweeps/new", body)
+            status, reply = daemon.request("PUT", path, body)
             assert eventually(lambda: (now := daemon.get("/v1/status"))["fault"] or not now["pending"])
             fault = daemon.get("/v1/status")["fault"]
         plan.unlink()
@@ -82,14 +88,23 @@ def go_through_every_step(daemon, action, body, tmp_path):
         if action == "kill" or step % 2:
             daemon.restart()
         if status == 202:
-            daemon.get("/v1/sweeps/new")
-        daemon.call("PUT", "/v1/sweeps/new", body)
-        assert outcome(daemon) == expected, step
+            daemon.get(path)
+        daemon.call("PUT", path, body)
+        assert eventually(lambda: outcome(daemon) == expected), step  # Pruning after a start is not pending work.
         assert daemon.get("/readyz") == b"ready\n"
 
 
 @pytest.mark.parametrize(
-    ("scenario", "action"), [(upload, "kill"), (upload, "fail"), (replay, "kill"), (replay, "full"), (prune, "kill")]
+    ("scenario", "action"),
+    [
+        (upload, "kill"),
+        (upload, "fail"),
+        (replay, "kill"),
+        (replay, "full"),
+        (prune, "kill"),
+        (clip, "kill"),
+        (clip, "full"),
+    ],
 )
 def test_nothing_acknowledged_is_lost(daemon, visits, tmp_path, scenario, action):
     assert go_through_every_step(daemon, action, scenario(daemon, visits), tmp_path) >= 6
@@ -126,6 +141,43 @@ def test_sweep_that_crashes_processing_is_set_aside(daemon, visits):
     daemon.restart(env=env)
     assert [warning["code"] for warning in daemon.get("/v1/sweeps/poison")["warnings"]] == ["crashed"]
     assert daemon.put("third", pack(visits[2]))["detections"]
+
+
+def test_sweep_that_crashes_the_work_on_shapes_is_left_out_of_them(daemon, visits):
+    plan, env = with_injector(daemon)
+    usual = daemon.arguments
+    daemon.arguments = [*usual, "--set", "engine.shapes_unasked=false"]
+    daemon.restart()
+    for index in (0, 1):
+        daemon.put(f"visit{index}", pack(visits[index]))
+    daemon.kill()
+    daemon.arguments = usual
+    plan.write_text("crash 2")
+    for _ in range(2):
+        run("lastseend", *usual, env=env, expect=-11)
+    daemon.start(env=env)
+    assert eventually(lambda: 'views from sweep "visit1"' in daemon.log.read_text())
+    assert daemon.get("/v1/sweeps/visit1")["state"] == "done"
+
+
+def test_clip_that_crashes_processing_is_set_aside_and_no_sweep_with_it(daemon, visits, tmp_path):
+    run("lastseen", "simulate", "--clip", "street", "--time", hour(0), "--output", tmp_path / "street")
+    plan, env = with_injector(daemon)
+    daemon.restart(env=env)
+    bodies = [pack(files) for files in visits]
+    poison = pack(unpack(next((tmp_path / "street").iterdir())))
+    plan.write_text(f"crash {len(bodies) + 1}")
+    for index, body in enumerate(bodies):
+        daemon.call("PUT", f"/v1/sweeps/{index}", body)
+    with suppress(OSError, http.client.HTTPException):
+        daemon.call("PUT", "/v1/clips/poison", poison)
+    assert daemon.process.wait(60) == -11
+    for _ in range(4):
+        run("lastseend", *daemon.arguments, env=env, expect=-11)
+    daemon.restart(env=env)
+    daemon.settle()
+    assert [warning["code"] for warning in daemon.get("/v1/clips/poison")["warnings"]] == ["crashed"]
+    assert {daemon.get(f"/v1/sweeps/{index}")["state"] for index in range(len(bodies))} == {"done"}
 
 
 def test_damaged_image_is_named_and_the_location_goes_on(daemon, visits):

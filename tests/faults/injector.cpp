@@ -31,7 +31,8 @@ struct Plan {
 Plan plan_for(const std::string& path) {
   Plan plan;
   const char* folder = std::getenv("FAULT_FOLDER");
-  if (folder != nullptr && path.starts_with(folder) && !path.ends_with("in-hand") && !path.ends_with("-shm"))
+  if (folder != nullptr && path.starts_with(folder) && path.find("/in-hand") == std::string::npos &&
+      !path.ends_with("-shm"))
     std::ifstream(std::getenv("FAULT_PLAN")) >> plan.action >> plan.step;
   return plan;
 }
