@@ -4,6 +4,14 @@ set(LASTSEEN_TEST_PYTHON ${PROJECT_SOURCE_DIR}/build/venv/bin/python
 import_libraries(rapidcheck HEADER rapidcheck.h LIBRARIES rapidcheck)
 include(GoogleTest)
 
+# Under a sanitizer, every wait may be this many times as long.
+set(patience 1)
+if(LASTSEEN_SANITIZERS)
+  set(patience 10)
+endif()
+math(EXPR unit_timeout "300 * ${patience}")
+math(EXPR module_timeout "600 * ${patience}")
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX /faults/)
 add_library(lastseen-faults MODULE faults/injector.cpp)
@@ -14,7 +22,7 @@ target_link_libraries(lastseen-tests PRIVATE GTest::gmock_main external::lzf ext
                       lastseen::motion
                       lastseen::settings lastseen::simulator spdlog::spdlog)
 target_compile_options(lastseen-tests PRIVATE $<$<CONFIG:Release>:-O1>)
-gtest_discover_tests(lastseen-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
+gtest_discover_tests(lastseen-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT ${unit_timeout})
 
 file(GLOB modules CONFIGURE_DEPENDS e2e/test_*.py python/test_*.py)
 foreach(module IN LISTS modules)
@@ -23,6 +31,7 @@ foreach(module IN LISTS modules)
   get_filename_component(suite ${folder} NAME)
   add_test(NAME ${suite}.${name} COMMAND ${LASTSEEN_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
                                          -p no:hypothesispytest -p no:schemathesis ${module})
-  set_tests_properties(${suite}.${name} PROPERTIES ENVIRONMENT LASTSEEN_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY} TIMEOUT 600
+  set_tests_properties(${suite}.${name} PROPERTIES TIMEOUT ${module_timeout}
+                       ENVIRONMENT "LASTSEEN_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};LASTSEEN_PATIENCE=${patience}"
                        SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in")
 endforeach()

@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,9 @@ def start(tmp_path):
     yield start_one
     for daemon in daemons:
         daemon.kill()
+    # A report from a thread in the background may have failed no request.
+    for log in (daemon.log.read_text(errors="replace") for daemon in daemons):
+        assert not re.search(r"Sanitizer|: runtime error:", log), log
 
 
 @pytest.fixture

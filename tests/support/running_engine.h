@@ -45,7 +45,7 @@ class RunningEngine {
     engine_->wait(engine_->put_sweep(id_of(hours), read_upload(archive, engine_->scratch(), options.limits)));
   }
   void images(double hours, int room, const sim::Bodies& things, const sim::Rig& rig = table_rig()) {
-    send(hours, sim::room_name(room), take_sweep(room, things, rig, static_cast<std::uint64_t>(hours * 10)));
+    send(hours, sim::room_name(room), take_sweep(room, things, rig, static_cast<std::int64_t>(hours * 10)));
   }
 
   std::vector<DetectionRecord> detections(double hours) {
