@@ -3,11 +3,15 @@
 #include "engine/history.h"
 #include "storage/beliefs.h"
 #include "storage/corrections.h"
+#include "storage/erasure.h"
 #include "storage/statements.h"
 
 namespace lastseen {
 
 namespace {
+
+/// What is pointed at needs a margin, and its position is not the middle of its box.
+constexpr double kPointingMargin = 1.5;
 
 /// An object's own sightings outside some sweeps, oldest first, without those of objects that were merged into it.
 std::vector<Attributed> sightings_outside(const Desk& desk, ObjectId id, const std::set<SweepNumber>& sweeps) {
@@ -33,8 +37,7 @@ void move_statement(const Desk& desk, Statement statement, const std::set<SweepN
   statement.sweep = statement.acts_at = record->sweep;
   statement.stay = record->detection.stay;
   statement.position = record->detection.position;
-  // What is pointed at needs a margin, and its position is not the middle of its box.
-  statement.size = record->detection.size * (statement.kind == Statement::kPoint ? 1.5 : 1);
+  statement.size = record->detection.size * (statement.kind == Statement::kPoint ? kPointingMargin : 1);
   statement.part.reset();
   remove_statement(desk.database, statement.id);
   add_statement(desk.database, statement);
@@ -70,6 +73,16 @@ std::vector<std::pair<ObjectId, StayId>> anchor_elsewhere(const Desk& desk, cons
   for (const auto& [id, sightings] : remaining)
     anchors.emplace_back(id, sightings.empty() ? 0 : sightings.back().record.detection.stay);
   return anchors;
+}
+
+void carry_past(Database& database, const SweepRecord& sweep) {
+  const auto next = neighbour_with_images(database, sweep, true);
+  if (!next) return;
+  for (const DetectionRecord& record : detections_in(database, next->number)) {
+    const auto finding = finding_of(database, record.detection.stay);
+    if (record.revealed_by || !finding || (finding->sweep != sweep.number && finding->sweep != next->number)) continue;
+    carry_box(database, next->number, {record.detection.position, record.detection.size * kPointingMargin});
+  }
 }
 
 }  // namespace lastseen

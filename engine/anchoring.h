@@ -11,4 +11,7 @@ namespace lastseen {
 /// Returns the objects that those sweeps show.
 std::vector<std::pair<ObjectId, StayId>> anchor_elsewhere(const Desk& desk, const std::set<SweepNumber>& sweeps);
 
+/// Before a sweep is erased, this marks what the location's next one shows thanks to it, so that it is found again.
+void carry_past(Database& database, const SweepRecord& sweep);
+
 }  // namespace lastseen

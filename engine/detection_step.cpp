@@ -15,6 +15,7 @@
 #include "formats/images.h"
 #include "perception/appearance/color_and_shape.h"
 #include "storage/corrections.h"
+#include "storage/erasure.h"
 #include "storage/memories.h"
 #include "storage/names.h"
 #include "storage/retention.h"
@@ -67,6 +68,7 @@ Portrait portrait_of(const NewStay& stay, const Describer& describer, const Fitt
 void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay, const Portrait& portrait,
                const EngineOptions& options) {
   if (find_retired_stay(database, stay.id).value_or(RetiredStay()).erased) return;
+  std::vector<DetectionRecord> in_pruned = detections_of(database, stay.id);  // From when it was found before.
   if (stay.specimen.colors.empty() && !views_of(database, stay.id).empty()) {
     reinstate_stay(database, stay.id);  // It is found again after its sweep's colour was discarded.
   } else {
@@ -84,12 +86,17 @@ void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay
     }
     if (sighting.source == Source::kBackward) {
       const SweepRecord seen = get_sweep(database, sighting.sweep);
-      record.detection.since = get_sweep(database, stay.sightings.back().sweep).time;
+      record.detection.since = std::min(get_sweep(database, stay.sightings.back().sweep).time,
+                                        in_pruned.empty() ? Time::max() : in_pruned.front().time);
       record.role =
           seen.time >= backward_reach(database, sweep.time, options) ? Role::kInOwnSweep : Role::kBeforeRevealer;
       if (record.role == Role::kInOwnSweep) request_replay(database, seen.position());
     }
     add_detection(database, record);
+  }
+  for (DetectionRecord& record : in_pruned) {
+    record.revealed_by = sweep.number;
+    if (!find_detection(database, record.sweep, stay.id)) add_detection(database, record);
   }
 }
 
@@ -118,8 +125,10 @@ void bind_pointings(Database& database, const SweepRecord& sweep, const Changes&
 
 /// Whether the log has changed, while a sweep was being processed, in a way that bears on it.
 bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t moves, const SweepInput& input) {
+  std::vector<Pointing> stated = input.pointings;
+  std::erase_if(stated, [](const Pointing& pointing) { return pointing.id == 0; });
   return std::ssize(map_moves(database)) != moves || get_sweep(database, sweep.number).ruling != sweep.ruling ||
-         !std::ranges::equal(pointings_in(database, sweep.number), input.pointings,
+         !std::ranges::equal(pointings_in(database, sweep.number), stated,
                              [](const auto& a, const auto& b) { return a.id == b.id; });
 }
 
@@ -200,6 +209,8 @@ SweepInput DetectionStep::input_for(Database& database, const SweepRecord& sweep
 
   for (const Statement& statement : pointings_in(database, sweep.number))
     input.pointings.push_back({statement.id, statement.part, statement.position, statement.size});
+  for (const CarriedBox& box : carried_boxes(database, sweep.number))
+    input.pointings.push_back({0, std::nullopt, box.position, box.size});
   input.identify = [this, &database, retired = retired_stays(database, sweep.location)](const NewStay& stay) mutable {
     return identify(stay, get_sweep(database, stay.sightings.back().sweep).time, retired, stays_);
   };

@@ -35,6 +35,7 @@ void erase_sweep(const Desk& desk, SweepNumber number, Census& census) {
   if (!sweep) return;
   census.objects = anchor_elsewhere(desk, {number});
   drop_undone_names(desk.database, [&](const DetectionId& id) { return id.sweep == number; });
+  if (sweep->ordinal) carry_past(desk.database, *sweep);
   if (sweep->frame_count > 0 && sweep->time >= settled_before(desk.database)) roll_back(desk.database, *sweep);
   const std::vector<StayId> gone = delete_sweep(desk.database, *sweep, sha256_of(sweep->id));
   edit_memories(desk.database, sweep->location, [&](LocationMemory& memory) {

@@ -156,7 +156,11 @@ void withdraw_detections(Database& database, SweepNumber sweep) {
   const std::string began = "(sweep = ?1 AND source IN (1, 4) OR revealed_by = ?1 AND source = 2)";
   database.run("REPLACE INTO retired_stays SELECT stay, sweep, geometry, 0 FROM detections WHERE " + began, sweep);
   database.run("DELETE FROM claims WHERE stay IN (SELECT stay FROM detections WHERE " + began + ")", sweep);
-  database.run("DELETE FROM detections WHERE stay IN (SELECT stay FROM detections WHERE " + began + ")", sweep);
+  // Early sightings in sweeps whose images are pruned could not be found again.
+  database.run(
+      "DELETE FROM detections WHERE stay IN (SELECT stay FROM detections WHERE " + began +
+          ") AND NOT (source = 3 AND role = 2 AND (SELECT images FROM sweeps WHERE number = detections.sweep) = 2)",
+      sweep);
   database.run("DELETE FROM detections WHERE sweep = ? AND revealed_by IS NULL", sweep);
 }
 

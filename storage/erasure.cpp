@@ -1,5 +1,6 @@
 #include "storage/erasure.h"
 
+#include "storage/codec.h"
 #include "storage/detections.h"
 #include "storage/retention.h"
 #include "storage/store.h"
@@ -47,6 +48,20 @@ std::vector<StayId> delete_sweep(Database& database, const SweepRecord& sweep, c
   database.run("DELETE FROM sweeps WHERE number = ?", number);
   database.run("REPLACE INTO tombstones VALUES (?)", id_sha256);
   return orphans;
+}
+
+void carry_box(Database& database, SweepNumber sweep, const CarriedBox& box) {
+  database.run("INSERT INTO carried_boxes VALUES (?, ?)", sweep, encode(box.position, box.size));
+}
+
+std::vector<CarriedBox> carried_boxes(Database& database, SweepNumber sweep) {
+  Query query(database, "SELECT box FROM carried_boxes WHERE sweep = ? ORDER BY rowid", sweep);
+  std::vector<CarriedBox> boxes;
+  for (Blob blob; query.next(blob);) {
+    CarriedBox& box = boxes.emplace_back();
+    decode(blob, box.position, box.size);
+  }
+  return boxes;
 }
 
 void delete_stay(Database& database, StayId stay) {

@@ -21,4 +21,13 @@ void pass_traces(Database& database, ObjectId object, ObjectId heir);
 /// Its events and rules.
 void delete_traces_of(Database& database, ObjectId object);
 
+/// Around a thing in a sweep that may have stood out only against one that has been erased. Change detection takes it
+/// as pointed at.
+struct CarriedBox {
+  Vec3 position = Vec3::Zero();
+  Vec3 size = Vec3::Zero();
+};
+void carry_box(Database& database, SweepNumber sweep, const CarriedBox& box);
+std::vector<CarriedBox> carried_boxes(Database& database, SweepNumber sweep);
+
 }  // namespace lastseen

@@ -58,6 +58,9 @@ void create_tables(Database& database) {
     CREATE INDEX statements_by_tag ON statements (tag);
     CREATE INDEX statements_by_sweep ON statements (sweep);
 
+    CREATE TABLE carried_boxes (sweep INTEGER NOT NULL REFERENCES sweeps ON DELETE CASCADE, box BLOB NOT NULL) STRICT;
+    CREATE INDEX carried_boxes_by_sweep ON carried_boxes (sweep);
+
     CREATE TABLE known_objects (
       name TEXT PRIMARY KEY, digest TEXT NOT NULL, summary BLOB NOT NULL, mesh BLOB NOT NULL,
       pictures BLOB NOT NULL) STRICT;
