@@ -1,3 +1,5 @@
+#include <spdlog/spdlog.h>
+
 #include "api/handlers.h"
 #include "api/resources.h"
 #include "engine/backup.h"
@@ -36,6 +38,8 @@ Response post_privacy(Engine& engine, const Request& request) {
   body.allow_only({"keep_color", "map"});
   const Ticket ticket = engine.keep_color(request.captured[0], body.find("map") ? body["map"].name() : "map",
                                           body["keep_color"].boolean());
+  spdlog::info("{} now {} colour frames", quote(request.captured[0]),
+               body["keep_color"].boolean() ? "keeps" : "discards");
   return once_reflected(engine, ticket, [&engine, name = request.captured[0]](bool /*reflected*/) {
     const Queries queries(engine);
     return json_response(location_json(queries, queries.location(name)));

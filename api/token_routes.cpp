@@ -1,4 +1,8 @@
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
 #include "api/handlers.h"
+#include "core/text.h"
 #include "engine/tokens.h"
 
 namespace lastseen {
@@ -14,6 +18,7 @@ Response post_token(Engine& engine, const Request& request) {
   const TokenRecord token{body["name"].name(), parse_rights(rights), now()};
   Json reply = token_json(token);
   engine.edit([&](Database& database) { reply["token"] = issue_token(database, token); });
+  spdlog::info("the token {} has the rights {}", quote(token.name), fmt::join(names_of(token.rights), ","));
   return json_response(reply, 201);
 }
 

@@ -3,10 +3,23 @@
 #include <spdlog/spdlog.h>
 
 #include "core/text.h"
+#include "storage/events.h"
 #include "storage/retention.h"
+#include "storage/schema.h"
 #include "storage/sweeps.h"
 
 namespace lastseen {
+
+namespace {
+
+/// The original may have sent events since the backup, and a receiver would take those ids for repeats.
+void skip_event_ids(const fs::path& file) {
+  Database database(file, Database::kWrite);
+  check_format(database);
+  number_events_after(database, micros_of(now()) / 1'000'000);
+}
+
+}  // namespace
 
 Backup::Backup(Store& store) : store_(store), pin_(store.pin_images()), file_(File::temporary(store.scratch())) {
   store.copy_database(file_->path());
@@ -48,8 +61,8 @@ std::string Backup::next() {
   return std::exchange(bytes_, {});
 }
 
-void unpack_backup(const fs::path& backup, const fs::path& folder) {
-  const File source = File::open(backup);
+void unpack_backup(const File& source, const fs::path& folder) {
+  const fs::path& backup = source.path();
   if (fs::exists(folder) && !fs::is_empty(folder))
     fail(Fault::kConflict, "{} is not empty; restore into a new folder, so that nothing is overwritten",
          printable(folder.string()));
@@ -72,6 +85,7 @@ void unpack_backup(const fs::path& backup, const fs::path& folder) {
     });
     if (!whole || !fs::exists(unfinished))
       fail(Fault::kMalformed, "{} is cut off, or is no backup of lastseen", printable(backup.string()));
+    skip_event_ids(unfinished);
     File::open(folder / "images").sync();
     File::open(unfinished).keep_as(folder / Store::kDatabaseName);
   } catch (...) {

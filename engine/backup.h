@@ -30,6 +30,6 @@ class Backup {
 constexpr std::string_view kEndOfBackup = "backup-is-whole";
 
 /// Unpacks a backup into a folder that is new or empty. If that fails, the folder is left as it was.
-void unpack_backup(const fs::path& backup, const fs::path& folder);
+void unpack_backup(const File& source, const fs::path& folder);
 
 }  // namespace lastseen

@@ -189,6 +189,9 @@ Ticket Engine::move_map(const MapMove& move, const std::optional<std::string>& l
 Ticket Engine::keep_color(const std::string& location, const std::string& map, bool keeps) {
   check_name(location, "the location's name");
   return accept([&](Database& database) {
+    if (const auto other = similar_location(database, location))
+      fail(Fault::kConflict, "there is no location {}, but there is {}; give that name", quote(location),
+           quote(*other));
     const Location known = location_for(database, location, map);
     const LocationId head = known.merged_into.value_or(known.id);
     set_keeps_color(database, head, keeps);

@@ -17,20 +17,11 @@
 namespace lastseen {
 namespace {
 
-/// A location that differs from another only in case or punctuation is likely a slip.
 std::optional<Warning> check_spelling(Database& database, const std::string& name) {
-  const auto letters = [](std::string text) {
-    std::erase_if(text, [](unsigned char c) { return c < 0x80 && std::isalnum(c) == 0; });
-    std::ranges::transform(text, text.begin(), [](unsigned char c) { return c < 0x80 ? std::tolower(c) : c; });
-    return text;
-  };
-  if (find_location(database, name)) return std::nullopt;
-  for (const LocationRecord& other : all_locations(database)) {
-    if (letters(other.name) != letters(name)) continue;
-    return Warning{"similar_location", fmt::format("this made the location {} beside {}; if they are one, merge them",
-                                                   quote(name), quote(other.name))};
-  }
-  return std::nullopt;
+  const auto other = similar_location(database, name);
+  if (!other) return std::nullopt;
+  return Warning{"similar_location", fmt::format("this made the location {} beside {}; if they are one, merge them",
+                                                 quote(name), quote(*other))};
 }
 
 template <class Options>
@@ -41,6 +32,19 @@ std::string listing_of(Options options) {
 }
 
 }  // namespace
+
+std::optional<std::string> similar_location(Database& database, const std::string& name) {
+  const auto letters = [](std::string text) {
+    std::erase_if(text, [](unsigned char c) { return c < 0x80 && std::isalnum(c) == 0; });
+    std::ranges::transform(text, text.begin(), [](unsigned char c) { return c < 0x80 ? std::tolower(c) : c; });
+    return text;
+  };
+  if (find_location(database, name)) return std::nullopt;
+  for (const LocationRecord& other : all_locations(database)) {
+    if (letters(other.name) == letters(name)) return other.name;
+  }
+  return std::nullopt;
+}
 
 void add_listed(Database& database, const SweepRecord& sweep, const Pose& local_from_map,
                 std::vector<Detection>& detections, StayCounter& stays) {

@@ -21,6 +21,9 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
 /// Has the unsealed sweeps processed again if the settings that shape answers differ from those of the last run.
 void log_settings(Database& database, const EngineOptions& options);
 
+/// For a name that no location has: one that differs only in case or punctuation, which suggests a slip.
+std::optional<std::string> similar_location(Database& database, const std::string& name);
+
 /// Stores detections that need no change detection, and gives each its stay.
 void add_listed(Database& database, const SweepRecord& sweep, const Pose& local_from_map,
                 std::vector<Detection>& detections, StayCounter& stays);

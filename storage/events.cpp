@@ -48,4 +48,10 @@ std::vector<Event> list_events(Database& database, const EventFilter& filter, st
                        filter.kind, filter.location, filter.object, limit);
 }
 
+void number_events_after(Database& database, std::int64_t id) {
+  database.run(
+      "INSERT INTO sqlite_sequence SELECT 'events', 0 WHERE 'events' NOT IN (SELECT name FROM sqlite_sequence)");
+  database.run("UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = 'events'", id);
+}
+
 }  // namespace lastseen

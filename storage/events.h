@@ -51,4 +51,7 @@ std::optional<Event> last_event_of(Database& database, ObjectId object);
 /// In the order in which they were added, from the first after `after`.
 std::vector<Event> list_events(Database& database, const EventFilter& filter, std::int64_t after, int limit);
 
+/// New events get higher ids than this.
+void number_events_after(Database& database, std::int64_t id);
+
 }  // namespace lastseen

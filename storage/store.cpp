@@ -1,5 +1,9 @@
 #include "storage/store.h"
 
+#include <unistd.h>
+
+#include <cstring>
+
 #include "core/error.h"
 #include "core/text.h"
 #include "storage/retention.h"
@@ -12,6 +16,9 @@ File lock_folder(const fs::path& folder) {
   std::error_code error;
   if (fs::create_directories(folder, error)) fs::permissions(folder, fs::perms::owner_all, error);
   if (error) fail(Fault::kSystem, "cannot make the data folder {}: {}", printable(folder.string()), error.message());
+  if (access(folder.c_str(), R_OK | W_OK | X_OK) != 0)
+    fail(Fault::kSystem, "cannot use the data folder {}: {}; it must be writable, and belong to the daemon's user",
+         printable(folder.string()), std::strerror(errno));
   if (!fs::exists(folder / Store::kDatabaseName) && !fs::exists(folder / "lock") &&
       (fs::exists(folder / "tmp") || fs::exists(folder / "images"))) {
     fail(Fault::kInvalid, "{} has a tmp or images folder but no lastseen database; use an empty folder",

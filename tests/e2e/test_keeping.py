@@ -3,10 +3,13 @@
 import gzip
 import io
 import itertools
+import os
 import shutil
 import sqlite3
+import tempfile
 import threading
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from harness import eventually, hour, listing, pack, resent, run
@@ -195,6 +198,66 @@ def test_erasing_an_object_spares_what_was_split_from_it_and_drops_undone_names(
     assert pair.get("/v1/objects/Bravo")["last_seen"]["time"] >= hour(3)
     assert not pair.holds(b"Alpha")
     assert not pair.holds(b"Mrs Smith")
+
+
+@pytest.mark.parametrize("erased", [["b0"], ["b0", "b1"]])
+def test_things_outlast_the_sweep_that_they_stood_out_against(daemon, visits, erased):
+    for index, visit in enumerate([0, 1, 1, 1]):
+        sweep = daemon.put(f"b{index}", resent(visits[visit], time=hour(index)))
+    daemon.name("Wheelchair", sweep)
+    daemon.cli("rules", "add", "gone", "--object", "Wheelchair", "--location", sweep["location"])
+    before = [thing["position"] for thing in sweep["detections"]]
+    for name in erased:
+        daemon.cli("erase", "sweep", name, "--yes")
+    daemon.cli("rebuild")
+    after = daemon.get("/v1/sweeps/b3")["detections"]
+    assert [thing["position"] for thing in after] == [pytest.approx(position, abs=0.1) for position in before]
+    assert daemon.get("/v1/objects/Wheelchair")["id"] == after[0]["object"]
+    assert [rule["name"] for rule in daemon.get("/v1/rules")["items"]] == ["gone"]
+
+
+def test_rebuild_keeps_sightings_whose_images_are_pruned(start, visits):
+    daemon = start("engine.horizon_days=1", "retention.image_days=35")
+    for day in range(0, 60, 10):
+        daemon.put(day, resent(visits[0], time=hour(24 * day)))
+    daemon.put(60, resent(visits[1], time=hour(24 * 60)))
+    oldest = daemon.get("/v1/sweeps/20")
+    assert oldest["images"] == "pruned"
+    assert oldest["detections"]
+    before = daemon.story(AT)
+    daemon.cli("rebuild")
+    assert daemon.story(AT) == before
+
+
+def test_restored_daemon_uses_no_event_id_again(site, start, tmp_path):
+    site.cli("backup", tmp_path / "backup.tar")
+    known = site.get("/v1/events")["items"]
+    restored = start()
+    restored.kill()
+    shutil.rmtree(restored.data)
+    run("lastseen", "restore", tmp_path / "backup.tar", "--data", restored.data)
+    restored.start()
+    for daemon, room in ((site, "attic"), (restored, "cellar")):
+        daemon.name("Lamp", daemon.put("new", listing(20, room, (30, 30, 50))))
+    ours, theirs = ({event["id"] for event in each.get("/v1/events")["items"]} for each in (site, restored))
+    assert ours & theirs == {event["id"] for event in known} < theirs
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as another user")
+def test_root_works_on_a_folder_as_its_owner(site, tmp_path):
+    site.cli("backup", tmp_path / "backup.tar")
+    with tempfile.TemporaryDirectory() as home:
+        os.chown(home, 65534, 65534)
+        run("lastseen", "restore", tmp_path / "backup.tar", "--data", f"{home}/data")
+        run("lastseen", "tokens", "add", "me", "--rights", "admin", "--data", f"{home}/data")
+        assert "All is sound" in run("lastseen", "verify", "--data", f"{home}/data")
+        assert {path.stat().st_uid for path in Path(home).rglob("*")} == {65534}
+
+
+def test_slip_in_a_bedrooms_name_is_refused(site):
+    assert '"kitchen"' in site.cli("locations", "privacy", "Kitchen", "--color", "discard", "--new", expect=1)
+    site.cli("locations", "privacy", "kitchen", "--color", "discard")
+    assert [line.split()[0] for line in site.cli("locations").splitlines() if "discarded" in line] == ["kitchen"]
 
 
 def test_what_was_pointed_at_outlasts_that_sweep(daemon, visits):

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <iostream>
+#include <sstream>
 
 #include "core/text.h"
 #include "tools/cli/commands.h"
@@ -32,7 +33,7 @@ void print_rules(const Json& rules) {
     if (rule.at("object").is_null()) {
       rows.push_back(
           {shown(rule.at("name")),
-           fmt::format("{} goes unswept for {:g} h", shown(rule.at("location")), rule.at("hours").get<double>()),
+           fmt::format("{} goes unswept for {:.4g} h", shown(rule.at("location")), rule.at("hours").get<double>()),
            fmt::format("{:.1f} h", reading.get<double>())});
     } else {
       rows.push_back(
@@ -71,7 +72,10 @@ void list_webhooks(Context& context) {
 
 void add_webhook(Context& context, const AlertArguments& arguments) {
   Json body{{"url", arguments.url}};
-  if (!arguments.types.empty()) body["types"] = arguments.types;
+  for (const std::string& types : arguments.types) {
+    std::istringstream list(types);
+    for (std::string type; std::getline(list, type, ',');) body["types"].push_back(type);
+  }
   const Json webhook = context.client().send("PUT", arguments.path("webhooks"), body);
   if (!context.printed_json(webhook))
     std::cout << "Check its signatures with this secret, which is shown only now:\n"

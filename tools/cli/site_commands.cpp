@@ -79,14 +79,15 @@ void locations(Context& context, const SiteArguments& arguments) {
               << (arguments.map.empty() ? " yet. Each is made by its first sweep.\n" : " on that map.\n");
     return;
   }
-  std::vector<std::vector<std::string>> rows{{"NAME", "MAP", "LAST SWEEP", "OUTLINE", "HOLDS"}};
+  std::vector<std::vector<std::string>> rows{{"NAME", "MAP", "LAST SWEEP", "OUTLINE", "COLOUR", "HOLDS"}};
   for (const Json& location : found) {
     const Json& sweep = location.at("last_sweep");
     rows.push_back(
         {shown(location.at("name")), shown(location.at("map")),
          (sweep.is_null() ? "never" : relative_time(sweep.at("time"))) +
              (location.at("held_in_a_row") > 0 ? ", then " + location["held_in_a_row"].dump() + " held" : ""),
-         location.at("polygon_given") == true ? "given" : "as seen", summary_of(location.at("objects"))});
+         location.at("polygon_given") == true ? "given" : "as seen",
+         location.at("keep_color") == true ? "kept" : "discarded", summary_of(location.at("objects"))});
   }
   print_table(rows);
 }
@@ -258,7 +259,8 @@ void add_site_commands(const Command& root, Context& context) {
       .option("--since", a.since, "TIME", "Only from this time on, such as -1d")
       .option("--object", a.object, "NAME", "Only about this object")
       .option("--location", a.location, "NAME", "Only in this location")
-      .option("--type", a.type, "TYPE", "appeared, moved, jumped, missing, retracted, stuck or new_baseline")
+      .option("--type", a.type, "TYPE",
+              "appeared, moved, jumped, missing, retracted, stuck, new_baseline, alert or all_clear")
       .action(run(events));
 }
 

@@ -136,6 +136,9 @@ std::string Client::perform(const std::string& method, const std::string& path, 
     throw Unreachable(fmt::format("{} is not trusted ({}); SSL_CERT_FILE may name its certificate", printable(url_),
                                   printable(reason.data())));
   curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, nullptr);
+  if (result == CURLE_SSL_CONNECT_ERROR)
+    throw Unreachable(
+        fmt::format("{} does not speak TLS ({}); try http://", printable(url_), printable(reason.data())));
   if (result != CURLE_OK) {
     throw Unreachable(
         fmt::format("no answer from {} ({}). Start lastseend, or say where it is with --url or LASTSEEN_URL",

@@ -24,8 +24,9 @@ inline constexpr std::array kDataCommands{
     DataCommand{"demo", "Start a daemon on a scratch folder, and follow a mug through three rooms"},
 };
 
-/// For those that work on a data folder itself. It also makes new files private.
-void require_owner_of(const fs::path& folder);
+/// For those that work on a data folder itself. Root becomes the user who owns it, or who owns the
+/// folder that it will be made in. It also makes new files private.
+void act_as_owner_of(const fs::path& folder);
 
 void declare_restore(const Command& command, Context& context);
 void declare_verify(const Command& command, Context& context);

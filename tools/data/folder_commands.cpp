@@ -1,4 +1,6 @@
+#include <grp.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <iostream>
 
@@ -26,7 +28,7 @@ void report_verification(Context& context, const Verification& result, const cha
 void declare_verify(const Command& command, Context& context) {
   const auto folder = std::make_shared<std::string>();
   command.required("--data", *folder, "FOLDER", "The data folder; a daemon may be using it").action([&context, folder] {
-    require_owner_of(*folder);
+    act_as_owner_of(*folder);
     report_verification(context, verify_folder(*folder), "All is sound.");
   });
 }
@@ -36,19 +38,25 @@ void declare_restore(const Command& command, Context& context) {
   command.required("backup", paths->first, "", "From `lastseen backup`; it may have been gzipped")
       .required("--data", paths->second, "FOLDER", "A new or empty folder")
       .action([&context, paths] {
-        require_owner_of(paths->second);
-        unpack_backup(paths->first, paths->second);
+        const File backup = File::open(paths->first);  // Which the owner may be unable to read.
+        act_as_owner_of(paths->second);
+        unpack_backup(backup, paths->second);
         { const Store migrated(paths->second); }
         report_verification(context, verify_folder(paths->second), "It is restored; start lastseend on it.");
       });
 }
 
-void require_owner_of(const fs::path& folder) {
+void act_as_owner_of(const fs::path& folder) {
   umask(S_IRWXG | S_IRWXO);
+  const bool root = geteuid() == 0;
+  fs::path present = fs::absolute(folder);
+  std::error_code hidden;
+  while (root && !fs::exists(present, hidden) && present.has_relative_path()) present = present.parent_path();
   struct stat status {};
-  if (stat(folder.c_str(), &status) == 0 && status.st_uid != geteuid())
+  if (stat(present.c_str(), &status) != 0 || status.st_uid == geteuid()) return;
+  if (!root || setgroups(0, nullptr) != 0 || setgid(status.st_gid) != 0 || setuid(status.st_uid) != 0)
     fail(Fault::kInvalid, "{} is another user's; run this as that user, so that the daemon can use what it writes",
-         printable(folder.string()));
+         printable(present.string()));
 }
 
 }  // namespace lastseen

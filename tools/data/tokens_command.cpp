@@ -27,7 +27,7 @@ struct TokenArguments {
 
 /// One transaction on the folder's own database, whether or not a daemon is using it.
 Json in_folder(const fs::path& folder, bool may_create, const std::function<Json(Database&)>& action) {
-  require_owner_of(folder);
+  act_as_owner_of(folder);
   if (!fs::exists(folder / Store::kDatabaseName)) {
     if (!may_create) fail(Fault::kNotFound, "{} is no data folder", printable(folder.string()));
     const Store created(folder);
