@@ -1,3 +1,5 @@
+#include <array>
+#include <bit>
 #include <cstring>
 
 #include "formats/archive.h"
@@ -24,6 +26,12 @@ void check_mesh(const Mesh& mesh) {
   }
 }
 
+std::string binary_stl() {
+  const std::array<float, 12> normal_and_corners{0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, 0};
+  const auto bytes = std::bit_cast<std::array<char, sizeof normal_and_corners>>(normal_and_corners);
+  return std::string(80, 'a') + "\1\0\0\0"s + std::string(bytes.data(), bytes.size()) + "\0\0"s;
+}
+
 /// A valid file with one example.
 const std::string& blank_prior() {
   static const std::string kFile = write_prior(
@@ -34,8 +42,7 @@ const std::string& blank_prior() {
 
 FUZZ_TARGET(mesh, 10000, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1/1 2//2 -1\n", "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
             "solid a\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendsolid\n",
-            write_ply({{{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, {{0, 1, 2}}}, {0, 1, 1}}),
-            std::string(80, 'a') + "\1\0\0\0"s + std::string(50, '>')) {
+            write_ply({{{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, {{0, 1, 2}}}, {0, 1, 1}}), binary_stl()) {
   check_mesh(read_mesh(input, "the mesh"));
 }
 
