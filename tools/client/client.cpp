@@ -137,8 +137,8 @@ std::string Client::perform(const std::string& method, const std::string& path, 
                                   printable(reason.data())));
   curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, nullptr);
   if (result == CURLE_SSL_CONNECT_ERROR)
-    throw Unreachable(
-        fmt::format("{} does not speak TLS ({}); try http://", printable(url_), printable(reason.data())));
+    throw Unreachable(fmt::format("no TLS handshake with {} ({}); a daemon without a certificate is at http://",
+                                  printable(url_), printable(reason.data())));
   if (result != CURLE_OK) {
     throw Unreachable(
         fmt::format("no answer from {} ({}). Start lastseend, or say where it is with --url or LASTSEEN_URL",
