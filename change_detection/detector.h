@@ -30,6 +30,7 @@ struct StaySighting {
   Vec3 position = Vec3::Zero();
   Vec3 size = Vec3::Zero();
   Pose viewpoint = Pose::Identity();
+  double confidence = 1;  ///< The chance that the stay is a real thing.
 };
 
 struct NewStay {
@@ -49,6 +50,7 @@ struct Changes {
   std::map<std::int64_t, StayId> pointed;  ///< By the id of the pointing.
   std::vector<Warning> warnings;
   std::vector<std::pair<const char*, double>> seconds;  ///< For each stage.
+  SweepQuality quality;
 };
 
 struct SweepInput {

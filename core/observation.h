@@ -56,6 +56,8 @@ struct Detection {
   std::optional<Time> since;  ///< The first sighting of a stay that was found only when it ended.
   std::string name;           ///< A person's word for which object this is.
   bool apart = false;         ///< A person's word that it is none of the objects known so far.
+  /// The chance that it is a real change or a real thing. Only change detection has a figure for that.
+  std::optional<double> confidence;
 };
 
 /// What kind of thing a detection is, by whichever source it has.

@@ -53,6 +53,23 @@ struct Warning {
   void serialize(auto& archive) { archive(code, detail); }
 };
 
+/// How much a sweep of images can be trusted to have found.
+struct SweepQuality {
+  int frames_used = 0;
+  int frames_left_out = 0;  ///< They could not be aligned.
+  /// The move that alignment gave to most of its frames, in the frame that their poses were given in.
+  Pose aligned_from_given = Pose::Identity();
+  double offset_m = 0;  ///< How far that moves its cameras.
+  double offset_degrees = 0;
+  double residual_m = 0;   ///< The distance that is left between its surfaces and the location's.
+  double depth_scale = 1;  ///< What its depth was multiplied by.
+  double noise_m = 0;      ///< The standard deviation of a reading at its median range.
+  double covered_m2 = 0;   ///< The area of the surfaces that it saw.
+  /// The share of those that the location knew. Nothing if it knew none at all.
+  std::optional<double> overlap;
+  double smallest_m = 0;  ///< The side of the smallest cube that it could have found at its median range.
+};
+
 /// Who went where, and when.
 struct Visit {
   std::string location;
