@@ -19,8 +19,6 @@ struct LocationMemory {
   std::vector<Patch> landmarks;
   /// The open stays, and those that ended but are still to be seen in `frames`.
   std::vector<Stay> stays;
-
-  void serialize(auto& archive) { archive(sweeps, origin, frames, landmarks, stays); }
 };
 
 /// A stay as one sweep shows it, in the map's frame.

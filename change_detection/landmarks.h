@@ -14,7 +14,6 @@ struct Patch {
   float depth = 0;               ///< From the camera that saw it.
 
   bool valid() const { return depth > 0; }
-  void serialize(auto& archive) { archive(point, normal, depth); }
 };
 
 /// The patches of one view on a grid, in its camera's frame.

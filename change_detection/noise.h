@@ -19,8 +19,6 @@ struct Noise {
     if (sensor == "time_of_flight") return {0.002F, 0.0015F, 0};
     return {0.0015F, -0.0015F, 0.0019F};  // Nguyen et al. 2012: 0.0012 + 0.0019 (z - 0.4)^2.
   }
-
-  void serialize(auto& archive) { archive(constant, linear, quadratic); }
 };
 
 }  // namespace lastseen

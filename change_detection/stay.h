@@ -20,7 +20,6 @@ struct Stay {
   Point position = Point::Zero();
 
   bool spans(int ordinal) const { return first <= ordinal && ordinal <= last; }
-  void serialize(auto& archive) { archive(id, first, last, surface, position); }
 };
 
 /// What one sweep says of a stay.

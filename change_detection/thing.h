@@ -27,8 +27,6 @@ struct Sample {
   Point point = Point::Zero();
   Point towards_eye = Point::Zero();
   std::optional<Rgb> color;
-
-  void serialize(auto& archive) { archive(point, towards_eye, color); }
 };
 
 /// A few hundred points, evenly spread over what has been seen of something.
@@ -50,8 +48,6 @@ struct Surface {
   void join(const Surface& other);
   /// Keeps one sample in each cube of a grid, which it coarsens until few are left.
   void thin();
-
-  void serialize(auto& archive) { archive(samples, spacing_m, noise_m, slack_m); }
 };
 
 /// A change, as one or more views show it.

@@ -24,8 +24,6 @@ struct KeyFrame {
   LocalPose local_from_camera = LocalPose::Identity();
   Noise noise;
   float slack_m = 0;  ///< The error that alignment left.
-
-  void serialize(auto& archive) { archive(sweep, ordinal, frame, local_from_camera, noise, slack_m); }
 };
 
 /// A point that some view measured, and how far off it may be.

@@ -26,8 +26,6 @@ struct Camera {
     const auto f = static_cast<float>(factor);
     return {width / factor, height / factor, fx / f, fy / f, (cx + 0.5F) / f - 0.5F, (cy + 0.5F) / f - 0.5F};
   }
-
-  void serialize(auto& archive) { archive(width, height, fx, fy, cx, cy); }
 };
 
 }  // namespace lastseen

@@ -17,8 +17,6 @@ struct FoundBox {
   std::string label;
   double score = 1;
   Cuboid box;
-
-  void serialize(auto& archive) { archive(label, score, box); }
 };
 
 /// What a 2D detector found in one frame's image.
@@ -31,8 +29,6 @@ struct Rectangle {
   double bottom = 0;
   /// The object's yaw less the bearing from the camera to it: 0 seen from behind, pi/2 when it heads to the left.
   std::optional<double> viewpoint;
-
-  void serialize(auto& archive) { archive(label, score, left, top, right, bottom, viewpoint); }
 };
 
 struct ClipFrame {
@@ -43,16 +39,12 @@ struct ClipFrame {
   ImageFile depth;  ///< Registered to `image`.
   std::vector<FoundBox> boxes;
   std::vector<Rectangle> rectangles;
-
-  void serialize(auto& archive) { archive(seconds, map_from_camera, image, right, depth, boxes, rectangles); }
 };
 
 /// A registered model that is to be followed.
 struct KnownHint {
   std::string model;
   std::optional<Pose> map_from_object;  ///< At the first frame.
-
-  void serialize(auto& archive) { archive(model, map_from_object); }
 };
 
 /// A short video, or only what a detector found in one.
@@ -67,7 +59,6 @@ struct Clip {
   bool has_images() const {
     return std::ranges::any_of(frames, [](const ClipFrame& frame) { return !frame.image.name.empty(); });
   }
-  void serialize(auto& archive) { archive(outdoor, camera, baseline, depth_units_per_meter, frames, known); }
 };
 
 /// An object as it was in one frame.
@@ -76,8 +67,6 @@ struct ObjectState {
   Cuboid box;
   Vec3 velocity = Vec3::Zero();
   bool moving = false;
-
-  void serialize(auto& archive) { archive(frame, box, velocity, moving); }
 };
 
 /// One object through a clip.
@@ -91,8 +80,6 @@ struct Trajectory {
   std::vector<ObjectState> states;  ///< In consecutive frames, from the first that shows it to the last.
   bool vanished = false;            ///< Its place was later in plain view, and empty.
   std::vector<Pose> poses;          ///< For a model, whose name is the label: from its mesh to the map, for each state.
-
-  void serialize(auto& archive) { archive(basis, label, score, states, vanished, poses); }
 };
 
 /// One for each frame; nothing where the camera's place is unknown.
@@ -102,8 +89,6 @@ struct ClipResult {
   CameraPath path;
   std::vector<Trajectory> trajectories;
   std::vector<Warning> warnings;
-
-  void serialize(auto& archive) { archive(path, trajectories, warnings); }
 };
 
 }  // namespace lastseen

@@ -11,8 +11,6 @@ struct ObjectReference {
   std::string name;
   StayId stay = 0;
   LocationId location = 0;  ///< Of that stay.
-
-  void serialize(auto& archive) { archive(id, name, stay, location); }
 };
 
 /// A part of a location: a polygon on the floor, between two heights.
@@ -24,7 +22,6 @@ struct Region {
   bool holds(const Vec3& point) const {
     return point.z() >= bottom && point.z() <= top && contains(floor, point.head<2>());
   }
-  void serialize(auto& archive) { archive(floor, bottom, top); }
 };
 
 /// The values are stored.

@@ -11,8 +11,6 @@ struct Cuboid {
   Vec3 position = Vec3::Zero();  ///< Of its centre.
   Vec3 size = Vec3::Zero();      ///< Length, width and height.
   double yaw = 0;
-
-  void serialize(auto& archive) { archive(position, size, yaw); }
 };
 
 /// The bottom four anticlockwise, from the front left, and then those above them.

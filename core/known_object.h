@@ -14,8 +14,6 @@ struct ReferencePicture {
   GreyImage image;
   Camera camera;
   Pose camera_from_object = Pose::Identity();
-
-  void serialize(auto& archive) { archive(image.width, image.height, image.pixels, camera, camera_from_object); }
 };
 
 /// A rigid thing whose mesh a user has registered. The mesh's origin may lie anywhere, and any of its axes may be up.

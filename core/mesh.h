@@ -16,8 +16,6 @@ struct Mesh {
   Box bounds() const;
   /// Along a triangle's normal, and as long as its area.
   Point area_of(int triangle) const;
-
-  void serialize(auto& archive) { archive(vertices, triangles); }
 };
 
 struct SurfacePoint {

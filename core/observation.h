@@ -39,8 +39,6 @@ struct Feature {
   std::string space;  ///< Empty when there is no feature.
   Eigen::VectorXf values;
   float noise = 0;  ///< The standard deviation of one component between sightings; 0 to have it learned.
-
-  void serialize(auto& archive) { archive(space, values, noise); }
 };
 
 struct Detection {
@@ -73,8 +71,6 @@ struct Coverage {
   /// Change detection follows stays: each open one is detected, is among `ended`, or was hidden.
   bool follows_stays = false;
   std::vector<StayId> ended;
-
-  void serialize(auto& archive) { archive(seen, partial, follows_stays, ended); }
 };
 
 /// The tracker's one kind of input: one look at one location.

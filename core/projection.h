@@ -18,8 +18,6 @@ struct Projection {
   Eigen::VectorXf operator()(const Eigen::VectorXf& vector) const {
     return Eigen::MatrixXf::Map(directions.data(), mean.size(), components()).transpose() * (vector - mean);
   }
-
-  void serialize(auto& archive) { archive(descriptor, epoch, learned_at, learned_from, mean, directions); }
 };
 
 }  // namespace lastseen

@@ -16,11 +16,6 @@ struct ShapeView {
   LocalPose stay_from_camera = LocalPose::Identity();
   Image<std::uint16_t> millimetres;  ///< Of all that is in view; 0 is no reading.
   Image<std::uint8_t> mask;          ///< 1 on the object.
-
-  void serialize(auto& archive) {
-    archive(camera, stay_from_camera, millimetres.width, millimetres.height, millimetres.pixels, mask.width,
-            mask.height, mask.pixels);
-  }
 };
 
 /// An object's surface, with triangles that are anticlockwise from outside.
@@ -32,7 +27,6 @@ struct Shape {
   bool shows(const std::array<int, 3>& triangle) const {
     return seen[triangle[0]] + seen[triangle[1]] + seen[triangle[2]] >= 2;
   }
-  void serialize(auto& archive) { archive(mesh, seen); }
 };
 
 }  // namespace lastseen

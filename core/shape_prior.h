@@ -22,7 +22,6 @@ struct ShapePrior {
   Eigen::VectorXf example_proportions;
 
   Eigen::Index examples() const { return example_codes.size() / kCodeSize; }
-  void serialize(auto& archive) { archive(meshes, mean, basis, example_codes, example_proportions); }
 };
 
 }  // namespace lastseen

@@ -19,8 +19,6 @@ struct ImageFile {
   std::uint64_t bytes = 0;
 
   std::uint64_t checksum = 0;
-
-  void serialize(auto& archive) { archive(name, offset, bytes, checksum); }
 };
 
 struct Frame {
@@ -30,8 +28,6 @@ struct Frame {
   Pose map_from_camera = Pose::Identity();
   ImageFile depth;
   ImageFile color;
-
-  void serialize(auto& archive) { archive(number, camera, depth_units_per_meter, map_from_camera, depth, color); }
 };
 
 /// A rectangle in one frame, in the pixels of its depth image. Right and bottom are just outside it.
@@ -41,16 +37,12 @@ struct FramePart {
   int top = 0;
   int right = 0;
   int bottom = 0;
-
-  void serialize(auto& archive) { archive(frame, left, top, right, bottom); }
 };
 
 /// Something about a sweep that its sender should know, though it was accepted.
 struct Warning {
   std::string code;
   std::string detail;
-
-  void serialize(auto& archive) { archive(code, detail); }
 };
 
 /// How much a sweep of images can be trusted to have found.

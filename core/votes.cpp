@@ -41,30 +41,30 @@ void Poll::add(const Guess& guess) {
   if (guess.empty()) return;
   float rest = 1;
   for (const Vote& vote : guess) rest -= vote.weight;
-  std::vector<Vote> scores = guess;
-  for (Vote& score : scores) score.weight = std::log1p(kOtherWords * score.weight / std::max(rest, 0.03F));
-  mix(scores, 1);
+  std::vector<Vote> odds = guess;
+  for (Vote& score : odds) score.weight = std::log1p(kOtherWords * score.weight / std::max(rest, 0.03F));
+  mix(odds, 1);
 }
 
 void Poll::absorb(const Poll& other) {
-  if (other.count_ > 0) mix(other.scores_, other.count_);
+  if (other.count > 0) mix(other.scores, other.count);
 }
 
-void Poll::mix(const std::vector<Vote>& scores, float count) {
+void Poll::mix(const std::vector<Vote>& others, float worth) {
   constexpr float kMemory = 20;
-  const float share = count / (count_ + count);
-  count_ = std::min(count_ + count, kMemory);
-  for (Vote& own : scores_) own.weight *= 1 - share;
-  for (const Vote& score : scores) {
-    const auto own = std::ranges::find(scores_, score.word, &Vote::word);
-    (own != scores_.end() ? *own : scores_.emplace_back(Vote{score.word, 0})).weight += share * score.weight;
+  const float share = worth / (count + worth);
+  count = std::min(count + worth, kMemory);
+  for (Vote& own : scores) own.weight *= 1 - share;
+  for (const Vote& score : others) {
+    const auto own = std::ranges::find(scores, score.word, &Vote::word);
+    (own != scores.end() ? *own : scores.emplace_back(Vote{score.word, 0})).weight += share * score.weight;
   }
-  keep_greatest(scores_);
+  keep_greatest(scores);
 }
 
 Guess Poll::fused() const {
-  const float independent = 2 * count_ / (count_ + 1);
-  Guess guess = scores_;
+  const float independent = 2 * count / (count + 1);
+  Guess guess = scores;
   float total = kOtherWords - static_cast<float>(guess.size());
   for (Vote& vote : guess) total += vote.weight = std::exp(independent * vote.weight);
   for (Vote& vote : guess) vote.weight /= total;

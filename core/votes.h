@@ -9,8 +9,6 @@ namespace lastseen {
 struct Vote {
   std::string word;
   float weight = 0;
-
-  void serialize(auto& archive) { archive(word, weight); }
 };
 
 /// Words with their probabilities, likeliest first. What is left of 1 belongs to all other words.
@@ -27,21 +25,18 @@ bool is_person(const Guess& category);
 Guess likeliest_of(std::vector<Vote> votes);
 
 /// Guesses about one thing, fused over its sightings. They err together, so that all of them count for two at most.
-class Poll {
- public:
+struct Poll {
+  std::vector<Vote> scores;  ///< The mean log odds against a word that was not guessed, greatest first.
+  float count = 0;
+
   void add(const Guess& guess);
   void absorb(const Poll& other);
   Guess fused() const;
   /// The likeliest word, or an empty one.
-  std::string_view leader() const { return scores_.empty() ? std::string_view() : scores_.front().word; }
-
-  void serialize(auto& archive) { archive(scores_, count_); }
+  std::string_view leader() const { return scores.empty() ? std::string_view() : scores.front().word; }
 
  private:
-  void mix(const std::vector<Vote>& scores, float count);
-
-  std::vector<Vote> scores_;  ///< The mean log odds against a word that was not guessed, greatest first.
-  float count_ = 0;
+  void mix(const std::vector<Vote>& others, float worth);
 };
 
 }  // namespace lastseen

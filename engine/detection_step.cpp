@@ -42,7 +42,8 @@ Detection detection_of(StayId stay, const StaySighting& sighting) {
           .source = sighting.source,
           .position = sighting.position,
           .size = sighting.size,
-          .viewpoint = sighting.viewpoint};
+          .viewpoint = sighting.viewpoint,
+          .confidence = sighting.confidence};
 }
 
 /// What is stored of a new stay besides its sightings.
@@ -136,6 +137,7 @@ void save_changes(Database& database, SweepRecord& sweep, const Changes& changes
                   const std::vector<Portrait>& portraits, const EngineOptions& options) {
   sweep.stage = Stage::kObserved;
   sweep.coverage = changes.coverage;
+  sweep.quality = changes.quality;
   sweep.findings = changes.warnings;
   sweep.ordinal = changes.memory.sweeps - 1;
   update_sweep(database, sweep);
@@ -175,12 +177,14 @@ void roll_back(Database& database, const SweepRecord& sweep) {
     drop_memory(database, undone.number);
     undone.stage = Stage::kAwaitsDetection;
     undone.ordinal.reset();
+    undone.quality.reset();
     update_sweep(database, undone);
   }
 }
 
 bool DetectionStep::prepare(SweepRecord& sweep, std::vector<Warning>& warnings) {
   sweep.ordinal.reset();
+  sweep.quality.reset();
   if (const Store::Snapshot snapshot(store_); remembered_from(*snapshot, sweep.location, sweep.position()).empty() &&
                                               !damaged_memory(*snapshot, sweep.location))
     return true;

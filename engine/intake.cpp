@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <map>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -29,6 +30,34 @@ std::string listing_of(Options options) {
   OptionTable table;
   options.declare(table);
   return table.listing();
+}
+
+std::map<std::string, std::string> values_in(const std::string& listing) {
+  std::map<std::string, std::string> values;
+  for (const std::string_view line : split_lines(listing)) {
+    if (const std::size_t sign = line.find('='); sign != std::string_view::npos)
+      values.emplace(line.substr(0, sign), line.substr(sign + 1));
+  }
+  return values;
+}
+
+/// Stores a group of settings with their defaults, and says whether the user has changed one since the last run. One
+/// that is left at its default has not been changed, though an upgrade may have added it or moved that default.
+template <class Options>
+bool replace_settings(Database& database, const std::string& group, const Options& options) {
+  auto old_values = values_in(meta_text(database, group + "_settings"));
+  auto old_defaults = values_in(meta_text(database, group + "_defaults"));
+  const std::string values = listing_of(options);
+  const std::string defaults = listing_of(Options());
+  replace_meta_text(database, group + "_settings", values);
+  replace_meta_text(database, group + "_defaults", defaults);
+  if (old_values.empty()) return false;
+  auto new_defaults = values_in(defaults);
+  return std::ranges::any_of(values_in(values), [&](const auto& setting) {
+    const auto& [key, value] = setting;
+    const bool left_alone = old_values[key] == old_defaults[key] && value == new_defaults[key];
+    return value != old_values[key] && !left_alone;
+  });
 }
 
 }  // namespace
@@ -111,12 +140,12 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
 
 void log_settings(Database& database, const EngineOptions& options) {
   const Time sealed = sealed_before(database, options);
-  if (replace_meta_text(database, "change_settings", listing_of(options.changes))) {
+  if (replace_settings(database, "change", options.changes)) {
     spdlog::info(
         "the settings of change detection differ from those of the last run, so unsealed sweeps are processed again");
     detect_again_from(database, sealed);
   }
-  if (replace_meta_text(database, "tracker_settings", listing_of(options.tracker))) {
+  if (replace_settings(database, "tracker", options.tracker)) {
     spdlog::info("the settings of the tracker differ from those of the last run, so unsealed sweeps are tracked again");
     request_replay(database, {sealed, ""});
   }

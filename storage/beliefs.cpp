@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "storage/codec.h"
+#include "storage/codec/belief_records.h"
 #include "storage/store.h"
 
 namespace lastseen {

@@ -2,7 +2,7 @@
 
 #include <cereal/types/utility.hpp>
 
-#include "storage/codec.h"
+#include "storage/codec/blob.h"
 
 namespace lastseen {
 

@@ -1,6 +1,6 @@
 #include "storage/clips.h"
 
-#include "storage/codec.h"
+#include "storage/codec/records.h"
 
 namespace lastseen {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/codec.h"
+#include "storage/codec/records.h"
 #include "storage/statements.h"
 
 namespace lastseen {

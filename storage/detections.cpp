@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "storage/codec.h"
+#include "storage/codec/records.h"
 #include "storage/shapes.h"
 #include "storage/store.h"
 
@@ -14,7 +14,7 @@ template <class... Values>
 std::vector<DetectionRecord> select_detections(Database& database, const std::string& rest, const Values&... values) {
   Query query(database,
               R"sql(
-    SELECT sweep, role, revealed_by, time, location, stay, source, label, geometry, feature, labels
+    SELECT sweep, role, revealed_by, time, location, stay, source, label, confidence, geometry, feature, labels
     FROM detections CROSS JOIN stays ON stays.id = stay CROSS JOIN sweeps ON number = sweep )sql" +
                   rest,
               values...);
@@ -24,8 +24,8 @@ std::vector<DetectionRecord> select_detections(Database& database, const std::st
   Blob labels;
   DetectionRecord r;
   Detection& d = r.detection;
-  while (query.next(r.sweep, r.role, r.revealed_by, r.time, r.location, d.stay, d.source, d.label, geometry, feature,
-                    labels)) {
+  while (query.next(r.sweep, r.role, r.revealed_by, r.time, r.location, d.stay, d.source, d.label, d.confidence,
+                    geometry, feature, labels)) {
     decode(std::move(geometry), d.position, d.size, d.viewpoint, d.since, d.travel);
     decode(std::move(feature), d.feature);
     decode(std::move(labels), d.labels);
@@ -80,8 +80,8 @@ std::optional<Detection> find_stay(Database& database, StayId stay) {
 
 void add_detection(Database& database, const DetectionRecord& record) {
   const Detection& d = record.detection;
-  database.run("INSERT INTO detections VALUES (?, ?, ?, ?, ?, ?)", record.sweep, d.stay, d.source, record.role,
-               record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since, d.travel));
+  database.run("INSERT INTO detections VALUES (?, ?, ?, ?, ?, ?, ?)", record.sweep, d.stay, d.source, record.role,
+               record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since, d.travel), d.confidence);
   if (!is_single(d.source)) add_unviewed(database, record.sweep, d.stay);
 }
 

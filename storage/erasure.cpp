@@ -1,6 +1,6 @@
 #include "storage/erasure.h"
 
-#include "storage/codec.h"
+#include "storage/codec/blob.h"
 #include "storage/detections.h"
 #include "storage/retention.h"
 #include "storage/store.h"

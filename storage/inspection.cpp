@@ -1,6 +1,6 @@
 #include "storage/inspection.h"
 
-#include "storage/codec.h"
+#include "storage/codec/blob.h"
 
 namespace lastseen {
 

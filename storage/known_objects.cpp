@@ -1,7 +1,7 @@
 #include "storage/known_objects.h"
 
 #include "core/text.h"
-#include "storage/codec.h"
+#include "storage/codec/records.h"
 #include "storage/store.h"
 
 namespace lastseen {

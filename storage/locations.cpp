@@ -1,6 +1,6 @@
 #include "storage/locations.h"
 
-#include "storage/codec.h"
+#include "storage/codec/records.h"
 #include "storage/store.h"
 
 namespace lastseen {

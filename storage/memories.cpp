@@ -1,25 +1,24 @@
 #include "storage/memories.h"
 
-#include "storage/codec.h"
+#include "storage/codec/blob.h"
+#include "storage/codec/memory_record.h"
 
 namespace lastseen {
 
 LocationMemory latest_memory(Database& database, LocationId location) {
-  LocationMemory memory;
   const auto blob = database.one<Blob>(R"sql(
     SELECT memory FROM memories
     WHERE sweep = (SELECT number FROM sweeps WHERE location = ? AND ordinal IS NOT NULL ORDER BY ordinal DESC LIMIT 1))sql",
                                        location);
-  decode(blob.value_or(Blob()), memory);
-  return memory;
+  return decode_memory(blob.value_or(Blob()));
 }
 
 void save_memory(Database& database, SweepNumber sweep, const LocationMemory& memory,
                  const std::vector<KeyFrame>& aligned) {
-  database.run("INSERT INTO memories VALUES (?, ?)", sweep, encode(memory));
+  database.run("INSERT INTO memories VALUES (?, ?)", sweep, encode_memory(memory));
   for (const KeyFrame& key : memory.frames)
     database.run("INSERT OR IGNORE INTO memory_sources VALUES (?, ?)", sweep, key.sweep);
-  database.run("UPDATE frames SET aligned = ? WHERE sweep = ?", encode(aligned), sweep);
+  database.run("UPDATE frames SET aligned = ? WHERE sweep = ?", encode_key_frames(aligned), sweep);
 }
 
 std::optional<SweepNumber> damaged_memory(Database& database, LocationId location) {
@@ -42,10 +41,9 @@ void edit_memories(Database& database, LocationId location, const std::function<
            "SELECT sweep FROM memories CROSS JOIN sweeps ON number = sweep WHERE location = ?", location)) {
     const Blob blob = database.one<Blob>("SELECT memory FROM memories WHERE sweep = ?", sweep).value_or(Blob());
     if (!is_intact(blob)) continue;
-    LocationMemory memory;
-    decode(blob, memory);
+    LocationMemory memory = decode_memory(blob);
     edit(memory);
-    database.run("UPDATE memories SET memory = ? WHERE sweep = ?", encode(memory), sweep);
+    database.run("UPDATE memories SET memory = ? WHERE sweep = ?", encode_memory(memory), sweep);
   }
 }
 
@@ -60,11 +58,9 @@ void prune_memories(Database& database, LocationId location, Time sealed) {
 }
 
 std::vector<KeyFrame> aligned_frames(Database& database, LocationId location, int ordinal) {
-  std::vector<KeyFrame> frames;
   const auto blob = database.one<Blob>(
       "SELECT aligned FROM sweeps JOIN frames ON sweep = number WHERE location = ? AND ordinal = ?", location, ordinal);
-  decode(blob.value_or(Blob()), frames);
-  return frames;
+  return decode_key_frames(blob.value_or(Blob()));
 }
 
 }  // namespace lastseen

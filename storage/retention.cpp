@@ -1,6 +1,6 @@
 #include "storage/retention.h"
 
-#include "storage/codec.h"
+#include "storage/codec/records.h"
 #include "storage/detections.h"
 #include "storage/specimens.h"
 

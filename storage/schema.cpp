@@ -9,7 +9,7 @@ namespace {
 
 constexpr int kApplicationId = 0x4C53454E;  // "LSEN"
 
-// Times are microseconds since 1970 in UTC. Blobs are described in codec.h.
+// Times are microseconds since 1970 in UTC. Blobs are described in codec/blob.h.
 void create_tables(Database& database) {
   database.script(R"sql(
     CREATE TABLE meta (key TEXT PRIMARY KEY, value ANY) STRICT, WITHOUT ROWID;
@@ -140,8 +140,26 @@ void create_tables(Database& database) {
   )sql");
 }
 
+// Blobs gain a version. The defaults are those of the release that wrote format 1; see `log_settings`.
+void add_confidence_and_quality(Database& database) {
+  database.script(R"sql(
+    ALTER TABLE detections ADD COLUMN confidence REAL;
+    ALTER TABLE sweeps ADD COLUMN quality BLOB;
+  )sql");
+  database.run("INSERT INTO meta VALUES ('change_defaults', ?), ('tracker_defaults', ?)",
+               "changes.online=false\nchanges.sensor=structured_light\nchanges.min_gap_m=0.012\n"
+               "changes.min_area_m2=0.0012\nchanges.max_size_m=2.5\nchanges.max_range_m=6\nchanges.key_frames=160\n"
+               "changes.take_over_after=0\n",
+               "tracker.model=lastseen\ntracker.particles=300\ntracker.max_group=12\ntracker.jump_candidates=12\n"
+               "tracker.detection_rate=0.95\ntracker.position_noise_m=0.09\ntracker.shift_m=0.35\n"
+               "tracker.room_area_m2=20\npaper.sampler=rejection\npaper.tracks=both\npaper.jump_chance=0.03\n"
+               "paper.detection_chance=0.98\npaper.process_noise_m=0.35\npaper.measurement_noise_m=0.15\n"
+               "paper.burn_in=100\npaper.at_rest_m=0.3\npaper.match_distance=2\n");
+}
+
 // Once a version is released its migration must not change; add another.
-constexpr std::array<Migration, 1> kMigrations{create_tables};
+constexpr std::array kMigrations{create_tables, add_confidence_and_quality};
+static_assert(kMigrations.size() == kFormat);
 
 }  // namespace
 

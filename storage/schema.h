@@ -6,6 +6,9 @@
 
 namespace lastseen {
 
+/// The version of the data format that this release writes.
+constexpr int kFormat = 2;
+
 /// Takes a database from one version of the data format to the next.
 using Migration = void (*)(Database&);
 

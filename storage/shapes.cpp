@@ -1,6 +1,6 @@
 #include "storage/shapes.h"
 
-#include "storage/codec.h"
+#include "storage/codec/records.h"
 
 namespace lastseen {
 

@@ -1,6 +1,6 @@
 #include "storage/specimens.h"
 
-#include "storage/codec.h"
+#include "storage/codec/records.h"
 #include "storage/detections.h"
 
 namespace lastseen {

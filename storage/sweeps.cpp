@@ -1,6 +1,6 @@
 #include "storage/sweeps.h"
 
-#include "storage/codec.h"
+#include "storage/codec/records.h"
 
 namespace lastseen {
 namespace {
@@ -13,20 +13,22 @@ std::vector<SweepRecord> select_sweeps(Database& database, const std::string& re
   Query query(
       database,
       "SELECT number, id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, findings, "
-      "coverage, ordinal, step, ruling, held_in_a_row, agreeing_in_a_row, images, image_bytes FROM sweeps " +
+      "coverage, ordinal, step, ruling, held_in_a_row, agreeing_in_a_row, images, image_bytes, quality FROM sweeps " +
           rest,
       values...);
   std::vector<SweepRecord> sweeps;
   Blob warnings;
   Blob findings;
   Blob coverage;
+  Blob quality;
   for (SweepRecord s; query.next(s.number, s.id, s.location, s.map, s.time, s.robot, s.digest, s.metadata,
                                  s.frame_count, warnings, s.stage, findings, coverage, s.ordinal, s.step, s.ruling,
-                                 s.held_in_a_row, s.agreeing_in_a_row, s.images, s.image_bytes);
+                                 s.held_in_a_row, s.agreeing_in_a_row, s.images, s.image_bytes, quality);
        s = {}) {
     decode(warnings, s.warnings);
     decode(findings, s.findings);
     decode(coverage, s.coverage);
+    if (!quality.bytes.empty()) decode(quality, s.quality.emplace());
     sweeps.push_back(s);
   }
   return sweeps;
@@ -68,10 +70,10 @@ SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::v
 
 void update_sweep(Database& database, const SweepRecord& sweep) {
   database.run(
-      "UPDATE sweeps SET stage = ?, findings = ?, coverage = ?, ordinal = ?, held_in_a_row = ?, agreeing_in_a_row = ? "
-      "WHERE number = ?",
+      "UPDATE sweeps SET stage = ?, findings = ?, coverage = ?, ordinal = ?, held_in_a_row = ?, agreeing_in_a_row = ?, "
+      "quality = ? WHERE number = ?",
       sweep.stage, encode(sweep.findings), encode(sweep.coverage), sweep.ordinal, sweep.held_in_a_row,
-      sweep.agreeing_in_a_row, sweep.number);
+      sweep.agreeing_in_a_row, sweep.quality ? std::optional(encode(*sweep.quality)) : std::nullopt, sweep.number);
 }
 
 void set_ruling(Database& database, SweepNumber number, Ruling ruling) {

@@ -64,6 +64,8 @@ struct SweepRecord {
 
   Images images = Images::kAll;
   std::int64_t image_bytes = 0;
+  /// Of a sweep of images that was compared with its location. Format 1 kept none.
+  std::optional<SweepQuality> quality;
 
   LogPosition position() const { return {time, id}; }
   SweepState state() const;
@@ -80,7 +82,7 @@ struct SweepFilter {
 };
 
 SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::vector<Frame>& frames);
-/// Writes what processing changes: the stage, findings, coverage, ordinal and the counts of held sweeps.
+/// Writes what processing changes: the stage, findings, coverage, quality, ordinal and the counts of held sweeps.
 void update_sweep(Database& database, const SweepRecord& sweep);
 void set_ruling(Database& database, SweepNumber number, Ruling ruling);
 

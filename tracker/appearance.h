@@ -31,8 +31,6 @@ struct Appearance {
 
   /// Takes in what was learned of the same object under another identity, when it was placed otherwise.
   void absorb(const Appearance& earlier);
-
-  void serialize(auto& archive) { archive(space, look, as_placed, look_variance, as_placed_variance, covariance); }
 };
 
 /// What has been learned about one feature space: how things at large are spread in it, and how noisy it is.
@@ -50,8 +48,6 @@ struct FeatureSpace {
   /// From a feature that, by its position alone, is the same object seen again.
   void learn_noise(const Appearance& before, const Feature& feature);
   float noise_variance() const;
-
-  void serialize(auto& archive) { archive(count, mean, squares, stated_noise, learned_components, noise_samples); }
 };
 
 /// The known objects that are of one kind with something. Variances are in units of the space's noise variance.

@@ -44,11 +44,6 @@ struct Object {
   double reality() const { return existence * (1 - duplicate); }
   /// Tracks are sorted by weight; this is the first in which it exists.
   const Track& likeliest() const;
-
-  void serialize(auto& archive) {
-    archive(id, serial, name, label, labelled_by, tracks, weights, existence, duplicate, unsettled, dormant, novelty,
-            counted, settled, distinct, standing, correction, merged_into, lent_name);
-  }
 };
 
 /// A category that is less likely than this is not given as the answer.
@@ -61,8 +56,6 @@ Vote category_of(const Object& object);
 struct Particle {
   double weight = 1;
   std::vector<std::uint16_t> tracks;
-
-  void serialize(auto& archive) { archive(weight, tracks); }
 };
 
 /// Objects whose identities are in doubt together. Groups are independent, and most hold one object.
@@ -71,7 +64,6 @@ struct Group {
   std::vector<Particle> particles;
 
   std::int64_t key() const { return objects.front().serial; }
-  void serialize(auto& archive) { archive(objects, particles); }
 };
 
 /// Drops negligible tracks and particles, sorts the rest, and sets each object's `weights`.

@@ -32,8 +32,6 @@ struct Place {
   float longest_gap = 0;  ///< Between sightings here, in hours.
   /// For each hour of the week from Monday's midnight in UTC, in how many weeks it was seen here. Old weeks fade.
   std::array<std::uint8_t, kHoursInWeek> by_hour{};
-
-  void serialize(auto& archive) { archive(room, centre, arrivals, sightings, last_seen, longest_gap, by_hour); }
 };
 
 /// Where a jump ends, for each chain: at each place, or else anywhere in the site.
@@ -53,8 +51,6 @@ struct Shifts {
   double variance() const { return squares / count; }
   /// With `prior` scaled to be worth two shifts.
   Shifts given(const Shifts& prior) const;
-
-  void serialize(auto& archive) { archive(count, hours, squares); }
 };
 
 struct Habits {
@@ -81,8 +77,6 @@ struct Habits {
   void sighted(const Vec3& position, Time time, double moved, std::optional<Time> previous);
   /// Takes in what was learned of the same object under another identity, at an earlier time.
   void absorb(const Habits& earlier);
-
-  void serialize(auto& archive) { archive(chains, places, new_places, shifts); }
 };
 
 }  // namespace lastseen

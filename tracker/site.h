@@ -16,8 +16,6 @@ namespace lastseen {
 struct Look {
   Time time;
   float miss = 1;
-
-  void serialize(auto& archive) { archive(time, miss); }
 };
 
 /// Appends a look. Past a few, the two oldest become one: by then they have ruled out all that they can.
@@ -37,16 +35,12 @@ struct Room {
 
   /// Takes in the extent of an observation. Its look is added once the observation has been weighed.
   void extend(const Observation& observation, const TrackerOptions& options);
-
-  void serialize(auto& archive) { archive(location, outline, area, centre, looks, ignored); }
 };
 
 /// How a detection that was no known object came about, kept so that it can be judged again as the rates are learned.
 struct Origin {
   float births = 0;     ///< The new objects to be expected in its look, if that was a first look; else 0.
   float lookalike = 1;  ///< Its likelihood ratio as a thing of a known kind.
-
-  void serialize(auto& archive) { archive(births, lookalike); }
 };
 
 /// The share of some things that are of a kind already known.
@@ -57,7 +51,6 @@ struct Familiarity {
   /// The likelihood ratio of one of them.
   double ratio(double lookalike) const { return 1 + familiar / all * (lookalike - 1); }
   void learn(double lookalike, double weight);
-  void serialize(auto& archive) { archive(familiar, all); }
 };
 
 /// Running counts for one kind of sweep, started from a weak prior.
@@ -88,10 +81,6 @@ struct Rates {
 
   /// Counts a look, and lets the counts of long ago fade.
   void count_look();
-
-  void serialize(auto& archive) {
-    archive(looks, births, clutter, recognised, hits, misses, shifts, of_births, of_clutter);
-  }
 };
 
 /// What has been learned about the site as a whole.
@@ -104,8 +93,6 @@ struct Site {
 
   Rates& rates(bool follows_stays) { return follows_stays ? images : lists; }
   const Rates& rates(bool follows_stays) const { return follows_stays ? images : lists; }
-
-  void serialize(auto& archive) { archive(objects_made, spaces, lists, images); }
 };
 
 }  // namespace lastseen

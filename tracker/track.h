@@ -16,8 +16,6 @@ struct Sighting {
   StayId stay = 0;
   Time time;
   float probability = 1;
-
-  void serialize(auto& archive) { archive(stay, time, probability); }
 };
 
 /// What change detection last said about the stay that a track was seen in.
@@ -27,16 +25,12 @@ enum class StayState : std::uint8_t { kNotFollowed, kOpen, kEnded };
 struct OpenStay {
   StayId stay = 0;
   LocationId observer = 0;
-
-  void serialize(auto& archive) { archive(stay, observer); }
 };
 
 /// A look at the place where an object was thought to be.
 struct Check {
   Time time;
   bool seen = false;
-
-  void serialize(auto& archive) { archive(time, seen); }
 };
 
 constexpr std::size_t kMaxChecks = 16;
@@ -51,7 +45,6 @@ struct Search {
   bool covers(int other_room, const Vec3& position) const {
     return other_room == room && (!spot || (*spot - position).head<2>().norm() < 1);
   }
-  void serialize(auto& archive) { archive(time, room, spot); }
 };
 
 /// One hypothesis about one object: its latest sighting, and what is known of it given that. This is the analytic
@@ -61,6 +54,9 @@ struct Search {
 struct Track {
   /// The chance, when it was last seen, that this is a real object. 0 stands for "there is no such object".
   float existence = 0;
+  /// The chance that its surest stay was no phantom of the sensor. A phantom is confirmed and ends just as a real thing
+  /// does, so looks leave this as it is. It is a factor of the object's existence.
+  float confidence = 1;
   Origin origin;
   Time seen;
   StayId stay = 0;
@@ -101,13 +97,6 @@ struct Track {
   bool absent() const { return existence == 0; }
   bool is_in(StayId id) const { return stay == id || std::ranges::count(stays, id, &OpenStay::stay) > 0; }
   int room() const { return habits.places.front().room; }
-
-  void serialize(auto& archive) {
-    archive(existence);
-    if (absent()) return;
-    archive(origin, seen, stay, stay_state, stays, position, position_variance, size, viewpoint, label, category, color,
-            exemplars, appearance, habits, extra_hours, misses, searches, checks, adrift, evidence, trail);
-  }
 };
 
 }  // namespace lastseen

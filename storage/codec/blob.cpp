@@ -1,6 +1,8 @@
-#include "storage/codec.h"
+#include "storage/codec/blob.h"
 
 #include <xxhash.h>
+
+#include <algorithm>
 
 namespace lastseen {
 
@@ -27,5 +29,7 @@ bool is_intact(const Blob& blob) {
   return bytes.empty() ||
          (bytes.size() > kSealBytes && bytes.ends_with(seal_of(bytes.substr(0, bytes.size() - kSealBytes))));
 }
+
+int version_of(const Blob& blob) { return blob.bytes.empty() ? kFormat : std::max<int>(blob.bytes.front(), 1); }
 
 }  // namespace lastseen

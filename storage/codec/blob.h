@@ -11,10 +11,13 @@
 
 #include "core/error.h"
 #include "core/geometry.h"
-#include "storage/database.h"
+#include "storage/schema.h"
 
-// Values are stored as blobs in the order of their `serialize` members. That order is part of the data format:
-// changing one needs a migration (see schema.cpp).
+// A blob is a version, some records and a checksum. The version is the data format that wrote it, so a migration need
+// not rewrite blobs. Format 1 wrote none: its blobs begin with cereal's mark of byte order, which is 0 or 1.
+//
+// A record is the list of fields in a `serialize` function of this folder. What a released format wrote must stay
+// readable, so a new field goes behind `if (version_of(archive) >= N)`, where N is a format that is not yet released.
 
 namespace cereal {
 
@@ -42,10 +45,23 @@ namespace lastseen {
 Blob sealed(std::string bytes);
 /// Whether a blob is empty or has its checksum.
 bool is_intact(const Blob& blob);
+int version_of(const Blob& blob);
+
+struct BlobReader : cereal::PortableBinaryInputArchive {
+  BlobReader(std::istream& stream, int written_by) : PortableBinaryInputArchive(stream), version(written_by) {}
+  int version;
+};
+
+// cereal hands a `serialize` function the base of the archive, and only `decode` makes one for reading.
+inline int version_of(const cereal::PortableBinaryInputArchive& archive) {
+  return static_cast<const BlobReader&>(archive).version;
+}
+inline int version_of(const cereal::PortableBinaryOutputArchive& /*archive*/) { return kFormat; }
 
 template <class... Values>
 Blob encode(const Values&... values) {
   std::ostringstream stream;
+  stream.put(kFormat);
   cereal::PortableBinaryOutputArchive archive(stream);
   archive(values...);
   return sealed(std::move(stream).str());
@@ -56,9 +72,11 @@ template <class... Values>
 void decode(Blob blob, Values&... values) {
   if (blob.bytes.empty()) return;
   if (!is_intact(blob)) fail(Fault::kSystem, "the database holds a damaged value; see `lastseen verify`");
+  const int version = version_of(blob);
   std::istringstream stream(std::move(blob.bytes));
+  if (version > 1) stream.ignore();
   try {
-    cereal::PortableBinaryInputArchive archive(stream);
+    BlobReader archive(stream, version);
     archive(values...);
   } catch (const std::exception& error) {
     fail(Fault::kSystem, "the database holds a damaged value: {}", error.what());

@@ -1,0 +1,41 @@
+#include "storage/codec/memory_record.h"
+
+#include "storage/codec/memory_format1.h"
+#include "storage/codec/records.h"
+
+namespace lastseen {
+
+// See blob.h for how to change these.
+void serialize(auto& archive, Noise& noise) { archive(noise.constant, noise.linear, noise.quadratic); }
+void serialize(auto& archive, KeyFrame& key) {
+  archive(key.sweep, key.ordinal, key.frame, key.local_from_camera, key.noise, key.slack_m);
+}
+void serialize(auto& archive, Patch& patch) { archive(patch.point, patch.normal, patch.depth); }
+void serialize(auto& archive, Sample& sample) { archive(sample.point, sample.towards_eye, sample.color); }
+void serialize(auto& archive, Surface& surface) {
+  archive(surface.samples, surface.spacing_m, surface.noise_m, surface.slack_m);
+}
+void serialize(auto& archive, Stay& stay) { archive(stay.id, stay.first, stay.last, stay.surface, stay.position); }
+void serialize(auto& archive, LocationMemory& memory) {
+  archive(memory.sweeps, memory.origin, memory.frames, memory.landmarks, memory.stays);
+}
+
+Blob encode_memory(const LocationMemory& memory) { return encode(memory); }
+
+LocationMemory decode_memory(Blob blob) {
+  if (version_of(blob) == 1) return format1::read_memory(std::move(blob));
+  LocationMemory memory;
+  decode(std::move(blob), memory);
+  return memory;
+}
+
+Blob encode_key_frames(const std::vector<KeyFrame>& frames) { return encode(frames); }
+
+std::vector<KeyFrame> decode_key_frames(Blob blob) {
+  if (version_of(blob) == 1) return format1::read_key_frames(std::move(blob));
+  std::vector<KeyFrame> frames;
+  decode(std::move(blob), frames);
+  return frames;
+}
+
+}  // namespace lastseen
