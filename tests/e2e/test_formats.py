@@ -1,13 +1,15 @@
 """A data folder of each released format opens whole."""
 
+import io
 import json
+import re
 import shutil
 import sqlite3
 import tarfile
 from contextlib import closing
 
 import pytest
-from harness import hour, listing, run
+from harness import hour, listing, resent, run
 from keep_format import FORMATS, replies_of
 
 
@@ -20,16 +22,26 @@ def as_far_as(kept, now):
     return pytest.approx(now, abs=0.01) if isinstance(now, float) else now
 
 
-@pytest.mark.parametrize("path", sorted(FORMATS.glob("*.tar.xz")), ids=lambda path: path.name)
-def test_kept_folder_gives_the_same_replies_and_takes_more(daemon, path):
+def in_database(daemon, sql, *values):
+    with closing(sqlite3.connect(daemon.data / "lastseen.db")) as database, database:
+        return database.execute(sql, values).fetchall()
+
+
+@pytest.fixture(params=sorted(FORMATS.glob("*.tar.xz")), ids=lambda path: path.name)
+def kept(request, daemon):
+    """Stops the daemon, and gives it a kept folder. These are the replies that were kept with that."""
     daemon.kill()
     shutil.rmtree(daemon.data)
-    with tarfile.open(path) as archive:
+    with tarfile.open(request.param) as archive:
         for entry in filter(tarfile.TarInfo.isfile, archive):
             (target := daemon.data.parent / entry.name).parent.mkdir(parents=True, exist_ok=True)
             target.write_bytes(archive.extractfile(entry).read())
-    kept = json.loads((daemon.data.parent / "replies.json").read_text())
-    daemon.token = kept.pop("token")
+    replies = json.loads((daemon.data.parent / "replies.json").read_text())
+    daemon.token = replies.pop("token")
+    return replies
+
+
+def test_kept_folder_gives_the_same_replies_and_takes_more(daemon, kept):
     daemon.start()
     assert as_far_as(kept, replies_of(daemon)) == kept
     assert "All is sound" in run("lastseen", "verify", "--data", daemon.data)
@@ -39,7 +51,53 @@ def test_kept_folder_gives_the_same_replies_and_takes_more(daemon, path):
     assert daemon.get("/v1/objects/Thing/where", at=hour(511))["locations"]["kitchen"] > 0.9
 
 
-def test_todays_format_is_kept(daemon):
-    with closing(sqlite3.connect(daemon.data / "lastseen.db")) as database:
-        (version,) = database.execute("PRAGMA user_version").fetchone()
-    assert (FORMATS / f"{version}.tar.xz").exists()
+def test_location_carries_on_from_its_sealed_memory(daemon, kept):
+    daemon.start()
+    before = daemon.get("/v1/sweeps/b1")["detections"]
+    with tarfile.open(fileobj=io.BytesIO(daemon.get("/v1/sweeps/b1/archive"))) as archive:
+        files = {entry.name: archive.extractfile(entry).read() for entry in archive}
+    daemon.put("seals", listing(800, "office"))
+    for hours in (801, 802):
+        sweep = daemon.put(f"b{hours}", resent(files, time=hour(hours)))
+        assert (sweep["state"], sweep["warnings"]) == ("done", [])
+        assert {(found["source"], found["object"]) for found in sweep["detections"]} == {
+            ("propagated", found["object"]) for found in before
+        }
+        daemon.restart()
+    for old, now in zip(before, daemon.get("/v1/sweeps/b1")["detections"], strict=True):
+        assert now == {**old, "probability": pytest.approx(old["probability"], abs=0.1)}
+    assert all(0 < found["confidence"] <= 1 for found in before)
+
+
+def test_only_a_setting_that_the_user_changes_redoes_sweeps(daemon, kept):
+    def derived():
+        return in_database(daemon, "SELECT number, step, memory FROM sweeps LEFT JOIN memories ON sweep = number")
+
+    def redoes(*settings):
+        before, usual = derived(), daemon.arguments
+        daemon.arguments = usual + [word for setting in settings for word in ("--set", setting)]
+        daemon.start()
+        daemon.settle()
+        daemon.kill()
+        daemon.arguments = usual
+        return derived() != before
+
+    def as_if_last_release_had(pattern, replacement):
+        for key, text in in_database(daemon, "SELECT key, value FROM meta WHERE key LIKE 'change_%'"):
+            assert re.search(pattern, text)
+            in_database(daemon, "UPDATE meta SET value = ? WHERE key = ?", re.sub(pattern, replacement, text), key)
+
+    assert not redoes()
+    as_if_last_release_had(r"max_range_m=.*", "max_range_m=4")
+    assert not redoes()
+    as_if_last_release_had(r"changes\.max_range_m=.*\n", "")
+    assert not redoes()
+    as_if_last_release_had(r"changes\.max_range_m=.*\n", "")
+    assert redoes("changes.max_range_m=5")
+    assert not redoes("changes.max_range_m=5")
+    assert redoes()
+
+
+def test_each_earlier_format_is_kept(daemon):
+    ((version,),) = in_database(daemon, "PRAGMA user_version")
+    assert {f"{earlier}.tar.xz" for earlier in range(1, version)} <= {path.name for path in FORMATS.iterdir()}

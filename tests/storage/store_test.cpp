@@ -1,6 +1,7 @@
 #include "storage/store.h"
 
 #include "storage/beliefs.h"
+#include "storage/detections.h"
 #include "storage/locations.h"
 #include "storage/schema.h"
 #include "tests/support/watched_site.h"
@@ -59,6 +60,24 @@ TEST_F(StoreTest, MigrationKeepsDataIsAtomicAndCannotBeReadByAnOlderVersion) {
   migrate(database, steps);
   EXPECT_EQ(database.one<int>("SELECT floor FROM locations WHERE name = 'hall'"), 3);
   EXPECT_THAT(error_of([&] { migrate(database); }), HasSubstr("upgrade lastseen"));
+}
+
+TEST_F(StoreTest, ConfidenceAndQualityAreKeptOnlyWhereThereAreAny) {
+  Database database(file, Database::kWrite);
+  migrate(database);
+  add_location(database, "hall", "map");
+  SweepRecord sweep{.id = "s", .location = all_locations(database).at(0).id};
+  sweep.number = add_sweep(database, sweep, {});
+  EXPECT_FALSE(get_sweep(database, sweep.number).quality);
+  sweep.quality = {.frames_used = 12, .overlap = 0.5};
+  update_sweep(database, sweep);
+  EXPECT_EQ(get_sweep(database, sweep.number).quality.value_or(SweepQuality()).overlap, 0.5);
+
+  for (const Detection& detection : {Detection{.stay = 1, .confidence = 0.35}, Detection{.stay = 2}}) {
+    add_stay(database, detection);
+    add_detection(database, {.sweep = sweep.number, .detection = detection});
+    EXPECT_EQ(detections_of(database, detection.stay).at(0).detection.confidence, detection.confidence);
+  }
 }
 
 TEST_F(StoreTest, AnyUnsealedStepOfTheBeliefCanBeUndone) {
