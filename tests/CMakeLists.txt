@@ -13,7 +13,7 @@ math(EXPR unit_timeout "300 * ${patience}")
 math(EXPR module_timeout "600 * ${patience}")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX /faults/)
+list(FILTER sources EXCLUDE REGEX "/(faults|e2e/released)/")
 add_library(lastseen-faults MODULE faults/injector.cpp)
 set_target_properties(lastseen-faults PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 target_compile_options(lastseen-faults PRIVATE -fno-sanitize=all)

@@ -126,6 +126,19 @@ def test_another_project_uses_the_libraries(libraries, tmp_path):
     assert call(tmp_path / "build/user", cwd=tmp_path) == "location 7\nnear 1\ndinov2 0\nrefused\n"
 
 
+def test_a_program_for_the_first_release_builds_and_runs(libraries, tmp_path):
+    call("cmake", "-G", "Ninja", "-S", ROOT / "tests/e2e/released", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={libraries}")
+    call("cmake", "--build", tmp_path)
+    assert call(tmp_path / "released").splitlines() == [
+        "found 1, confirmed 0, ended 0",
+        "forward at 2, 3",
+        "colours 0",
+        "in location 4",
+        "followed a cart",
+        "triangles 0",
+    ]
+
+
 def helps(program, *path):
     text = call(BIN / program, *path, "--help")
     yield (program, *path), text
