@@ -41,6 +41,12 @@ struct Feature {
   float noise = 0;  ///< The standard deviation of one component between sightings; 0 to have it learned.
 };
 
+/// The spaces of what a camera finds, without colour and with it. The second begins with the components of the first,
+/// and so does each space whose name begins with the second's.
+constexpr const char* kShape = "shape/1";
+constexpr const char* kColorAndShape = "color-and-shape/1";
+constexpr int kShapeComponents = 3;
+
 struct Detection {
   StayId stay = 0;
   Source source = Source::kSupplied;

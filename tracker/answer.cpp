@@ -70,7 +70,7 @@ Answer answer(const Belief& belief, const Object& object, Time at, const Tracker
     }
     const Whereabouts where(track, rooms, static_cast<int>(rooms.size()), std::max(at, track.seen),
                             at > track.seen ? track.extra_hours : 0);
-    const double weight = object.weights[i] * track.existence / track.evidence;
+    const double weight = object.weights[i] * track.existence * track.confidence / track.evidence;
     const Room& room = *rooms[track.room()];
     const Shifts local = shifts_of(track, belief.site(), options);
     const double shift = local.variance();

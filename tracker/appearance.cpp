@@ -35,7 +35,7 @@ Appearance Appearance::from(const Feature& feature) {
 }
 
 Appearance Appearance::updated(const Feature& feature, float rested) const {
-  if (feature.space.empty()) return *this;
+  if (feature.space.empty() || (feature.space == kShape && has_color(space))) return *this;
   if (feature.space != space) return from(feature);
   Appearance result =
       corrected({space, look, look, look_variance, look_variance + kAspect, look_variance}, feature.values);
@@ -54,7 +54,7 @@ void Appearance::blend(const Appearance& other, float share) {
 
 void Appearance::absorb(const Appearance& earlier) {
   if (space.empty() || earlier.space != space) {
-    if (space.empty()) *this = earlier;
+    if (space.empty() || (space == kShape && has_color(earlier.space))) *this = earlier;
     return;
   }
   const float total = look_variance + earlier.look_variance;
@@ -110,16 +110,7 @@ FeatureLikelihood::FeatureLikelihood(const Feature& feature, const FeatureSpace&
   const Eigen::Index plain = feature.values.size() - space.learned_components;
   blocks_ = {{{0, plain, static_cast<double>(plain)}, {plain, space.learned_components, kLearnedDims}}};
   for (Block& block : blocks_) {
-    if (block.size == 0) continue;
-    // Until many things have been seen, assume that things at large differ by four times the noise, or by less where
-    // the components are learned.
-    constexpr double kPriorCount = 4;
-    const double usual = block.first == 0 ? 16 : 2;
-    const Eigen::ArrayXd squares = space.squares.segment(block.first, block.size).array().cast<double>();
-    const Eigen::ArrayXd variance =
-        ((squares + kPriorCount * usual * noise_variance_) / (space.count + kPriorCount)).max(1.5 * noise_variance_);
-    const Eigen::ArrayXd offset = (feature.values - space.mean).segment(block.first, block.size).array().cast<double>();
-    block.log_population = block.log_density((offset.square() / variance).sum(), variance.log().sum());
+    if (block.size > 0) block.log_population = log_density_in(space, block);
   }
 
   // Where the density about another object's look falls to that of the population.
@@ -129,6 +120,26 @@ FeatureLikelihood::FeatureLikelihood(const Feature& feature, const FeatureSpace&
   kin_reach_ = static_cast<float>(
       total * (freedom - 2) * std::expm1((-2 * blocks_[0].log_population - dims * std::log(total)) / (freedom + dims)) +
       noise_variance_ * static_cast<float>(space.learned_components));
+}
+
+void FeatureLikelihood::set_shapes(const FeatureSpace& shapes) {
+  shape_ = {0, kShapeComponents, kShapeComponents};
+  shape_.log_population = log_density_in(shapes, shape_);
+}
+
+double FeatureLikelihood::log_density_in(const FeatureSpace& population, const Block& block) const {
+  // Until many things have been seen, assume that things at large differ by four times the noise, or by less where
+  // the components are learned.
+  constexpr double kPriorCount = 4;
+  const double usual = block.first == 0 ? 16 : 2;
+  const Eigen::ArrayXd squares = population.squares.segment(block.first, block.size).array().cast<double>();
+  const Eigen::ArrayXd variance =
+      ((squares + kPriorCount * usual * noise_variance_) / (population.count + kPriorCount)).max(1.5 * noise_variance_);
+  const Eigen::ArrayXd offset =
+      (feature_->values.segment(block.first, block.size) - population.mean.segment(block.first, block.size))
+          .array()
+          .cast<double>();
+  return block.log_density((offset.square() / variance).sum(), variance.log().sum());
 }
 
 // The multivariate t density, without the constant that cancels in a ratio.
@@ -159,8 +170,15 @@ double FeatureLikelihood::ratio(const Eigen::Array2d& squares, float variance) c
   return std::exp(std::clamp(log_ratio, -kMaxLogRatio, kMaxLogRatio));
 }
 
+double FeatureLikelihood::ratio_of_shapes(const Appearance& appearance) const {
+  if (shape_.size == 0 || !share_only_shape(feature_->space, appearance.space)) return 1;
+  const double squares = (feature_->values.head(shape_.size) - appearance.look.head(shape_.size)).squaredNorm();
+  const double total = static_cast<double>(appearance.look_variance + own_variance_) * noise_variance_;
+  return std::exp(shape_.log_density(squares / total, shape_.worth * std::log(total)) - shape_.log_population);
+}
+
 double FeatureLikelihood::if_rested(const Appearance& appearance) const {
-  if (!compares_with(appearance)) return 1;
+  if (!compares_with(appearance)) return ratio_of_shapes(appearance);
   // Where position vouches for it, a poor view is a better account of a large difference than another object is.
   constexpr double kPoorViews = 0.02;
   const Eigen::Array2d squares = squares_from(appearance.as_placed);
@@ -169,7 +187,7 @@ double FeatureLikelihood::if_rested(const Appearance& appearance) const {
 }
 
 double FeatureLikelihood::if_moved(const Appearance& appearance) const {
-  if (!compares_with(appearance)) return 1;
+  if (!compares_with(appearance)) return ratio_of_shapes(appearance);
   const Eigen::Array2d squares = squares_from(appearance.look);
   if (kin_.count == 0 || (appearance.look - kin_.mean).squaredNorm() > kin_.reach)
     return ratio(squares, appearance.look_variance + own_variance_);

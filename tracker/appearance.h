@@ -8,6 +8,12 @@
 
 namespace lastseen {
 
+inline bool has_color(std::string_view space) { return space.starts_with(kColorAndShape); }
+/// Whether one is of a thing that a camera saw with colour, and the other without.
+inline bool share_only_shape(std::string_view a, std::string_view b) {
+  return (a == kShape && has_color(b)) || (b == kShape && has_color(a));
+}
+
 /// A Kalman filter over what one object looks like.
 ///
 /// A feature is the object's own look, plus an aspect that is drawn anew each time it is put down (its other side,
@@ -23,7 +29,8 @@ struct Appearance {
 
   static Appearance from(const Feature& feature);
 
-  /// After a sighting, which shows the same aspect as the last with probability `rested`.
+  /// After a sighting, which shows the same aspect as the last with probability `rested`. One in the dark
+  /// leaves a look with colour as it is.
   Appearance updated(const Feature& feature, float rested) const;
 
   /// Moves `share` of the way to `other`, if that is in the same space.
@@ -65,12 +72,15 @@ struct Kin {
 };
 
 /// Likelihoods of one feature, each as a ratio against its having come from the population at large. They are
-/// Student's t, so that one odd view does not outvote position, and 1 where spaces differ.
+/// Student's t, so that one odd view does not outvote position, and 1 where spaces have nothing in common.
 class FeatureLikelihood {
  public:
   FeatureLikelihood() = default;
   /// `own_variance` is that of the feature about its object's look: 1 for one sighting, and less for a mean of several.
   FeatureLikelihood(const Feature& feature, const FeatureSpace& space, float own_variance = 1);
+
+  /// Lets it be compared by shape alone. `shapes` is the population of all that cameras found, with colour or without.
+  void set_shapes(const FeatureSpace& shapes);
 
   /// The squared distance within which a look is likelier of the feature's kind than not.
   float kin_reach() const { return kin_reach_; }
@@ -93,6 +103,8 @@ class FeatureLikelihood {
   /// The squared distance of the feature from a vector, in each block.
   Eigen::Array2d squares_from(const auto& vector) const;
   double ratio(const Eigen::Array2d& squares, float variance) const;
+  /// For an appearance in another space.
+  double ratio_of_shapes(const Appearance& appearance) const;
 
   const Feature* feature_ = nullptr;
   float noise_variance_ = 1;
@@ -106,7 +118,10 @@ class FeatureLikelihood {
 
     double log_density(double scaled_squares, double log_determinant) const;
   };
+  double log_density_in(const FeatureSpace& population, const Block& block) const;
+
   std::array<Block, 2> blocks_;  ///< The plain components, and the learned ones.
+  Block shape_;
   float kin_reach_ = 0;
   Kin kin_;
 };

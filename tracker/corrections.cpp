@@ -79,7 +79,10 @@ class Corrector {
 
   void name(ObjectId id) {
     if (belief_.names().contains(correction_.name) || !belief_.find(id)->name.empty()) return;
-    draft_.reweigh(id, [](Track& track) { return track.existence = track.absent() ? 0 : 1; });
+    draft_.reweigh(id, [](Track& track) {
+      track.confidence = 1;
+      return track.existence = track.absent() ? 0 : 1;
+    });
     draft_.edit(id, [&](Object& named) {
       named.name = correction_.name;
       named.existence = 1;

@@ -63,7 +63,8 @@ void Draft::reweigh(ObjectId id, const std::function<double(Track&)>& update) {
   // An object's existence follows the weight of the tracks in which it is not absent.
   const auto presence = [](const Object& object) {
     double sum = 0;
-    for (std::size_t i = 0; i < object.tracks.size(); ++i) sum += object.weights[i] * object.tracks[i].existence;
+    for (std::size_t i = 0; i < object.tracks.size(); ++i)
+      sum += object.weights[i] * object.tracks[i].existence * object.tracks[i].confidence;
     return sum;
   };
   std::vector<double> before;
@@ -83,7 +84,7 @@ Object Draft::take(ObjectId id) {
   reweigh(id, [left = &doubted.likeliest() - doubted.tracks.data()](Track&) mutable { return left-- == 0 ? 1 : 0; });
   Object object = std::move(open(id).first.objects.front());
   object.existence = 1;
-  object.tracks.front().existence = 1;
+  object.tracks.front().existence = object.tracks.front().confidence = 1;
   object.duplicate = 0;
   object.novelty = 0;
   return object;

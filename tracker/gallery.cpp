@@ -93,12 +93,34 @@ Kin Gallery::describe(const Shelf& shelf, std::vector<std::size_t>& slots, Eigen
   return kin;
 }
 
+// By the cost that `search` uses. The noise of a shape's components is 1.
+std::vector<ObjectId> Gallery::alike_in_shape(const Feature& feature, int count, std::int64_t before) const {
+  std::vector<std::tuple<float, std::int64_t, ObjectId>> ranked;
+  for (const auto& [space, shelf] : shelves_) {
+    if (shelf.entries.empty() || !share_only_shape(space, feature.space)) continue;
+    const Eigen::Index dims = std::ssize(shelf.looks) / std::ssize(shelf.entries);
+    for (std::size_t slot = 0; slot < shelf.entries.size(); ++slot) {
+      const Entry& entry = shelf.entries[slot];
+      if (entry.serial >= before) continue;
+      const float squares =
+          (shelf.look(slot, dims).head<kShapeComponents>() - feature.values.head<kShapeComponents>()).squaredNorm();
+      ranked.emplace_back(squares / (1 + entry.variance) + kShapeComponents * entry.log_variance + entry.bias,
+                          entry.serial, entry.id);
+    }
+  }
+  std::vector<ObjectId> best(std::min<std::size_t>(count, ranked.size()));
+  std::ranges::partial_sort(ranked, ranked.begin() + std::ssize(best));
+  for (std::size_t i = 0; i < best.size(); ++i) best[i] = std::get<2>(ranked[i]);
+  return best;
+}
+
 Gallery::Matches Gallery::search(const Feature& feature, const std::string& label, const FeatureLikelihood& likelihood,
                                  int count, std::int64_t before) const {
   constexpr float kOtherLabel = 11;
   constexpr float kNear = 1.6F;
+  const std::vector<ObjectId> by_shape = alike_in_shape(feature, count, before);
   const auto found = shelves_.find(feature.space);
-  if (found == shelves_.end()) return {};
+  if (found == shelves_.end()) return {.candidates = by_shape};
   const Shelf& shelf = found->second;
   const Eigen::Index dims = feature.values.size();
   const std::size_t code = label_code(label);
@@ -159,6 +181,7 @@ Gallery::Matches Gallery::search(const Feature& feature, const std::string& labe
   }
   matches.candidates.resize(best.size());
   for (; !best.empty(); best.pop()) matches.candidates[best.size() - 1] = std::get<2>(best.top());
+  matches.candidates.insert(matches.candidates.end(), by_shape.begin(), by_shape.end());
   return matches;
 }
 

@@ -14,7 +14,8 @@ class Gallery {
  public:
   struct Matches {
     Kin kin;
-    /// Those that best combine looking like it with being likely to have moved, best first.
+    /// Those that best combine looking like it with being likely to have moved, best first. The best of those that
+    /// share only their shape with it follow.
     std::vector<ObjectId> candidates;
   };
 
@@ -45,6 +46,7 @@ class Gallery {
   };
 
   static Kin describe(const Shelf& shelf, std::vector<std::size_t>& slots, Eigen::Index dims, float noise_variance);
+  std::vector<ObjectId> alike_in_shape(const Feature& feature, int count, std::int64_t before) const;
 
   std::map<std::string, Shelf> shelves_;
   std::unordered_map<ObjectId, std::size_t> slots_;

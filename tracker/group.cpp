@@ -161,7 +161,7 @@ std::vector<Group> factorise(Group group, int max_size) {
 std::map<StayId, Sighting> recent_sightings(const Object& object) {
   double real = 0;
   for (std::size_t i = 0; i < object.tracks.size(); ++i)
-    real += object.tracks[i].existence == 1 ? object.weights[i] : 0;
+    real += object.tracks[i].existence == 1 ? object.weights[i] * object.tracks[i].confidence : 0;
   // Tracks that were seen only once share what is left of the object's existence.
   double tentative = 0;
   for (std::size_t i = 0; i < object.tracks.size(); ++i) {
@@ -172,7 +172,8 @@ std::map<StayId, Sighting> recent_sightings(const Object& object) {
   for (std::size_t i = 0; i < object.tracks.size(); ++i) {
     const Track& track = object.tracks[i];
     if (track.absent()) continue;
-    const double weight = object.weights[i] * (track.existence == 1 ? 1 : (object.existence - real) / tentative);
+    const double weight =
+        object.weights[i] * (track.existence == 1 ? track.confidence : (object.existence - real) / tentative);
     for (const Sighting& sighting : track.trail) {
       const auto [entry, added] = sightings.try_emplace(sighting.stay, Sighting{sighting.stay, sighting.time, 0});
       entry->second.probability += static_cast<float>(weight * sighting.probability);

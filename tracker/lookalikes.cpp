@@ -8,11 +8,10 @@ std::vector<Lookalike> lookalikes_of(const Belief& belief, const Object& object)
   constexpr int kCandidates = 13;
   constexpr double kRatioForAHalf = 10;
   const Track& track = object.likeliest();
-  const auto space = belief.site().spaces.find(track.appearance.space);
-  if (space == belief.site().spaces.end()) return {};
+  if (!belief.site().spaces.contains(track.appearance.space)) return {};
   const Feature look{track.appearance.space, track.appearance.look};
   // Two things of one kind differ by more than two sightings of one thing.
-  const FeatureLikelihood likelihood(look, space->second, track.appearance.look_variance + 1);
+  const FeatureLikelihood likelihood = belief.site().likelihood_of(look, track.appearance.look_variance + 1);
   std::vector<Lookalike> found;
   for (const ObjectId id : belief.gallery().search(look, track.label, likelihood, kCandidates).candidates) {
     const Object& other = *belief.find(id);

@@ -55,13 +55,15 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
       object.tracks.push_back(update.missed());
       object.weights.push_back(weight);
       if (object.tracks.back().absent()) continue;
-      if (!object.name.empty()) object.tracks.back().existence = 1;
-      const double real = weight * (object.name.empty() ? update.existence_if_missed() : 1);
+      if (!object.name.empty()) object.tracks.back().existence = object.tracks.back().confidence = 1;
+      const double real =
+          weight * object.tracks.back().confidence * (object.name.empty() ? update.existence_if_missed() : 1);
       mean = {mean.existence + real, mean.put + real * update.put_if_missed(),
               mean.present + real * update.present_if_missed()};
       continue;
     }
-    mean = {mean.existence + weight, mean.put + weight, mean.present + weight};
+    const double real = weight * update.confidence_if_detected(contest.detections[detection]);
+    mean = {mean.existence + real, mean.put + real, mean.present + real};
     detected += weight;
     if (weight > 1e-3) update.teach(contest.detections[detection], weight, rates);
     if (added) {
@@ -92,7 +94,7 @@ void give_birth(int detection, const Contest& contest, const std::vector<Outcome
   }
   const int index = contest.detections[detection];
   const Detection& seen = scene.observation.detections[index];
-  const double existence = unclaimed * scores.newborn[index];
+  const double existence = unclaimed * scores.newborn[index] * confidence_in(seen);
   Rates& rates = site.rates(scene.observation.coverage.follows_stays);
   if (scores.origins[index].births == 0) rates.clutter += unclaimed;  // Until `review` says how much was a birth.
   if (existence < kMinExistence) {
@@ -127,9 +129,11 @@ bool review(Object& object, Rates& rates) {
       rates.births += gain;
       rates.clutter -= gain;
     }
-    const bool confirmed = object.existence > 0.95 && object.likeliest().existence == 1;
+    const float confidence = object.likeliest().confidence;
+    const bool confirmed = object.existence > 0.95 * confidence && object.likeliest().existence == 1;
     if (confirmed || !keep)
-      (keep ? rates.of_births : rates.of_clutter).learn(origin.lookalike, std::exchange(object.novelty, 0));
+      (keep ? rates.of_births : rates.of_clutter)
+          .learn(origin.lookalike, confidence * std::exchange(object.novelty, 0));
   }
   if (keep) {
     const Track& track = object.likeliest();

@@ -76,10 +76,9 @@ bool is_newcomer(const Object& object, const Scene& scene) {
 /// The older object that a newcomer is, if that is nearly sure.
 std::optional<ObjectId> elder_of(const Object& newcomer, const Scene& scene, const Site& site, const Draft& draft) {
   const Track& track = newcomer.likeliest();
-  const auto space = site.spaces.find(track.appearance.space);
-  if (space == site.spaces.end()) return std::nullopt;
+  if (!site.spaces.contains(track.appearance.space)) return std::nullopt;
   const Feature look{track.appearance.space, track.appearance.look};
-  FeatureLikelihood likelihood(look, space->second, track.appearance.look_variance);
+  FeatureLikelihood likelihood = site.likelihood_of(look, track.appearance.look_variance);
   Gallery::Matches matches = scene.belief.gallery().search(look, track.label, likelihood, kElders, newcomer.serial);
   likelihood.set_kin(std::move(matches.kin));
 

@@ -148,6 +148,9 @@ class Scorer {
     scores_.newborn[index] = scene_.rates.chance_of_birth(origin);
     if (scene_.observation.coverage.follows_stays) scores_.newborn[index] = is_surely_real(index) ? 1 : 0.4;
     if (detections_[index].source == Source::kFilmed) scores_.newborn[index] = 1;  // Many frames have confirmed it.
+    // Of all such detections, the new objects are the share that their confidence says.
+    if (detections_[index].confidence)
+      return scene_.rates.as_birth(origin) / confidence_in(detections_[index]) / scene_.room.area;
     return (scene_.rates.as_birth(origin) + scene_.rates.as_clutter(origin)) / scene_.room.area;
   }
 

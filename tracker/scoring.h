@@ -22,7 +22,8 @@ struct Scores {
   std::vector<Party> parties;
   std::vector<Contender> contenders;
 
-  /// For each detection that no object takes, the chance that it is a new object and not clutter.
+  /// For each detection that no object takes, the chance that it is a new object and not clutter, unless it is a
+  /// phantom.
   std::vector<double> newborn;
   std::vector<Origin> origins;
   Marginals marginals;

@@ -47,6 +47,15 @@ void Rates::count_look() {
   shifts.add(shifts, -0.5);
 }
 
+FeatureLikelihood Site::likelihood_of(const Feature& feature, float own_variance) const {
+  const auto space = spaces.find(feature.space);
+  if (space == spaces.end()) return {};
+  FeatureLikelihood likelihood(feature, space->second, own_variance);
+  if (const auto shapes = spaces.find(kShape); shapes != spaces.end() && (shapes == space || has_color(feature.space)))
+    likelihood.set_shapes(shapes->second);
+  return likelihood;
+}
+
 bool Room::ignores(const Vec3& point) const {
   return std::ranges::any_of(ignored, [&](const auto& entry) { return entry.second.holds(point); });
 }

@@ -93,6 +93,9 @@ struct Site {
 
   Rates& rates(bool follows_stays) { return follows_stays ? images : lists; }
   const Rates& rates(bool follows_stays) const { return follows_stays ? images : lists; }
+
+  /// The result refers to `feature`. It says nothing if the feature's space is unknown.
+  FeatureLikelihood likelihood_of(const Feature& feature, float own_variance = 1) const;
 };
 
 }  // namespace lastseen

@@ -57,6 +57,11 @@ void take_sighting(Track& track, const Scene& scene, const Detection& detection)
 
 }  // namespace
 
+float confidence_in(const Detection& detection) {
+  const bool vouched_for = !detection.name.empty() || detection.apart || detection.source == Source::kPointed;
+  return vouched_for ? 1 : static_cast<float>(std::clamp(detection.confidence.value_or(1), 1e-6, 1.0));
+}
+
 void restart(Track& track, Time time, StayId stay) {
   track.seen = time;
   track.stay = stay;
@@ -217,7 +222,10 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
 }
 
 double TrackUpdate::if_detected(int detection) const {
-  return track_.absent() ? 0 : existence_ * causes(detection).total() / track_.evidence;
+  if (track_.absent()) return 0;
+  // A phantom's stay goes on like any other, but only a real thing begins another.
+  const double able = continues(scene_.observation.detections[detection]) ? 1 : track_.confidence;
+  return able * existence_ * causes(detection).total() / track_.evidence;
 }
 
 // A shift starts from where it was, and is drawn back to the middle of its place.
@@ -260,6 +268,7 @@ Track TrackUpdate::detected(int index) const {
 
   Track track = track_;
   track.existence = 1;
+  track.confidence = confidence_if_detected(index);
   if (!continues(detection)) {  // Another view of the same stay is not fresh evidence about appearance.
     track.appearance = track_.appearance.updated(detection.feature, static_cast<float>(rested));
     track.learn_labels(detection);
@@ -304,6 +313,7 @@ Track first_track(const Scene& scene, int index, double existence, const Origin&
   std::vector<const Habits*> kin;
   for (const ObjectId id : alike) kin.push_back(&scene.belief.find(id)->likeliest().habits);
   Track track{.existence = std::max(static_cast<float>(existence), 1e-9F),
+              .confidence = confidence_in(detection),
               .origin = origin,
               .position = detection.position,
               .position_variance = static_cast<float>(square(scene.options.position_noise_m)),
@@ -319,6 +329,7 @@ Track first_track(const Scene& scene, int index, double existence, const Origin&
 
 void blend(Track& track, const Track& other, double share) {
   const auto part = static_cast<float>(share);
+  track.confidence += part * (other.confidence - track.confidence);
   track.position += share * (other.position - track.position);
   track.position_variance += part * (other.position_variance - track.position_variance);
   track.appearance.blend(other.appearance, part);

@@ -20,6 +20,9 @@ struct Scene {
   int room_count() const { return std::max(room_index + 1, static_cast<int>(rooms.size())); }
 };
 
+/// The chance that a detection is no phantom of the sensor. A person's word is proof.
+float confidence_in(const Detection& detection);
+
 /// One track carried forward to a scene: the likelihood of each thing that may have become of it, and the track that
 /// results. Likelihoods are relative to what the track's particles already account for.
 class TrackUpdate {
@@ -37,6 +40,11 @@ class TrackUpdate {
   bool near(const Detection& detection) const;
   bool continues(const Detection& detection) const {
     return !track_.absent() && !detection.apart && track_.is_in(detection.stay);
+  }
+
+  /// The track's confidence if it took the detection. Phantoms recur, so two doubtful stays prove no more than one.
+  float confidence_if_detected(int detection) const {
+    return std::max(track_.confidence, confidence_in(scene_.observation.detections[detection]));
   }
 
   /// The chance, before the scene, that it is real and has jumped.

@@ -21,6 +21,9 @@ void learn_features(const Belief& belief, const Observation& observation, int ro
     if (detection.feature.space.empty() || detection.source == Source::kPropagated) continue;
     FeatureSpace& space = site.spaces[detection.feature.space];
     space.learn_population(detection.feature);
+    if (has_color(detection.feature.space))
+      site.spaces[kShape].learn_population(
+          {kShape, detection.feature.values.head(kShapeComponents), detection.feature.noise});
     if (detection.feature.noise > 0 || residents.empty()) continue;
     const auto distance = [&](const Track* track) { return (track->position - detection.position).squaredNorm(); };
     const Track* nearest = std::ranges::min(residents, {}, distance);
@@ -28,16 +31,6 @@ void learn_features(const Belief& belief, const Observation& observation, int ro
     if (in_place && nearest->appearance.space == detection.feature.space)
       space.learn_noise(nearest->appearance, detection.feature);
   }
-}
-
-std::vector<FeatureLikelihood> feature_likelihoods(const Observation& observation, const Site& site) {
-  std::vector<FeatureLikelihood> likelihoods;
-  for (const Detection& detection : observation.detections) {
-    const auto space = site.spaces.find(detection.feature.space);
-    likelihoods.push_back(space == site.spaces.end() ? FeatureLikelihood()
-                                                     : FeatureLikelihood(detection.feature, space->second));
-  }
-  return likelihoods;
 }
 
 /// Two names may stand for one object after a merge, and it cannot be two detections.
@@ -51,7 +44,8 @@ void drop_repeated_names(const Belief& belief, std::vector<Detection>& detection
 }
 
 void track_open_world(Scene& scene, Site& site, Draft& draft) {
-  scene.features = feature_likelihoods(scene.observation, site);
+  for (const Detection& detection : scene.observation.detections)
+    scene.features.push_back(site.likelihood_of(detection.feature));
   const Scores scores = score(scene.belief, scene);
   Random random(scene.observation.sweep);
   for (const Contest& contest : divide(scores, scene)) {

@@ -75,7 +75,7 @@ Feature describe_color_and_shape(const Specimen& specimen) {
   std::vector<float> values;
   add_shape(specimen.points, values);
   if (!specimen.colors.empty()) add_color(specimen.colors, values);
-  return {.space = specimen.colors.empty() ? "shape/1" : kColorAndShape,
+  return {.space = specimen.colors.empty() ? kShape : kColorAndShape,
           .values = Eigen::Map<const Eigen::VectorXf>(values.data(), std::ssize(values)),
           .noise = 1};
 }

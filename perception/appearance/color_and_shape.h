@@ -9,7 +9,4 @@ namespace lastseen {
 /// the thing turns about the vertical. Each component is scaled so that two sightings differ by about 1.
 Feature describe_color_and_shape(const Specimen& specimen);
 
-/// The space of its features for things with colour.
-constexpr const char* kColorAndShape = "color-and-shape/1";
-
 }  // namespace lastseen

@@ -89,7 +89,7 @@ void SimulatedSweep::write(File& archive, const Visit& visit) const {
     return EncodedFrame{.camera = camera,
                         .pose = frame.reported,
                         .depth = encode_depth(frame.shot.depth),
-                        .color = encode_jpeg(frame.shot.color)};
+                        .color = frame.shot.color.empty() ? "" : encode_jpeg(frame.shot.color)};
   };
   for (const EncodedFrame& frame : parallel_map(frames, encode)) writer.add(frame);
   Json things = Json::object();
