@@ -53,6 +53,19 @@ Json fit_json(const Queries& queries, StayId stay) {
           {"pose", write_pose(queries.atlas().at(finding->location).map_from_local() * fit->local_from_model)}};
 }
 
+Json quality_json(const SweepQuality& quality) {
+  return {{"frames_used", quality.frames_used},
+          {"frames_left_out", quality.frames_left_out},
+          {"offset_m", rounded(quality.offset_m)},
+          {"offset_degrees", rounded(quality.offset_degrees)},
+          {"residual_m", rounded(quality.residual_m)},
+          {"depth_scale", rounded(quality.depth_scale)},
+          {"noise_m", rounded(quality.noise_m)},
+          {"covered_m2", rounded(quality.covered_m2)},
+          {"overlap", quality.overlap ? Json(rounded(*quality.overlap)) : Json()},
+          {"smallest_m", rounded(quality.smallest_m)}};
+}
+
 /// Which object it is, and what.
 Json identity_json(const Queries& queries, const Object& object) {
   const Vote category = category_of(object);
@@ -105,6 +118,7 @@ Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
           {"images", sweep.frame_count == 0 ? Json() : Json(kImages[static_cast<int>(sweep.images)])},
           {"accepted", sweep.ruling == Ruling::kBaseline || sweep.ruling == Ruling::kCompared},
           {"detection_count", count_detections(queries.database(), sweep.number)},
+          {"quality", sweep.quality ? quality_json(*sweep.quality) : Json()},
           {"metadata", sweep.metadata.empty() ? Json::object() : Json::parse(sweep.metadata)},
           {"warnings", warnings}};
 }
@@ -126,6 +140,8 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
   const Attribution attribution = queries.attribution(detection.stay);
   Json json{{"id", detection_id_text({record.sweep, detection.stay})},
             {"source", to_string(detection.source)},
+            // Format 1 kept no figure, and its stays count as certain.
+            {"confidence", is_single(detection.source) ? Json() : Json(rounded(detection.confidence.value_or(1)))},
             {"position", write_vector(detection.position)},
             {"size", write_vector(detection.size)},
             {"label", text_or_null(detection.label)},

@@ -36,7 +36,8 @@ def test_listings_show_what_happened(site):
     assert "2 objects in 2 locations" in site.cli("status")
     assert re.search(r"office .* Red mug", site.cli("locations", "--at", hour(10)))
     assert "Red mug" in site.cli("locations", "show", "office", "--at", hour(10))
-    assert "Red mug" in site.cli("sweeps", "show", "o9")
+    assert re.search(r"Red mug .*% +-$", site.cli("sweeps", "show", "o9"), re.M)
+    assert site.get("/v1/sweeps/o9")["quality"] is None
     assert len(site.cli("sweeps", "--location", "office").splitlines()) == 5
     assert len(site.cli("history", "Red mug").splitlines()) == 3
     assert "kitchen -> office" in site.cli("events")
@@ -96,7 +97,11 @@ def test_demo_follows_the_mug_to_the_office():
 def test_sweeps_show_writes_a_picture_and_a_cloud(daemon, visits, tmp_path):
     for index, files in enumerate(visits[:2]):
         sweep = daemon.put(index, pack(files))
-    daemon.cli("sweeps", "show", 1, "--output", tmp_path)
+    shown = daemon.cli("sweeps", "show", 1, "--output", tmp_path)
+    assert f"Used {sweep['quality']['frames_used']} frames and left out 0." in shown
+    assert f"Saw {sweep['quality']['covered_m2']:.1f} m²" in shown
+    assert len(re.findall(r"^det_.*% +>?\d+%$", shown, re.M)) == len(sweep["detections"])
+    assert all(0 < found["confidence"] <= 1 for found in sweep["detections"])
     assert (tmp_path / "1.png").read_bytes().startswith(b"\x89PNG")
     header, body = (tmp_path / "1.ply").read_bytes().split(b"end_header\n", 1)
     points = list(struct.iter_unpack("<3f3B", body))

@@ -156,6 +156,7 @@ def test_robot_that_booted_in_1970_is_told_so(client, monkeypatch):
         "Hypothesis",
         "Answer",
         "Spell",
+        "SweepQuality",
         "Correction",
         "Event",
     ],

@@ -102,6 +102,15 @@ void sweeps(Context& context, const SweepArguments& arguments) {
     std::cout << "These are the newest " << arguments.limit << "; --limit shows more.\n";
 }
 
+void print_quality(const Json& quality) {
+  const auto figure = [&](const char* key) { return quality.at(key).get<double>(); };
+  std::cout << fmt::format("Used {} and left out {}. Aligned by {:.1f} cm and {:.1f}°, to within {:.1f} cm.\n",
+                           counted(quality.at("frames_used"), "frame"), quality.at("frames_left_out").dump(),
+                           100 * figure("offset_m"), figure("offset_degrees"), 100 * figure("residual_m"));
+  std::cout << fmt::format("Saw {:.1f} m² with {:.1f} cm of noise, and could find things from {:.0f} cm.\n",
+                           figure("covered_m2"), 100 * figure("noise_m"), 100 * figure("smallest_m"));
+}
+
 void show_sweep(Context& context, const SweepArguments& arguments) {
   check_name(arguments.id, "the sweep's id");
   const std::string path = "/v1/sweeps/" + percent_encode(arguments.id);
@@ -110,14 +119,18 @@ void show_sweep(Context& context, const SweepArguments& arguments) {
   std::cout << fmt::format("{}: {} at {}, {}, {}.\n", shown(sweep.at("id")), shown(sweep.at("location")),
                            clock_time(sweep.at("time")), shown(sweep.at("state")),
                            counted(sweep.at("detection_count"), "detection"));
+  // An older daemon gives neither quality nor confidence.
+  if (const Json quality = sweep.value("quality", Json()); quality.is_object()) print_quality(quality);
   for (const Json& warning : sweep.at("warnings"))
     std::cout << shown(warning.at("code")) << ": " << shown(warning.at("detail")) << '\n';
-  std::vector<std::vector<std::string>> rows{{"DETECTION", "SOURCE", "POSITION", "SIZE", "LABEL", "OBJECT", "SURE"}};
+  std::vector<std::vector<std::string>> rows{
+      {"DETECTION", "SOURCE", "POSITION", "SIZE", "LABEL", "OBJECT", "SURE", "REAL"}};
   for (const Json& detection : sweep.at("detections")) {
+    const Json confidence = detection.value("confidence", Json());
     rows.push_back({shown(detection.at("id")), shown(detection.at("source")), coordinates(detection.at("position")),
                     dimensions(detection.at("size")), shown(detection.at("label")),
                     shown(detection.at(detection.at("name").is_string() ? "name" : "object")),
-                    percent(detection.at("probability"))});
+                    percent(detection.at("probability")), confidence.is_null() ? "-" : percent(confidence)});
   }
   if (rows.size() > 1) print_table(rows);
   if (arguments.no_files || sweep.at("frame_count") == 0 || sweep["state"] == "failed") return;

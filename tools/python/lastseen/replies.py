@@ -31,6 +31,7 @@ class SweepWarning(TypedDict):
 class Detection(TypedDict):
     id: str
     source: str
+    confidence: float | None
     position: list[float]
     size: list[float]
     label: str | None
@@ -49,6 +50,19 @@ class DetectionDetail(Detection):
     colors: list[list[int]]
 
 
+class SweepQuality(TypedDict):
+    frames_used: int
+    frames_left_out: int
+    offset_m: float
+    offset_degrees: float
+    residual_m: float
+    depth_scale: float
+    noise_m: float
+    covered_m2: float
+    overlap: float | None
+    smallest_m: float
+
+
 class SweepSummary(TypedDict):
     id: str
     location: str
@@ -58,6 +72,7 @@ class SweepSummary(TypedDict):
     state: str
     frame_count: int
     detection_count: int
+    quality: SweepQuality | None
     metadata: dict[str, Any]
     warnings: list[SweepWarning]
 
