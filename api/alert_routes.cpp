@@ -96,7 +96,7 @@ Response put_webhook(Engine& engine, const Request& request) {
   if (!on_the_web || webhook.url.size() > 2000 || webhook.url != printable(webhook.url) ||
       webhook.url.find(' ') != std::string::npos)
     body["url"].expected("an http or https URL");
-  const Json usual{"alert", "all_clear", "stuck"};
+  const Json usual{"alert", "all_clear", "stuck", "map_shifted", "no_overlap"};
   for (const Field& type : body.find("types").value_or(Field(usual, "")).items()) {
     const auto kind = std::ranges::find(kEventKinds, type.text());
     if (kind == kEventKinds.end()) type.expected(fmt::format("one of {}", fmt::join(kEventKinds, ", ")));

@@ -1,7 +1,9 @@
 #include "api/handlers.h"
 #include "core/error.h"
 #include "core/text.h"
+#include "engine/selection.h"
 #include "formats/json_geometry.h"
+#include "storage/names.h"
 
 namespace lastseen {
 namespace {
@@ -19,7 +21,9 @@ Json party_json(const Queries& queries, ObjectId id, const std::string& tag, con
 Json correction_json(const Queries& queries, const CorrectionRecord& record) {
   Correction said = record.said;
   const bool merges = said.kind == CorrectionKind::kMerge;
-  const bool dated = said.kind == CorrectionKind::kHere || said.kind == CorrectionKind::kNotThere;
+  Json objects;
+  for (const ObjectReference& object : record.objects)
+    objects.push_back(party_json(queries, object.id, "", name_of(queries.database(), object.name)));
   if (said.location != 0) move_by(queries.atlas().at(said.location).map_from_local(), said);
   const Region& region = said.region;
   const bool bounded = !region.floor.empty() && region.top - region.bottom < Region().top;
@@ -30,6 +34,7 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
           {"made_by", record.made_by.empty() ? Json() : Json(record.made_by)},
           {"undone_by", record.undone_by.empty() ? Json() : Json(record.undone_by)},
           {"object", party_json(queries, said.object.id, said.name, record.object_name)},
+          {"objects", objects},
           {"into", merges ? party_json(queries, said.into.id, "", record.new_name) : Json()},
           {"name", merges || record.new_name.empty() ? Json() : Json(record.new_name)},
           {"label", said.label.empty() ? Json() : Json(said.label)},
@@ -38,7 +43,7 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
           {"position", said.position ? write_vector(*said.position) : Json()},
           {"polygon", region.floor.empty() ? Json() : write_polygon(region.floor)},
           {"heights", bounded ? Json{rounded(region.bottom), rounded(region.top)} : Json()},
-          {"time", dated ? Json(format_time(said.time)) : Json()}};
+          {"time", is_dated(said.kind) ? Json(format_time(said.time)) : Json()}};
 }
 
 Response correction_reply(Engine& engine, std::int64_t id, int status) {
@@ -92,14 +97,18 @@ void read_word(const Field& body, CorrectionRequest& request) {
   if (const auto time = body.find("time")) request.time = parse_time(time->text(), time->where());
 }
 
+void read_heights(const Field& body, Region& region) {
+  if (const auto field = body.find("heights")) {
+    const std::vector<double> heights = field->numbers(2, 1e5);
+    region.bottom = heights[0];
+    region.top = heights[1];
+  }
+}
+
 void read_region(const Field& body, CorrectionRequest& request) {
   body.allow_only({"polygon", "heights"});
   request.region.floor = read_polygon(body["polygon"]);
-  if (const auto field = body.find("heights")) {
-    const std::vector<double> heights = field->numbers(2, 1e5);
-    request.region.bottom = heights[0];
-    request.region.top = heights[1];
-  }
+  read_heights(body, request.region);
 }
 
 using BodyReader = void (*)(const Field&, CorrectionRequest&);
@@ -115,6 +124,40 @@ Response post_correction(Engine& engine, const Request& request, CorrectionKind 
   }
   if (read != read_nothing || !request.body.empty()) read(Field(body_json(request, engine), "the body"), correction);
   return once_corrected(engine, blaming_the_body([&] { return engine.correct(correction, request.caller.name); }), 201);
+}
+
+Selector read_selector(const Field& body) {
+  Selector selector;
+  if (const auto sweep = body.find("sweep")) selector.sweep = sweep->name();
+  if (const auto location = body.find("location")) selector.location = location->name();
+  if (const auto polygon = body.find("polygon")) selector.region.floor = read_polygon(*polygon);
+  read_heights(body, selector.region);
+  if (const auto bound = body.find("confidence_below")) selector.confidence_below = bound->number(0, 1);
+  if (const auto named = body.find("named")) selector.named = named->boolean();
+  return selector;
+}
+
+Response forget_in_bulk(Engine& engine, const Request& request) {
+  const Json document = body_json(request, engine);
+  const Field body(document, "the body");
+  body.allow_only({"sweep", "location", "polygon", "heights", "confidence_below", "named", "dry_run"});
+  const bool dry_run = body.find("dry_run") && body["dry_run"].boolean();
+  Selection selection;
+  Json objects = Json::array();
+  {
+    const Queries queries(engine);
+    selection = blaming_the_body([&] { return select_objects(queries, read_selector(body)); });
+    for (const ObjectId id : selection.objects) objects.push_back(object_json(queries, *queries.belief().find(id)));
+  }
+  const Json reply{{"objects", std::move(objects)}, {"named_left", selection.named_left}, {"correction", nullptr}};
+  if (dry_run || selection.objects.empty()) return json_response(reply);
+  const Engine::Receipt receipt = engine.forget(selection.objects, request.caller.name);
+  return once_reflected(engine, receipt.ticket, [&engine, receipt, reply = reply](bool reflected) mutable {
+    const Queries queries(engine);
+    if (const auto record = find_correction(queries.database(), receipt.correction))
+      reply["correction"] = correction_json(queries, *record);
+    return json_response(reply, reflected ? 201 : 202);
+  });
 }
 
 Response get_corrections(Engine& engine, const Request& request) {
@@ -158,6 +201,14 @@ void add_correction_routes(std::vector<Route>& routes, Engine& engine) {
       "State that an object is not in a location, or not at one spot of it.");
   add(CorrectionKind::kIgnore, "/v1/locations/{name}/ignore", "ignoreRegion", "Region", read_region,
       "Take no notice of what is detected in a part of a location.");
+  routes.push_back({.method = "POST",
+                    .path = "/v1/forget",
+                    .id = "forgetObjects",
+                    .summary = "Forget the objects that meet some conditions, as one correction; or only list them.",
+                    .body = "Selector",
+                    .reply = "Forgetting",
+                    .statuses = {200, 201, 202},
+                    .handler = [&](Request& request) { return forget_in_bulk(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/corrections",
                     .id = "listCorrections",

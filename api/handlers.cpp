@@ -33,12 +33,6 @@ Response once_reflected(Engine& engine, Ticket ticket, std::function<Response(bo
           .then = [&engine, ticket, make = std::move(make)] { return make(engine.reflects(ticket)); }};
 }
 
-Engine::Receipt blaming_the_body(const std::function<Engine::Receipt()>& submit) try {
-  return submit();
-} catch (const Error& error) {
-  throw Error(error.fault() == Fault::kNotFound ? Fault::kInvalid : error.fault(), error.what());
-}
-
 Time time_asked(const Request& request) { return request.time("at").value_or(request.time("as_of").value_or(now())); }
 
 int page_limit(const Request& request) { return static_cast<int>(request.integer("limit", 1, 1000).value_or(100)); }

@@ -3,6 +3,7 @@
 #include "api/metrics.h"
 #include "api/resources.h"
 #include "api/router.h"
+#include "core/error.h"
 #include "engine/queries.h"
 
 namespace lastseen {
@@ -41,7 +42,9 @@ Json body_json(const Request& request, const Engine& engine);
 Response once_reflected(Engine& engine, Ticket ticket, std::function<Response(bool reflected)> make);
 
 /// Runs `submit` for a route that exists, so that what it does not find is the fault of the request's body.
-Engine::Receipt blaming_the_body(const std::function<Engine::Receipt()>& submit);
+auto blaming_the_body(const auto& submit) try { return submit(); } catch (const Error& error) {
+  throw Error(error.fault() == Fault::kNotFound ? Fault::kInvalid : error.fault(), error.what());
+}
 
 // For sweeps and clips alike.
 std::vector<Parameter> sweep_list_parameters();

@@ -82,14 +82,6 @@ Response merge(Engine& engine, const Request& request) {
   return location_reply(engine, request, engine.merge_location(request.captured[0], body["into"].name()));
 }
 
-Json move_json(const Queries& queries, const MapMove& move) {
-  return {{"from", move.old_map},
-          {"to", move.new_map},
-          {"since", move.since ? Json(format_time(*move.since)) : Json()},
-          {"location", move.location ? Json(queries.atlas().at(*move.location).name) : Json()},
-          {"transform", write_pose(move.new_from_old)}};
-}
-
 Response get_moves(Engine& engine, const Request& request) {
   const Queries queries(engine);
   const std::vector<MapMove> moves = map_moves(queries.database());

@@ -8,8 +8,8 @@
 namespace lastseen {
 
 const std::vector<std::string> kSweepStates{"queued", "done", "failed", "held", "discarded"};
-const std::vector<std::string> kEventKinds{"appeared", "moved",        "jumped", "missing",  "retracted",
-                                           "stuck",    "new_baseline", "alert",  "all_clear"};
+const std::vector<std::string> kEventKinds{"appeared",     "moved", "jumped",    "missing",     "retracted", "stuck",
+                                           "new_baseline", "alert", "all_clear", "map_shifted", "no_overlap"};
 
 namespace {
 
@@ -116,7 +116,7 @@ Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
           {"frame_count", sweep.frame_count},
           {"clip", is_clip(sweep) ? Json(sweep.id.substr(kClipPrefix.size())) : Json()},
           {"images", sweep.frame_count == 0 ? Json() : Json(kImages[static_cast<int>(sweep.images)])},
-          {"accepted", sweep.ruling == Ruling::kBaseline || sweep.ruling == Ruling::kCompared},
+          {"accepted", sweep.overrules_checks() || sweep.ruling == Ruling::kConfirmed},
           {"detection_count", count_detections(queries.database(), sweep.number)},
           {"quality", sweep.quality ? quality_json(*sweep.quality) : Json()},
           {"metadata", sweep.metadata.empty() ? Json::object() : Json::parse(sweep.metadata)},
@@ -156,6 +156,24 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
   return json;
 }
 
+Json move_json(const Queries& queries, const MapMove& move) {
+  return {{"from", move.old_map},
+          {"to", move.new_map},
+          {"since", move.since ? Json(format_time(*move.since)) : Json()},
+          {"location", move.location ? Json(queries.atlas().at(*move.location).name) : Json()},
+          {"transform", write_pose(move.new_from_old)}};
+}
+
+Json map_alert_json(const Queries& queries, const MapAlert& alert) {
+  return {{"code", kEventKinds[static_cast<int>(alert.kind)]},
+          {"location", name_of_location(queries, alert.location)},
+          {"sweep", alert.first.id},
+          {"since", format_time(alert.first.time)},
+          {"detail", alert.detail},
+          {"command", alert.command},
+          {"move", alert.move ? move_json(queries, *alert.move) : Json()}};
+}
+
 Json location_json(const Queries& queries, const Location& location) {
   const std::vector<LocationId> family = queries.atlas().family_of(location.id);
   Polygon outline = moved(location.map_from_local(), location.outline);
@@ -170,6 +188,11 @@ Json location_json(const Queries& queries, const Location& location) {
       queries.database(), {.location = location.id, .with_merged = family.size() > 1, .state = SweepState::kDone},
       std::nullopt, 1);
   const auto newest = neighbour_with_images(queries.database(), {.location = location.id, .time = Time::max()}, false);
+  Json alerts = Json::array();
+  for (const LocationId id : family) {
+    if (const auto alert = map_alert_of(queries.database(), queries.atlas(), id))
+      alerts.push_back(map_alert_json(queries, *alert));
+  }
   return {{"name", location.name},
           {"former_names", queries.atlas().former_names_of(location.id)},
           {"map", location.map()},
@@ -177,6 +200,7 @@ Json location_json(const Queries& queries, const Location& location) {
           {"keep_color", location.keeps_color},
           {"polygon_given", !location.outline.empty()},
           {"held_in_a_row", newest && newest->stage == Stage::kHeld ? newest->held_in_a_row : 0},
+          {"map_alerts", alerts},
           {"last_sweep",
            latest.empty() ? Json() : Json{{"id", latest.front().id}, {"time", format_time(latest.front().time)}}}};
 }

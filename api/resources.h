@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/map_alerts.h"
 #include "engine/queries.h"
 #include "formats/json.h"
 
@@ -17,6 +18,8 @@ Json position_json(const Queries& queries, LocationId location, const Vec3& poin
 Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep);
 Json sweep_json(const Queries& queries, const SweepRecord& sweep);
 Json detection_json(const Queries& queries, const DetectionRecord& record);
+Json move_json(const Queries& queries, const MapMove& move);
+Json map_alert_json(const Queries& queries, const MapAlert& alert);
 Json location_json(const Queries& queries, const Location& location);
 Json object_json(const Queries& queries, const Object& object);
 Json answer_json(const Queries& queries, const Object& object, const Answer& answer, Time at);

@@ -26,6 +26,9 @@ Response get_status(Engine& engine) {
   const Queries queries(engine);
   const auto oldest = oldest_sweep_time(queries.database());
   const auto newest = newest_sweep_time(queries.database());
+  Json alerts = Json::array();
+  for (const MapAlert& alert : map_alerts(queries.database(), queries.atlas()))
+    alerts.push_back(map_alert_json(queries, alert));
   return json_response({{"version", LASTSEEN_VERSION},
                         {"pending", progress.pending},
                         {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
@@ -37,6 +40,7 @@ Response get_status(Engine& engine) {
                         {"sweeps", count_all_sweeps(queries.database())},
                         {"failed_sweeps", count_sweeps(queries.database(), SweepState::kFailed)},
                         {"held_sweeps", count_sweeps(queries.database(), SweepState::kHeld)},
+                        {"map_alerts", alerts},
                         {"revision", progress.reflected},
                         {"oldest_sweep", oldest ? Json(format_time(*oldest)) : Json()},
                         {"newest_sweep", newest ? Json(format_time(*newest)) : Json()}});
@@ -106,6 +110,16 @@ Response get_metrics(Engine& engine, const Metrics& metrics) {
   gauge("lastseen_image_budget_bytes", disk["image_budget_bytes"], "The setting retention.image_gb.");
   gauge("lastseen_free_bytes", disk["free_bytes"], "Room on the data folder's disk.");
   gauge("process_resident_memory_bytes", resident_bytes(), "Resident memory.");
+
+  const std::vector<MapAlert> alerts = map_alerts(database, queries.atlas());
+  gauge("lastseen_map_alerts", std::ssize(alerts), "Locations whose sweeps say that their map has moved.");
+  text += metric_heading("lastseen_map_alert_since_timestamp_seconds", "gauge", "When each of those began.");
+  for (const MapAlert& alert : alerts) {
+    text +=
+        fmt::format("lastseen_map_alert_since_timestamp_seconds{{location={},code={}}} {}\n",
+                    label_value(queries.atlas().at(alert.location).name),
+                    label_value(kEventKinds[static_cast<int>(alert.kind)]), micros_of(alert.first.time) / 1'000'000);
+  }
 
   text += metric_heading("lastseen_last_sweep_timestamp_seconds", "gauge",
                          "The time of each location's latest sweep that is done.");

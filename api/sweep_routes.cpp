@@ -4,6 +4,8 @@
 #include "engine/binding.h"
 #include "engine/pack_reader.h"
 #include "engine/sweep_views.h"
+#include "formats/json_geometry.h"
+#include "formats/manifest_parts.h"
 #include "formats/sweep_writer.h"
 #include "storage/specimens.h"
 
@@ -38,8 +40,19 @@ Response rule_on_sweep(Engine& engine, const Request& request, bool accepts) {
   const Field body(document, "the body");
   accepts ? body.allow_only({"baseline"}) : body.allow_only({});
   const std::string id = Queries(engine).sweep(request.captured[0]).id;
-  const bool as_baseline = !body.find("baseline") || body["baseline"].boolean();
+  const auto as_baseline = body.find("baseline") ? std::optional(body["baseline"].boolean()) : std::nullopt;
   return sweep_reply(engine, id, accepts ? engine.accept_sweep(id, as_baseline) : engine.discard_sweep(id), true);
+}
+
+Response put_poses(Engine& engine, const Request& request) {
+  const std::string id = Queries(engine).sweep(request.captured[0]).id;
+  const Json document = body_json(request, engine);
+  const Field body(document, "the body");
+  body.allow_only({"poses"});
+  std::vector<std::optional<Pose>> poses;
+  for (const Field& item : bounded_items(body["poses"], engine.options().limits.frames, "limits.frames"))
+    poses.push_back(item.json().is_null() ? std::nullopt : std::optional(read_pose(item)));
+  return sweep_reply(engine, id, engine.replace_poses(id, poses), true);
 }
 
 Response get_sweep(Engine& engine, const Request& request) {
@@ -195,7 +208,7 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
   routes.push_back({.method = "POST",
                     .path = "/v1/sweeps/{id}/accept",
                     .id = "acceptSweep",
-                    .summary = "Believe a held sweep, and start its location's memory anew from it.",
+                    .summary = "Believe a sweep that is held, was discarded, or overlaps nothing of its location.",
                     .body = "Acceptance",
                     .reply = "Sweep",
                     .statuses = {200, 202},
@@ -203,10 +216,18 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
   routes.push_back({.method = "POST",
                     .path = "/v1/sweeps/{id}/discard",
                     .id = "discardSweep",
-                    .summary = "Set aside a sweep that is held, or was accepted.",
+                    .summary = "Set a sweep aside, with all that came of it. Accepting it takes that back.",
                     .reply = "Sweep",
                     .statuses = {200, 202},
                     .handler = [&](Request& request) { return rule_on_sweep(engine, request, false); }});
+  routes.push_back({.method = "PUT",
+                    .path = "/v1/sweeps/{id}/poses",
+                    .id = "replacePoses",
+                    .summary = "Give a sweep of images other poses, as if it had come with those.",
+                    .body = "NewPoses",
+                    .reply = "Sweep",
+                    .statuses = {200, 202},
+                    .handler = [&](Request& request) { return put_poses(engine, request); }});
   routes.push_back(
       {.method = "GET",
        .path = "/v1/sweeps/{id}/picture",
@@ -233,13 +254,14 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
        .reply = "application/octet-stream",
        .rights = kMaySeePictures,
        .handler = [&](Request& request) { return cloud_reply(request, views_of(engine, request).cloud()); }});
-  routes.push_back({.method = "GET",
-                    .path = "/v1/sweeps/{id}/archive",
-                    .id = "getSweepArchive",
-                    .summary = "Its frames as they were sent, as a sweep that can be checked, mended and sent again.",
-                    .reply = "application/x-tar",
-                    .rights = kMaySeePictures,
-                    .handler = [&](Request& request) { return get_archive(engine, request); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/sweeps/{id}/archive",
+       .id = "getSweepArchive",
+       .summary = "Its frames with their given poses, as a sweep that can be checked, mended and sent again.",
+       .reply = "application/x-tar",
+       .rights = kMaySeePictures,
+       .handler = [&](Request& request) { return get_archive(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/detections/{id}/cloud",
                     .id = "getDetectionCloud",

@@ -1,6 +1,5 @@
 #include "engine/anchoring.h"
 
-#include "engine/history.h"
 #include "storage/beliefs.h"
 #include "storage/corrections.h"
 #include "storage/erasure.h"
@@ -9,22 +8,6 @@
 namespace lastseen {
 
 namespace {
-
-/// What is pointed at needs a margin, and its position is not the middle of its box.
-constexpr double kPointingMargin = 1.5;
-
-/// An object's own sightings outside some sweeps, oldest first, without those of objects that were merged into it.
-std::vector<Attributed> sightings_outside(const Desk& desk, ObjectId id, const std::set<SweepNumber>& sweeps) {
-  const Object* object = desk.belief.find(id);
-  if (object == nullptr) return {};
-  std::vector<Attributed> sightings = sightings_of(desk.database, desk.atlas, desk.belief, *object);
-  std::erase_if(sightings, [&](const Attributed& sighting) {
-    const std::vector<Claim> claims = claims_on(desk.database, sighting.record.detection.stay);
-    return sighting.record.sweep == 0 || sighting.record.role != Role::kInOwnSweep ||
-           sweeps.contains(sighting.record.sweep) || claims.empty() || claims.front().object != id;
-  });
-  return sightings;
-}
 
 /// To the first that remains.
 void move_statement(const Desk& desk, Statement statement, const std::set<SweepNumber>& sweeps) {
@@ -45,6 +28,18 @@ void move_statement(const Desk& desk, Statement statement, const std::set<SweepN
 
 }  // namespace
 
+std::vector<Attributed> sightings_outside(const Desk& desk, ObjectId id, const std::set<SweepNumber>& sweeps) {
+  const Object* object = desk.belief.find(id);
+  if (object == nullptr) return {};
+  std::vector<Attributed> sightings = sightings_of(desk.database, desk.atlas, desk.belief, *object);
+  std::erase_if(sightings, [&](const Attributed& sighting) {
+    const std::vector<Claim> claims = claims_on(desk.database, sighting.record.detection.stay);
+    return sighting.record.sweep == 0 || sighting.record.role != Role::kInOwnSweep ||
+           sweeps.contains(sighting.record.sweep) || claims.empty() || claims.front().object != id;
+  });
+  return sightings;
+}
+
 std::vector<std::pair<ObjectId, StayId>> anchor_elsewhere(const Desk& desk, const std::set<SweepNumber>& sweeps) {
   Database& database = desk.database;
   std::map<ObjectId, std::vector<Attributed>> remaining;
@@ -59,15 +54,17 @@ std::vector<std::pair<ObjectId, StayId>> anchor_elsewhere(const Desk& desk, cons
     const auto statement = find_statement(database, record.said.id);
     if (statement && (sweeps.contains(statement->sweep) || sweeps.contains(statement->acts_at)))
       move_statement(desk, *statement, sweeps);
-    for (ObjectReference* reference : {&record.said.object, &record.said.into}) {
+    bool changed = false;
+    for (ObjectReference* reference : record.references()) {
       const auto left = remaining.find(reference->id);
       if (!record.timed || left == remaining.end()) continue;
       for (const Attributed& sighting : left->second) {
         if (sighting.record.time < record.said.time)
           std::tie(reference->stay, reference->location) = std::pair(sighting.record.detection.stay, sighting.location);
       }
-      update_correction(database, record);
+      changed = true;
     }
+    if (changed) update_correction(database, record);
   }
   std::vector<std::pair<ObjectId, StayId>> anchors;
   for (const auto& [id, sightings] : remaining)

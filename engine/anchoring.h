@@ -3,9 +3,16 @@
 #include <set>
 
 #include "engine/desk.h"
+#include "engine/history.h"
 #include "storage/chores.h"
 
 namespace lastseen {
+
+/// What is pointed at needs a margin, and its position is not the middle of its box.
+constexpr double kPointingMargin = 1.5;
+
+/// An object's own sightings outside some sweeps, oldest first, without those of objects that were merged into it.
+std::vector<Attributed> sightings_outside(const Desk& desk, ObjectId id, const std::set<SweepNumber>& sweeps);
 
 /// Before sweeps are erased, this ties what people have said to sightings in other sweeps, so that it outlasts them.
 /// Returns the objects that those sweeps show.

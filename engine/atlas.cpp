@@ -12,6 +12,8 @@ Location::Location(LocationRecord record, const std::vector<MapMove>& moves)
     const auto on_old = local_from(move.old_map, Time::max());
     if (on_old) {
       newest_ = placements_.size();
+      if (move.since)
+        measured_since_ = std::max({measured_since_, *move.since, move.sealed_before.value_or(Time::min())});
       placements_.push_back({move.new_map, move.since.value_or(Time::min()), move.new_from_old * on_old->inverse()});
     } else if (const auto on_new = local_from(move.new_map, Time::min())) {  // It began on the new map.
       placements_.push_back({move.old_map, Time::min(), move.new_from_old.inverse() * on_new->inverse()});

@@ -20,6 +20,8 @@ class Location : public LocationRecord {
   std::optional<Pose> local_from(const std::string& map, Time time) const;
   /// Likewise, but throws with what to do about it.
   Pose require_local_from(const std::string& map, Time time) const;
+  /// Earlier sweeps were made before its map last moved, or were sealed by the time that was recorded.
+  Time measured_since() const { return measured_since_; }
 
  private:
   struct Placement {
@@ -30,6 +32,7 @@ class Location : public LocationRecord {
 
   std::vector<Placement> placements_;
   std::size_t newest_ = 0;
+  Time measured_since_ = Time::min();
 };
 
 /// All locations at one moment. A merged location keeps its own memory and its own room in the tracker, and answers

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <functional>
+#include <set>
+
 #include "engine/ids.h"
 #include "storage/detections.h"
 
@@ -18,5 +21,13 @@ std::optional<StayId> present_stay(Database& database, StayId stay);
 
 /// Throws, naming `id`, when there is no such detection and nothing has taken its place.
 DetectionRecord resolve_detection(Database& database, std::string_view id);
+
+/// Moves the boxes that statements and retired stays have in some sweeps of a location.
+void move_boxes(Database& database, LocationId location, const std::set<SweepNumber>& sweeps,
+                const std::function<Vec3(const Vec3&)>& move);
+/// A sweep that is processed again may be aligned otherwise than before. Its boxes then move with what it shows.
+void follow_alignment(Database& database, const SweepRecord& sweep);
+/// Binds the statements in a location that have lost their stays to those that have taken their places.
+void bind_statements(Database& database, LocationId location);
 
 }  // namespace lastseen

@@ -18,6 +18,14 @@ namespace {
 constexpr double kOutsideM = 1;
 constexpr double kBeyondSightM = 20;
 
+/// After the newest sweep, and after corrections that followed one which has since been discarded.
+Time end_of_log(const Desk& desk) {
+  // With no sweep yet, it must come before any.
+  const Time newest =
+      std::max(newest_sweep_time(desk.database).value_or(Time()), sealed_before(desk.database, desk.options));
+  return std::max(newest + std::chrono::microseconds(1), last_undated_correction(desk.database).value_or(Time::min()));
+}
+
 void check_merge(const Desk& desk, const CorrectionRequest& request, const Object& from, const Object& into) {
   if (from.id == into.id)
     fail(Fault::kConflict, "{} and {} are one object already", quote(request.object), quote(request.into));
@@ -89,9 +97,7 @@ std::int64_t log_correction(const Desk& desk, const CorrectionRequest& request) 
   if (needs_open_world && desk.options.tracker.model != "lastseen")
     fail(Fault::kInvalid, "tracker.model is {}, which has no place for this kind of correction",
          quote(desk.options.tracker.model));
-  // With no sweep yet, it must come before any.
-  said.time = std::max(newest_sweep_time(database).value_or(Time()), sealed_before(database, desk.options)) +
-              std::chrono::microseconds(1);
+  said.time = end_of_log(desk);
   if (!request.location.empty()) set_place(desk, request, said);
 
   if (request.kind != CorrectionKind::kIgnore) {
@@ -99,8 +105,7 @@ std::int64_t log_correction(const Desk& desk, const CorrectionRequest& request) 
     if (request.kind == CorrectionKind::kSplit) return log_split(desk, object, request.detection, request.name);
     said.object = reference_to(desk, object);
     record.object_name = name_of(database, object.name);
-    if (request.kind == CorrectionKind::kHere || request.kind == CorrectionKind::kNotThere)
-      set_time(desk, request, object, said);
+    if (is_dated(request.kind)) set_time(desk, request, object, said);
     if (request.kind == CorrectionKind::kMerge) {
       const Object& into = listed_object(database, desk.belief, request.into);
       check_merge(desk, request, object, into);
@@ -120,6 +125,20 @@ std::int64_t log_correction(const Desk& desk, const CorrectionRequest& request) 
   if (said.kind == CorrectionKind::kRename) set_name(database, said.object.name, request.name);
   if (record.timed) request_replay(database, {said.time, ""});
   return said.id;
+}
+
+std::int64_t log_forgetting(const Desk& desk, const std::vector<ObjectId>& objects) {
+  CorrectionRecord record{
+      .said = {.kind = CorrectionKind::kForget, .time = end_of_log(desk)}, .timed = true, .made = now()};
+  for (const ObjectId id : objects) {
+    const Object* object = desk.belief.find(id);
+    if (object != nullptr && object->standing == Standing::kListed)
+      record.objects.push_back(reference_to(desk, *object));
+  }
+  if (record.objects.empty()) fail(Fault::kConflict, "none of those objects is listed any more; ask again");
+  add_correction(desk.database, record);
+  request_replay(desk.database, {record.said.time, ""});
+  return record.said.id;
 }
 
 }  // namespace lastseen

@@ -11,7 +11,10 @@
 #include "engine/holding.h"
 #include "engine/horizon.h"
 #include "engine/log.h"
+#include "engine/map_alerts.h"
 #include "engine/pack_reader.h"
+#include "engine/pose_replacement.h"
+#include "engine/stand_ins.h"
 #include "formats/images.h"
 #include "perception/appearance/color_and_shape.h"
 #include "storage/corrections.h"
@@ -35,6 +38,19 @@ StayId identify(const NewStay& stay, Time first_seen, std::vector<RetiredStay>& 
   const StayId id = best->stay;
   retired.erase(best);
   return id;
+}
+
+/// The retired stays of a sweep's location. Those of held or discarded sweeps just before it count as its own.
+std::vector<RetiredStay> ids_on_offer(Database& database, const SweepRecord& sweep) {
+  std::vector<RetiredStay> retired = retired_stays(database, sweep.location);
+  const auto previous = last_remembered(database, sweep.location, 1);
+  for (RetiredStay& stay : retired) {
+    const bool just_before = stay.time < sweep.time && (previous.empty() || stay.time > previous.front().time);
+    if (!just_before) continue;
+    const Stage stage = get_sweep(database, stay.sweep).stage;
+    if (stage == Stage::kHeld || stage == Stage::kDiscarded) stay.time = sweep.time;
+  }
+  return retired;
 }
 
 Detection detection_of(StayId stay, const StaySighting& sighting) {
@@ -102,7 +118,7 @@ void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay
 }
 
 std::vector<Statement> pointings_in(Database& database, SweepNumber sweep) {
-  std::vector<Statement> statements = statements_in(database, sweep);
+  std::vector<Statement> statements = statements_acting_at(database, sweep);
   std::erase_if(statements, [](const Statement& statement) { return statement.kind != Statement::kPoint; });
   return statements;
 }
@@ -125,10 +141,10 @@ void bind_pointings(Database& database, const SweepRecord& sweep, const Changes&
 }
 
 /// Whether the log has changed, while a sweep was being processed, in a way that bears on it.
-bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t moves, const SweepInput& input) {
+bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t revision, const SweepInput& input) {
   std::vector<Pointing> stated = input.pointings;
   std::erase_if(stated, [](const Pointing& pointing) { return pointing.id == 0; });
-  return std::ssize(map_moves(database)) != moves || get_sweep(database, sweep.number).ruling != sweep.ruling ||
+  return pose_revision(database) != revision || get_sweep(database, sweep.number).ruling != sweep.ruling ||
          !std::ranges::equal(pointings_in(database, sweep.number), stated,
                              [](const auto& a, const auto& b) { return a.id == b.id; });
 }
@@ -141,6 +157,7 @@ void save_changes(Database& database, SweepRecord& sweep, const Changes& changes
   sweep.findings = changes.warnings;
   sweep.ordinal = changes.memory.sweeps - 1;
   update_sweep(database, sweep);
+  follow_alignment(database, sweep);
   save_memory(database, sweep.number, changes.memory, changes.key_frames);
   prune_memories(database, sweep.location, rewindable_from(database));
   for (std::size_t i = 0; i < portraits.size(); ++i)
@@ -154,13 +171,7 @@ void save_changes(Database& database, SweepRecord& sweep, const Changes& changes
   widen_sight(database, sweep.location, bounds_of(changes.coverage.seen));
 
   bind_pointings(database, sweep, changes);
-  for (Statement& statement : unbound_statements(database, sweep.location)) {
-    const auto stay = stay_at(database, statement.sweep, statement.position, statement.size);
-    if (!stay) continue;
-    statement.stay = *stay;
-    update_statement(database, statement);
-    request_replay(database, get_sweep(database, statement.acts_at).position());
-  }
+  bind_statements(database, sweep.location);
 }
 
 }  // namespace
@@ -173,7 +184,9 @@ void roll_back(Database& database, const SweepRecord& sweep) {
     for (const DetectionRecord& record : detections_revealed_by(database, undone.number)) {
       if (record.role == Role::kInOwnSweep) request_replay(database, get_sweep(database, record.sweep).position());
     }
+    const auto outlasting = undone.is_discarded() ? stays_outlasting(database, undone) : std::vector<RetiredStay>();
     withdraw_detections(database, undone.number);
+    for (const RetiredStay& stay : outlasting) save_retired_stay(database, stay);
     drop_memory(database, undone.number);
     undone.stage = Stage::kAwaitsDetection;
     undone.ordinal.reset();
@@ -211,11 +224,13 @@ bool DetectionStep::prepare(SweepRecord& sweep, std::vector<Warning>& warnings) 
 SweepInput DetectionStep::input_for(Database& database, const SweepRecord& sweep) {
   SweepInput input{.number = sweep.number, .frames = frames_of(database, sweep.number)};
 
-  for (const Statement& statement : pointings_in(database, sweep.number))
-    input.pointings.push_back({statement.id, statement.part, statement.position, statement.size});
+  for (const Statement& statement : pointings_in(database, sweep.number)) {
+    const auto part = statement.sweep == sweep.number ? statement.part : std::nullopt;  // Or it is a stand-in.
+    input.pointings.push_back({statement.id, part, statement.position, statement.size});
+  }
   for (const CarriedBox& box : carried_boxes(database, sweep.number))
     input.pointings.push_back({0, std::nullopt, box.position, box.size});
-  input.identify = [this, &database, retired = retired_stays(database, sweep.location)](const NewStay& stay) mutable {
+  input.identify = [this, &database, retired = ids_on_offer(database, sweep)](const NewStay& stay) mutable {
     return identify(stay, get_sweep(database, stay.sightings.back().sweep).time, retired, stays_);
   };
   return input;
@@ -228,7 +243,7 @@ void DetectionStep::run(SweepRecord sweep) {
 
   PackReader images(store_, sweep);
   std::optional<Store::Snapshot> snapshot(store_);
-  const auto moves = std::ssize(map_moves(**snapshot));
+  const std::int64_t revision = pose_revision(**snapshot);
   SweepInput input = input_for(**snapshot, sweep);
   input.reader = images.reader();
   std::optional<Changes> changes;
@@ -240,7 +255,7 @@ void DetectionStep::run(SweepRecord sweep) {
     LocationMemory memory = latest_memory(**snapshot, sweep.location);
     verdict = judge(**snapshot, sweep, input, location, memory, cache_, options_);
     if (verdict.held) {
-      sweep.stage = sweep.ruling == Ruling::kDiscarded ? Stage::kDiscarded : Stage::kHeld;
+      sweep.stage = sweep.is_discarded() ? Stage::kDiscarded : Stage::kHeld;
       sweep.findings = verdict.warnings;
     } else {
       // Open stays and landmarks are kept, so that what is still there keeps its identity.
@@ -263,9 +278,10 @@ void DetectionStep::run(SweepRecord sweep) {
   snapshot.reset();
 
   Store::Transaction transaction(store_);
-  if (is_stale(*transaction, sweep, moves, input)) return;  // It still awaits detection.
+  if (is_stale(*transaction, sweep, revision, input)) return;  // It still awaits detection.
   if (changes) {
     save_changes(*transaction, sweep, *changes, portraits, options_);
+    watch_map(*transaction, atlases_.get(*transaction)->at(sweep.location), sweep);
   } else {
     update_sweep(*transaction, sweep);
     bind_pointings(*transaction, sweep, {});

@@ -8,11 +8,12 @@
 #include "core/priority.h"
 #include "engine/describing.h"
 #include "engine/erasing.h"
-#include "engine/holding.h"
 #include "engine/horizon.h"
 #include "engine/location_changes.h"
+#include "engine/pose_replacement.h"
 #include "engine/pruning.h"
 #include "engine/replay.h"
+#include "engine/rulings.h"
 #include "engine/undo.h"
 #include "formats/image_header.h"
 #include "formats/images.h"
@@ -120,12 +121,16 @@ void Engine::when_fitted(const std::function<void()>& then) {
   shapes_->when_fitted([this, then] { when_reflected(last_ticket(), then); });
 }
 
-Ticket Engine::accept_sweep(const std::string& id, bool as_baseline) {
-  return accept([&](Database& database) { return log_acceptance(database, id, as_baseline, options_); });
+Ticket Engine::accept_sweep(const std::string& id, std::optional<bool> as_baseline) {
+  return accept_at_desk([&](const Desk& desk) { return log_acceptance(desk, id, as_baseline); });
 }
 
 Ticket Engine::discard_sweep(const std::string& id) {
-  return accept([&](Database& database) { return log_discarding(database, id, options_); });
+  return accept_at_desk([&](const Desk& desk) { return log_discarding(desk, id); });
+}
+
+Ticket Engine::replace_poses(const std::string& id, const std::vector<std::optional<Pose>>& poses) {
+  return accept_at_desk([&](const Desk& desk) { return log_new_poses(desk, id, poses); });
 }
 
 FloorPlan Engine::put_floor_plan(FloorPlan plan, const std::string& picture) {
@@ -164,6 +169,10 @@ Engine::Receipt Engine::point_at(const PointRequest& request, const std::string&
 
 Engine::Receipt Engine::correct(const CorrectionRequest& request, const std::string& author) {
   return accept_correction(author, [&](const Desk& desk) { return log_correction(desk, request); });
+}
+
+Engine::Receipt Engine::forget(const std::vector<ObjectId>& objects, const std::string& author) {
+  return accept_correction(author, [&](const Desk& desk) { return log_forgetting(desk, objects); });
 }
 
 Engine::Receipt Engine::undo(std::int64_t correction, const std::string& author) {
@@ -227,14 +236,20 @@ Ticket Engine::accept(const std::function<bool(Database&)>& log) {
   return accepted_;
 }
 
+Ticket Engine::accept_at_desk(const std::function<bool(const Desk&)>& log) {
+  return accept([&](Database& database) {
+    const std::shared_lock lock(published_mutex_);
+    const Atlas atlas(database);
+    return log({database, published_, atlas, options_});
+  });
+}
+
 Engine::Receipt Engine::accept_correction(const std::string& author,
                                           const std::function<std::int64_t(const Desk&)>& log) {
   Receipt receipt;
-  receipt.ticket = accept([&](Database& database) {
-    const std::shared_lock lock(published_mutex_);
-    const Atlas atlas(database);
-    receipt.correction = log({database, published_, atlas, options_});
-    sign_correction(database, receipt.correction, author);
+  receipt.ticket = accept_at_desk([&](const Desk& desk) {
+    receipt.correction = log(desk);
+    sign_correction(desk.database, receipt.correction, author);
     return true;
   });
   return receipt;

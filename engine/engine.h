@@ -42,9 +42,11 @@ class Engine {
 
   std::optional<int> clip_progress(SweepNumber clip) const { return clips_->progress_of(clip); }
 
-  /// An operator's word on a held sweep.
-  Ticket accept_sweep(const std::string& id, bool as_baseline);
+  /// An operator's word on a sweep; see rulings.h.
+  Ticket accept_sweep(const std::string& id, std::optional<bool> as_baseline = std::nullopt);
   Ticket discard_sweep(const std::string& id);
+  /// One for each frame, on the map that the sweep was sent in. Those of skipped frames may be missing.
+  Ticket replace_poses(const std::string& id, const std::vector<std::optional<Pose>>& poses);
   /// `picture` is a PNG, which gives the plan its size.
   FloorPlan put_floor_plan(FloorPlan plan, const std::string& picture);
   void remove_floor_plan(const std::string& map);
@@ -73,6 +75,8 @@ class Engine {
   Receipt name_detection(const NameRequest& request, const std::string& author = "");
   Receipt point_at(const PointRequest& request, const std::string& author = "");
   Receipt correct(const CorrectionRequest& request, const std::string& author = "");
+  /// As one correction.
+  Receipt forget(const std::vector<ObjectId>& objects, const std::string& author = "");
   Receipt undo(std::int64_t correction, const std::string& author = "");
 
   /// Calls `then` once answers reflect the ticket, or the worker has hit a fault; at once if that is so already.
@@ -102,6 +106,7 @@ class Engine {
   friend class Queries;
 
   Ticket accept(const std::function<bool(Database&)>& log);
+  Ticket accept_at_desk(const std::function<bool(const Desk&)>& log);
   Receipt accept_correction(const std::string& author, const std::function<std::int64_t(const Desk&)>& log);
   void work();
   void catch_up();

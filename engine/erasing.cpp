@@ -78,6 +78,9 @@ void erase_object(const Desk& desk, ObjectId id) {
       update_correction(desk.database, record);
     } else if (means_it(record.said.object) || means_it(record.said.into) || tags.contains(record.said.name)) {
       remove_correction(desk.database, record.said.id);
+    } else if (std::erase_if(record.objects, means_it) > 0) {
+      record.objects.empty() ? remove_correction(desk.database, record.said.id)
+                             : update_correction(desk.database, record);
     }
   }
   drop_undone_names(desk.database,
@@ -88,7 +91,7 @@ void erase_object(const Desk& desk, ObjectId id) {
 void pass_to_heir(Database& database, ObjectId id, ObjectId heir) {
   pass_traces(database, id, heir);
   for (CorrectionRecord& record : all_corrections(database)) {
-    for (ObjectReference* reference : {&record.said.object, &record.said.into}) {
+    for (ObjectReference* reference : record.references()) {
       if (reference->id != id) continue;
       reference->id = heir;
       update_correction(database, record);

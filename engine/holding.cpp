@@ -3,7 +3,6 @@
 #include "change_detection/diagnosis.h"
 #include "core/error.h"
 #include "core/text.h"
-#include "engine/horizon.h"
 #include "formats/json_geometry.h"
 
 namespace lastseen {
@@ -24,42 +23,13 @@ Pose levelling_of(const SweepRecord& sweep) try {
   return Pose::Identity();  // Metadata is the sender's own, and may use the name for something else.
 }
 
-SweepRecord sweep_to_rule_on(Database& database, const std::string& id) {
-  const auto sweep = find_sweep(database, id);
-  if (!sweep) fail(Fault::kNotFound, "there is no sweep {}", quote(id));
-  const bool took_over = sweep->stage == Stage::kObserved && sweep->agreeing_in_a_row > 0;
-  if (sweep->stage != Stage::kHeld && sweep->ruling == Ruling::kNone && !took_over)
-    fail(Fault::kConflict, "sweep {} is not held", quote(id));
-  return *sweep;
-}
-
-bool rule(Database& database, SweepRecord sweep, Ruling ruling, const EngineOptions& options) {
-  if (sweep.ruling == ruling) return false;
-  const bool in_use = sweep.stage != Stage::kHeld && sweep.stage != Stage::kDiscarded;
-  const bool changes_beliefs = in_use || ruling != Ruling::kDiscarded;
-  if (changes_beliefs && sweep.time < sealed_before(database, options))
-    fail(Fault::kConflict, "sweep {} is older than engine.horizon_days, and so is sealed; take a later one",
-         quote(sweep.id));
-  sweep.stage = changes_beliefs ? Stage::kAwaitsDetection : Stage::kDiscarded;
-  update_sweep(database, sweep);
-  set_ruling(database, sweep.number, ruling);
-  if (changes_beliefs || options.changes.take_over_after == 0) return changes_beliefs;
-
-  // It no longer counts towards taking over.
-  auto next = neighbour_with_images(database, sweep, true);
-  if (!next || next->agreeing_in_a_row < 2 || next->time < sealed_before(database, options)) return false;
-  next->stage = Stage::kAwaitsDetection;
-  update_sweep(database, *next);
-  return true;
-}
-
 }  // namespace
 
 Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input, const Location& location,
                 const LocationMemory& memory, RangeCache& cache, const EngineOptions& options) {
   sweep.held_in_a_row = sweep.agreeing_in_a_row = 0;
-  if (sweep.ruling == Ruling::kDiscarded) return {.held = true, .warnings = sweep.findings};
-  if (sweep.ruling != Ruling::kNone) return {.baseline = sweep.ruling == Ruling::kBaseline};
+  if (sweep.is_discarded()) return {.held = true, .warnings = sweep.findings};
+  if (sweep.overrules_checks()) return {.baseline = sweep.ruling == Ruling::kBaseline};
   ImageSource images(input.reader, cache);
   const Surroundings setting{glimpses_of(memory, images),
                              location.outline,
@@ -112,14 +82,6 @@ Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input,
     if (sweep.held_in_a_row == kStuckAfter) verdict.event = event;
   }
   return verdict;
-}
-
-bool log_acceptance(Database& database, const std::string& id, bool as_baseline, const EngineOptions& options) {
-  return rule(database, sweep_to_rule_on(database, id), as_baseline ? Ruling::kBaseline : Ruling::kCompared, options);
-}
-
-bool log_discarding(Database& database, const std::string& id, const EngineOptions& options) {
-  return rule(database, sweep_to_rule_on(database, id), Ruling::kDiscarded, options);
 }
 
 }  // namespace lastseen

@@ -20,11 +20,4 @@ struct Judgement {
 Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input, const Location& location,
                 const LocationMemory& memory, RangeCache& cache, const EngineOptions& options);
 
-// An operator's word on a held sweep. Each adds it to the log, and returns whether that leaves work for the worker.
-
-/// Also for one that was discarded.
-bool log_acceptance(Database& database, const std::string& id, bool as_baseline, const EngineOptions& options);
-/// Also for one that was accepted.
-bool log_discarding(Database& database, const std::string& id, const EngineOptions& options);
-
 }  // namespace lastseen

@@ -96,7 +96,8 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
   refuse_if_erased(database, id);
   if (const auto known = find_sweep(database, id)) {
     if (known->digest != upload.digest)
-      fail(Fault::kConflict, "{} exists with other content; give this one another id", sweep_or_clip(id));
+      fail(Fault::kConflict, "{} exists with other content; give this one another id{}", sweep_or_clip(id),
+           known->frame_count > 0 ? ", or if only its poses differ, use `lastseen replace-poses`" : "");
     return false;
   }
   if (count_sweeps(database, SweepState::kQueued) >= options.limits.queued_sweeps) {

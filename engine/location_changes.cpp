@@ -5,6 +5,7 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "engine/horizon.h"
+#include "engine/map_shift.h"
 #include "storage/detections.h"
 #include "storage/known_objects.h"
 #include "storage/statements.h"
@@ -25,12 +26,19 @@ bool track_again(Database& database, LocationId location, const EngineOptions& o
 
 /// Moves what was stored of a sweep, whose coordinates turn out to have meant something else.
 void correct(Database& database, SweepRecord& sweep, const Pose& right_from_wrong) {
-  for (Statement& statement : statements_in(database, sweep.number)) {
-    statement.position = right_from_wrong * statement.position;
-    update_statement(database, statement);
+  if (sweep.quality && sweep.quality->overlap && !is_disjoint(sweep)) {
+    const Pose alignment = alignment_of_boxes(database, sweep.number).value_or(Pose::Identity());
+    // Alignment had put it right, so what was found in it stays where it is.
+    set_alignment_of_boxes(database, sweep.number, alignment * right_from_wrong.inverse());
+  } else {
+    for (Statement& statement : statements_in(database, sweep.number)) {
+      statement.position = right_from_wrong * statement.position;
+      update_statement(database, statement);
+    }
+    set_alignment_of_boxes(database, sweep.number, std::nullopt);
   }
   if (sweep.frame_count > 0) {
-    sweep.stage = Stage::kAwaitsDetection;
+    if (sweep.stage != Stage::kDiscarded) sweep.stage = Stage::kAwaitsDetection;
   } else {
     sweep.coverage.seen = moved(right_from_wrong, sweep.coverage.seen);
     for (DetectionRecord& record : detections_in(database, sweep.number)) {
@@ -151,6 +159,7 @@ bool log_map_move(Database& database, MapMove move, const std::optional<std::str
     if (repeated && earlier.new_from_old.isApprox(move.new_from_old)) return false;
   }
   check_move(database, move, before);
+  move.sealed_before = sealed_before(database, options);
   add_map_move(database, move);
 
   const Atlas after(database);
@@ -159,8 +168,7 @@ bool log_map_move(Database& database, MapMove move, const std::optional<std::str
     for (SweepRecord& sweep : unsealed_sweeps(database, moved_location.id, options)) {
       const Pose fix = moved_location.require_local_from(sweep.map, sweep.time) *
                        before.at(sweep.location).require_local_from(sweep.map, sweep.time).inverse();
-      if (fix.isApprox(Pose::Identity(), 1e-9) ||
-          (sweep.stage != Stage::kObserved && sweep.stage != Stage::kAwaitsDetection && sweep.stage != Stage::kHeld))
+      if (fix.isApprox(Pose::Identity(), 1e-9) || sweep.stage == Stage::kHistory || sweep.stage == Stage::kFailed)
         continue;
       correct(database, sweep, fix);
       work = true;

@@ -100,26 +100,6 @@ Statement statement_about(const DetectionRecord& record, Statement::Kind kind, S
           .acts_at = acts_at};
 }
 
-/// A name that was given to an object as a whole acts from then on. Before something is said of an earlier detection,
-/// this ties it to the object's first unsealed sighting, so that it cannot pass to another.
-void pin_name(const Desk& desk, const Object* object, Time before = Time::max()) {
-  const auto id = object != nullptr ? parse_integer(object->name) : std::nullopt;
-  const auto naming = id ? find_correction(desk.database, *id) : std::nullopt;
-  if (!naming || !naming->timed || naming->undone || find_statement(desk.database, naming->said.id)) return;
-  for (const Attributed& sighting : sightings_of(desk.database, desk.atlas, desk.belief, *object)) {
-    const StayId stay = sighting.record.detection.stay;
-    const auto acts_at = first_unsealed(desk, stay, sighting.record.time);
-    const auto record = find_detection(desk.database, sighting.record.sweep, stay);
-    if (sighting.record.time >= std::min(naming->said.time, before)) return;
-    if (!acts_at || !record || !statements_about(desk.database, stay).empty()) continue;
-    Statement statement = statement_about(*record, Statement::kName, *acts_at);
-    statement.id = naming->said.id;
-    statement.tag = object->name;
-    add_statement(desk.database, statement);
-    return request_replay(desk.database, get_sweep(desk.database, *acts_at).position());
-  }
-}
-
 /// All of a stay lies in sealed history, so what is said of it is said of the object that it was.
 std::int64_t name_sealed(const Desk& desk, const NameRequest& request, StayId stay, bool in_use) {
   const std::optional<ObjectId> id = attribution_of(desk.database, desk.belief, stay).object;
@@ -156,6 +136,24 @@ void make_name_available(const Desk& desk, const std::string& name) {
   yield_name(desk.database, name);
 }
 
+void pin_name(const Desk& desk, const Object* object, Time before) {
+  const auto id = object != nullptr ? parse_integer(object->name) : std::nullopt;
+  const auto naming = id ? find_correction(desk.database, *id) : std::nullopt;
+  if (!naming || !naming->timed || naming->undone || find_statement(desk.database, naming->said.id)) return;
+  for (const Attributed& sighting : sightings_of(desk.database, desk.atlas, desk.belief, *object)) {
+    const StayId stay = sighting.record.detection.stay;
+    const auto acts_at = first_unsealed(desk, stay, sighting.record.time);
+    const auto record = find_detection(desk.database, sighting.record.sweep, stay);
+    if (sighting.record.time >= std::min(naming->said.time, before)) return;
+    if (!acts_at || !record || !statements_about(desk.database, stay).empty()) continue;
+    Statement statement = statement_about(*record, Statement::kName, *acts_at);
+    statement.id = naming->said.id;
+    statement.tag = object->name;
+    add_statement(desk.database, statement);
+    return request_replay(desk.database, get_sweep(desk.database, *acts_at).position());
+  }
+}
+
 void give_tag(const Desk& desk, CorrectionRecord& record) {
   record.said.name = std::to_string(record.said.id);
   set_name(desk.database, record.said.name, record.new_name);
@@ -164,6 +162,8 @@ void give_tag(const Desk& desk, CorrectionRecord& record) {
 
 std::int64_t log_name(const Desk& desk, const NameRequest& request) {
   const DetectionRecord record = resolve_detection(desk.database, request.detection);
+  if (const SweepRecord sweep = get_sweep(desk.database, record.sweep); sweep.is_discarded())
+    fail(Fault::kConflict, "that detection is in sweep {}, which was discarded; name one in another", quote(sweep.id));
   const std::optional<std::string> tag = tag_meant(desk, request.name, request.same);
   const Object* claimant = claimant_of(desk, record.detection.stay);
   const Object* owner = claimant != nullptr ? desk.belief.find(desk.belief.survivor_of(claimant->id)) : nullptr;
@@ -184,7 +184,7 @@ std::int64_t log_pointing(const Desk& desk, const PointRequest& request) {
   Database& database = desk.database;
   auto sweep = find_sweep(database, request.sweep);
   if (!sweep) fail(Fault::kNotFound, "there is no sweep {}", quote(request.sweep));
-  if (sweep->stage != Stage::kObserved && sweep->stage != Stage::kAwaitsDetection)
+  if (sweep->is_discarded() || (sweep->stage != Stage::kObserved && sweep->stage != Stage::kAwaitsDetection))
     fail(Fault::kInvalid, "sweep {} is not in use; point in another", quote(sweep->id));
   Detection box{.position = request.position, .size = request.size};
   move_by(desk.atlas.at(sweep->location).map_from_local().inverse(), box);

@@ -37,4 +37,8 @@ void make_name_available(const Desk& desk, const std::string& name);
 /// Enters a record's `new_name` under a tag of its own.
 void give_tag(const Desk& desk, CorrectionRecord& record);
 
+/// A name that was given to an object as a whole acts from then on. Before something is said of an earlier detection,
+/// this ties it to the object's first unsealed sighting, so that it cannot pass to another.
+void pin_name(const Desk& desk, const Object* object, Time before = Time::max());
+
 }  // namespace lastseen

@@ -1,9 +1,12 @@
 #include "engine/observations.h"
 
 #include <map>
+#include <set>
 #include <utility>
 
+#include "engine/binding.h"
 #include "engine/refitting.h"
+#include "storage/corrections.h"
 #include "storage/detections.h"
 #include "storage/statements.h"
 
@@ -17,7 +20,8 @@ void add_statements(Database& database, const SweepRecord& sweep, std::vector<De
     std::optional<Statement> naming;
     for (const Statement& statement : statements_about(database, detection.stay)) {
       if (get_sweep(database, statement.acts_at).position() > sweep.position()) continue;
-      detection.apart |= statement.kind == Statement::kApart && statement.acts_at == sweep.number;
+      const bool first_met = statement.acts_at == sweep.number || detection.source == Source::kBackward;
+      detection.apart |= statement.kind == Statement::kApart && first_met;
       naming = statement;  // A split also ends the hold of an earlier name on the stay.
     }
     if (naming && !naming->tag.empty() && naming->id > bearers[naming->tag].first)
@@ -79,6 +83,29 @@ class Dealer {
   std::map<std::pair<bool, std::string>, Observation> parts_;  ///< Its own location first.
 };
 
+/// Change detection may have been redone since the object was referred to.
+void follow_stay(Database& database, ObjectReference& reference) {
+  reference.stay = present_stay(database, reference.stay).value_or(reference.stay);
+}
+
+/// An object that had no name may since have turned out to be a named one, which was not meant.
+std::vector<Correction> forgetting_each(Database& database, const Correction& in_bulk, const Belief& belief) {
+  std::set<StayId> of_named;
+  for (const auto& [tag, id] : belief.names()) {
+    for (const auto& [stay, sighting] : recent_sightings(*belief.find(id))) {
+      if (sighting.probability > 0.5) of_named.insert(stay);
+    }
+  }
+  std::vector<Correction> corrections;
+  CorrectionRecord record = find_correction(database, in_bulk.id).value_or(CorrectionRecord());
+  for (ObjectReference& object : record.objects) {
+    follow_stay(database, object);
+    if (object.name.empty() && of_named.contains(object.stay)) continue;
+    corrections.emplace_back(in_bulk).object = std::move(object);
+  }
+  return corrections;
+}
+
 }  // namespace
 
 std::vector<Observation> observations_for(Database& database, const SweepRecord& sweep, const Atlas& atlas,
@@ -110,7 +137,11 @@ std::vector<Observation> observations_for(Database& database, const SweepRecord&
   return observations;
 }
 
-std::vector<Correction> corrections_for(const Correction& stated, const Atlas& atlas, const Belief& belief) {
+std::vector<Correction> corrections_for(Database& database, Correction stated, const Atlas& atlas,
+                                        const Belief& belief) {
+  if (stated.kind == CorrectionKind::kForget && stated.object.id == 0 && stated.reverses == 0)
+    return forgetting_each(database, stated, belief);
+  for (ObjectReference* reference : {&stated.object, &stated.into}) follow_stay(database, *reference);
   if (stated.location == 0) return {stated};
   const LocationId head = atlas.head_of(stated.location).id;
   std::vector<LocationId> parts = atlas.family_of(head);

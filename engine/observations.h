@@ -11,7 +11,9 @@ namespace lastseen {
 std::vector<Observation> observations_for(Database& database, const SweepRecord& sweep, const Atlas& atlas,
                                           const Belief& belief, Time as_of = Time::max());
 
-/// The same for a correction: one for each part of a merged location that it concerns, in the frame of that part.
-std::vector<Correction> corrections_for(const Correction& stated, const Atlas& atlas, const Belief& belief);
+/// The same for a correction: one for each part of a merged location that it concerns, in the frame of that part,
+/// and one for each object that is forgotten in bulk.
+std::vector<Correction> corrections_for(Database& database, Correction stated, const Atlas& atlas,
+                                        const Belief& belief);
 
 }  // namespace lastseen

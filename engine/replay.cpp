@@ -52,7 +52,7 @@ void take_in(Database& database, const Atlas& atlas, const Entry& entry, const B
     for (Observation& observation : observations_for(database, *sweep, atlas, belief, as_of))
       apply(track(belief, std::move(observation), options));
   } else {
-    for (const Correction& correction : corrections_for(std::get<Correction>(entry), atlas, belief))
+    for (const Correction& correction : corrections_for(database, std::get<Correction>(entry), atlas, belief))
       apply(correct(belief, correction, options));
   }
 }

@@ -14,6 +14,21 @@ Blob detail_of(const CorrectionRecord& r) {
                 r.detection);
 }
 
+std::vector<ObjectReference> forgotten_by(Database& database, std::int64_t id) {
+  Query query(database, "SELECT object, tag, stay, location FROM forgotten_objects WHERE correction = ? ORDER BY rowid",
+              id);
+  std::vector<ObjectReference> objects;
+  for (ObjectReference each; query.next(each.id, each.name, each.stay, each.location);) objects.push_back(each);
+  return objects;
+}
+
+void save_forgotten(Database& database, const CorrectionRecord& record) {
+  database.run("DELETE FROM forgotten_objects WHERE correction = ?", record.said.id);
+  for (const ObjectReference& each : record.objects)
+    database.run("INSERT INTO forgotten_objects VALUES (?, ?, ?, ?, ?)", record.said.id, each.id, each.name, each.stay,
+                 each.location);
+}
+
 template <class... Values>
 std::vector<CorrectionRecord> select_corrections(Database& database, const std::string& rest, const Values&... values) {
   Query query(
@@ -30,22 +45,32 @@ std::vector<CorrectionRecord> select_corrections(Database& database, const std::
     r.timed = time.has_value();
     c.time = time.value_or(Time());
     records.push_back(r);
+    if (c.kind == CorrectionKind::kForget) records.back().objects = forgotten_by(database, c.id);
   }
   return records;
 }
 
 }  // namespace
 
+std::vector<ObjectReference*> CorrectionRecord::references() {
+  std::vector<ObjectReference*> all{&said.object, &said.into};
+  for (ObjectReference& object : objects) all.push_back(&object);
+  return all;
+}
+
 void add_correction(Database& database, CorrectionRecord& record) {
   database.run("INSERT INTO corrections VALUES (NULL, ?, ?, NULL, ?, ?, NULL, ?, '', '')", record.said.kind,
                record.made, record.said.reverses, record.timed ? std::optional(record.said.time) : std::nullopt,
                detail_of(record));
   record.said.id = database.last_row();
+  save_forgotten(database, record);
 }
 
 void update_correction(Database& database, const CorrectionRecord& record) {
-  database.run("UPDATE corrections SET undone = ?, detail = ? WHERE id = ?", record.undone, detail_of(record),
-               record.said.id);
+  database.run(
+      "UPDATE corrections SET undone = ?1, detail = ?2, time = ?3, step = iif(time IS ?3, step, NULL) WHERE id = ?4",
+      record.undone, detail_of(record), record.timed ? std::optional(record.said.time) : std::nullopt, record.said.id);
+  save_forgotten(database, record);
 }
 
 void sign_correction(Database& database, std::int64_t id, std::string_view author) {
@@ -92,6 +117,13 @@ std::vector<Correction> corrections_between(Database& database, const LogPositio
 
 void set_correction_step(Database& database, std::int64_t id, std::int64_t step) {
   database.run("UPDATE corrections SET step = ? WHERE id = ?", step, id);
+}
+
+std::optional<Time> last_undated_correction(Database& database) {
+  return database.one<Time>(
+      "SELECT time FROM corrections WHERE time IS NOT NULL AND kind NOT IN (?, ?) AND undone IS NULL ORDER BY time "
+      "DESC LIMIT 1",
+      CorrectionKind::kHere, CorrectionKind::kNotThere);
 }
 
 std::optional<Time> last_applied_correction(Database& database) {

@@ -164,6 +164,11 @@ void withdraw_detections(Database& database, SweepNumber sweep) {
   database.run("DELETE FROM detections WHERE sweep = ? AND revealed_by IS NULL", sweep);
 }
 
+void save_retired_stay(Database& database, const RetiredStay& stay) {
+  database.run("REPLACE INTO retired_stays VALUES (?, ?, ?, ?)", stay.stay, stay.sweep,
+               encode(stay.position, stay.size), stay.erased);
+}
+
 std::vector<RetiredStay> retired_stays(Database& database, LocationId location) {
   return select_retired(database, "WHERE location = ?", location);
 }

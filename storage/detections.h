@@ -65,6 +65,7 @@ struct RetiredStay {
 
 /// Removes what change detection found from one sweep, and retires the stays that began with it.
 void withdraw_detections(Database& database, SweepNumber sweep);
+void save_retired_stay(Database& database, const RetiredStay& stay);
 std::vector<RetiredStay> retired_stays(Database& database, LocationId location);
 std::optional<RetiredStay> find_retired_stay(Database& database, StayId stay);
 

@@ -29,6 +29,13 @@ bool has_event(Database& database, EventKind kind, SweepNumber sweep) {
   return database.one<int>("SELECT 1 FROM events WHERE object = 0 AND kind = ? AND sweep = ?", kind, sweep).has_value();
 }
 
+bool has_event_since(Database& database, EventKind kind, LocationId location, Time since) {
+  return database
+      .one<int>("SELECT 1 FROM events WHERE object = 0 AND kind = ? AND location = ? AND time >= ?", kind, location,
+                since)
+      .has_value();
+}
+
 std::int64_t last_event_id(Database& database) {
   return database.one<std::int64_t>("SELECT seq FROM sqlite_sequence WHERE name = 'events'").value_or(0);
 }

@@ -19,6 +19,9 @@ enum class EventKind {
   // These are about a rule.
   kAlert = 7,
   kAllClear = 8,
+  // These are about a location's map, and have a sweep too.
+  kMapShifted = 9,
+  kNoOverlap = 10,
 };
 
 struct Event {
@@ -45,6 +48,8 @@ struct EventFilter {
 /// Events are only ever appended, unless their subject is erased.
 void add_event(Database& database, const Event& event);
 bool has_event(Database& database, EventKind kind, SweepNumber sweep);
+/// For the kinds that are about no object.
+bool has_event_since(Database& database, EventKind kind, LocationId location, Time since);
 std::int64_t last_event_id(Database& database);
 /// Apart from those of rules.
 std::optional<Event> last_event_of(Database& database, ObjectId object);

@@ -42,9 +42,10 @@ std::map<std::string, LocationId> former_names(Database& database) {
 
 std::vector<MapMove> map_moves(Database& database) {
   std::vector<MapMove> moves;
-  Query query(database, "SELECT old_map, new_map, since, location, new_from_old FROM map_moves ORDER BY id");
+  Query query(database,
+              "SELECT old_map, new_map, since, location, new_from_old, sealed_before FROM map_moves ORDER BY id");
   Blob pose;
-  for (MapMove move; query.next(move.old_map, move.new_map, move.since, move.location, pose);) {
+  for (MapMove move; query.next(move.old_map, move.new_map, move.since, move.location, pose, move.sealed_before);) {
     decode(pose, move.new_from_old);
     moves.push_back(move);
   }
@@ -98,8 +99,8 @@ void merge_location(Database& database, LocationId part, LocationId into) {
 
 void add_map_move(Database& database, const MapMove& move) {
   new_atlas_version(database);
-  database.run("INSERT INTO map_moves VALUES (NULL, ?, ?, ?, ?, ?)", move.old_map, move.new_map, move.since,
-               move.location, encode(move.new_from_old));
+  database.run("INSERT INTO map_moves VALUES (NULL, ?, ?, ?, ?, ?, ?)", move.old_map, move.new_map, move.since,
+               move.location, encode(move.new_from_old), move.sealed_before);
 }
 
 void widen_sight(Database& database, LocationId id, const Eigen::AlignedBox2d& box) {

@@ -24,6 +24,7 @@ struct MapMove {
   std::optional<Time> since;           ///< Sweeps from then on are in the new frame. Needed when the name stays.
   std::optional<LocationId> location;  ///< Nothing for all.
   Pose new_from_old = Pose::Identity();
+  std::optional<Time> sealed_before;  ///< As of when it was recorded. It put no earlier sweep right.
 };
 
 /// By its name or a former one.

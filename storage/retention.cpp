@@ -64,7 +64,7 @@ void discard_color(Database& database, SweepNumber sweep) {
     bytes += static_cast<std::int64_t>(frame.depth.bytes);
   }
   std::ranges::sort(kept, {}, &ImageFile::offset);
-  database.run("UPDATE frames SET given = ? WHERE sweep = ?", encode(frames), sweep);
+  set_frames(database, sweep, frames);
   database.run("UPDATE sweeps SET images = ?, image_bytes = min(image_bytes, ?) WHERE number = ?", Images::kDepth,
                bytes, sweep);
   database.run("REPLACE INTO removals VALUES (?, ?)", sweep, encode(kept));

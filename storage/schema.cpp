@@ -145,6 +145,16 @@ void add_confidence_and_quality(Database& database) {
   database.script(R"sql(
     ALTER TABLE detections ADD COLUMN confidence REAL;
     ALTER TABLE sweeps ADD COLUMN quality BLOB;
+    ALTER TABLE sweeps ADD COLUMN disjoint_since INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE frames ADD COLUMN alignment_of_boxes BLOB;
+    ALTER TABLE map_moves ADD COLUMN sealed_before INTEGER;
+    CREATE TABLE forgotten_objects (
+      correction INTEGER NOT NULL REFERENCES corrections ON DELETE CASCADE, object INTEGER NOT NULL, tag TEXT NOT NULL,
+      stay INTEGER NOT NULL, location INTEGER NOT NULL) STRICT;
+    CREATE INDEX forgotten_by_correction ON forgotten_objects (correction);
+    CREATE INDEX statements_by_acts_at ON statements (acts_at);
+    -- Webhooks for the default kinds of event (stuck, alert and all_clear) also get map_shifted and no_overlap.
+    UPDATE webhooks SET kinds = kinds + (1 << 9) + (1 << 10) WHERE kinds = (1 << 5) + (1 << 7) + (1 << 8);
   )sql");
   database.run("INSERT INTO meta VALUES ('change_defaults', ?), ('tracker_defaults', ?)",
                "changes.online=false\nchanges.sensor=structured_light\nchanges.min_gap_m=0.012\n"

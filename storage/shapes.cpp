@@ -34,6 +34,15 @@ bool offer_view(Database& database, SweepNumber sweep, const TakenView& taken) {
   return true;
 }
 
+void withdraw_views(Database& database, SweepNumber sweep, Time since) {
+  database.run(R"sql(
+    REPLACE INTO unviewed SELECT sweep, stay FROM detections CROSS JOIN sweeps ON number = sweep
+    WHERE stay IN (SELECT stay FROM shape_views WHERE sweep = ?) AND time >= ? AND images != 2)sql",
+               sweep, since);
+  for (const char* table : {"shape_views", "unviewed"})
+    database.run(fmt::format("DELETE FROM {} WHERE sweep = ?", table), sweep);
+}
+
 std::vector<std::int64_t> view_ids_of(Database& database, StayId stay) {
   return database.all<std::int64_t>("SELECT id FROM shape_views WHERE stay = ? ORDER BY side", stay);
 }

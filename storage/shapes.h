@@ -32,6 +32,8 @@ struct TakenView {
 /// Keeps it, and says so, if it shows clearly more than the stay's view from that side.
 bool offer_view(Database& database, SweepNumber sweep, const TakenView& taken);
 /// A number is never used for another view.
+/// Drops the views that a sweep gave. Their stays are viewed again in their other sweeps from `since` on.
+void withdraw_views(Database& database, SweepNumber sweep, Time since);
 std::vector<std::int64_t> view_ids_of(Database& database, StayId stay);
 std::vector<ShapeView> shape_views_of(Database& database, StayId stay);
 

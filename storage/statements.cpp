@@ -27,8 +27,8 @@ void add_statement(Database& database, const Statement& s) {
 }
 
 void update_statement(Database& database, const Statement& s) {
-  database.run("UPDATE statements SET box = ?, stay = ? WHERE id = ?", encode(s.position, s.size, s.part), s.stay,
-               s.id);
+  database.run("UPDATE statements SET box = ?, stay = ?, acts_at = ? WHERE id = ?", encode(s.position, s.size, s.part),
+               s.stay, s.acts_at, s.id);
 }
 
 void remove_statement(Database& database, std::int64_t id) { database.run("DELETE FROM statements WHERE id = ?", id); }
@@ -48,6 +48,10 @@ std::optional<Statement> find_statement(Database& database, std::int64_t id) {
 
 std::vector<Statement> statements_in(Database& database, SweepNumber sweep) {
   return select_statements(database, "sweep = ?", sweep);
+}
+
+std::vector<Statement> statements_acting_at(Database& database, SweepNumber sweep) {
+  return select_statements(database, "acts_at = ?", sweep);
 }
 
 std::vector<Statement> unbound_statements(Database& database, LocationId location) {

@@ -26,7 +26,7 @@ struct Statement {
 };
 
 void add_statement(Database& database, const Statement& statement);
-/// Stores its box and its stay again.
+/// Stores its box, its stay and where it acts again.
 void update_statement(Database& database, const Statement& statement);
 void remove_statement(Database& database, std::int64_t id);
 
@@ -36,6 +36,7 @@ std::optional<Statement> find_statement(Database& database, std::int64_t id);
 std::vector<Statement> statements_about(Database& database, StayId stay);
 std::vector<Statement> statements_tagged(Database& database, std::string_view tag);
 std::vector<Statement> statements_in(Database& database, SweepNumber sweep);
+std::vector<Statement> statements_acting_at(Database& database, SweepNumber sweep);
 /// Those in a location whose stay is no longer detected in their sweep.
 std::vector<Statement> unbound_statements(Database& database, LocationId location);
 

@@ -13,7 +13,8 @@ std::vector<SweepRecord> select_sweeps(Database& database, const std::string& re
   Query query(
       database,
       "SELECT number, id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, findings, "
-      "coverage, ordinal, step, ruling, held_in_a_row, agreeing_in_a_row, images, image_bytes, quality FROM sweeps " +
+      "coverage, ordinal, step, ruling, held_in_a_row, agreeing_in_a_row, images, image_bytes, quality, disjoint_since "
+      "FROM sweeps " +
           rest,
       values...);
   std::vector<SweepRecord> sweeps;
@@ -21,9 +22,10 @@ std::vector<SweepRecord> select_sweeps(Database& database, const std::string& re
   Blob findings;
   Blob coverage;
   Blob quality;
-  for (SweepRecord s; query.next(s.number, s.id, s.location, s.map, s.time, s.robot, s.digest, s.metadata,
-                                 s.frame_count, warnings, s.stage, findings, coverage, s.ordinal, s.step, s.ruling,
-                                 s.held_in_a_row, s.agreeing_in_a_row, s.images, s.image_bytes, quality);
+  for (SweepRecord s;
+       query.next(s.number, s.id, s.location, s.map, s.time, s.robot, s.digest, s.metadata, s.frame_count, warnings,
+                  s.stage, findings, coverage, s.ordinal, s.step, s.ruling, s.held_in_a_row, s.agreeing_in_a_row,
+                  s.images, s.image_bytes, quality, s.disjoint_since);
        s = {}) {
     decode(warnings, s.warnings);
     decode(findings, s.findings);
@@ -71,13 +73,29 @@ SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::v
 void update_sweep(Database& database, const SweepRecord& sweep) {
   database.run(
       "UPDATE sweeps SET stage = ?, findings = ?, coverage = ?, ordinal = ?, held_in_a_row = ?, agreeing_in_a_row = ?, "
-      "quality = ? WHERE number = ?",
+      "quality = ?, disjoint_since = ? WHERE number = ?",
       sweep.stage, encode(sweep.findings), encode(sweep.coverage), sweep.ordinal, sweep.held_in_a_row,
-      sweep.agreeing_in_a_row, sweep.quality ? std::optional(encode(*sweep.quality)) : std::nullopt, sweep.number);
+      sweep.agreeing_in_a_row, sweep.quality ? std::optional(encode(*sweep.quality)) : std::nullopt,
+      sweep.disjoint_since, sweep.number);
 }
 
 void set_ruling(Database& database, SweepNumber number, Ruling ruling) {
   database.run("UPDATE sweeps SET ruling = ? WHERE number = ?", ruling, number);
+}
+
+void set_frames(Database& database, SweepNumber number, const std::vector<Frame>& frames) {
+  database.run("UPDATE frames SET given = ? WHERE sweep = ?", encode(frames), number);
+}
+
+std::optional<Pose> alignment_of_boxes(Database& database, SweepNumber number) {
+  std::optional<Pose> alignment;
+  decode(database.one<Blob>("SELECT alignment_of_boxes FROM frames WHERE sweep = ?", number).value_or(Blob()),
+         alignment);
+  return alignment;
+}
+
+void set_alignment_of_boxes(Database& database, SweepNumber number, const std::optional<Pose>& aligned_from_given) {
+  database.run("UPDATE frames SET alignment_of_boxes = ? WHERE sweep = ?", encode(aligned_from_given), number);
 }
 
 std::optional<SweepRecord> find_sweep(Database& database, std::string_view id) {
@@ -175,6 +193,13 @@ std::vector<SweepRecord> remembered_from(Database& database, LocationId location
                        "INDEXED BY sweeps_by_location WHERE location = ? AND (time, id) >= (?, ?) AND (ordinal IS NOT "
                        "NULL OR stage = 4) ORDER BY time, id",
                        location, from.time, from.sweep_id);
+}
+
+std::vector<SweepRecord> last_remembered(Database& database, LocationId location, int limit,
+                                         std::optional<int> before) {
+  return select_sweeps(database,
+                       "INDEXED BY sweeps_by_ordinal WHERE location = ? AND ordinal < ? ORDER BY ordinal DESC LIMIT ?",
+                       location, before.value_or(std::numeric_limits<int>::max()), limit);
 }
 
 void detect_again_from(Database& database, Time time) {

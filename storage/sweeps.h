@@ -29,12 +29,14 @@ enum class Stage {
   kDiscarded = 5,
 };
 
-/// An operator's word on a sweep that was held. The values are stored.
+/// An operator's word on a sweep. The values are stored.
 enum class Ruling {
   kNone = 0,
-  kBaseline = 1,  ///< Its location's memory starts anew from it.
-  kCompared = 2,  ///< It is compared with that memory after all.
-  kDiscarded = 3,
+  kBaseline = 1,   ///< Its location's memory starts anew from it.
+  kCompared = 2,   ///< It is compared with that memory after all.
+  kDiscarded = 3,  ///< After it was held.
+  kWithdrawn = 4,  ///< Discarded, though it was not held. Accepting it takes that back, and says no more.
+  kConfirmed = 5,  ///< It overlaps nothing of its location, and is right all the same.
 };
 
 /// What is left of a sweep's images. The values are stored.
@@ -61,6 +63,8 @@ struct SweepRecord {
   Ruling ruling = Ruling::kNone;
   int held_in_a_row = 0;      ///< In its location, up to and with this one.
   int agreeing_in_a_row = 0;  ///< The last of those that show the same as each other.
+  /// The sweep from which on, up to and with this one, none overlaps what the location knew before; or 0.
+  SweepNumber disjoint_since = 0;
 
   Images images = Images::kAll;
   std::int64_t image_bytes = 0;
@@ -69,6 +73,11 @@ struct SweepRecord {
 
   LogPosition position() const { return {time, id}; }
   SweepState state() const;
+  /// By an operator's word, which its stage may have yet to follow.
+  bool is_discarded() const { return ruling == Ruling::kDiscarded || ruling == Ruling::kWithdrawn; }
+  bool overrules_checks() const { return ruling == Ruling::kBaseline || ruling == Ruling::kCompared; }
+  /// Whether it became the baseline by agreeing with the held sweeps before it.
+  bool took_over() const { return stage == Stage::kObserved && agreeing_in_a_row > 0; }
 };
 
 struct SweepFilter {
@@ -82,9 +91,15 @@ struct SweepFilter {
 };
 
 SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::vector<Frame>& frames);
-/// Writes what processing changes: the stage, findings, coverage, quality, ordinal and the counts of held sweeps.
+/// Writes what processing changes: the stage, findings, coverage, quality, ordinal and the runs that it is part of.
 void update_sweep(Database& database, const SweepRecord& sweep);
 void set_ruling(Database& database, SweepNumber number, Ruling ruling);
+void set_frames(Database& database, SweepNumber number, const std::vector<Frame>& frames);
+
+/// How a sweep was aligned when the boxes of its statements and retired stays were last right. Unlike its quality,
+/// this is kept while it waits to be processed again.
+std::optional<Pose> alignment_of_boxes(Database& database, SweepNumber number);
+void set_alignment_of_boxes(Database& database, SweepNumber number, const std::optional<Pose>& aligned_from_given);
 
 std::optional<SweepRecord> find_sweep(Database& database, std::string_view id);
 std::optional<SweepRecord> find_sweep(Database& database, SweepNumber number);
@@ -117,6 +132,9 @@ std::optional<Time> oldest_waiting_time(Database& database);
 std::optional<SweepRecord> neighbour_with_images(Database& database, const SweepRecord& sweep, bool after);
 /// The sweeps in a location's memory from `from` on, and those that were held against it, oldest first.
 std::vector<SweepRecord> remembered_from(Database& database, LocationId location, const LogPosition& from);
+/// The last few sweeps in a location's memory, or the last before an ordinal; newest first.
+std::vector<SweepRecord> last_remembered(Database& database, LocationId location, int limit,
+                                         std::optional<int> before = std::nullopt);
 /// Has change detection redone for the sweeps from `time` on.
 void detect_again_from(Database& database, Time time);
 

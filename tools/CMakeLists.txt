@@ -33,8 +33,9 @@ target_link_libraries(lastseen PRIVATE lastseen::client)
 # The subcommands that work on pixels. `lastseen` hands over to it, so that the others start at once.
 add_executable(lastseen-data data/check_command.cpp data/clip_importer.cpp data/clip_parts.cpp
                              data/demo_command.cpp data/hub.cpp data/import_command.cpp
-                             data/folder_commands.cpp data/main.cpp data/models_command.cpp data/tokens_command.cpp
-               data/recording_arguments.cpp data/shapes_command.cpp data/simulate_command.cpp data/sweep_sink.cpp)
+                             data/folder_commands.cpp data/main.cpp data/models_command.cpp data/poses_command.cpp
+                             data/recording_arguments.cpp data/shapes_command.cpp data/simulate_command.cpp
+                             data/sweep_sink.cpp data/tokens_command.cpp)
 target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lastseen::engine lastseen::simulator)
 
 add_executable(lastseen-bench bench/appearance_bench.cpp bench/boxes_bench.cpp bench/change_bench.cpp

@@ -15,6 +15,14 @@ interface Caller {
   name: string | null;
   rights: string[];
 }
+interface MapAlert {
+  code: string;
+  location: string;
+  sweep: string;
+  since: string;
+  detail: string;
+  command: string;
+}
 interface Status {
   version: string;
   pending: number;
@@ -26,6 +34,7 @@ interface Status {
   sweeps: number;
   held_sweeps: number;
   failed_sweeps: number;
+  map_alerts: MapAlert[];
   oldest_sweep: string | null;
   newest_sweep: string | null;
   models: { appearance: string | null; labels: string | null; stays_to_describe: number };
@@ -179,6 +188,7 @@ interface Correction {
   label: string | null;
   location: string | null;
   object: { id: string; name: string | null } | null;
+  objects: { id: string; name: string | null }[] | null;
   into: { id: string; name: string | null } | null;
 }
 interface Rule {

@@ -175,7 +175,7 @@ def test_rectangle_names_a_thing_and_a_held_sweep_is_discarded(page, daemon, vis
     expect(page.locator(".held")).to_contain_text("depth")
     press(page, "Accept")
     press(page, "Accept")
-    expect(page.locator(".held h2")).to_contain_text("then accepted")
+    expect(page.locator(".held h2")).to_contain_text("was accepted")
     expect(page.get_by_role("dialog")).to_have_count(0)
     press(page, "Discard")
     press(page, "Discard")

@@ -98,6 +98,16 @@ def test_only_a_setting_that_the_user_changes_redoes_sweeps(daemon, kept):
     assert redoes()
 
 
+def test_webhook_for_the_default_events_also_gets_alerts_about_maps(daemon, kept):
+    for name, kinds in (("by default", 0b110100000), ("chosen", 0b100000)):
+        in_database(daemon, "INSERT INTO webhooks VALUES (?, ?, x'00', ?, 1 << 60, 0, '')", name, daemon.url, kinds)
+    daemon.start()
+    assert [hook["types"] for hook in daemon.get("/v1/webhooks")["items"]] == [
+        ["stuck", "alert", "all_clear", "map_shifted", "no_overlap"],
+        ["stuck"],
+    ]
+
+
 def test_each_earlier_format_is_kept(daemon):
     ((version,),) = in_database(daemon, "PRAGMA user_version")
     assert {f"{earlier}.tar.xz" for earlier in range(1, version)} <= {path.name for path in FORMATS.iterdir()}

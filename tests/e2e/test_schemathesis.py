@@ -12,7 +12,9 @@ from harness import hour
 # These could lock the test out, make the daemon contact a made-up URL, never end, or rightly answer 503.
 LEFT_OUT = ("/v1/tokens", "/v1/webhooks", "/v1/events/stream", "/v1/backup", "/readyz")
 # These get a site of their own, or the other routes would find nothing left under the names that they are given.
-REMOVING = ("/discard", "/forget", "/merge", "/rename")
+REMOVING = ("/forget", "/merge", "/rename")
+# So do these, which can take all objects away at once.
+EMPTYING = ("/v1/sweeps/{id}/discard", "/v1/forget")
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 EXAMPLES = os.environ.get("LASTSEEN_SCHEMATHESIS_EXAMPLES", "10")
 
@@ -30,6 +32,7 @@ def configuration(site):
         "body.detection": detections,
         "body.into": objects + places,
         "body.location": places,
+        "body.sweep": sweeps,
         "body.time": [hour(5), hour(10)],
     }
     lines = ["phases.coverage.unexpected-methods = []"]
@@ -39,12 +42,18 @@ def configuration(site):
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("removing", [False, True], ids=["keeping", "removing"])
-def test_no_request_breaks_the_daemon_or_its_document(site, tmp_path, removing):
+def group_of(method, path):
+    return (
+        "emptying" if path in EMPTYING else "removing" if method == "delete" or path.endswith(REMOVING) else "keeping"
+    )
+
+
+@pytest.mark.parametrize("group", ["keeping", "removing", "emptying"])
+def test_no_request_breaks_the_daemon_or_its_document(site, tmp_path, group):
     paths = {}
     for path, operations in site.document["paths"].items():
         for method, operation in operations.items():
-            if not path.startswith(LEFT_OUT) and (method == "delete" or path.endswith(REMOVING)) == removing:
+            if not path.startswith(LEFT_OUT) and group_of(method, path) == group:
                 paths.setdefault(path, {})[method] = operation
     (tmp_path / "openapi.json").write_text(json.dumps({**site.document, "paths": paths}))
     (tmp_path / "schemathesis.toml").write_text(configuration(site))
@@ -60,6 +69,6 @@ def test_no_request_breaks_the_daemon_or_its_document(site, tmp_path, removing):
 
     entries = json.loads((tmp_path / "requests.har").read_text())["log"]["entries"]
     reached = [urlsplit(entry["request"]["url"]).path for entry in entries if entry["response"]["status"] < 300]
-    for prefix in ("/v1/locations/", "/v1/objects/"):
+    for prefix in ("/v1/sweeps/", "/v1/forget") if group == "emptying" else ("/v1/locations/", "/v1/objects/"):
         assert any(path.startswith(prefix) for path in reached), f"every request under {prefix} was refused"
     site.get("/v1/status")

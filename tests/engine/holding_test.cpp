@@ -120,7 +120,7 @@ TEST_F(HoldingTest, BaselineReportsNoFurnitureKeepsKnownThingsAndReleasesLaterSw
   EXPECT_EQ(record(2).state(), SweepState::kDiscarded);
   EXPECT_EQ(record(3).state(), SweepState::kHeld);
   EXPECT_GT(engine.chances("mug", 3)["kitchen"], 0.8);
-  EXPECT_THAT(error_of([&] { engine->discard_sweep(RunningEngine::id_of(1)); }), HasSubstr("is not held"));
+  EXPECT_THAT(error_of([&] { engine->accept_sweep(RunningEngine::id_of(1)); }), HasSubstr("is not held"));
 }
 
 TEST_F(HoldingTest, StuckLocationRaisesOneEventHoweverOftenItIsReplayed) {

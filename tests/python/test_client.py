@@ -7,7 +7,7 @@ import pytest
 from front import Front
 from harness import ROOT
 from lastseen import _http, replies
-from scene import BOX, hour, is_on_box, listing, visit
+from scene import BOX, hour, is_on_box, listing, looking, visit
 
 BUSY = (429, {"Retry-After": "7", "Content-Type": "application/problem+json"}, b'{"detail": "the queue is full"}')
 
@@ -70,6 +70,23 @@ def test_corrections_are_made_and_taken_back(client, mug):
         assert client.undo(correct()["id"])["undone"]
     kinds = [correction["type"] for correction in client.corrections()]
     assert kinds == ["forget", "ignore", "not_there", "here", "split", "merge", "rename", "name"]
+
+
+def test_objects_are_forgotten_in_bulk(client, mug):
+    region = {"location": "office", "polygon": np.array([[0, -9], [99, -9], [0, 99]]), "heights": (-9, 9)}
+    assert client.forget_all(**region) == {"objects": [], "named_left": 1, "correction": None}
+    assert client.forget_all(**region, named=True, dry_run=True)["correction"] is None
+    assert [party["name"] for party in client.forget_all(**region, named=True)["correction"]["objects"]] == [mug]
+
+
+def test_poses_are_replaced(client):
+    client.upload(visit(0, id="a"))
+    client.upload(visit(1, BOX, id="b"))
+    poses = [looking(yaw) for yaw in (-25, 0, 25)]
+    assert client.replace_poses("b", map(np.linalg.inv, poses))["state"] == "held"
+    assert is_on_box(client.replace_poses("b", poses)["detections"][0]["position"])
+    with pytest.raises(ValueError, match="pose 1"):
+        client.replace_poses("b", [poses[0], poses[1].T, poses[2]])
 
 
 def test_lists_go_on_past_one_page(client):

@@ -64,6 +64,8 @@ class RunningEngine {
     return settled(engine_->name_detection({name, detection_id(hours, index), same}));
   }
   std::int64_t correct(const CorrectionRequest& request) { return settled(engine_->correct(request)); }
+  void discard(double hours) { engine_->wait(engine_->discard_sweep(id_of(hours))); }
+  void accept(double hours) { engine_->wait(engine_->accept_sweep(id_of(hours))); }
   void undo(std::int64_t correction) { settled(engine_->undo(correction)); }
 
   std::map<std::string, double> chances(const std::string& name, double hours,

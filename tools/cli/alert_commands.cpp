@@ -114,7 +114,7 @@ void add_alert_commands(const Command& root, Context& context) {
   webhooks.subcommand("add", "Send events to a URL, or replace the webhook of that name")
       .required("name", a.name, "", "Any text")
       .required("target", a.url, "", "An http or https URL")
-      .option("--types", a.types, "TYPE", "Of events; by default alert, all_clear and stuck")
+      .option("--types", a.types, "TYPE", "Of events; by default alert, all_clear, stuck, map_shifted and no_overlap")
       .action([&context, arguments] { add_webhook(context, *arguments); });
   removal(webhooks, "webhooks");
 }

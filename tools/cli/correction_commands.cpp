@@ -20,6 +20,11 @@ struct CorrectionArguments {
   std::string box;
   std::string heights;
   std::string id;
+  std::string sweep;
+  std::vector<std::string> polygon;
+  std::string confidence;
+  bool named = false;
+  bool dry_run = false;
   int limit = 20;
 };
 
@@ -44,6 +49,9 @@ std::string words_of(const Json& correction) {
   if (type == "split")
     return fmt::format("{} is not {}, but {}", shown(correction.at("detection")), object,
                        name.empty() ? "another object" : name);
+  if (const Json objects = correction.value("objects", Json()); objects.is_array())
+    return objects.size() == 1 ? party_of(objects[0]) + " is forgotten"
+                               : counted(std::ssize(objects), "object") + " are forgotten";
   if (type == "forget") return object + " is forgotten";
   if (type == "ignore") {
     const Eigen::AlignedBox2d box = bounds_of(read_polygon(Field(correction, "the reply")["polygon"]));
@@ -56,12 +64,16 @@ std::string words_of(const Json& correction) {
                      location, clock_time(correction.at("time")));
 }
 
+void print_noted(const Json& correction) {
+  std::cout << fmt::format("Noted: {}. To take it back: lastseen undo {}\n", words_of(correction),
+                           correction.at("id").dump());
+}
+
 /// Also says where the object is now believed to be, if one is given.
 void state(Context& context, const std::string& path, const Json& body, const std::string& object = "") {
   const Json correction = context.client().send("POST", path, body);
   if (context.printed_json(correction)) return;
-  std::cout << fmt::format("Noted: {}. To take it back: lastseen undo {}\n", words_of(correction),
-                           correction.at("id").dump());
+  print_noted(correction);
   if (!object.empty()) std::cout << sentence_of(context.client().get(object_path(object) + "/where")) << '\n';
 }
 
@@ -72,12 +84,71 @@ void state_whereabouts(Context& context, const CorrectionArguments& arguments, c
   state(context, object_path(arguments.object) + route, body, arguments.object);
 }
 
+/// The fields `polygon` and `heights`, as far as they are given.
+Json region_fields(const CorrectionArguments& arguments) {
+  if (!arguments.box.empty() && !arguments.polygon.empty()) throw Misuse("give either --box or --polygon");
+  Json fields = Json::object();
+  if (!arguments.box.empty()) {
+    const std::vector<double> box = numbers_argument(arguments.box, 4, "--box");
+    fields["polygon"] = {{box[0], box[1]}, {box[2], box[1]}, {box[2], box[3]}, {box[0], box[3]}};
+  }
+  for (const std::string& corner : arguments.polygon)
+    fields["polygon"].push_back(numbers_argument(corner, 2, "a corner of --polygon"));
+  if (!arguments.heights.empty()) fields["heights"] = numbers_argument(arguments.heights, 2, "--heights");
+  return fields;
+}
+
 void ignore_box(Context& context, const CorrectionArguments& arguments) {
   check_name(arguments.location, "the location's name");
-  const std::vector<double> box = numbers_argument(arguments.box, 4, "--box");
-  Json body{{"polygon", {{box[0], box[1]}, {box[2], box[1]}, {box[2], box[3]}, {box[0], box[3]}}}};
-  if (!arguments.heights.empty()) body["heights"] = numbers_argument(arguments.heights, 2, "--heights");
-  state(context, "/v1/locations/" + percent_encode(arguments.location) + "/ignore", body);
+  const Json region = region_fields(arguments);
+  if (!region.contains("polygon")) throw Misuse("--box must be 4 numbers with commas between them");
+  state(context, "/v1/locations/" + percent_encode(arguments.location) + "/ignore", region);
+}
+
+/// Empty if no flag says which objects to forget.
+Json selector_fields(const CorrectionArguments& arguments) {
+  Json fields = region_fields(arguments);
+  if (!fields.empty() && arguments.location.empty()) throw Misuse("--box, --polygon and --heights need --location");
+  if (!arguments.location.empty()) fields["location"] = arguments.location;
+  if (!arguments.sweep.empty()) fields["sweep"] = arguments.sweep;
+  if (!arguments.confidence.empty()) {
+    const double bound = parse_number(arguments.confidence).value_or(-1);
+    if (!(bound >= 0 && bound <= 1)) throw Misuse("--confidence-below must be a number from 0 to 1");
+    fields["confidence_below"] = bound;
+  }
+  return fields;
+}
+
+void print_forgetting(const Json& reply) {
+  const Json& objects = reply.at("objects");
+  std::vector<std::vector<std::string>> rows{{"OBJECT", "LOCATION", "POSITION", "SIZE", "LAST SEEN"}};
+  for (const Json& object : objects) {
+    const Json& seen = object.at("last_seen");
+    rows.push_back({title_of(object), seen.is_null() ? "-" : shown(seen.at("location")),
+                    coordinates(object.at("position")), dimensions(object.at("size")),
+                    seen.is_null() ? "-" : relative_time(seen.at("time"))});
+  }
+  if (!objects.empty()) print_table(rows);
+  if (reply.at("named_left") > 0)
+    std::cout << fmt::format("Left alone: {}; --named takes those too.\n",
+                             counted(reply["named_left"], "named object"));
+  if (!reply.at("correction").is_null()) return print_noted(reply["correction"]);
+  std::cout << (objects.empty()
+                    ? "There is nothing to forget.\n"
+                    : counted(std::ssize(objects), "object") + " would be forgotten; nothing has changed.\n");
+}
+
+void forget(Context& context, const CorrectionArguments& arguments) {
+  Json body = selector_fields(arguments);
+  if (arguments.object.empty() == body.empty())
+    throw Misuse("give either an object, or any of --sweep, --location and --confidence-below");
+  if (body.empty()) {
+    if (arguments.named || arguments.dry_run) throw Misuse("--named and --dry-run are for forgetting in bulk");
+    return state(context, object_path(arguments.object) + "/forget", body);
+  }
+  body.update({{"named", arguments.named}, {"dry_run", arguments.dry_run}});
+  const Json reply = context.client().send("POST", "/v1/forget", body);
+  if (!context.printed_json(reply)) print_forgetting(reply);
 }
 
 void print_corrections(Context& context, const CorrectionArguments& arguments) {
@@ -138,9 +209,19 @@ void add_correction_commands(const Command& root, Context& context) {
               {{"detection", arguments->other}, {"name", arguments->name.empty() ? Json() : Json(arguments->name)}},
               arguments->object);
       });
-  of_object("forget", "Leave an object out of all answers").action([&context, arguments] {
-    state(context, object_path(arguments->object) + "/forget", Json::object());
-  });
+  root.subcommand("forget", "Leave an object out of all answers, or all the objects that meet some conditions")
+      .option("object", a.object, "", "A name or an id")
+      .option("--sweep", a.sweep, "ID", "Those that this sweep first found")
+      .option("--location", a.location, "NAME", "Those last seen in this location")
+      .option("--box", a.box, "X1,Y1,X2,Y2", "Only between these two corners on the map")
+      .option("--polygon", a.polygon, "X,Y", "Only inside these corners")
+      .option("--heights", a.heights, "BOTTOM,TOP", "Only between these heights")
+      .option("--confidence-below", a.confidence, "P", "Those whose every detection had a lower confidence")
+      .flag("--named", a.named, "Also those that have a name")
+      .flag("--dry-run", a.dry_run, "Only list them")
+      .example("lastseen forget obj_77")
+      .example("lastseen forget --location lounge --confidence-below 0.8 --dry-run")
+      .action([&context, arguments] { forget(context, *arguments); });
   for (const bool there : {true, false}) {
     const std::string name = there ? "here" : "not-there";
     of_object(name, there ? "Say where an object is" : "Say where you looked for an object and did not find it")

@@ -32,6 +32,14 @@ std::string location_path(const std::string& name) {
   return "/v1/locations/" + percent_encode(name);
 }
 
+/// Of the status, or of a location.
+void print_map_alerts(const Json& resource) {
+  for (const Json& alert : resource.value("map_alerts", Json::array())) {
+    std::cout << fmt::format("{} in {}: {}:\n  {}\n", shown(alert.at("code")), shown(alert.at("location")),
+                             shown(alert.at("detail")), shown(alert.at("command")));
+  }
+}
+
 void status(Context& context, const SiteArguments& /*arguments*/) {
   const Json status = context.client().get("/v1/status");
   if (status.at("fault").is_string()) context.exit_code = kFailed;
@@ -56,6 +64,7 @@ void status(Context& context, const SiteArguments& /*arguments*/) {
     std::cout << counted(status["failed_sweeps"], "sweep") << " failed; see `lastseen sweeps --state failed`.\n";
   if (status.at("held_sweeps") > 0)
     std::cout << counted(status["held_sweeps"], "sweep") << " held; see `lastseen sweeps --state held`.\n";
+  print_map_alerts(status);
   if (status["fault"].is_string()) std::cout << "Processing has paused: " << shown(status["fault"]) << '\n';
 }
 
@@ -90,6 +99,7 @@ void locations(Context& context, const SiteArguments& arguments) {
          location.at("keep_color") == true ? "kept" : "discarded", summary_of(location.at("objects"))});
   }
   print_table(rows);
+  for (const Json& location : found) print_map_alerts(location);
 }
 
 void show_location(Context& context, const SiteArguments& arguments) {
@@ -104,6 +114,7 @@ void show_location(Context& context, const SiteArguments& arguments) {
                     dimensions(object.at("size")), relative_time(object.at("last_seen").at("time"))});
   }
   if (!objects.empty()) print_table(rows);
+  print_map_alerts(location);
 }
 
 /// A slip must not make a new location.
@@ -260,7 +271,8 @@ void add_site_commands(const Command& root, Context& context) {
       .option("--object", a.object, "NAME", "Only about this object")
       .option("--location", a.location, "NAME", "Only in this location")
       .option("--type", a.type, "TYPE",
-              "appeared, moved, jumped, missing, retracted, stuck, new_baseline, alert or all_clear")
+              "appeared, moved, jumped, missing, retracted, stuck, new_baseline, map_shifted, no_overlap, alert or "
+              "all_clear")
       .action(run(events));
 }
 

@@ -163,7 +163,7 @@ void rule_on(Context& context, const std::vector<std::string>& ids, const std::s
 }
 
 void accept(Context& context, const SweepArguments& arguments) {
-  rule_on(context, {arguments.id}, "accept", {{"baseline", !arguments.compare}});
+  rule_on(context, {arguments.id}, "accept", arguments.compare ? Json{{"baseline", false}} : Json::object());
 }
 
 void discard(Context& context, const SweepArguments& arguments) {
@@ -192,11 +192,11 @@ void add_sweep_commands(const Command& root, Context& context) {
       .number("--frame", a.frame, 0, 1 << 30, "Write only this frame, at full size")
       .flag("--no-files", a.no_files, "Only list; so does --json")
       .action(run(show_sweep));
-  list.subcommand("accept", "Believe a held sweep, as the new baseline of its location")
+  list.subcommand("accept", "Believe a held sweep as the new baseline, or one that was discarded or overlaps nothing")
       .required("id", a.id, "", "The sweep; later held ones are judged again")
       .flag("--compare", a.compare, "Keep the old baseline, and report what differs from it")
       .action(run(accept));
-  list.subcommand("discard", "Set aside sweeps that are held, or were accepted")
+  list.subcommand("discard", "Set sweeps aside, with all that came of them; accepting takes that back")
       .required("ids", a.paths, "", "The sweeps")
       .action(run(discard));
   root.subcommand("upload", "Send sweeps that are in lastseen's own format")

@@ -18,6 +18,7 @@ inline constexpr std::array kDataCommands{
     DataCommand{"tokens", "List, add and revoke access tokens"},
     DataCommand{"import", "Turn recordings in other formats into sweeps, and send them"},
     DataCommand{"check", "Say what is wrong with sweeps or recordings, without a daemon"},
+    DataCommand{"replace-poses", "Give a stored sweep better poses, and have it processed again"},
     DataCommand{"models", "List, get and remove the networks that describe and label objects"},
     DataCommand{"shapes", "List and train the priors that complete the unseen sides of objects"},
     DataCommand{"simulate", "Make a simulated RGBD patrol, and send it"},
@@ -33,6 +34,7 @@ void declare_verify(const Command& command, Context& context);
 void declare_tokens(const Command& command, Context& context);
 void declare_import(const Command& command, Context& context);
 void declare_check(const Command& command, Context& context);
+void declare_replace_poses(const Command& command, Context& context);
 void declare_models(const Command& command, Context& context);
 void declare_shapes(const Command& command, Context& context);
 void declare_simulate(const Command& command, Context& context);

@@ -134,8 +134,8 @@ class Importer {
       if (is_this(*known)) return sink_.sender().skip(*known, dated_now_.contains(&recording));
       if (!is_set_aside(*known))
         fail(Fault::kConflict,
-             "the daemon has a sweep {} of that location and time with other content, and a sweep cannot be changed; "
-             "send what is new with another time or robot",
+             "the daemon has a sweep {} of that location and time with other content. If only its poses differ, use "
+             "`lastseen replace-poses`; or else send what is new with another time or robot",
              quote(id));
       id = fmt::format("{}-v{}", first_id, version);
     }

@@ -58,7 +58,12 @@ void RecordingArguments::declare(const Command& command) {
       .option("--time", time, "TIME", "The time of the first visit; by default its own, or else the last one is now")
       .option("--every", every, "SPAN", "The time between visits that have none; by default 1m")
       .option("--up", up, "UP",
-              "Which way is up in the recording: x,y,z, an axis such as -y, or auto to go by the floor or table")
+              "Which way is up in the recording: x,y,z, an axis such as -y, or auto to go by the floor or table");
+  declare_reading(command);
+}
+
+void RecordingArguments::declare_reading(const Command& command) {
+  command
       .option("--poses", poses_, "FILE",
               "The trajectory of a TUM, Redwood or Open3D folder, a video or a stereo sequence")
       .flag("--invert-poses", inverted_, "Poses map the world to the camera")

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/convention.h"
 #include "tools/client/command_line.h"
 #include "tools/import/clips/footage.h"
 
@@ -10,10 +11,14 @@ class RecordingArguments {
  public:
   /// It must outlive the parse.
   void declare(const Command& command);
+  /// Only the flags that say how frames and poses are read.
+  void declare_reading(const Command& command);
 
   /// Ready to convert, with `location`, `map` and `robot` filled in where they are given. One that cannot be opened has
   /// a `fault`. For clips, they keep all their frames.
   std::vector<Recording> open(const std::vector<std::string>& files, bool as_clips = false) const;
+  PoseConvention convention() const;
+  bool names_trajectory() const { return !poses_.empty(); }
   /// What these flags say of videos and stereo sequences.
   FootageOptions footage_options() const;
 
@@ -36,7 +41,6 @@ class RecordingArguments {
   static constexpr int kUsualFrames = 160;
 
   RecordingOptions options() const;
-  PoseConvention convention() const;
 
   std::string camera_;
   std::string distortion_;

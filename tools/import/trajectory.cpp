@@ -11,7 +11,7 @@ std::vector<std::pair<Time, TextRow>> read_stamped(const fs::path& path, std::si
   for (TextRow& row : read_rows(path)) {
     const auto time = time_from_epoch(row.words.front());
     if (!time && stamped.empty() && lowered(row.words.front()).starts_with('t')) continue;
-    row.expect(count, columns);
+    if (count > 0) row.expect(count, columns);
     if (!time) fail(Fault::kInvalid, "{}: {} is not a time in seconds", row.where, quote(row.words.front()));
     stamped.emplace_back(*time, std::move(row));
   }

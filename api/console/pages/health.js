@@ -50,6 +50,20 @@ const ruleItem = (rule) =>
     ),
   );
 
+/** @type {Record<string, string | undefined>} */
+const MAP_ALERTS = { map_shifted: "The map has shifted", no_overlap: "Sweeps overlap nothing known" };
+
+/** @type {(alert: MapAlert) => HTMLElement} */
+const mapAlertCard = ({ code, location, sweep, since, detail, command }) =>
+  h(
+    "section",
+    "card stack close held",
+    h("h2", "", `${MAP_ALERTS[code] ?? code} in ${location}`),
+    h("p", "", `${detail[0].toUpperCase()}${detail.slice(1)}:`),
+    h("pre", "", command),
+    h("p", "faint", "It began with ", link(`#/sweeps/${encodeURIComponent(sweep)}`, "this sweep"), `, ${ago(since)}.`),
+  );
+
 /** @type {(visit: Visit) => Promise<HTMLElement>} */
 export const healthPage = async ({ signal }) => {
   const holder = h("div");
@@ -77,6 +91,7 @@ export const healthPage = async ({ signal }) => {
               ? "Working through the queue."
               : "Answers are up to date.",
         ),
+        status.map_alerts.map(mapAlertCard),
         h(
           "dl",
           "figures",

@@ -32,11 +32,7 @@ const ruling = (sweep, verb, consequence) =>
 export const warningsOf = (sweep) => {
   const unused = sweep.state === "held" || sweep.state === "discarded";
   if (!unused && !sweep.accepted && sweep.warnings.length === 0) return null;
-  const ruled = sweep.accepted
-    ? "This sweep was held, and then accepted"
-    : unused
-      ? "This sweep was discarded"
-      : "Warnings";
+  const ruled = sweep.accepted ? "This sweep was accepted" : unused ? "This sweep was discarded" : "Warnings";
   const title = sweep.state === "held" ? "This sweep is held, and has changed nothing" : ruled;
   return h(
     "section",
@@ -54,7 +50,9 @@ export const warningsOf = (sweep) => {
           ruling(
             sweep,
             "Accept",
-            "Do this if the room has really changed. Later sweeps are then compared with this one.",
+            sweep.state === "held"
+              ? "Do this if the room has really changed. Later sweeps are then compared with this one."
+              : "It is used again. If it had been held, later sweeps are then compared with this one.",
           ),
         (sweep.state === "held" || sweep.accepted) &&
           ruling(sweep, "Discard", "Do this if the robot's data was wrong. It is kept, and can still be accepted."),

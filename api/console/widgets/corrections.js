@@ -3,7 +3,7 @@ import { get, Refusal, route, send } from "../lib/api.js";
 import { button, fill, h, pause, turns, twoLines } from "../lib/dom.js";
 import { ask, noted, textInput, undo } from "../lib/feedback.js";
 import { may } from "../lib/site.js";
-import { ago, clock } from "../lib/words.js";
+import { ago, clock, counted } from "../lib/words.js";
 import { thumbnail } from "./picture.js";
 
 /** @type {(thing: Identity, action: string, body: object, outcome: string) => Promise<unknown>} */
@@ -91,8 +91,8 @@ export const askMerge = (thing, suggested, signal) => {
 };
 
 /** @type {(correction: Correction) => string} */
-const wordsFor = ({ type, object, into, name, label, location: room }) => {
-  const who = object?.name ?? object?.id ?? "it";
+const wordsFor = ({ type, object, objects, into, name, label, location: room }) => {
+  const who = objects ? counted(objects.length, "object") : (object?.name ?? object?.id ?? "it");
   /** @type {Record<string, string | undefined>} */
   const words = {
     name: `Named ${name}`,

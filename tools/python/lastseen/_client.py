@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any, Literal, cast
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import replies
 from ._clip import Clip
+from ._geometry import checked_transform
 from ._http import Transport, path_of
 from ._json import given
 from ._sweep import DetectionSweep, Sweep
@@ -66,12 +67,20 @@ class Client:
         return self._list("sweeps", location=location, robot=robot, state=state, since=since, until=until)
 
     def accept(self, sweep: str, *, baseline: bool | None = None) -> replies.Sweep:
-        """Lets a held sweep count. With `baseline=False` it is compared with what came before."""
+        """Lets a held or discarded sweep count. With `baseline=False` a held one is compared with what came before."""
         return cast(replies.Sweep, self._post("sweeps", sweep, "accept", baseline=baseline))
 
     def discard(self, sweep: str) -> replies.Sweep:
-        """Sets a held sweep aside."""
+        """Sets a sweep aside, with all that came of it. `accept` takes that back."""
         return cast(replies.Sweep, self._post("sweeps", sweep, "discard"))
+
+    def replace_poses(self, sweep: str, poses: Iterable[ArrayLike | None]) -> replies.Sweep:
+        """Gives each frame another 4x4 pose, in their order. A frame that was skipped may have None."""
+        body = [
+            None if pose is None else {"matrix": checked_transform(pose, f"pose {number}")}
+            for number, pose in enumerate(poses)
+        ]
+        return cast(replies.Sweep, self._transport.json("PUT", path_of("sweeps", sweep, "poses"), {"poses": body}))
 
     def detection(self, id: str) -> replies.DetectionDetail:
         return cast(replies.DetectionDetail, self._get("detections", id))
@@ -232,6 +241,23 @@ class Client:
 
     def forget(self, object: str) -> replies.Correction:
         return self._correct("objects", object, "forget")
+
+    def forget_all(
+        self,
+        *,
+        sweep: str | None = None,
+        location: str | None = None,
+        polygon: ArrayLike | None = None,
+        heights: ArrayLike | None = None,
+        confidence_below: float | None = None,
+        named: bool = False,
+        dry_run: bool = False,
+    ) -> replies.Forgetting:
+        """Forgets the objects that meet all the conditions given, as one correction. `dry_run` only lists them."""
+        conditions = given(
+            sweep=sweep, location=location, polygon=polygon, heights=heights, confidence_below=confidence_below
+        )
+        return cast(replies.Forgetting, self._post("forget", **conditions, named=named, dry_run=dry_run))
 
     def here(
         self, object: str, location: str, *, position: ArrayLike | None = None, time: Time | None = None

@@ -9,6 +9,16 @@ class Models(TypedDict):
     stays_to_describe: int
 
 
+class MapAlert(TypedDict):
+    code: str
+    location: str
+    sweep: str
+    since: str
+    detail: str
+    command: str
+    move: dict[str, Any] | None
+
+
 class Status(TypedDict):
     models: Models
     version: str
@@ -20,6 +30,7 @@ class Status(TypedDict):
     sweeps: int
     failed_sweeps: int
     held_sweeps: int
+    map_alerts: list[MapAlert]
     newest_sweep: str | None
 
 
@@ -182,6 +193,7 @@ class Location(TypedDict):
     map: str
     polygon: list[list[float]] | None
     polygon_given: bool
+    map_alerts: list[MapAlert]
     last_sweep: LastSweep | None
 
 
@@ -243,6 +255,7 @@ class Correction(TypedDict):
     made: str
     undone: str | None
     object: Party | None
+    objects: list[Party] | None
     into: Party | None
     label: str | None
     name: str | None
@@ -252,6 +265,12 @@ class Correction(TypedDict):
     polygon: list[list[float]] | None
     heights: list[float] | None
     time: str | None
+
+
+class Forgetting(TypedDict):
+    objects: list[Object]
+    named_left: int
+    correction: Correction | None
 
 
 Event = TypedDict(
