@@ -1,21 +1,40 @@
 #include "change_detection/detector.h"
 
-#include <algorithm>
+#include <fmt/core.h>
 
-#include "change_detection/credibility.h"
-#include "change_detection/key_frames.h"
+#include <algorithm>
+#include <unordered_set>
+
+#include "change_detection/depth/voxels.h"
+#include "change_detection/memory/key_frames.h"
 #include "change_detection/parallel.h"
-#include "change_detection/registration.h"
-#include "change_detection/segmentation.h"
-#include "change_detection/separation.h"
-#include "change_detection/specimens.h"
+#include "change_detection/registration/alignment.h"
+#include "change_detection/scoring/evidence.h"
+#include "change_detection/segmentation/separation.h"
+#include "change_detection/segmentation/specimens.h"
 
 namespace lastseen {
 namespace {
 
 /// A backward stay is sought in each of this many earlier sweeps, and then at strides that double.
 constexpr int kDenseLookBack = 16;
-constexpr std::size_t kMaxStays = 500;
+
+/// What the sender should know of how its poses were treated.
+std::vector<Warning> warnings_of(const Alignment& alignment) {
+  std::vector<Warning> warnings;
+  const SweepQuality& quality = alignment.quality;
+  if (alignment.largest_offset_m > 0.15 || alignment.largest_offset_degrees > 4) {
+    warnings.push_back({"poses_corrected",
+                        fmt::format("its poses were off by up to {:.2f} m and {:.1f} degrees, and have been aligned",
+                                    alignment.largest_offset_m, alignment.largest_offset_degrees)});
+  }
+  if (quality.frames_left_out > 0) {
+    warnings.push_back(
+        {"frames_left_out", fmt::format("{} of its {} key frames could not be aligned with the rest, and were left out",
+                                        quality.frames_left_out, quality.frames_left_out + quality.frames_used)});
+  }
+  return warnings;
+}
 
 class Detector {
  public:
@@ -25,26 +44,26 @@ class Detector {
         sweep_(sweep),
         options_(options),
         images_(sweep.reader, cache),
+        surfels_(std::move(memory_.surfels)),
+        light_(surfels_, images_),
+        weights_(options.weights.empty() ? fitted_weights() : options.weights),
         min_gap_m_(static_cast<float>(options.min_gap_m)),
         ordinal_(memory_.sweeps) {}
 
   Changes run() {
-    load();
-    lap("decode");
-    align_and_measure();
+    align_sweep();
     lap("align");
-    Overlap overlap = split_by_overlap(memory_.frames, survey_);
-    for (const std::vector<KeyFrame>& keys : overlap.sweeps) older_.push_back(images_.load(keys));
+    older_ = split_by_overlap(views_of(memory_.frames), measure_coverage());
     lap("recall");
     check_open_stays();
     lap("check stays");
 
-    std::vector<Thing> appeared = find_appeared();
+    std::vector<Segment> appeared = find_appeared();
     if (end_displaced_stays(appeared)) appeared = find_appeared();
-    for (const Thing& thing : appeared) begin_forward(thing);
+    for (const Segment& segment : appeared) begin_forward(segment);
     lap("forward");
     if (!options_.online) {
-      for (const Thing& thing : find_departed()) begin_backward(thing);
+      for (const Segment& segment : find_departed()) begin_backward(segment);
     }
     lap("backward");
     find_replacements();
@@ -52,7 +71,7 @@ class Detector {
     report_known_stays();
     lap("swaps");
 
-    remember(std::move(overlap.elsewhere));
+    remember();
     lap("remember");
     return std::move(changes_);
   }
@@ -63,54 +82,56 @@ class Detector {
     changes_.seconds.emplace_back(stage, std::chrono::duration<double>(lap_start_ - start).count());
   }
 
-  void load() {
+  void align_sweep() {
     if (ordinal_ == 0) memory_.origin = sweep_.frames.front().map_from_camera.translation();
-    std::vector<Frame> frames = distinct_frames(sweep_.frames, options_.key_frames);
-    for (const Frame& frame : sweep_.frames) {
-      const auto points_here = [&](const Pointing& pointing) {
-        return pointing.part && pointing.part->frame == frame.number;
-      };
-      if (std::ranges::any_of(sweep_.pointings, points_here) &&
-          std::ranges::count(frames, frame.number, &Frame::number) == 0)
-        frames.push_back(frame);
+    std::vector<int> pointed_at;
+    for (const Pointing& pointing : sweep_.pointings) {
+      if (pointing.part) pointed_at.push_back(pointing.part->frame);
     }
-    std::vector<KeyFrame> keys;
-    for (const Frame& frame : frames) {
-      keys.push_back({sweep_.number, ordinal_, frame,
-                      (Eigen::Translation3d(-memory_.origin) * frame.map_from_camera).cast<float>()});
-    }
-    survey_ = images_.load(keys);
+    Alignment alignment = align(
+        select_key_frames(sweep_.frames, pointed_at, options_.key_frames, sweep_.number, ordinal_, memory_.origin),
+        pointed_at, views_of(memory_.frames), surfels_, images_, options_);
+    const Eigen::Translation3d origin(memory_.origin);
+    changes_.warnings = warnings_of(alignment);
+    changes_.quality = alignment.quality;
+    changes_.quality.aligned_from_given = origin * alignment.quality.aligned_from_given * origin.inverse();
+    views_ = std::move(alignment.views);
+    for (const View& view : views_) changes_.key_frames.push_back(view.key());
+    surfels_ = SurfelMap(surfels_.surviving(views_, images_, min_gap_m_));
   }
 
-  void align_and_measure() {
-    Landmarks landmarks(std::move(memory_.landmarks));
-    align(survey_, landmarks, options_);
-    memory_.landmarks = landmarks.surviving(survey_, min_gap_m_);
-
+  /// Returns a sparse cloud of what the sweep sees, with the empty space before it.
+  std::vector<Point> measure_coverage() {
     std::vector<Vec2> seen;
-    for (const View& view : survey_) {
-      changes_.key_frames.push_back(view.key());
-      std::vector<Point> points = probe_points(view);
-      std::erase_if(points, [&](const Point& point) {
-        return !view.sees(point, 1) || (point - view.eye()).norm() > options_.max_range_m;
-      });
-      if (!points.empty()) points.push_back(view.eye());
-      for (const Point& point : points) seen.emplace_back(on_map(point).head<2>());
+    std::vector<Point> points;
+    std::unordered_set<std::uint64_t> taken;
+    for (const View& view : views_) {
+      std::vector<Vec2> own;
+      for (const Point& point : probe_points(images_.load(view))) {
+        if ((point - view.eye()).norm() > options_.max_range_m) continue;
+        own.emplace_back(on_map(point).head<2>());
+        for (const Point& each : {point, Point((point + view.eye()) / 2)}) {
+          if (taken.insert(voxel_of(each, 0.2F)).second) points.push_back(each);
+        }
+      }
+      if (!own.empty()) own.emplace_back(on_map(view.eye()).head<2>());
+      std::ranges::copy(convex_hull(std::move(own)), std::back_inserter(seen));
     }
     changes_.coverage = {.seen = convex_hull(std::move(seen)), .follows_stays = true};
-    if (changes_.coverage.seen.size() >= 3) return;
+    if (changes_.coverage.seen.size() >= 3) return points;
     changes_.coverage = {.partial = true, .follows_stays = true};
     changes_.warnings.push_back({"no_depth",
                                  "the depth images have next to no readings between 0.1 m and changes.max_range_m, so "
                                  "this sweep shows nothing; check the sensor and depth_units_per_meter"});
+    return points;
   }
 
   void check_open_stays() {
-    findings_ = parallel_map(memory_.stays, [&](const Stay& stay) {
-      return stay.spans(ordinal_) ? check_stay(stay, survey_, images_, min_gap_m_) : Finding();
+    checks_ = parallel_map(memory_.stays, [&](const Stay& stay) {
+      return stay.spans(ordinal_) ? check_stay(stay, views_, images_, light_, min_gap_m_) : StayCheck();
     });
-    for (std::size_t i = 0; i < findings_.size(); ++i) {
-      if (findings_[i].verdict == Finding::kAbsent) end(memory_.stays[i]);
+    for (std::size_t i = 0; i < checks_.size(); ++i) {
+      if (checks_[i].state == StayCheck::kAbsent) end(memory_.stays[i]);
     }
   }
 
@@ -119,188 +140,262 @@ class Detector {
     changes_.coverage.ended.push_back(stay.id);
   }
 
-  std::vector<Thing> find_things(const Survey& survey, Comparison comparison) {
-    const StayIndex known(memory_.stays, survey.front().key().ordinal);
-    comparison.siblings = &survey;
-    comparison.known = &known;
-    std::vector<Thing> pieces;
-    for (auto& found :
-         parallel_map(survey, [&](const View& view) { return find_pieces(view, comparison, images_, options_); })) {
-      std::ranges::move(found, std::back_inserter(pieces));
+  /// False only if a stay is too far from a point to touch a thing there. It is quick, since a store has thousands.
+  bool is_near(const Stay& stay, const Point& point) const {
+    return (stay.position - point).norm() < options_.max_size_m + 0.5;
+  }
+
+  /// Proposes generously, and keeps what is likely enough.
+  std::vector<Segment> find_segments(const Views& views, Comparison comparison) {
+    const int ordinal = views.front().key().ordinal;
+    const Volume* replacement = comparison.replacement;
+    comparison.own = &views;
+    for (const Stay& stay : memory_.stays) {
+      if (stay.spans(ordinal) &&
+          (replacement == nullptr || (is_near(stay, replacement->box().center()) &&
+                                      stay.surface.box().exteriorDistance(replacement->box()) < 0.3F)))
+        comparison.known.add(stay.surface);
     }
-    std::vector<Thing> things = assemble(std::move(pieces));
-    std::erase_if(things, [&](const Thing& thing) {
-      const bool furniture = 4 * thing.fitted_pixels > thing.pixels || is_door(thing.surface);
-      if (furniture) memory_.stays.push_back({0, thing.ordinal(), thing.ordinal(), thing.surface, thing.mean()});
-      return !thing.credible || furniture || thing.surface.box().sizes().maxCoeff() > options_.max_size_m;
+    const Views searched = replacement != nullptr ? seeing(views, replacement->corners()) : views;
+    const std::vector<Segment> parts = assemble_parts(flattened(parallel_map(
+        searched, [&](const View& view) { return find_pieces(view, comparison, images_, light_, options_); })));
+    std::vector<Segment> wholes = assemble(parts);
+    std::erase_if(wholes, [&](const Segment& segment) {
+      const bool furniture = 4 * segment.fitted_pixels > segment.pixels || is_door(segment.surface);
+      if (furniture) memory_.stays.push_back({0, ordinal, ordinal, segment.surface, segment.mean()});
+      return furniture;
     });
-    return separate(std::move(things));
-  }
+    std::vector<Segment> segments = likely(wholes, comparison);
 
-  std::vector<Thing> find_appeared() {
-    if (older_.empty()) return {};
-    Comparison comparison;
-    for (const Survey& survey : older_) comparison.others.push_back(&survey);
-    return find_things(survey_, comparison);
-  }
-
-  std::vector<Thing> find_departed() {
-    std::vector<Thing> things;
-    Comparison comparison{.others = {&survey_}};
-    for (const Survey& survey : older_) {
-      std::ranges::move(find_things(survey, comparison), std::back_inserter(things));
-      comparison.settled.push_back(&survey);
+    // A real thing may have been joined to a phantom beside it.
+    std::vector<Segment> loose;
+    for (const Segment& whole : wholes) {
+      if (whole.parts.size() == 1 || std::ranges::count(segments, whole.parts, &Segment::parts) > 0) continue;
+      for (const int part : whole.parts) loose.push_back(parts[part]);
     }
-    return things;
+    std::ranges::move(assemble(likely(std::move(loose), comparison)), std::back_inserter(segments));
+    std::erase_if(segments, [&](const Segment& segment) {
+      return segment.surface.box().sizes().maxCoeff() > options_.max_size_m;
+    });
+    return separate(std::move(segments));
+  }
+
+  std::vector<Segment> likely(std::vector<Segment> segments, const Comparison& comparison) {
+    std::erase_if(segments, [&](const Segment& segment) { return is_beneath_floor(segment, surfels_); });
+    if (segments.empty()) return {};
+    // Memory may have kept only some frames of a sweep, and not those that show a thing to be a passer-by.
+    Views own = comparison.own == &views_ ? Views() : images_.views_of_sweep(segments.front().ordinal());
+    if (own.empty()) own = *comparison.own;
+    const float usual_frames = usual_frame_count(own, images_);
+    const auto evidence = parallel_map(segments, [&](const Segment& segment) {
+      return gather_evidence(
+          segment,
+          {own, usual_frames, sweep_at(segment.compared_with), comparison.replacement, surfels_, memory_.flicker},
+          images_, light_, min_gap_m_);
+    });
+    std::vector<Segment> kept;
+    for (std::size_t i = 0; i < segments.size(); ++i) {
+      Segment& segment = segments[i];
+      segment.confidence = confidence_of(evidence[i], weights_) * comparison.prior;
+      changes_.candidates.push_back({segment.best_view.key().sweep, on_map(segment.mean()),
+                                     segment.surface.box().sizes().cast<double>(), evidence[i]});
+      if (segment.confidence >= options_.min_confidence) {
+        kept.push_back(std::move(segment));
+      } else if (comparison.replacement == nullptr) {
+        doubtful_.push_back(std::move(segment.surface));
+      }
+    }
+    return kept;
+  }
+
+  const Views& sweep_at(int ordinal) const {
+    const auto older =
+        std::ranges::find(older_.sweeps, ordinal, [](const Views& views) { return views.front().key().ordinal; });
+    return older != older_.sweeps.end() ? *older : views_;
+  }
+
+  std::vector<Segment> find_appeared() {
+    if (older_.sweeps.empty()) return {};
+    changes_.candidates.clear();
+    Comparison comparison;
+    for (const Views& views : older_.sweeps) comparison.others.push_back(&views);
+    return find_segments(views_, comparison);
+  }
+
+  std::vector<Segment> find_departed() {
+    std::vector<Segment> segments;
+    Comparison comparison{.others = {&views_}};
+    for (const Views& views : older_.sweeps) {
+      std::ranges::move(find_segments(views, comparison), std::back_inserter(segments));
+      comparison.settled.push_back(&views);
+    }
+    return segments;
   }
 
   /// A stay that is not wholly there has moved if new matter of its colour adjoins it, or has been replaced if a new
   /// thing fills its space. Returns whether any ended.
-  bool end_displaced_stays(const std::vector<Thing>& appeared) {
+  bool end_displaced_stays(const std::vector<Segment>& appeared) {
     const std::size_t before = changes_.coverage.ended.size();
-    for (std::size_t i = 0; i < findings_.size(); ++i) {
+    for (std::size_t i = 0; i < checks_.size(); ++i) {
       Stay& stay = memory_.stays[i];
-      const auto displaces = [&](const Thing& thing) {
-        if (thing.compared_with < stay.first || contact(thing.surface, stay.surface) == Contact::kApart) return false;
-        return thing.surface.tone().like(stay.surface.tone()) ||
-               (findings_[i].doubt > 0.5F && thing.surface.box().contains(stay.position));
+      const auto displaces = [&](const Segment& segment) {
+        if (segment.compared_with < stay.first || !is_near(stay, segment.mean()) ||
+            contact(segment.surface, stay.surface) == Contact::kApart)
+          return false;
+        return segment.surface.tone().like(stay.surface.tone()) ||
+               (checks_[i].doubt > 0.5F && segment.surface.box().contains(stay.position));
       };
-      if (stay.spans(ordinal_) && findings_[i].doubt > 0.05F && std::ranges::any_of(appeared, displaces)) end(stay);
+      if (stay.spans(ordinal_) && checks_[i].doubt > 0.05F && std::ranges::any_of(appeared, displaces)) end(stay);
     }
     return changes_.coverage.ended.size() > before;
   }
 
   /// When one thing is swapped for a smaller, only the larger is ever seen through. The other lies inside it.
   void find_replacements() {
-    if (older_.empty()) return;
-    const Survey& previous = older_.front();
-    std::vector<std::pair<Volume, bool>> changed;
+    if (older_.sweeps.empty()) return;
+    const Views& previous = older_.sweeps.front();
+    std::vector<std::tuple<Volume, bool, float>> changed;
     for (const Stay& stay : memory_.stays) {
       const bool ended = stay.last == ordinal_ - 1 && stay.spans(previous.front().key().ordinal);
-      if (stay.id != 0 && (stay.first == ordinal_ || ended)) changed.emplace_back(Volume(stay.surface), ended);
+      if (stay.id != 0 && (stay.first == ordinal_ || ended))
+        changed.emplace_back(Volume(stay.surface), ended, stay.confidence);
     }
-    for (const auto& [volume, ended] : changed) {
+    for (const auto& [volume, ended, confidence] : changed) {
       if (ended) {
-        for (const Thing& thing : find_things(survey_, {.others = {&previous}, .usurper = &volume}))
-          begin_forward(thing);
+        for (const Segment& segment :
+             find_segments(views_, {.others = {&previous}, .replacement = &volume, .prior = confidence}))
+          begin_forward(segment);
       } else if (!options_.online) {
-        for (const Thing& thing : find_things(previous, {.others = {&survey_}, .usurper = &volume}))
-          begin_backward(thing);
+        for (const Segment& segment :
+             find_segments(previous, {.others = {&views_}, .replacement = &volume, .prior = confidence}))
+          begin_backward(segment);
       }
     }
   }
 
   void begin_pointed(const Pointing& pointing) {
-    const std::optional<Thing> thing = thing_pointed_at(pointing, memory_.origin, survey_, images_);
-    if (!thing) return;
+    const std::optional<Segment> segment = segment_pointed_at(pointing, memory_.origin, views_, images_, light_);
+    if (!segment) return;
     for (std::size_t i = 0; i < memory_.stays.size(); ++i) {
       const Stay& known = memory_.stays[i];
-      if (known.id == 0 || !known.spans(ordinal_) || contact(thing->surface, known.surface) != Contact::kOverlapping)
+      if (known.id == 0 || !known.spans(ordinal_) || contact(segment->surface, known.surface) != Contact::kOverlapping)
         continue;
-      if (i < findings_.size() && findings_[i].verdict == Finding::kHidden)
-        findings_[i] = {Finding::kConfirmed, 0, thing->mean(), thing->best_view};
+      if (i < checks_.size() && checks_[i].state == StayCheck::kHidden)
+        checks_[i] = {StayCheck::kConfirmed, 0, segment->mean(), segment->best_view};
       changes_.pointed[pointing.id] = known.id;
       return;
     }
-    const Stay stay{.first = ordinal_, .surface = thing->surface, .position = thing->mean()};
-    add(stay, *thing, {sighting(stay, Source::kPointed, stay.position, *thing->best_view)});
+    const Stay stay{.first = ordinal_, .surface = segment->surface, .position = segment->mean()};
+    add(stay, *segment, {sighting(stay, Source::kPointed, stay.position, segment->best_view)});
     changes_.pointed[pointing.id] = memory_.stays.back().id;
   }
 
   /// The stay in the thing's sweep that it is a newly seen part of.
-  Stay* owner_of(const Thing& thing) {
+  Stay* owner_of(const Segment& segment) {
     for (Stay& stay : memory_.stays) {
-      if (!stay.spans(thing.ordinal())) continue;
-      const Contact how = contact(thing.surface, stay.surface);
+      if (!stay.spans(segment.ordinal()) || !is_near(stay, segment.mean())) continue;
+      const Contact how = contact(segment.surface, stay.surface);
       if (how == Contact::kApart) continue;
       // If its place was empty while the stay was there, or both were just found and kept apart, it is another thing,
       // unless it is a mere fringe.
       const auto found = found_in_.find(stay.id);
-      const bool told_apart = found != found_in_.end() && found->second == thing.ordinal();
-      const bool came_apart =
-          (told_apart || stay.spans(thing.compared_with)) && thing.surface.area_m2() > 0.2F * stay.surface.area_m2();
-      if (how == Contact::kOverlapping || (!came_apart && colored_alike(thing.surface, stay.surface))) return &stay;
+      const bool told_apart = found != found_in_.end() && found->second == segment.ordinal();
+      const bool came_apart = (told_apart || stay.spans(segment.compared_with)) &&
+                              segment.surface.area_m2() > 0.2F * stay.surface.area_m2();
+      if (how == Contact::kOverlapping || interlock(segment.surface, stay.surface) ||
+          (!came_apart && colored_alike(segment.surface, stay.surface)))
+        return &stay;
     }
     return nullptr;
   }
 
-  void begin_forward(const Thing& thing) {
-    if (Stay* owner = owner_of(thing)) {
+  void begin_forward(const Segment& segment) {
+    if (Stay* owner = owner_of(segment)) {
       const Point centre = owner->surface.centre();
-      owner->surface.join(thing.surface);
+      owner->surface.join(segment.surface);
       owner->position += owner->surface.centre() - centre;
       return;
     }
-    const Stay stay{.first = ordinal_, .surface = thing.surface, .position = thing.mean()};
-    add(stay, thing, {sighting(stay, Source::kForward, stay.position, *thing.best_view)});
+    const Stay stay{
+        .first = ordinal_, .surface = segment.surface, .position = segment.mean(), .confidence = segment.confidence};
+    add(stay, segment, {sighting(stay, Source::kForward, stay.position, segment.best_view)});
   }
 
-  void begin_backward(const Thing& thing) {
-    if (owner_of(thing) != nullptr) return;
-    Stay stay{.first = thing.ordinal(), .last = ordinal_ - 1, .surface = thing.surface, .position = thing.mean()};
-    const std::vector<Point> points = stay.surface.points();
-    // Memory may have kept only some frames of its sweep, and not those that show it to be a passer-by.
-    if (consistency(stay.surface, images_.load_seeing(thing.ordinal(), points), nullptr, min_gap_m_).moving) return;
-
-    std::vector<StaySighting> sightings{sighting(stay, Source::kBackward, stay.position, *thing.best_view)};
+  void begin_backward(const Segment& segment) {
+    if (owner_of(segment) != nullptr) return;
+    Stay stay{.first = segment.ordinal(),
+              .last = ordinal_ - 1,
+              .surface = segment.surface,
+              .position = segment.mean(),
+              .confidence = segment.confidence};
+    std::vector<StaySighting> sightings{sighting(stay, Source::kBackward, stay.position, segment.best_view)};
     for (int back = 1; stay.first > 0; back = back < kDenseLookBack ? back + 1 : 2 * back) {
-      const int ordinal = std::max(thing.ordinal() - back, 0);
-      const Survey earlier = images_.load_seeing(ordinal, points);
-      const Finding finding = check_stay(stay, earlier, images_, min_gap_m_);
-      if (finding.verdict == Finding::kAbsent || (finding.verdict == Finding::kConfirmed && is_known(stay, ordinal)))
-        break;
-      if (finding.verdict == Finding::kConfirmed)
-        sightings.push_back(sighting(stay, Source::kPropagated, finding.position, *finding.best_view));
+      const int ordinal = std::max(segment.ordinal() - back, 0);
+      const StayCheck check = check_stay(stay, images_.views_of_sweep(ordinal), images_, light_, min_gap_m_);
+      if (check.state == StayCheck::kAbsent || (check.state == StayCheck::kConfirmed && is_known(stay, ordinal))) break;
+      if (check.state == StayCheck::kConfirmed)
+        sightings.push_back(sighting(stay, Source::kPropagated, check.position, check.best_view));
       stay.first = ordinal;
     }
-    add(stay, thing, std::move(sightings));
+    add(stay, segment, std::move(sightings));
     changes_.coverage.ended.push_back(memory_.stays.back().id);
   }
 
   /// Whether another stay already accounts for this one's place in some sweep.
   bool is_known(const Stay& stay, int ordinal) const {
     return std::ranges::any_of(memory_.stays, [&](const Stay& other) {
-      return other.spans(ordinal) && contact(stay.surface, other.surface) == Contact::kOverlapping;
+      return other.spans(ordinal) && is_near(other, stay.position) &&
+             contact(stay.surface, other.surface) == Contact::kOverlapping;
     });
   }
 
-  void add(Stay stay, const Thing& thing, std::vector<StaySighting> sightings) {
-    const auto earlier =
-        std::ranges::find(older_, thing.ordinal(), [](const Survey& survey) { return survey.front().key().ordinal; });
+  void add(Stay stay, const Segment& segment, std::vector<StaySighting> sightings) {
     NewStay found{.sightings = std::move(sightings),
-                  .specimen = specimen_of(thing, earlier != older_.end() ? *earlier : survey_, images_)};
+                  .specimen = specimen_of(segment, sweep_at(segment.ordinal()), images_, light_)};
     stay.id = found.id = sweep_.identify(found);
-    found_in_[stay.id] = thing.ordinal();
+    found_in_[stay.id] = segment.ordinal();
     memory_.stays.push_back(std::move(stay));
     changes_.found.push_back(std::move(found));
   }
 
   void report_known_stays() {
-    for (std::size_t i = 0; i < findings_.size(); ++i) {
+    for (std::size_t i = 0; i < checks_.size(); ++i) {
       const Stay& stay = memory_.stays[i];
-      if (!stay.spans(ordinal_) || findings_[i].verdict != Finding::kConfirmed) continue;
-      changes_.confirmed.emplace_back(
-          stay.id, sighting(stay, Source::kPropagated, findings_[i].position, *findings_[i].best_view));
+      if (!stay.spans(ordinal_) || checks_[i].state != StayCheck::kConfirmed) continue;
+      changes_.confirmed.emplace_back(stay.id,
+                                      sighting(stay, Source::kPropagated, checks_[i].position, checks_[i].best_view));
     }
   }
 
-  void remember(std::vector<KeyFrame> elsewhere) {
+  void remember() {
     memory_.sweeps += 1;
-    memory_.frames = worth_remembering(survey_, older_, std::move(elsewhere), options_);
-    std::erase_if(memory_.stays, [&](const Stay& stay) {
-      return std::ranges::none_of(memory_.frames, [&](const KeyFrame& key) { return stay.spans(key.ordinal); });
+    memory_.frames = worth_remembering(views_, older_, images_, options_);
+    // The fringe of a real thing says nothing about the place where it stands.
+    std::erase_if(doubtful_, [&](const Surface& surface) {
+      const Point centre = surface.centre();
+      return std::ranges::any_of(memory_.stays, [&](const Stay& stay) {
+        return stay.id != 0 && stay.last >= ordinal_ - 1 && is_near(stay, centre) &&
+               contact(surface, stay.surface) != Contact::kApart;
+      });
     });
-    if (memory_.stays.size() <= kMaxStays) return;
-    // Those that ended longest ago go first, and then the newest of the open ones.
-    std::ranges::stable_sort(memory_.stays, std::greater(), &Stay::last);
-    memory_.stays.resize(kMaxStays);
+    memory_.flicker = with_doubts(std::move(memory_.flicker), doubtful_);
+    for (const auto& [surfel, color] : light_.first_colors(views_)) surfels_.paint(surfel, color);
+    memory_.surfels = surfels_.surfels();
+    std::erase_if(memory_.stays, [&](const Stay& stay) {
+      return stay.last != Stay::kOpen &&
+             std::ranges::none_of(memory_.frames, [&](const KeyFrame& key) { return stay.spans(key.ordinal); });
+    });
   }
 
   Vec3 on_map(const Point& point) const { return memory_.origin + point.cast<double>(); }
 
   StaySighting sighting(const Stay& stay, Source source, const Point& position, const View& view) const {
-    return {view.key().sweep, source, on_map(position), stay.surface.box().sizes().cast<double>(),
-            Eigen::Translation3d(memory_.origin) * view.key().local_from_camera.cast<double>()};
+    return {view.key().sweep,
+            source,
+            on_map(position),
+            stay.surface.box().sizes().cast<double>(),
+            Eigen::Translation3d(memory_.origin) * view.key().local_from_camera.cast<double>(),
+            stay.confidence};
   }
 
   Changes changes_;
@@ -308,13 +403,17 @@ class Detector {
   const SweepInput& sweep_;
   const ChangeOptions& options_;
   ImageSource images_;
+  SurfelMap surfels_;
+  LightMatcher light_;
+  ScoreWeights weights_;
   float min_gap_m_;
   int ordinal_;
   std::chrono::steady_clock::time_point lap_start_ = std::chrono::steady_clock::now();
   std::map<StayId, int> found_in_;  ///< For each new stay, the ordinal of the sweep whose pixels it came from.
-  Survey survey_;
-  std::vector<Survey> older_;      ///< The remembered views that overlap it, newest first.
-  std::vector<Finding> findings_;  ///< For each stay that memory began with.
+  Views views_;
+  Recalled older_;
+  std::vector<Surface> doubtful_;
+  std::vector<StayCheck> checks_;  ///< For each stay that memory began with.
 };
 
 }  // namespace

@@ -3,23 +3,13 @@
 #include <functional>
 #include <vector>
 
-#include "change_detection/landmarks.h"
+#include "change_detection/memory/location_memory.h"
 #include "change_detection/options.h"
-#include "change_detection/pointing.h"
-#include "change_detection/stay.h"
+#include "change_detection/scoring/score.h"
+#include "change_detection/segmentation/pointing.h"
 #include "core/specimen.h"
 
 namespace lastseen {
-
-/// All that change detection keeps about a location between sweeps. Its size is bounded.
-struct LocationMemory {
-  int sweeps = 0;
-  Vec3 origin = Vec3::Zero();  ///< Of its local frame, whose axes are the map's.
-  std::vector<KeyFrame> frames;
-  std::vector<Patch> landmarks;
-  /// The open stays, and those that ended but are still to be seen in `frames`.
-  std::vector<Stay> stays;
-};
 
 /// A stay as one sweep shows it, in the map's frame.
 struct StaySighting {
@@ -39,6 +29,14 @@ struct NewStay {
   Specimen specimen;
 };
 
+/// A change that was proposed and weighed, whatever came of it.
+struct Candidate {
+  SweepNumber sweep = 0;  ///< The one that shows it.
+  Vec3 position = Vec3::Zero();
+  Vec3 size = Vec3::Zero();
+  ChangeEvidence evidence{};
+};
+
 struct Changes {
   LocationMemory memory;
   std::vector<KeyFrame> key_frames;  ///< Of this sweep.
@@ -49,6 +47,7 @@ struct Changes {
   std::vector<Warning> warnings;
   std::vector<std::pair<const char*, double>> seconds;  ///< For each stage.
   SweepQuality quality;
+  std::vector<Candidate> candidates;
 };
 
 struct SweepInput {

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "change_detection/depth/key_frame.h"
 #include "core/options.h"
 
 namespace lastseen {
@@ -15,6 +16,13 @@ struct ChangeOptions {
   double max_range_m = 6;
   int key_frames = 160;
   int take_over_after = 0;
+  double min_confidence = 0.4;
+  double min_range_m = 0;
+  std::string mask;
+  std::vector<float> weights;  ///< In place of the fitted ones of the score, for trying others. It is no setting.
+
+  /// What `mask` and `min_range_m` leave out. Throws if `mask` is not well formed.
+  std::vector<MaskedPart> masked_parts() const;
 
   void declare(OptionTable& table);
 };

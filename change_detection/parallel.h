@@ -2,6 +2,8 @@
 
 #include <tbb/parallel_for.h>
 
+#include <algorithm>
+#include <iterator>
 #include <type_traits>
 #include <vector>
 
@@ -13,6 +15,14 @@ auto parallel_map(Items& items, const Function& function) {
   std::vector<std::invoke_result_t<Function, decltype(items[0])>> results(items.size());
   tbb::parallel_for(std::size_t{0}, items.size(), [&](std::size_t i) { results[i] = function(items[i]); });
   return results;
+}
+
+/// The items of all the lists, in order.
+template <class Item>
+std::vector<Item> flattened(std::vector<std::vector<Item>> lists) {
+  std::vector<Item> items;
+  for (std::vector<Item>& list : lists) std::ranges::move(list, std::back_inserter(items));
+  return items;
 }
 
 }  // namespace lastseen

@@ -32,6 +32,8 @@ import_libraries(lzf HEADER lzf.h SUFFIXES liblzf LIBRARIES lzf)
 import_libraries(mimalloc HEADER mimalloc.h SUFFIXES mimalloc-2.0 mimalloc-2.1 LIBRARIES mimalloc)
 import_libraries(opencv_codecs HEADER opencv2/imgcodecs.hpp SUFFIXES opencv4 LIBRARIES opencv_core opencv_imgcodecs opencv_imgproc)
 import_libraries(opencv_dnn HEADER opencv2/dnn.hpp SUFFIXES opencv4 LIBRARIES opencv_core opencv_dnn opencv_imgproc)
+import_libraries(opencv_features HEADER opencv2/features2d.hpp SUFFIXES opencv4
+                 LIBRARIES opencv_core opencv_features2d opencv_imgproc)
 import_libraries(opencv_motion HEADER opencv2/video/tracking.hpp SUFFIXES opencv4
                  LIBRARIES opencv_core opencv_calib3d opencv_features2d opencv_imgproc opencv_video)
 import_libraries(pcl HEADER pcl/point_cloud.h SUFFIXES pcl-1.15 pcl-1.14 pcl-1.13 pcl-1.12

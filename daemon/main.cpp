@@ -73,6 +73,7 @@ int run(int argc, char** argv) {
   OptionTable table = settings.table();
   if (app.count("--config") > 0) apply_toml(table, read_text_file(config, 1U << 20U), config);
   for (const std::string& assignment : assignments) apply_assignment(table, assignment);
+  settings.engine.changes.masked_parts();  // Throws now, and not at each sweep, for a mask that is not well formed.
   if (!data.empty()) settings.data = data;
   if (!listen.empty()) settings.server.listen = listen;
   if (print_settings) {

@@ -1,8 +1,9 @@
 #include "engine/holding.h"
 
-#include "change_detection/diagnosis.h"
+#include "change_detection/checks/diagnosis.h"
 #include "core/error.h"
 #include "core/text.h"
+#include "formats/diagnosis_text.h"
 #include "formats/json_geometry.h"
 
 namespace lastseen {
@@ -10,10 +11,6 @@ namespace {
 
 /// This many held sweeps in a row are no slip.
 constexpr int kStuckAfter = 3;
-
-bool is_unlike_location(const std::vector<Warning>& warnings) {
-  return !warnings.empty() && warnings.front().code == kUnlikeLocation;
-}
 
 Pose levelling_of(const SweepRecord& sweep) try {
   const Json metadata = Json::parse(sweep.metadata, nullptr, false);
@@ -31,27 +28,24 @@ Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input,
   if (sweep.is_discarded()) return {.held = true, .warnings = sweep.findings};
   if (sweep.overrules_checks()) return {.baseline = sweep.ruling == Ruling::kBaseline};
   ImageSource images(input.reader, cache);
-  const Surroundings setting{glimpses_of(memory, images),
-                             location.outline,
-                             location.require_local_from(sweep.map, sweep.time),
-                             levelling_of(sweep),
-                             false,
-                             fmt::format("{} --since={}", percent_encode(sweep.map) == sweep.map ? sweep.map : "MAP",
-                                         format_time(sweep.time))};
-  const Diagnosis diagnosis = diagnose(input, setting, images, options.changes);
-  Judgement verdict{.held = diagnosis.holds};
-  if (diagnosis.warning) verdict.warnings = {*diagnosis.warning};
+  const CheckedSweep checked{sweep.number, input.frames, location.require_local_from(sweep.map, sweep.time),
+                             levelling_of(sweep)};
+  const Diagnosis diagnosis = diagnose(checked, memory, location.outline, images, options.changes);
+  Judgement verdict{.held = diagnosis.holds()};
+  const std::string map_and_time =
+      fmt::format("{} --since={}", percent_encode(sweep.map) == sweep.map ? sweep.map : "MAP", format_time(sweep.time));
+  if (const auto warning = warning_of(diagnosis, options.changes.max_range_m, map_and_time))
+    verdict.warnings = {*warning};
   if (!verdict.held) return verdict;
 
   const auto previous = neighbour_with_images(database, sweep, false);
   const bool continues = previous && previous->held_in_a_row > 0;
   sweep.held_in_a_row = continues ? previous->held_in_a_row + 1 : 1;
-  sweep.agreeing_in_a_row = is_unlike_location(verdict.warnings) ? 1 : 0;
+  sweep.agreeing_in_a_row = diagnosis.is_unlike_location() ? 1 : 0;
   if (continues && sweep.agreeing_in_a_row > 0 && previous->agreeing_in_a_row > 0) {
-    const SweepInput earlier{.number = previous->number, .frames = frames_of(database, previous->number)};
-    if (show_the_same(glimpses_of(input, setting.local_from_map, images, options.changes),
-                      glimpses_of(earlier, location.require_local_from(previous->map, previous->time), images,
-                                  options.changes))) {
+    const CheckedSweep earlier{previous->number, frames_of(database, previous->number),
+                               location.require_local_from(previous->map, previous->time)};
+    if (show_the_same(downsample(checked, images, options.changes), downsample(earlier, images, options.changes))) {
       sweep.agreeing_in_a_row += previous->agreeing_in_a_row;
     }
   }

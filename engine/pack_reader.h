@@ -3,7 +3,7 @@
 #include <mutex>
 #include <set>
 
-#include "change_detection/image_source.h"
+#include "change_detection/depth/image_source.h"
 #include "storage/store.h"
 #include "storage/sweeps.h"
 

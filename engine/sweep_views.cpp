@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "change_detection/key_frames.h"
-#include "change_detection/voxels.h"
+#include "change_detection/depth/voxels.h"
+#include "change_detection/memory/key_frames.h"
 #include "core/error.h"
 #include "core/text.h"
 #include "engine/pack_reader.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "change_detection/cloud_tools.h"
+#include "change_detection/depth/cloud_tools.h"
 #include "engine/queries.h"
 #include "formats/cloud_files.h"
 

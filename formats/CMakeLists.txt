@@ -1,5 +1,6 @@
 lastseen_library(formats
-  SOURCES archive.cpp clip_manifest.cpp cloud_files.cpp csv.cpp digest.cpp image_header.cpp json.cpp json_geometry.cpp limits.cpp
+  SOURCES archive.cpp clip_manifest.cpp cloud_files.cpp csv.cpp diagnosis_text.cpp digest.cpp image_header.cpp
+          json.cpp json_geometry.cpp limits.cpp
           manifest.cpp manifest_parts.cpp meshes/mesh_builder.cpp meshes/mesh_reader.cpp
           meshes/mesh_writer.cpp meshes/ply_reader.cpp meshes/prior_file.cpp
           onnx_graph.cpp resnet.cpp safetensors.cpp sweep_folder.cpp sweep_writer.cpp

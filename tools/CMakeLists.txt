@@ -41,6 +41,8 @@ target_link_libraries(lastseen-data PRIVATE CURL::libcurl lastseen::client lasts
 add_executable(lastseen-bench bench/appearance_bench.cpp bench/boxes_bench.cpp bench/change_bench.cpp
                               bench/lifting_bench.cpp bench/load_bench.cpp bench/main.cpp bench/octree_detector.cpp
                               bench/odometry_bench.cpp bench/search_bench.cpp bench/tracker_bench.cpp
-                              bench/landmarks_bench.cpp bench/shapes_bench.cpp bench/tracking_scores.cpp)
+                              bench/landmarks_bench.cpp bench/shapes_bench.cpp bench/tracking_scores.cpp
+                              bench/rooms/patrol.cpp bench/rooms/planting.cpp bench/rooms/recordings.cpp
+                              bench/rooms/rooms_bench.cpp bench/rooms/score_fit.cpp bench/rooms/staging.cpp)
 target_link_libraries(lastseen-bench PRIVATE external::pcl lastseen::client lastseen::engine lastseen::simulator
                       spdlog::spdlog TBB::tbb)

@@ -69,7 +69,7 @@ std::vector<KeyFrame> key_frames_of(const std::vector<KeyFrameRecord>& records) 
                       .frame = old.frame,
                       .local_from_camera = old.local_from_camera,
                       .noise = {.constant = old.constant, .linear = old.linear, .quadratic = old.quadratic},
-                      .slack_m = old.slack_m});
+                      .residual_m = old.slack_m});
   }
   return frames;
 }
@@ -78,7 +78,7 @@ Stay stay_of(const StayRecord& old) {
   Stay stay{.id = old.id,
             .first = old.first,
             .last = old.last,
-            .surface = {.spacing_m = old.spacing_m, .noise_m = old.noise_m, .slack_m = old.slack_m},
+            .surface = {.spacing_m = old.spacing_m, .noise_m = old.noise_m, .residual_m = old.slack_m},
             .position = old.position};
   for (const SampleRecord& sample : old.samples)
     stay.surface.samples.push_back({.point = sample.point, .towards_eye = sample.towards_eye, .color = sample.color});
@@ -92,7 +92,7 @@ LocationMemory read_memory(Blob blob) {
   decode(std::move(blob), old);
   LocationMemory memory{.sweeps = old.sweeps, .origin = old.origin, .frames = key_frames_of(old.frames)};
   for (const LandmarkRecord& landmark : old.landmarks)
-    memory.landmarks.push_back({.point = landmark.point, .normal = landmark.normal, .depth = landmark.depth});
+    memory.surfels.push_back({.point = landmark.point, .normal = landmark.normal, .depth = landmark.depth});
   for (const StayRecord& stay : old.stays) memory.stays.push_back(stay_of(stay));
   return memory;
 }

@@ -7,17 +7,23 @@ namespace lastseen {
 
 // See blob.h for how to change these.
 void serialize(auto& archive, Noise& noise) { archive(noise.constant, noise.linear, noise.quadratic); }
-void serialize(auto& archive, KeyFrame& key) {
-  archive(key.sweep, key.ordinal, key.frame, key.local_from_camera, key.noise, key.slack_m);
+void serialize(auto& archive, MaskedPart& part) {
+  archive(part.left, part.top, part.right, part.bottom, part.within_m);
 }
-void serialize(auto& archive, Patch& patch) { archive(patch.point, patch.normal, patch.depth); }
+void serialize(auto& archive, KeyFrame& key) {
+  archive(key.sweep, key.ordinal, key.frame, key.local_from_camera, key.noise, key.residual_m, key.depth_scale,
+          key.farthest_m, key.mask);
+}
+void serialize(auto& archive, Surfel& surfel) { archive(surfel.point, surfel.normal, surfel.depth, surfel.color); }
 void serialize(auto& archive, Sample& sample) { archive(sample.point, sample.towards_eye, sample.color); }
 void serialize(auto& archive, Surface& surface) {
-  archive(surface.samples, surface.spacing_m, surface.noise_m, surface.slack_m);
+  archive(surface.samples, surface.spacing_m, surface.noise_m, surface.residual_m);
 }
-void serialize(auto& archive, Stay& stay) { archive(stay.id, stay.first, stay.last, stay.surface, stay.position); }
+void serialize(auto& archive, Stay& stay) {
+  archive(stay.id, stay.first, stay.last, stay.surface, stay.position, stay.confidence);
+}
 void serialize(auto& archive, LocationMemory& memory) {
-  archive(memory.sweeps, memory.origin, memory.frames, memory.landmarks, memory.stays);
+  archive(memory.sweeps, memory.origin, memory.frames, memory.surfels, memory.stays, memory.flicker);
 }
 
 Blob encode_memory(const LocationMemory& memory) { return encode(memory); }

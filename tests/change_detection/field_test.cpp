@@ -67,8 +67,8 @@ TEST_F(FieldTest, FrameDoesNotCreepAndMemoryStaysFlatAsTheRobotDrifts) {
   const KeyFrame& last = all.back().key_frames.front();
   const Vec3 truth = last.frame.map_from_camera.translation() - rig.drift_m;
   EXPECT_LT((all.back().memory.origin + last.local_from_camera.translation().cast<double>() - truth).norm(), 0.02);
-  EXPECT_LT(all[59].memory.frames.size() + all[59].memory.landmarks.size() / 100.0,
-            1.3 * (all[29].memory.frames.size() + all[29].memory.landmarks.size() / 100.0));
+  EXPECT_LT(all[59].memory.frames.size() + all[59].memory.surfels.size() / 100.0,
+            1.3 * (all[29].memory.frames.size() + all[29].memory.surfels.size() / 100.0));
 }
 
 TEST_F(FieldTest, LoneTableTopIsNotSlidToMakeAPushedBoxFit) {

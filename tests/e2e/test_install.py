@@ -24,7 +24,7 @@ target_link_libraries(user PRIVATE lastseen::tracker lastseen::change_detection 
 PROGRAM = """
 #include <iostream>
 
-#include "change_detection/cloud_tools.h"
+#include "change_detection/depth/cloud_tools.h"
 #include "change_detection/detector.h"
 #include "core/error.h"
 #include "perception/motion/pipeline.h"

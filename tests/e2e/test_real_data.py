@@ -1,6 +1,39 @@
+import json
 import math
 
 import pytest
+from harness import hour, pack, run
+
+
+def test_real_rooms_that_did_not_change_hold_next_to_no_objects(daemon, real_data):
+    """Each recording is cut into four visits that share no frame."""
+    rooms = sorted(path.parent for path in (real_data / "rooms").glob("*/scene.json"))
+    for index, room in enumerate(rooms):
+        scene = json.loads((room / "scene.json").read_text())
+        half = len(scene["frames"]) // 2
+        for visit in range(4):
+            frames = scene["frames"][visit % 2 * half :][:half][visit // 2 :: 2]
+            manifest = {
+                "location": room.name,
+                "map": room.name,
+                "time": hour(4 * index + visit),
+                "camera": {**scene["camera"], "depth_units_per_meter": 1000},
+                "frames": [{**frame, "pose": {"matrix": frame["pose"]}} for frame in frames],
+            }
+            names = [frame[kind] for frame in frames for kind in ("depth", "color") if kind in frame]
+            files = {name: (room / name).read_bytes() for name in names}
+            sweep = daemon.put(f"{room.name}-{visit}", pack({"sweep.json": json.dumps(manifest).encode(), **files}))
+            assert sweep["state"] == "done"
+    assert len(rooms) > 5
+    assert len(daemon.get("/v1/objects")["items"]) <= len(rooms) // 2
+
+
+def test_scanned_things_are_found_in_rooms_that_were_left_out_of_the_fit(real_data):
+    rooms = ["--room=cubicle", "--room=kitchen", "--room=lab"]
+    figures = json.loads(run("lastseen-bench", "rooms", real_data, *rooms, "--fit-seeds=1", "--json"))["all"]
+    assert figures["sightings"] > 40
+    assert figures["lastseen"]["recall"] > 0.85
+    assert figures["lastseen"]["precision"] > 0.8 > figures["octree"]["precision"]
 
 
 def test_bowl_named_in_one_cloud_is_found_in_the_next(daemon, real_data):

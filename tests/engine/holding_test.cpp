@@ -14,7 +14,7 @@ class HoldingTest : public testing::Test {
     for (sim::SimulatedFrame& frame : sweep.frames) frame.reported = mistake ? mistake(frame.reported) : frame.reported;
     return sweep;
   }
-  static Pose shifted(const Pose& pose) { return Eigen::Translation3d(0.5, 0, 0) * pose; }
+  static Pose shifted(const Pose& pose) { return Eigen::Translation3d(0.8, 0, 0) * pose; }
 
   /// Screens that hide the walls and furniture on three sides.
   static sim::Bodies refurnished(sim::Bodies things = {}) {
@@ -99,7 +99,7 @@ TEST_F(HoldingTest, ShiftedMapIsMeasuredAndRecordingItReleasesTheSweep) {
   const std::string advice = send(1, sweep_of({mug}, 1, shifted)).findings.at(0).detail;
   ASSERT_THAT(advice, HasSubstr("--shift="));
   const double shift = std::stod(advice.substr(advice.find("--shift=") + 8));
-  EXPECT_NEAR(shift, 0.5, 0.04);
+  EXPECT_NEAR(shift, 0.8, 0.04);
   engine->wait(engine->move_map({"map", "map", hour(0.5), {}, Pose(Eigen::Translation3d(shift, 0, 0))}, {}));
   EXPECT_EQ(record(1).state(), SweepState::kDone);
   EXPECT_THAT(engine.detections(1), SizeIs(1));

@@ -172,6 +172,46 @@ TEST_F(MapAlertTest, NoOverlapEndsWhenEachNewPartIsAcceptedOrAMoveIsRecorded) {
   EXPECT_THAT(alerts(), IsEmpty());
 }
 
+/// Sweeps of images, from a robot whose map moves after the first.
+class MovedMapTest : public testing::Test {
+ protected:
+  MovedMapTest() { send({}, {}); }
+
+  SweepRecord send(const sim::Bodies& things, const TurnAndShift& move) {
+    sim::SimulatedSweep sweep =
+        take_sweep(0, things, {.camera = table_rig().camera, .pans = 10, .tilts_degrees = {28}}, ++hours);
+    for (sim::SimulatedFrame& frame : sweep.frames) frame.reported = move.new_from_old() * frame.reported;
+    engine.send(hours, "kitchen", sweep);
+    return engine.ask().sweep(RunningEngine::id_of(hours));
+  }
+  std::vector<MapAlert> alerts() {
+    const Queries queries = engine.ask();
+    return map_alerts(queries.database(), queries.atlas());
+  }
+
+  RunningEngine engine;
+  int hours = 0;
+};
+
+TEST_F(MovedMapTest, ShiftIsMeasuredAndTheOfferedMoveCuresIt) {
+  const TurnAndShift move{4, {0.3, -0.3, 0}};
+  for (int i = 0; i < 3; ++i) EXPECT_EQ(send({}, move).stage, Stage::kObserved);
+  const MapAlert alert = alerts().at(0);
+  EXPECT_EQ(alert.kind, EventKind::kMapShifted);
+  engine->wait(engine->move_map(alert.move.value_or(MapMove()), {}));
+  const SweepRecord next = send({kRedMug.at(sim::table_spots()[1])}, move);
+  EXPECT_LT(next.quality.value_or(SweepQuality{.offset_m = 1}).offset_m, 0.05);
+  EXPECT_THAT(engine.detections(hours), SizeIs(1));
+  EXPECT_THAT(alerts(), IsEmpty());
+}
+
+TEST_F(MovedMapTest, MapThatWasMadeAnewUnderItsOldNameRaisesAnAlert) {
+  const TurnAndShift move{90, {25, 12, 0}};
+  for (int i = 0; i < 2; ++i) send({}, move);
+  const MapAlert alert = alerts().at(0);
+  EXPECT_EQ(std::pair(alert.kind, alert.first.id), std::pair(EventKind::kNoOverlap, std::string("at 2")));
+}
+
 TEST(Binding, BoxesOfStatementsMoveWithASweepThatIsAlignedAnew) {
   RunningEngine engine;
   engine.images(0, 0, {});

@@ -5,6 +5,7 @@
 namespace lastseen {
 
 void declare_change_bench(const Command& command, Context& context);
+void declare_rooms_bench(const Command& command, Context& context);
 void declare_appearance_bench(const Command& command, Context& context);
 void declare_landmarks_bench(const Command& command, Context& context);
 void declare_lifting_bench(const Command& command, Context& context);

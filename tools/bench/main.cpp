@@ -5,6 +5,8 @@ int main(int argc, char** argv) {
   return lastseen::run_command_line(program, argc, argv, [](const lastseen::Command& root, lastseen::Context& context) {
     declare_change_bench(
         root.subcommand("changes", "Change detection, stage by stage, beside PCL's octree change detector"), context);
+    declare_rooms_bench(root.subcommand("rooms", "Change detection in real rooms, each left out of its own fit"),
+                        context);
     declare_appearance_bench(root.subcommand("appearance", "Re-identification by each descriptor, on COIL and ETH-80"),
                              context);
     declare_boxes_bench(root.subcommand("boxes", "Tracking of 3D boxes by each variant, on simulated drives"), context);

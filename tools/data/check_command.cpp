@@ -27,9 +27,9 @@ std::string outline_of(const Examination& examination) {
   if (manifest.frames.empty()) return counted(std::ssize(manifest.detections), "detection") + ".";
   std::vector<float> depths{0};
   Eigen::AlignedBox3d eyes;
-  for (const Glimpse& glimpse : examination.glimpses) {
-    for (const Point& point : glimpse.points()) depths.push_back(point.z());
-    eyes.extend(glimpse.pose.translation());
+  for (const DownsampledFrame& frame : examination.frames) {
+    for (const Point& point : frame.points()) depths.push_back(point.z());
+    eyes.extend(frame.pose.translation());
   }
   std::ranges::sort(depths);
   const Camera& camera = manifest.frames.front().camera;
@@ -63,46 +63,46 @@ class Checker {
 
  private:
   void look_at(const Recording& recording, Json& report) {
-    const auto earlier = known_.find(recording.location);
-    Surroundings surroundings = earlier != known_.end() ? earlier->second : Surroundings();
+    const auto found = known_.find(recording.location);
+    const Examination* earlier = found != known_.end() ? &found->second : nullptr;
+    CheckedSweep sweep;
+    if (earlier != nullptr) sweep.map_from_recording = earlier->sweep.map_from_recording;
     std::vector<std::string> notes;
     try {
-      surroundings.map_from_recording = arguments_.recordings.level(
-          recording, earlier != known_.end() ? std::optional(surroundings.map_from_recording) : std::nullopt, notes);
+      sweep.map_from_recording = arguments_.recordings.level(
+          recording, earlier != nullptr ? std::optional(sweep.map_from_recording) : std::nullopt, notes);
     } catch (const Unsound&) {
-      surroundings.any_way_up = true;
+      sweep.any_way_up = true;
     }
     const ScratchFolder scratch;
     File body = File::temporary(scratch.path());
     ProgressBar bar("reading", static_cast<int>(recording.frames.size()));
     const Visit visit{recording.location.empty() ? "unnamed" : recording.location, recording.map, recording.robot,
                       recording.time.value_or(now())};
-    const Converted converted =
-        convert(recording, visit, surroundings.map_from_recording, body, [&] { bar.advance(); });
-    Examination examination = examine(body, surroundings);
+    const Converted converted = convert(recording, visit, sweep.map_from_recording, body, [&] { bar.advance(); });
+    Examination examination = examine(body, sweep, earlier);
     if (arguments_.recordings.time.empty()) check_clock(examination.manifest, std::nullopt);
     const std::string caution = arguments_.recordings.caution();
 
     notes.insert(notes.begin(), outline_of(examination));
     std::ranges::move(converted.sentences(), std::back_inserter(notes));
     for (const std::string& note : notes) report["notes"].push_back(note);
-    if (const auto& warning = examination.diagnosis.warning)
+    if (const auto& warning = examination.warning)
       examination.manifest.warnings.push_back(
           {warning->code, warning->detail + (caution.empty() ? "" : ". " + caution)});
     for (const Warning& warning : examination.manifest.warnings) {
       if (warning.code != "frames_skipped")
         report["warnings"].push_back({{"code", warning.code}, {"detail", warning.detail}});
     }
-    report["state"] = examination.diagnosis.holds ? "held" : "sound";
+    report["state"] = examination.holds ? "held" : "sound";
     if (!recording.listing.is_null()) {
       report["detections"] = recording.listing.value("detections", Json::array());
       return;
     }
     if (!arguments_.no_files)
-      report["picture"] = save(recording, draw_top_view(examination.glimpses, surroundings.glimpses));
-    if (!examination.diagnosis.holds)
-      known_[recording.location] = {.glimpses = examination.glimpses,
-                                    .map_from_recording = surroundings.map_from_recording};
+      report["picture"] = save(
+          recording, draw_top_view(examination.frames, earlier != nullptr ? earlier->frames : DownsampledFrames()));
+    if (!examination.holds) known_[recording.location] = std::move(examination);
   }
 
   std::string save(const Recording& recording, const std::string& picture) {
@@ -119,7 +119,7 @@ class Checker {
   }
 
   const CheckArguments& arguments_;
-  std::map<std::string, Surroundings> known_;  ///< The last sound visit to each location.
+  std::map<std::string, Examination> known_;  ///< The last sound visit to each location.
   std::map<std::string, int> stems_;
 };
 

@@ -173,7 +173,7 @@ Pose RecordingArguments::level(const Recording& recording, const std::optional<P
   Recording sample = recording;
   prepare(sample, {}, 24);
   convert(sample, {.location = "sample", .time = now()}, Pose::Identity(), body);
-  if (const auto doubt = examine(body, {.any_way_up = true}).diagnosis.warning)
+  if (const auto doubt = examine(body, {.any_way_up = true}).warning)
     throw Unsound({doubt->code, doubt->detail + (caution().empty() ? "" : ". " + caution())});
   const auto level = find_level(sample);
   if (!level) fail(Fault::kInvalid, "no floor or table is in view; say which way is up, as in --up z or --up 0,-1,0");

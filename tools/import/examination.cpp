@@ -1,25 +1,41 @@
 #include "tools/import/examination.h"
 
+#include "change_detection/detector.h"
+#include "formats/diagnosis_text.h"
 #include "formats/images.h"
 #include "formats/sweep_folder.h"
 #include "formats/upload.h"
 
 namespace lastseen {
 
-Examination examine(const File& body, const Surroundings& surroundings) {
+Examination examine(const File& body, CheckedSweep sweep, const Examination* earlier) {
   const ScratchFolder scratch;
-  const Upload upload = read_upload(body, scratch.path(), kGenerousLimits);
-  Examination examination{upload.manifest};
-  if (!upload.pack) return examination;
-  SweepInput input{.frames = upload.manifest.frames};
-  input.reader.depth = [&pack = *upload.pack](SweepNumber, const Frame& frame) {
-    return decode_depth(pack.read(frame.depth.offset, frame.depth.bytes), frame.depth_units_per_meter,
-                        frame.depth.name);
+  Upload upload = read_upload(body, scratch.path(), kGenerousLimits);
+  if (!upload.pack) return {upload.manifest};
+  sweep.number = 1;
+  sweep.frames = upload.manifest.frames;
+  Examination examination{upload.manifest, std::move(sweep), std::make_shared<const File>(std::move(*upload.pack))};
+  const auto bytes = [&](SweepNumber number, const ImageFile& image) {
+    return (number == 0 ? *earlier : examination).pack->read(image.offset, image.bytes);
   };
-  RangeCache cache(16U << 20U);
-  ImageSource images(input.reader, cache);
-  examination.glimpses = glimpses_of(input, Pose::Identity(), images, {});
-  examination.diagnosis = diagnose(input, surroundings, images, {});
+  const SweepReader reader{[&](SweepNumber number, const Frame& frame) {
+                             return decode_depth(bytes(number, frame.depth), frame.depth_units_per_meter,
+                                                 frame.depth.name);
+                           },
+                           [&](SweepNumber number, const Frame& frame, int min_width) {
+                             return decode_color(bytes(number, frame.color), frame.color.name, min_width);
+                           }};
+  RangeCache cache(64U << 20U);
+  const ChangeOptions options;
+  const LocationMemory memory =
+      earlier != nullptr
+          ? detect_changes({}, {.frames = earlier->sweep.frames, .reader = reader}, cache, options).memory
+          : LocationMemory();
+  ImageSource images(reader, cache);
+  examination.frames = downsample(examination.sweep, images, options);
+  const Diagnosis diagnosis = diagnose(examination.sweep, memory, {}, images, options);
+  examination.holds = diagnosis.holds();
+  examination.warning = warning_of(diagnosis, options.max_range_m);
   return examination;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "change_detection/diagnosis.h"
+#include "change_detection/checks/diagnosis.h"
 #include "core/file.h"
 #include "formats/manifest.h"
 
@@ -9,10 +9,14 @@ namespace lastseen {
 /// What the daemon would make of a sweep.
 struct Examination {
   Manifest manifest;
-  Glimpses glimpses;  ///< On the map; none for a list of detections.
-  Diagnosis diagnosis;
+  CheckedSweep sweep;
+  std::shared_ptr<const File> pack;  ///< Its images; none for a list of detections.
+  DownsampledFrames frames;          ///< On the map.
+  bool holds = false;
+  std::optional<Warning> warning;
 };
 
-Examination examine(const File& body, const Surroundings& surroundings);
+/// `sweep` says how it was levelled, and its frames come from `body`. It is compared with `earlier`, if that is given.
+Examination examine(const File& body, CheckedSweep sweep, const Examination* earlier = nullptr);
 
 }  // namespace lastseen

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "change_detection/cloud_tools.h"
+#include "change_detection/depth/cloud_tools.h"
 #include "formats/images.h"
 
 namespace lastseen {

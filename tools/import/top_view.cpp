@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "change_detection/mistakes.h"
+#include "change_detection/checks/mistakes.h"
 #include "formats/images.h"
 
 namespace lastseen {
@@ -13,12 +13,12 @@ namespace {
 constexpr int kSidePixels = 900;
 constexpr int kMarginPixels = 30;
 
-std::vector<Vec3> cloud_of(const Glimpses& glimpses) {
-  const float farthest = 4 * median_depth(glimpses);  // A few readings through a door would shrink the rest.
+std::vector<Vec3> cloud_of(const DownsampledFrames& frames) {
+  const float farthest = 4 * median_depth(frames);  // A few readings through a door would shrink the rest.
   std::vector<Vec3> cloud;
-  for (const Glimpse& glimpse : glimpses) {
-    for (const Point& point : glimpse.points(1)) {
-      if (point.z() < farthest) cloud.push_back(glimpse.pose * point.cast<double>());
+  for (const DownsampledFrame& frame : frames) {
+    for (const Point& point : frame.points(1)) {
+      if (point.z() < farthest) cloud.push_back(frame.pose * point.cast<double>());
     }
   }
   std::ranges::sort(cloud, {}, [](const Vec3& point) { return point.z(); });
@@ -71,14 +71,14 @@ class Panel {
 
 }  // namespace
 
-std::string draw_top_view(const Glimpses& sweep, const Glimpses& known) {
+std::string draw_top_view(const DownsampledFrames& sweep, const DownsampledFrames& known) {
   const std::vector<Vec3> cloud = cloud_of(sweep);
   const std::vector<Vec3> before = cloud_of(known);
   Eigen::AlignedBox3d bounds;
   for (const auto* points : {&cloud, &before}) {
     for (const Vec3& point : *points) bounds.extend(point);
   }
-  for (const Glimpse& glimpse : sweep) bounds.extend(glimpse.pose.translation());
+  for (const DownsampledFrame& frame : sweep) bounds.extend(frame.pose.translation());
   const double extent = std::max(bounds.sizes().maxCoeff(), 0.01);
   const double spacing = std::pow(10, std::round(std::log10(extent / 6)));
 
@@ -94,7 +94,7 @@ std::string draw_top_view(const Glimpses& sweep, const Glimpses& known) {
       };
       panel.dot(point, {mix(190, 10), mix(225, 50), mix(170, 140)}, 2);
     }
-    for (const Glimpse& glimpse : sweep) panel.camera(glimpse.pose);
+    for (const DownsampledFrame& frame : sweep) panel.camera(frame.pose);
     draw_label(
         panel.image,
         up == 1

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "change_detection/noise.h"
+#include "change_detection/depth/noise.h"
 
 namespace lastseen::sim {
 namespace {

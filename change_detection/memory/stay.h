@@ -1,0 +1,38 @@
+#pragma once
+
+#include <limits>
+#include <vector>
+
+#include "change_detection/segmentation/segment.h"
+#include "core/observation.h"
+
+namespace lastseen {
+
+/// One object at rest in one place, from the sweep where it appeared to the one before it was gone.
+struct Stay {
+  static constexpr int kOpen = std::numeric_limits<int>::max();
+
+  StayId id = 0;  ///< 0 for a door or a drawer, which is remembered only so that no part of it becomes an object.
+  int first = 0;  ///< Ordinals of sweeps.
+  int last = kOpen;
+  Surface surface;
+  Point position = Point::Zero();
+  float confidence = 1;
+
+  bool spans(int ordinal) const { return first <= ordinal && ordinal <= last; }
+};
+
+/// What one sweep says of a stay.
+struct StayCheck {
+  enum State { kHidden, kConfirmed, kAbsent };
+
+  State state = kHidden;
+  float doubt = 0;                 ///< The share of what could be checked that is not there.
+  Point position = Point::Zero();  ///< Of the part that is there.
+  View best_view;                  ///< The one that shows most of it, without its depth.
+};
+
+/// `sweep` is without depth.
+StayCheck check_stay(const Stay& stay, const Views& sweep, ImageSource& images, LightMatcher& light, float min_gap_m);
+
+}  // namespace lastseen
