@@ -16,7 +16,7 @@ struct ChangeOptions {
   double max_range_m = 6;
   int key_frames = 160;
   int take_over_after = 0;
-  double min_confidence = 0.4;
+  double min_confidence = 0.5;
   double min_range_m = 0;
   std::string mask;
   std::vector<float> weights;  ///< In place of the fitted ones of the score, for trying others. It is no setting.

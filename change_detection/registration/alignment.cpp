@@ -83,9 +83,13 @@ struct Misfit {
     }
   }
 
-  bool is_good() const { return is_local || (mean < 0.05F && share_astray < 0.08F); }
+  bool is_good() const { return mean < 0.05F && share_astray < 0.08F; }
   bool clearly_beats(const Misfit& other) const {
     return mean < 0.8F * other.mean - 0.005F && there > 0.95F * other.there;
+  }
+  /// Sliding can make things that were moved fit again. But only the right poses make far more of the scene fit too.
+  bool justifies_leaving(const Misfit& other) const {
+    return clearly_beats(other) && (!other.is_local || (is_good() && there > 1.3F * other.there));
   }
 };
 
@@ -108,7 +112,7 @@ void register_scans(PoseGraph& graph, const SurfelMap& map, const ImageSource& i
     connect(graph, map);
     colors.match(graph, !by_search);
     refine(graph, by_search ? std::span<const float>(kGatesM) : kWideGatesM);
-    if (const Misfit misfit(graph); misfit.clearly_beats(best)) {
+    if (const Misfit misfit(graph); misfit.justifies_leaving(best)) {
       best = misfit;
     } else {
       graph.placements = std::move(placements);

@@ -128,6 +128,7 @@ ChangeEvidence gather_evidence(const Segment& segment, const EvidenceSources& so
   evidence[kSupport] = support_of(segment, sources.surfels);
   if (const auto difference = picture_difference(segment, changed, others, images, light)) {
     evidence[kPictureChange] = std::log(difference->inside / 0.3F + 0.1F);
+    evidence[kPictureArea] = evidence[kPictureChange] * evidence[kChangedArea];
     evidence[kPictureClutter] = std::log(difference->around / 0.15F + 0.2F);
   }
   evidence[kFlicker] = std::log1p(flicker_at(sources.flicker, surface));

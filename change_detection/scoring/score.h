@@ -25,7 +25,8 @@ enum Cue {
   kStandsFree,      ///< The share of its views in which it is clear of all but the planes behind it.
   kSupport,         ///< Whether a level surface lies just under it.
   kPictureChange,   ///< How much the two sweeps' pictures differ there, in matched light and allowing a small shift.
-  kPictureClutter,  ///< How much they differ around it, as on screens and in sunlight. Both are 0 without colour.
+  kPictureArea,     ///< That times the changed area, since a small patch often differs by chance.
+  kPictureClutter,  ///< How much they differ around it, as on screens and in sunlight. All three are 0 without colour.
   kFlicker,         ///< How often earlier sweeps had doubtful changes there.
   kCues,
 };

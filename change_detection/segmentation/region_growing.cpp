@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <optional>
 
+#include "core/statistics.h"
+
 namespace lastseen {
 namespace {
 
@@ -48,6 +50,31 @@ class Completion {
 
  private:
   void add_color(Tone& tone, int pixel) const { tone.add(colors_.at(pixel)); }
+
+  /// Also pixel by pixel, since the mean of a green seat and an orange toy is as grey as a white bottle.
+  bool has_colors_of_core(const std::vector<int>& pixels) const {
+    const auto tones_of = [&](const std::vector<int>& all, std::size_t most) {
+      std::vector<Tone> tones;
+      for (const int pixel : evenly(all, most)) add_color(tones.emplace_back(), pixel);
+      return tones;
+    };
+    const std::vector<Tone> own = tones_of(core_, 12);
+    const std::vector<Tone> others = tones_of(pixels, 40);
+    const auto alike = std::ranges::count_if(others, [&](const Tone& other) {
+      return std::ranges::any_of(own, [&](const Tone& tone) { return tone.like(other); });
+    });
+    Tone mean;
+    for (const int pixel : pixels) add_color(mean, pixel);
+    return tone_.like(mean) && 2 * alike >= std::ssize(others);
+  }
+
+  /// Whether pixels all lie about the core's foot, as do the folds of a rug, which fit no plane.
+  bool lie_at_foot(const std::vector<int>& pixels) const {
+    const Box box = surface_.box();
+    return !pixels.empty() && std::ranges::all_of(pixels, [&](int pixel) {
+      return std::abs(view_.point(pixel).z() - box.min().z()) < box.sizes().z() / 3;
+    });
+  }
 
   bool is_own_wall(const Backdrop& backdrop) const {
     return std::abs(backdrop.plane.normal().z()) < 0.2F && backdrop.tone.distance(tone_).value_or(1) < 0.5F;
@@ -112,7 +139,7 @@ class Completion {
   /// Nothing if it does not end within the region, or takes in something unchanged that has another colour.
   std::optional<std::vector<int>> grow(const std::vector<Backdrop>& backdrops, PixelLabel least) {
     bool endless = false;
-    Tone same;
+    std::vector<int> same;
     std::vector<int> whole = grower_.from(core_, [&](int pixel) {
       const Point point = view_.point(pixel);
       const auto behind = [&](const Backdrop& backdrop) {
@@ -121,11 +148,12 @@ class Completion {
       if (endless || std::ranges::any_of(backdrops, behind)) return false;
       const PixelLabel label = label_(pixel);
       if (label < least) return false;
-      if (label == PixelLabel::kSame) add_color(same, pixel);
+      if (label == PixelLabel::kSame) same.push_back(pixel);
       endless = !region_.contains(point);
       return !endless;
     });
-    if (endless || !tone_.like(same)) return std::nullopt;
+    if (endless || !has_colors_of_core(same) || (2 * same.size() > core_.size() && lie_at_foot(same)))
+      return std::nullopt;
     return whole;
   }
 

@@ -2,32 +2,42 @@ import json
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 from harness import hour, pack, run
 
 
+def visit_to(room, visit, time, error=None):
+    """One of four visits that share no frame. `error` is how its poses are wrong."""
+    scene = json.loads((room / "scene.json").read_text())
+    half = len(scene["frames"]) // 2
+    frames, files = [], {}
+    for frame in scene["frames"][visit % 2 * half :][:half][visit // 2 :: 2]:
+        frames.append({"pose": {"matrix": frame["pose"] if error is None else (error @ frame["pose"]).tolist()}})
+        for kind in {"depth", "color"} & frame.keys():
+            frames[-1][kind] = name = f"{kind}/{Path(frame[kind]).name}"
+            files[name] = (room / frame[kind]).read_bytes()
+    camera = {**scene["camera"], "depth_units_per_meter": 1000}
+    manifest = {"location": room.name, "map": room.name, "time": time, "camera": camera, "frames": frames}
+    return pack({"sweep.json": json.dumps(manifest).encode(), **files})
+
+
+def test_close_view_of_one_chair_is_aligned_from_far_off(daemon, real_data):
+    room, turn = real_data / "rooms/parlour", math.radians(8)
+    error = np.eye(4)
+    error[:2] = [[math.cos(turn), -math.sin(turn), 0, 0.25], [math.sin(turn), math.cos(turn), 0, 0]]
+    for visit in (0, 1):
+        daemon.put(f"visit-{visit}", visit_to(room, visit, hour(visit)))
+    sweep = daemon.put("off", visit_to(room, 3, hour(3), error))
+    assert sweep["state"] == "done"
+    assert sweep["quality"]["offset_degrees"] == pytest.approx(8, abs=1)
+
+
 def test_real_rooms_that_did_not_change_hold_next_to_no_objects(daemon, real_data):
-    """Each recording is cut into four visits that share no frame."""
     rooms = sorted(path.parent for path in (real_data / "rooms").glob("*/scene.json"))
     for index, room in enumerate(rooms):
-        scene = json.loads((room / "scene.json").read_text())
-        half = len(scene["frames"]) // 2
         for visit in range(4):
-            frames = scene["frames"][visit % 2 * half :][:half][visit // 2 :: 2]
-            files = {}
-            for number, frame in enumerate(frames):
-                frames[number] = {"pose": {"matrix": frame["pose"]}}
-                for kind in {"depth", "color"} & frame.keys():
-                    frames[number][kind] = name = f"{kind}/{Path(frame[kind]).name}"
-                    files[name] = (room / frame[kind]).read_bytes()
-            manifest = {
-                "location": room.name,
-                "map": room.name,
-                "time": hour(4 * index + visit),
-                "camera": {**scene["camera"], "depth_units_per_meter": 1000},
-                "frames": frames,
-            }
-            sweep = daemon.put(f"{room.name}-{visit}", pack({"sweep.json": json.dumps(manifest).encode(), **files}))
+            sweep = daemon.put(f"{room.name}-{visit}", visit_to(room, visit, hour(4 * index + visit)))
             assert sweep["state"] == "done"
     assert len(rooms) > 5
     assert len(daemon.get("/v1/objects")["items"]) <= len(rooms) // 2

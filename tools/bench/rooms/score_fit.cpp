@@ -5,9 +5,15 @@
 namespace lastseen {
 
 ScoreWeights fit_score(const std::vector<LabelledCandidate>& examples) {
-  constexpr double kPriorVariance = 4;
-  Eigen::VectorXd precision = Eigen::VectorXd::Constant(kCues, 1 / kPriorVariance);
-  precision[kBias] = 1e-3;
+  // The patrols that are fitted on hold forty phantoms for each real thing, since many show no change at all.
+  constexpr double kWeightOfReal = 3;
+  // A Gaussian prior on what each cue adds to the log-odds when it is one standard deviation higher.
+  constexpr double kPriorVariance = 0.1;
+  Eigen::ArrayXXd all(kCues, examples.size());
+  for (int i = 0; i < all.cols(); ++i)
+    all.col(i) = Eigen::ArrayXf::Map(examples[i].candidate.evidence.data(), kCues).cast<double>();
+  const Eigen::VectorXd precision =
+      (all.colwise() - all.rowwise().mean()).square().rowwise().mean() / kPriorVariance + 1e-3;
   Eigen::VectorXd weights = Eigen::VectorXd::Zero(kCues);
   for (int step = 0; step < 30; ++step) {
     Eigen::MatrixXd hessian = precision.asDiagonal();
@@ -15,8 +21,9 @@ ScoreWeights fit_score(const std::vector<LabelledCandidate>& examples) {
     for (const LabelledCandidate& example : examples) {
       const Eigen::VectorXd cues = Eigen::VectorXf::Map(example.candidate.evidence.data(), kCues).cast<double>();
       const double chance = 1 / (1 + std::exp(-weights.dot(cues)));
-      gradient += (chance - (example.real ? 1 : 0)) * cues;
-      hessian += chance * (1 - chance) * cues * cues.transpose();
+      const double weight = example.real ? kWeightOfReal : 1;
+      gradient += weight * (chance - (example.real ? 1 : 0)) * cues;
+      hessian += weight * chance * (1 - chance) * cues * cues.transpose();
     }
     weights -= hessian.ldlt().solve(gradient);
   }
