@@ -1,7 +1,7 @@
 #include "api/routes.h"
 
-#include "api/handlers.h"
-#include "api/openapi.h"
+#include "api/render/openapi.h"
+#include "api/routes/handlers.h"
 
 namespace lastseen {
 

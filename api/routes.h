@@ -1,7 +1,7 @@
 #pragma once
 
-#include "api/metrics.h"
-#include "api/router.h"
+#include "api/http/metrics.h"
+#include "api/http/router.h"
 
 namespace lastseen {
 

@@ -5,7 +5,7 @@
 
 #include <condition_variable>
 
-#include "engine/alerts.h"
+#include "engine/admin/rules.h"
 
 namespace lastseen {
 

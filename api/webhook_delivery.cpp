@@ -2,9 +2,9 @@
 
 #include <curl/curl.h>
 
-#include "api/resources.h"
-#include "engine/log.h"
-#include "formats/digest.h"
+#include "api/render/resources.h"
+#include "engine/common/logging.h"
+#include "formats/bytes/digest.h"
 
 namespace lastseen {
 

@@ -4,7 +4,7 @@
 #include <stop_token>
 
 #include "engine/engine.h"
-#include "storage/webhooks.h"
+#include "storage/admin/webhooks.h"
 
 namespace lastseen {
 

@@ -7,7 +7,7 @@ function(embed_text target name file)
   target_include_directories(${target} SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()
 
-# embed_console(target folder) compiles the folder's pages, styles and scripts into the target, as api/console_files.h says.
+# embed_console(target folder) compiles the folder's pages, styles and scripts into the target, as api/console/files.h says.
 function(embed_console target folder)
   file(GLOB_RECURSE names CONFIGURE_DEPENDS RELATIVE ${folder} ${folder}/*.css ${folder}/*.html ${folder}/*.js ${folder}/*.svg)
   set(entries "")
@@ -17,7 +17,7 @@ function(embed_console target folder)
     string(APPEND entries "{\"${name}\", R\"embedded(${text})embedded\"},\n")
   endforeach()
   file(CONFIGURE OUTPUT console_files.cpp @ONLY CONTENT [[
-#include "api/console_files.h"
+#include "api/console/files.h"
 const std::map<std::string, std::string_view>& lastseen::console_files() {
   static const std::map<std::string, std::string_view> kFiles{@entries@};
   return kFiles;

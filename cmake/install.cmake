@@ -70,6 +70,7 @@ function(install_libraries)
       install(DIRECTORY ${name} DESTINATION ${headers} FILES_MATCHING PATTERN *.h)
     endif()
   endforeach()
+  install(DIRECTORY aliases/ DESTINATION ${headers} FILES_MATCHING PATTERN *.h)
   install(EXPORT lastseen-targets NAMESPACE lastseen:: DESTINATION ${package})
 
   list(TRANSFORM ARGN PREPEND lastseen_ OUTPUT_VARIABLE targets)

@@ -34,10 +34,11 @@ if(LASTSEEN_WARNINGS_AS_ERRORS)
 endif()
 add_link_options(LINKER:--as-needed)
 
-# lastseen_library(name SOURCES ... [PUBLIC ...] [PRIVATE ...]) makes the static library lastseen::name.
+# lastseen_library(name SOURCES patterns... [PUBLIC ...] [PRIVATE ...]) makes the static library lastseen::name.
 function(lastseen_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
-  add_library(lastseen_${name} STATIC ${ARG_SOURCES})
+  file(GLOB sources CONFIGURE_DEPENDS ${ARG_SOURCES})
+  add_library(lastseen_${name} STATIC ${sources})
   add_library(lastseen::${name} ALIAS lastseen_${name})
   target_include_directories(lastseen_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(lastseen_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})

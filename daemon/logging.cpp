@@ -4,7 +4,7 @@
 #include <spdlog/spdlog.h>
 
 #include "core/time.h"
-#include "engine/log.h"
+#include "engine/common/logging.h"
 
 namespace lastseen {
 

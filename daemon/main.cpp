@@ -5,8 +5,8 @@
 #include <csignal>
 #include <iostream>
 
+#include "api/http/server.h"
 #include "api/routes.h"
-#include "api/server.h"
 #include "api/watcher.h"
 #include "core/error.h"
 #include "core/text.h"

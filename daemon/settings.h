@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "api/server_options.h"
+#include "api/http/server_options.h"
 #include "engine/options.h"
 
 namespace lastseen {

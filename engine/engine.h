@@ -7,18 +7,18 @@
 #include <thread>
 
 #include "core/floor_plan.h"
-#include "engine/clips/worker.h"
-#include "engine/corrections.h"
-#include "engine/detection_step.h"
-#include "engine/intake.h"
-#include "engine/naming.h"
-#include "engine/redescriber.h"
-#include "engine/search/vector_cache.h"
-#include "engine/shapes/worker.h"
-#include "formats/known_upload.h"
-#include "storage/chores.h"
+#include "engine/clips/clip_worker.h"
+#include "engine/corrections/corrections.h"
+#include "engine/corrections/naming.h"
+#include "engine/ingest/detection_step.h"
+#include "engine/ingest/intake.h"
+#include "engine/maintenance/redescriber.h"
+#include "engine/queries/vector_cache.h"
+#include "engine/shapes/shape_worker.h"
+#include "formats/uploads/known_upload.h"
+#include "storage/admin/jobs.h"
 #include "storage/crash_guard.h"
-#include "tracker/belief.h"
+#include "tracker/state/belief.h"
 
 namespace lastseen {
 

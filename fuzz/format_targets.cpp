@@ -5,14 +5,14 @@
 #include <opencv2/imgcodecs.hpp>
 #include <protozero/pbf_writer.hpp>
 
-#include "formats/archive.h"
-#include "formats/clip_manifest.h"
-#include "formats/csv.h"
-#include "formats/fast_png.h"
-#include "formats/image_header.h"
-#include "formats/pcd.h"
-#include "formats/safetensors.h"
-#include "formats/upload.h"
+#include "formats/bytes/archive.h"
+#include "formats/clouds/pcd.h"
+#include "formats/images/fast_png.h"
+#include "formats/images/image_header.h"
+#include "formats/networks/safetensors.h"
+#include "formats/text/csv.h"
+#include "formats/uploads/clip_manifest.h"
+#include "formats/uploads/upload.h"
 #include "fuzz/target.h"
 #include "perception/networks/word_pieces.h"
 

@@ -1,14 +1,14 @@
 #include "core/error.h"
 #include "fuzz/target.h"
-#include "tools/import/calibration.h"
-#include "tools/import/clips/kitti_calibration.h"
+#include "tools/import/cameras/calibration.h"
+#include "tools/import/cameras/kitti_calibration.h"
 #include "tools/import/clips/kitti_labels.h"
 #include "tools/import/clips/oxts.h"
 #include "tools/import/clips/shot_poses.h"
-#include "tools/import/layouts.h"
+#include "tools/import/layouts/layouts.h"
 #include "tools/import/nav2_map.h"
-#include "tools/import/text_files.h"
-#include "tools/import/timestamps.h"
+#include "tools/import/text/text_files.h"
+#include "tools/import/text/timestamps.h"
 
 namespace lastseen::fuzz {
 namespace {

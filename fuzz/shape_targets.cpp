@@ -2,13 +2,13 @@
 #include <bit>
 #include <cstring>
 
-#include "formats/archive.h"
-#include "formats/digest.h"
-#include "formats/images.h"
-#include "formats/known_upload.h"
+#include "formats/bytes/archive.h"
+#include "formats/bytes/digest.h"
+#include "formats/images/images.h"
 #include "formats/meshes/mesh_reader.h"
 #include "formats/meshes/mesh_writer.h"
 #include "formats/meshes/prior_file.h"
+#include "formats/uploads/known_upload.h"
 #include "fuzz/target.h"
 
 namespace lastseen::fuzz {

@@ -6,8 +6,8 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "storage/retention.h"
-#include "storage/schema.h"
+#include "storage/maintenance/retention.h"
+#include "storage/migrations/schema.h"
 
 namespace lastseen {
 namespace {

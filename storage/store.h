@@ -6,7 +6,7 @@
 
 #include "core/file.h"
 #include "core/sweep.h"
-#include "storage/database.h"
+#include "storage/sqlite/database.h"
 
 namespace lastseen {
 

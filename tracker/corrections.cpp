@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "tracker/draft.h"
-#include "tracker/track_update.h"
+#include "tracker/models/measurement_model.h"
+#include "tracker/state/draft.h"
 
 namespace lastseen {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/correction.h"
-#include "tracker/belief.h"
 #include "tracker/options.h"
+#include "tracker/state/belief.h"
 
 namespace lastseen {
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "tracker/belief.h"
+#include "tracker/state/belief.h"
 
 namespace lastseen {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "tracker/outcomes.h"
-#include "tracker/paper/filter.h"
-#include "tracker/recognition.h"
+#include "tracker/association/clusters.h"
+#include "tracker/association/reidentification.h"
+#include "tracker/baselines/paper_filter.h"
 
 namespace lastseen {
 namespace {

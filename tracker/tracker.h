@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "tracker/belief.h"
 #include "tracker/options.h"
+#include "tracker/state/belief.h"
 
 namespace lastseen {
 

@@ -1,4 +1,4 @@
-// The replies of the API, as far as the console uses them. api/reply_schemas.json has them whole.
+// The replies of the API, as far as the console uses them. api/render/reply_schemas.json has them whole.
 
 type XY = [number, number];
 type XYZ = [number, number, number];

@@ -1,7 +1,7 @@
 #include "engine/models/folder.h"
 
-#include "formats/json.h"
-#include "formats/safetensors.h"
+#include "formats/networks/safetensors.h"
+#include "formats/text/json.h"
 
 namespace lastseen {
 

@@ -3,9 +3,9 @@
 #include <tbb/parallel_for.h>
 #include <unistd.h>
 
-#include "formats/digest.h"
-#include "formats/resnet.h"
-#include "formats/safetensors.h"
+#include "formats/bytes/digest.h"
+#include "formats/networks/resnet.h"
+#include "formats/networks/safetensors.h"
 #include "perception/labels/vocabulary.h"
 
 namespace lastseen {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "formats/digest.h"
+#include "formats/bytes/digest.h"
 #include "formats/meshes/prior_file.h"
 
 namespace lastseen {

@@ -1,11 +1,11 @@
 #include "engine/search/search.h"
 
-#include "engine/lookup.h"
+#include "engine/queries/lookup.h"
 #include "engine/search/words.h"
-#include "formats/image_header.h"
-#include "formats/images.h"
+#include "formats/images/image_header.h"
+#include "formats/images/images.h"
 #include "perception/appearance/cutouts.h"
-#include "storage/names.h"
+#include "storage/log/names.h"
 
 namespace lastseen {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "storage/detections.h"
-#include "storage/specimens.h"
+#include "storage/derived/detections.h"
+#include "storage/derived/specimens.h"
 
 namespace lastseen {
 

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "perception/shapes/fit.h"
-#include "storage/known_objects.h"
+#include "storage/log/known_objects.h"
 
 namespace lastseen {
 

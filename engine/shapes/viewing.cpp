@@ -5,12 +5,12 @@
 #include <map>
 
 #include "core/error.h"
-#include "engine/pack_reader.h"
-#include "formats/images.h"
+#include "engine/common/pack_reader.h"
+#include "formats/images/images.h"
 #include "perception/shapes/cropping.h"
-#include "storage/detections.h"
-#include "storage/memories.h"
-#include "storage/specimens.h"
+#include "storage/derived/detections.h"
+#include "storage/derived/memories.h"
+#include "storage/derived/specimens.h"
 
 namespace lastseen {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "storage/shapes.h"
+#include "storage/derived/shapes.h"
 #include "storage/store.h"
 
 namespace lastseen {

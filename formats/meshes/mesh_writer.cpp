@@ -7,7 +7,7 @@
 #include <numbers>
 
 #include "core/image.h"
-#include "formats/json.h"
+#include "formats/text/json.h"
 
 namespace lastseen {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/digest.h"
+#include "formats/bytes/digest.h"
 
 namespace lastseen {
 namespace {

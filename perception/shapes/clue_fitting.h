@@ -1,7 +1,7 @@
 #pragma once
 
+#include "perception/shapes/clues.h"
 #include "perception/shapes/completion.h"
-#include "perception/shapes/evidence.h"
 
 namespace lastseen::shaping {
 

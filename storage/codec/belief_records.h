@@ -1,7 +1,7 @@
 #pragma once
 
 #include "storage/codec/records.h"
-#include "tracker/belief.h"
+#include "tracker/state/belief.h"
 
 // The records of the four parts of a belief. See blob.h for how to change one.
 

@@ -11,7 +11,7 @@
 
 #include "core/error.h"
 #include "core/geometry.h"
-#include "storage/schema.h"
+#include "storage/migrations/schema.h"
 
 // A blob is a version, some records and a checksum. The version is the data format that wrote it, so a migration need
 // not rewrite blobs. Format 1 wrote none: its blobs begin with cereal's mark of byte order, which is 0 or 1.

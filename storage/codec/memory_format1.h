@@ -1,7 +1,7 @@
 #pragma once
 
 #include "change_detection/detector.h"
-#include "storage/database.h"
+#include "storage/sqlite/database.h"
 
 // Reads the memories and key frames that format 1 wrote.
 namespace lastseen::format1 {

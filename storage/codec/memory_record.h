@@ -1,7 +1,7 @@
 #pragma once
 
 #include "change_detection/detector.h"
-#include "storage/database.h"
+#include "storage/sqlite/database.h"
 
 namespace lastseen {
 

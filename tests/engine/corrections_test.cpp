@@ -1,4 +1,4 @@
-#include "storage/beliefs.h"
+#include "storage/derived/beliefs.h"
 #include "tests/support/running_engine.h"
 
 namespace lastseen::test {

@@ -1,8 +1,8 @@
-#include "engine/map_alerts.h"
+#include "engine/locations/map_alerts.h"
 
-#include "engine/binding.h"
-#include "engine/map_shift.h"
-#include "storage/statements.h"
+#include "engine/common/rebinding.h"
+#include "engine/locations/map_shift.h"
+#include "storage/log/statements.h"
 #include "tests/support/running_engine.h"
 
 namespace lastseen::test {

@@ -1,6 +1,6 @@
 #include <thread>
 
-#include "storage/shapes.h"
+#include "storage/derived/shapes.h"
 #include "tests/support/running_engine.h"
 
 namespace lastseen::test {

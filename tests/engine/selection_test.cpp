@@ -1,6 +1,6 @@
-#include "engine/selection.h"
+#include "engine/queries/selection.h"
 
-#include "storage/corrections.h"
+#include "storage/log/corrections.h"
 #include "tests/support/running_engine.h"
 
 namespace lastseen::test {

@@ -1,10 +1,10 @@
-#include "storage/shapes.h"
+#include "storage/derived/shapes.h"
 
 #include <gtest/gtest.h>
 
 #include <future>
 
-#include "storage/known_objects.h"
+#include "storage/log/known_objects.h"
 #include "tests/support/checks.h"
 #include "tests/support/running_engine.h"
 #include "tests/support/watched_room.h"

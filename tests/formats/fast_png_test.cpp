@@ -1,4 +1,4 @@
-#include "formats/fast_png.h"
+#include "formats/images/fast_png.h"
 
 #include <opencv2/imgcodecs.hpp>
 

@@ -1,12 +1,12 @@
 // Inputs that once broke a parser. The targets in fuzz/ look for more.
 
-#include "formats/json.h"
-#include "formats/pcd.h"
+#include "formats/clouds/pcd.h"
+#include "formats/text/json.h"
 #include "tests/support/checks.h"
-#include "tools/import/calibration.h"
-#include "tools/import/layouts.h"
+#include "tools/import/cameras/calibration.h"
+#include "tools/import/layouts/layouts.h"
 #include "tools/import/nav2_map.h"
-#include "tools/import/timestamps.h"
+#include "tools/import/text/timestamps.h"
 
 namespace lastseen::test {
 

@@ -1,4 +1,4 @@
-#include "formats/pcd.h"
+#include "formats/clouds/pcd.h"
 
 #include <lzf.h>
 

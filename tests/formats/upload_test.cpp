@@ -1,9 +1,9 @@
-#include "formats/upload.h"
+#include "formats/uploads/upload.h"
 
-#include "formats/archive.h"
-#include "formats/image_header.h"
-#include "formats/images.h"
-#include "formats/json_geometry.h"
+#include "formats/bytes/archive.h"
+#include "formats/images/image_header.h"
+#include "formats/images/images.h"
+#include "formats/text/json_geometry.h"
 #include "tests/support/checks.h"
 
 namespace lastseen::test {

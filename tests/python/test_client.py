@@ -179,7 +179,7 @@ def test_robot_that_booted_in_1970_is_told_so(client, monkeypatch):
     ],
 )
 def test_reply_types_promise_only_fields_that_the_daemon_always_gives(name):
-    schemas = json.loads((ROOT / "api/reply_schemas.json").read_text())
+    schemas = json.loads((ROOT / "api/render/reply_schemas.json").read_text())
     bases = [base["$ref"].split("/")[-1] for base in schemas[name].get("allOf", [])]
     required = {field for schema in (name, *bases) for field in schemas[schema]["required"]}
     assert set(getattr(replies, name).__annotations__) <= required

@@ -1,5 +1,5 @@
 #include "storage/codec/belief_records.h"
-#include "storage/specimens.h"
+#include "storage/derived/specimens.h"
 #include "tests/support/checks.h"
 
 namespace lastseen::test {

@@ -1,9 +1,9 @@
 #include "storage/store.h"
 
-#include "storage/beliefs.h"
-#include "storage/detections.h"
-#include "storage/locations.h"
-#include "storage/schema.h"
+#include "storage/derived/beliefs.h"
+#include "storage/derived/detections.h"
+#include "storage/log/locations.h"
+#include "storage/migrations/schema.h"
 #include "tests/support/watched_site.h"
 
 namespace lastseen::test {

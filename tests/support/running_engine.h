@@ -2,7 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
-#include "engine/queries.h"
+#include "engine/queries/queries.h"
 #include "tests/support/checks.h"
 #include "tests/support/watched_room.h"
 

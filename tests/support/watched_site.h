@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tests/support/checks.h"
-#include "tracker/answer.h"
+#include "tracker/queries/answer.h"
 #include "tracker/tracker.h"
 
 namespace lastseen::test {

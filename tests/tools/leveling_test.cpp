@@ -1,6 +1,6 @@
-#include "tools/import/leveling.h"
+#include "tools/import/sweeps/leveling.h"
 
-#include "formats/images.h"
+#include "formats/images/images.h"
 #include "tests/support/checks.h"
 #include "tests/support/watched_room.h"
 

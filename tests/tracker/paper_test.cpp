@@ -1,5 +1,5 @@
 #include "tests/support/watched_site.h"
-#include "tracker/paper/samplers.h"
+#include "tracker/baselines/samplers.h"
 
 namespace lastseen::test {
 namespace {

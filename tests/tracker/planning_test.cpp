@@ -1,4 +1,4 @@
-#include "tracker/planning.h"
+#include "tracker/queries/planning.h"
 
 #include "core/random.h"
 #include "tests/support/checks.h"

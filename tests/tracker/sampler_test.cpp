@@ -1,4 +1,4 @@
-#include "tracker/sampler.h"
+#include "tracker/association/sampler.h"
 
 #include "tests/support/checks.h"
 

@@ -3,12 +3,12 @@
 
 #include "core/random.h"
 #include "engine/models/folder.h"
-#include "formats/images.h"
+#include "formats/images/images.h"
 #include "perception/appearance/color_and_shape.h"
 #include "perception/appearance/metric_learning.h"
 #include "tools/bench/benchmarks.h"
 #include "tools/client/display.h"
-#include "tracker/appearance.h"
+#include "tracker/state/appearance.h"
 
 namespace lastseen {
 

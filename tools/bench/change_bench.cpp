@@ -5,8 +5,8 @@
 #include <iostream>
 
 #include "change_detection/detector.h"
-#include "formats/images.h"
-#include "formats/sweep_writer.h"
+#include "formats/images/images.h"
+#include "formats/uploads/sweep_writer.h"
 #include "tools/bench/benchmarks.h"
 #include "tools/bench/octree_detector.h"
 #include "tools/client/display.h"

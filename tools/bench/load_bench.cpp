@@ -6,8 +6,8 @@
 #include <mutex>
 #include <thread>
 
-#include "formats/images.h"
-#include "formats/sweep_writer.h"
+#include "formats/images/images.h"
+#include "formats/uploads/sweep_writer.h"
 #include "tools/bench/benchmarks.h"
 #include "tools/client/child_daemon.h"
 #include "tools/client/display.h"

@@ -3,11 +3,11 @@
 #include <chrono>
 
 #include "core/random.h"
-#include "engine/location_changes.h"
+#include "engine/locations/location_changes.h"
 #include "engine/search/search.h"
-#include "formats/images.h"
+#include "formats/images/images.h"
 #include "perception/labels/vocabulary.h"
-#include "storage/detections.h"
+#include "storage/derived/detections.h"
 #include "tools/bench/benchmarks.h"
 #include "tools/client/display.h"
 

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "core/matching.h"
-#include "tracker/answer.h"
+#include "tracker/queries/answer.h"
 
 namespace lastseen {
 namespace {

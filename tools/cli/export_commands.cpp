@@ -2,7 +2,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/csv.h"
+#include "formats/text/csv.h"
 #include "tools/cli/commands.h"
 
 namespace lastseen {

@@ -5,8 +5,8 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/archive.h"
-#include "formats/manifest_parts.h"
+#include "formats/bytes/archive.h"
+#include "formats/uploads/manifest_parts.h"
 #include "tools/cli/commands.h"
 #include "tools/client/display.h"
 

@@ -3,7 +3,7 @@
 #include <iostream>
 
 #include "core/text.h"
-#include "formats/json_geometry.h"
+#include "formats/text/json_geometry.h"
 #include "tools/cli/commands.h"
 #include "tools/client/display.h"
 

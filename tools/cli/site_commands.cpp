@@ -5,7 +5,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/json_geometry.h"
+#include "formats/text/json_geometry.h"
 #include "tools/cli/commands.h"
 #include "tools/client/display.h"
 

@@ -4,8 +4,8 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/sweep_folder.h"
-#include "formats/upload.h"
+#include "formats/uploads/sweep_folder.h"
+#include "formats/uploads/upload.h"
 #include "tools/cli/commands.h"
 #include "tools/client/send_sweep.h"
 

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "core/file.h"
-#include "formats/json.h"
+#include "formats/text/json.h"
 
 namespace lastseen {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/time.h"
-#include "formats/json.h"
+#include "formats/text/json.h"
 
 namespace lastseen {
 

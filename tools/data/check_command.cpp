@@ -3,14 +3,14 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/json_geometry.h"
+#include "formats/text/json_geometry.h"
 #include "tools/client/display.h"
 #include "tools/data/commands.h"
 #include "tools/data/recording_arguments.h"
-#include "tools/import/conversion.h"
-#include "tools/import/examination.h"
 #include "tools/import/nav2_map.h"
-#include "tools/import/top_view.h"
+#include "tools/import/sweeps/conversion.h"
+#include "tools/import/sweeps/examination.h"
+#include "tools/import/sweeps/top_view.h"
 
 namespace lastseen {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/json_geometry.h"
+#include "formats/text/json_geometry.h"
 #include "tools/import/clips/clip_writer.h"
-#include "tools/import/conversion.h"
+#include "tools/import/sweeps/conversion.h"
 
 namespace lastseen {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <iostream>
 
-#include "engine/backup.h"
-#include "engine/verifying.h"
+#include "engine/maintenance/backup.h"
+#include "engine/maintenance/verifying.h"
 #include "tools/client/display.h"
 #include "tools/data/commands.h"
 

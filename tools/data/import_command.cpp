@@ -4,14 +4,14 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/json_geometry.h"
+#include "formats/text/json_geometry.h"
 #include "tools/data/clip_importer.h"
 #include "tools/data/commands.h"
 #include "tools/data/recording_arguments.h"
 #include "tools/data/sweep_sink.h"
-#include "tools/import/conversion.h"
 #include "tools/import/nav2_map.h"
-#include "tools/import/timestamps.h"
+#include "tools/import/sweeps/conversion.h"
+#include "tools/import/text/timestamps.h"
 
 namespace lastseen {
 namespace {

@@ -1,7 +1,7 @@
 #include <iostream>
 
 #include "engine/models/installing.h"
-#include "formats/digest.h"
+#include "formats/bytes/digest.h"
 #include "tools/client/display.h"
 #include "tools/data/commands.h"
 #include "tools/data/hub.h"

@@ -3,13 +3,13 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/json_geometry.h"
-#include "formats/manifest.h"
-#include "formats/sweep_folder.h"
+#include "formats/text/json_geometry.h"
+#include "formats/uploads/manifest.h"
+#include "formats/uploads/sweep_folder.h"
 #include "tools/client/display.h"
 #include "tools/data/commands.h"
 #include "tools/data/recording_arguments.h"
-#include "tools/import/trajectory.h"
+#include "tools/import/text/trajectory.h"
 
 namespace lastseen {
 namespace {

@@ -6,12 +6,12 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "tools/import/calibration.h"
-#include "tools/import/conversion.h"
-#include "tools/import/examination.h"
-#include "tools/import/leveling.h"
-#include "tools/import/text_files.h"
-#include "tools/import/timestamps.h"
+#include "tools/import/cameras/calibration.h"
+#include "tools/import/sweeps/conversion.h"
+#include "tools/import/sweeps/examination.h"
+#include "tools/import/sweeps/leveling.h"
+#include "tools/import/text/text_files.h"
+#include "tools/import/text/timestamps.h"
 
 namespace lastseen {
 namespace {

@@ -1,5 +1,5 @@
 #include "core/error.h"
-#include "formats/images.h"
+#include "formats/images/images.h"
 #include "tools/data/commands.h"
 #include "tools/data/sweep_sink.h"
 #include "tools/import/clips/clip_writer.h"

@@ -2,8 +2,8 @@
 
 #include <iostream>
 
-#include "engine/tokens.h"
-#include "storage/schema.h"
+#include "engine/admin/tokens.h"
+#include "storage/migrations/schema.h"
 #include "storage/store.h"
 #include "tools/client/display.h"
 #include "tools/data/commands.h"

@@ -4,10 +4,10 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/image_header.h"
-#include "formats/images.h"
+#include "formats/images/image_header.h"
+#include "formats/images/images.h"
 #include "formats/limits.h"
-#include "tools/import/text_files.h"
+#include "tools/import/text/text_files.h"
 
 namespace lastseen {
 namespace {

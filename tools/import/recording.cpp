@@ -6,7 +6,7 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "tools/import/clips/footage.h"
-#include "tools/import/layouts.h"
+#include "tools/import/layouts/layouts.h"
 
 namespace lastseen {
 namespace {

@@ -3,8 +3,8 @@
 #include <functional>
 #include <map>
 
-#include "formats/sweep_writer.h"
-#include "tools/import/lens.h"
+#include "formats/uploads/sweep_writer.h"
+#include "tools/import/cameras/lens.h"
 
 namespace lastseen {
 

@@ -6,8 +6,8 @@
 #include <numbers>
 
 #include "change_detection/parallel.h"
-#include "formats/images.h"
-#include "formats/sweep_writer.h"
+#include "formats/images/images.h"
+#include "formats/uploads/sweep_writer.h"
 
 namespace lastseen::sim {
 namespace {

@@ -6,9 +6,9 @@
 #include <numbers>
 
 #include "perception/motion/boxes/filter.h"
-#include "perception/motion/boxes/hindsight.h"
 #include "perception/motion/boxes/slip.h"
 #include "perception/motion/boxes/smoother.h"
+#include "perception/motion/boxes/track_revision.h"
 
 namespace lastseen {
 namespace {

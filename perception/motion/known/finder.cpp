@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "perception/motion/known/consensus.h"
+#include "perception/motion/known/pnp.h"
 #include "perception/motion/known/standing.h"
 #include "perception/shapes/fit.h"
 #include "perception/shapes/raster.h"

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "core/error.h"
-#include "perception/motion/known/bridge.h"
 #include "perception/motion/known/follower.h"
+#include "perception/motion/known/monocular_odometry.h"
 #include "perception/motion/known/report.h"
 
 namespace lastseen::known {

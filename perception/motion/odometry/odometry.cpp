@@ -5,7 +5,7 @@
 #include "core/error.h"
 #include "perception/motion/odometry/anchors.h"
 #include "perception/motion/odometry/depth_camera.h"
-#include "perception/motion/odometry/hindsight.h"
+#include "perception/motion/odometry/mover_trajectories.h"
 #include "perception/motion/odometry/odometry_warnings.h"
 #include "perception/motion/odometry/rectangle_mask.h"
 #include "perception/motion/odometry/single_camera.h"

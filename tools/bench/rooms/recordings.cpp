@@ -6,9 +6,9 @@
 #include "core/error.h"
 #include "core/statistics.h"
 #include "core/text.h"
-#include "formats/archive.h"
-#include "formats/images.h"
-#include "formats/json_geometry.h"
+#include "formats/bytes/archive.h"
+#include "formats/images/images.h"
+#include "formats/text/json_geometry.h"
 
 namespace lastseen {
 namespace {

@@ -1,7 +1,7 @@
 #include "tools/import/clips/clip_writer.h"
 
-#include "formats/image_header.h"
-#include "formats/json_geometry.h"
+#include "formats/images/image_header.h"
+#include "formats/text/json_geometry.h"
 
 namespace lastseen {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats/archive.h"
+#include "formats/bytes/archive.h"
 #include "tools/import/clips/footage.h"
 
 namespace lastseen {

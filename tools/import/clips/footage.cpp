@@ -5,12 +5,12 @@
 #include "core/error.h"
 #include "core/random.h"
 #include "core/text.h"
-#include "formats/images.h"
-#include "formats/json_geometry.h"
+#include "formats/images/images.h"
+#include "formats/text/json_geometry.h"
 #include "tools/import/clips/clip_writer.h"
 #include "tools/import/clips/kitti.h"
 #include "tools/import/clips/video.h"
-#include "tools/import/layouts.h"
+#include "tools/import/layouts/layouts.h"
 
 namespace lastseen {
 namespace {

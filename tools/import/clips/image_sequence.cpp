@@ -4,14 +4,14 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/image_header.h"
-#include "formats/images.h"
-#include "tools/import/calibration.h"
-#include "tools/import/clips/kitti_calibration.h"
+#include "formats/images/image_header.h"
+#include "formats/images/images.h"
+#include "tools/import/cameras/calibration.h"
+#include "tools/import/cameras/kitti_calibration.h"
 #include "tools/import/clips/kitti_labels.h"
 #include "tools/import/clips/oxts.h"
-#include "tools/import/layouts.h"
-#include "tools/import/timestamps.h"
+#include "tools/import/layouts/layouts.h"
+#include "tools/import/text/timestamps.h"
 
 namespace lastseen {
 namespace {

@@ -1,6 +1,6 @@
 #include "tools/import/clips/kitti.h"
 
-#include "tools/import/layouts.h"
+#include "tools/import/layouts/layouts.h"
 
 namespace lastseen {
 namespace {

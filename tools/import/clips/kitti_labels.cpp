@@ -5,8 +5,8 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "tools/import/layouts.h"
-#include "tools/import/text_files.h"
+#include "tools/import/layouts/layouts.h"
+#include "tools/import/text/text_files.h"
 
 namespace lastseen {
 namespace {

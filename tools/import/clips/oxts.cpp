@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "core/error.h"
-#include "tools/import/layouts.h"
-#include "tools/import/text_files.h"
+#include "tools/import/layouts/layouts.h"
+#include "tools/import/text/text_files.h"
 
 namespace lastseen {
 

@@ -4,8 +4,8 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "tools/import/timestamps.h"
-#include "tools/import/trajectory.h"
+#include "tools/import/text/timestamps.h"
+#include "tools/import/text/trajectory.h"
 
 namespace lastseen {
 namespace {

@@ -4,12 +4,12 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "formats/images.h"
-#include "tools/import/calibration.h"
+#include "formats/images/images.h"
+#include "tools/import/cameras/calibration.h"
 #include "tools/import/clips/child_output.h"
 #include "tools/import/clips/kitti_labels.h"
 #include "tools/import/clips/shot_poses.h"
-#include "tools/import/text_files.h"
+#include "tools/import/text/text_files.h"
 
 namespace lastseen {
 namespace {

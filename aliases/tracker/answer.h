@@ -1,0 +1,3 @@
+#pragma once
+
+#include "tracker/queries/answer.h"

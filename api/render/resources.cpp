@@ -1,0 +1,268 @@
+#include "api/render/resources.h"
+
+#include "formats/text/json_geometry.h"
+#include "storage/derived/specimens.h"
+#include "storage/log/clips.h"
+#include "storage/log/known_objects.h"
+
+namespace lastseen {
+
+const std::vector<std::string> kSweepStates{"queued", "done", "failed", "held", "discarded"};
+const std::vector<std::string> kEventKinds{"appeared",     "moved", "jumped",    "missing",     "retracted", "stuck",
+                                           "new_baseline", "alert", "all_clear", "map_shifted", "no_overlap"};
+
+namespace {
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+/// The name that a location answers under.
+const std::string& name_of_location(const Queries& queries, LocationId id) { return queries.atlas().head_of(id).name; }
+
+Json time_or_null(const std::optional<Time>& time) { return time ? Json(format_time(*time)) : Json(); }
+
+Json title_of(const Queries& queries, ObjectId id) {
+  const Object* object = queries.belief().find(queries.belief().survivor_of(id));
+  return object != nullptr ? Json(queries.title_of(*object)) : Json();
+}
+
+Json name_of(const Queries& queries, std::optional<ObjectId> id) {
+  const Object* object = id ? queries.belief().find(queries.belief().survivor_of(*id)) : nullptr;
+  return object != nullptr ? text_or_null(queries.name_of(*object)) : Json();
+}
+
+Json last_seen_json(const Queries& queries, const std::optional<LastSeen>& seen) {
+  if (!seen) return nullptr;
+  const auto detection = queries.detection_at(*seen);
+  const auto record = detection ? find_detection(queries.database(), detection->sweep, detection->stay) : std::nullopt;
+  return {{"time", format_time(seen->time)},
+          {"moving", record && record->detection.source == Source::kMoving},
+          {"location", name_of_location(queries, seen->location)},
+          {"detection", detection ? Json(detection_id_text(*detection)) : Json()},
+          {"probability", rounded(seen->probability)}};
+}
+
+Json picture_path(const std::optional<DetectionId>& detection) {
+  return detection ? Json("/v1/detections/" + detection_id_text(*detection) + "/picture") : Json();
+}
+
+/// The registered model that a stay fits, and its pose.
+Json fit_json(const Queries& queries, StayId stay) {
+  const auto fit = find_fit(queries.database(), stay);
+  const auto finding = fit ? finding_of(queries.database(), stay) : std::nullopt;
+  if (!finding) return {{"model", nullptr}, {"pose", nullptr}};
+  return {{"model", fit->model},
+          {"pose", write_pose(queries.atlas().at(finding->location).map_from_local() * fit->local_from_model)}};
+}
+
+Json quality_json(const SweepQuality& quality) {
+  return {{"frames_used", quality.frames_used},
+          {"frames_left_out", quality.frames_left_out},
+          {"offset_m", rounded(quality.offset_m)},
+          {"offset_degrees", rounded(quality.offset_degrees)},
+          {"residual_m", rounded(quality.residual_m)},
+          {"depth_scale", rounded(quality.depth_scale)},
+          {"noise_m", rounded(quality.noise_m)},
+          {"covered_m2", rounded(quality.covered_m2)},
+          {"overlap", quality.overlap ? Json(rounded(*quality.overlap)) : Json()},
+          {"smallest_m", rounded(quality.smallest_m)}};
+}
+
+/// Which object it is, and what.
+Json identity_json(const Queries& queries, const Object& object) {
+  const Vote category = category_of(object);
+  return {{"id", object_id_text(object.id)},
+          {"name", text_or_null(queries.name_of(object))},
+          {"title", queries.title_of(object)},
+          {"label", text_or_null(category.word)},
+          {"label_confidence", category.word.empty() ? Json() : Json(rounded(category.weight))},
+          {"color", text_or_null(std::string(object.likeliest().color.leader()))},
+          {"picture", picture_path(queries.pictured(object))}};
+}
+
+Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
+  constexpr std::array kBases{"seen", "habit", "room"};
+  const Location& location = queries.atlas().at(hypothesis.location);
+  const Vec3& variance = hypothesis.variance;
+  return {
+      {"location", name_of_location(queries, location.id)},
+      {"map", location.map()},
+      {"probability", rounded(hypothesis.probability)},
+      {"position", position_json(queries, location.id, hypothesis.position)},
+      {"covariance",
+       {write_vector({variance.x(), 0, 0}), write_vector({0, variance.y(), 0}), write_vector({0, 0, variance.z()})}},
+      {"basis", kBases[static_cast<int>(hypothesis.basis)]},
+      {"last_checked", time_or_null(hypothesis.last_checked)},
+      {"viewpoint", hypothesis.viewpoint ? write_pose(location.map_from_local() * *hypothesis.viewpoint) : Json()}};
+}
+
+}  // namespace
+
+Json position_json(const Queries& queries, LocationId location, const Vec3& point) {
+  return write_vector(queries.atlas().at(location).map_from_local() * point);
+}
+
+Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
+  constexpr std::array kImages{"all", "depth", "pruned"};
+  Json warnings = Json::array();
+  for (const auto* list : {&sweep.warnings, &sweep.findings}) {
+    for (const Warning& warning : *list) warnings.push_back({{"code", warning.code}, {"detail", warning.detail}});
+  }
+  const Location& location = queries.atlas().head_of(sweep.location);
+  return {{"id", sweep.id},
+          {"location", location.name},
+          {"map", location.map()},
+          {"time", format_time(sweep.time)},
+          {"robot", text_or_null(sweep.robot)},
+          {"state", kSweepStates[static_cast<int>(sweep.state())]},
+          {"frame_count", sweep.frame_count},
+          {"clip", is_clip(sweep) ? Json(sweep.id.substr(kClipPrefix.size())) : Json()},
+          {"images", sweep.frame_count == 0 ? Json() : Json(kImages[static_cast<int>(sweep.images)])},
+          {"accepted", sweep.overrules_checks() || sweep.ruling == Ruling::kConfirmed},
+          {"detection_count", count_detections(queries.database(), sweep.number)},
+          {"quality", sweep.quality ? quality_json(*sweep.quality) : Json()},
+          {"metadata", sweep.metadata.empty() ? Json::object() : Json::parse(sweep.metadata)},
+          {"warnings", warnings}};
+}
+
+Json sweep_json(const Queries& queries, const SweepRecord& sweep) {
+  Json json = sweep_summary_json(queries, sweep);
+  Json& detections = json["detections"] = Json::array();
+  for (const DetectionRecord& record : detections_in(queries.database(), sweep.number))
+    detections.push_back(detection_json(queries, record));
+  return json;
+}
+
+Json detection_json(const Queries& queries, const DetectionRecord& record) {
+  Detection detection = record.detection;
+  move_by(queries.atlas().at(record.location).map_from_local(), detection);
+  const Guess category = category_of(detection);
+  if (detection.label.empty() && !category.empty() && category.front().weight >= kLikelyCategory)
+    detection.label = category.front().word;
+  const Attribution attribution = queries.attribution(detection.stay);
+  Json json{{"id", detection_id_text({record.sweep, detection.stay})},
+            {"source", to_string(detection.source)},
+            // Format 1 kept no figure, and its stays count as certain.
+            {"confidence", is_single(detection.source) ? Json() : Json(rounded(detection.confidence.value_or(1)))},
+            {"position", write_vector(detection.position)},
+            {"size", write_vector(detection.size)},
+            {"label", text_or_null(detection.label)},
+            {"object", attribution.object ? Json(object_id_text(*attribution.object)) : Json()},
+            {"name", name_of(queries, attribution.object)},
+            {"title", title_of(queries, attribution.object.value_or(0))},
+            {"picture", has_picture(queries.database(), detection.stay)
+                            ? picture_path(DetectionId{record.sweep, detection.stay})
+                            : Json()},
+            {"probability", rounded(attribution.probability)}};
+  json.update(fit_json(queries, detection.stay));
+  return json;
+}
+
+Json move_json(const Queries& queries, const MapMove& move) {
+  return {{"from", move.old_map},
+          {"to", move.new_map},
+          {"since", move.since ? Json(format_time(*move.since)) : Json()},
+          {"location", move.location ? Json(queries.atlas().at(*move.location).name) : Json()},
+          {"transform", write_pose(move.new_from_old)}};
+}
+
+Json map_alert_json(const Queries& queries, const MapAlert& alert) {
+  return {{"code", kEventKinds[static_cast<int>(alert.kind)]},
+          {"location", name_of_location(queries, alert.location)},
+          {"sweep", alert.first.id},
+          {"since", format_time(alert.first.time)},
+          {"detail", alert.detail},
+          {"command", alert.command},
+          {"move", alert.move ? move_json(queries, *alert.move) : Json()}};
+}
+
+Json location_json(const Queries& queries, const Location& location) {
+  const std::vector<LocationId> family = queries.atlas().family_of(location.id);
+  Polygon outline = moved(location.map_from_local(), location.outline);
+  for (const LocationId id : location.outline.empty() ? family : std::vector<LocationId>()) {
+    const auto room = queries.belief().room_of(id);
+    if (room)
+      std::ranges::copy(moved(queries.atlas().at(id).map_from_local(), queries.belief().rooms()[*room]->outline),
+                        std::back_inserter(outline));
+    outline = convex_hull(outline);
+  }
+  const auto latest = list_sweeps(
+      queries.database(), {.location = location.id, .with_merged = family.size() > 1, .state = SweepState::kDone},
+      std::nullopt, 1);
+  const auto newest = neighbour_with_images(queries.database(), {.location = location.id, .time = Time::max()}, false);
+  Json alerts = Json::array();
+  for (const LocationId id : family) {
+    if (const auto alert = map_alert_of(queries.database(), queries.atlas(), id))
+      alerts.push_back(map_alert_json(queries, *alert));
+  }
+  return {{"name", location.name},
+          {"former_names", queries.atlas().former_names_of(location.id)},
+          {"map", location.map()},
+          {"polygon", outline.size() < 3 ? Json() : write_polygon(outline)},
+          {"keep_color", location.keeps_color},
+          {"polygon_given", !location.outline.empty()},
+          {"held_in_a_row", newest && newest->stage == Stage::kHeld ? newest->held_in_a_row : 0},
+          {"map_alerts", alerts},
+          {"last_sweep",
+           latest.empty() ? Json() : Json{{"id", latest.front().id}, {"time", format_time(latest.front().time)}}}};
+}
+
+Json object_json(const Queries& queries, const Object& object) {
+  const Track& track = object.likeliest();
+  Detection box{.position = track.position, .size = track.size};
+  move_by(queries.atlas().at(queries.belief().rooms()[track.room()]->location).map_from_local(), box);
+  Json json = identity_json(queries, object);
+  json.update({{"existence", rounded(object.reality())},
+               {"position", write_vector(box.position)},
+               {"size", write_vector(box.size)},
+               {"last_seen", last_seen_json(queries, last_seen(queries.belief(), object))}});
+  return json;
+}
+
+Json answer_json(const Queries& queries, const Object& object, const Answer& answer, Time at) {
+  Json hypotheses = Json::array();
+  for (const Hypothesis& hypothesis : answer.hypotheses) hypotheses.push_back(hypothesis_json(queries, hypothesis));
+  Json locations = Json::object();
+  for (const auto& [location, probability] : answer.locations)
+    locations[name_of_location(queries, location)] = rounded(probability);
+  Json json = identity_json(queries, object);
+  json.update({{"at", format_time(at)},
+               {"hypotheses", hypotheses},
+               {"locations", locations},
+               {"gone", rounded(answer.gone)},
+               {"last_seen", last_seen_json(queries, answer.last_seen)}});
+  json.update(fit_json(queries, answer.last_seen ? answer.last_seen->stay : 0));
+  return json;
+}
+
+Json spell_json(const Queries& queries, const Spell& spell) {
+  const DetectionRecord& record = spell.last.record;
+  const DetectionId detection{record.sweep, record.detection.stay};
+  const bool pictured = has_picture(queries.database(), record.detection.stay);
+  return {{"location", name_of_location(queries, spell.last.location)},
+          {"position",
+           spell.last.located ? position_json(queries, spell.last.location, record.detection.position) : Json()},
+          {"first_seen", format_time(spell.first_seen)},
+          {"last_seen", format_time(record.time)},
+          {"sightings", spell.sightings},
+          {"probability", rounded(spell.last.probability)},
+          {"detection", record.sweep != 0 ? Json(detection_id_text(detection)) : Json()},
+          {"first_detection", spell.first.sweep != 0 ? Json(detection_id_text(spell.first)) : Json()},
+          {"picture", pictured ? picture_path(detection) : Json()}};
+}
+
+Json event_json(const Queries& queries, const Event& event) {
+  return {{"id", event.id},
+          {"type", kEventKinds[static_cast<int>(event.kind)]},
+          {"time", format_time(event.time)},
+          {"rule", text_or_null(event.rule)},
+          {"object", event.object != 0 ? Json(object_id_text(event.object)) : Json()},
+          {"sweep", event.sweep != 0 ? Json(get_sweep(queries.database(), event.sweep).id) : Json()},
+          {"name", name_of(queries, event.object)},
+          {"title", title_of(queries, event.object)},
+          {"location", name_of_location(queries, event.location)},
+          {"from", event.origin ? Json(name_of_location(queries, *event.origin)) : Json()},
+          {"position",
+           event.sweep == 0 && event.rule.empty() ? position_json(queries, event.location, event.position) : Json()},
+          {"probability", rounded(event.probability)}};
+}
+
+}  // namespace lastseen

@@ -1,0 +1,180 @@
+#include <unistd.h>
+
+#include <fstream>
+
+#include "api/render/resources.h"
+#include "api/routes/handlers.h"
+#include "engine/common/horizon.h"
+#include "storage/admin/rules.h"
+#include "storage/admin/webhooks.h"
+#include "storage/derived/events.h"
+#include "storage/maintenance/retention.h"
+
+namespace lastseen {
+
+namespace {
+
+Json models_json(const Describer& describer, Database& database) {
+  const auto name = [](const Model& model) { return model.pictures ? Json(model.name) : Json(); };
+  return {{"appearance", name(describer.appearance_model())},
+          {"labels", name(describer.label_model())},
+          {"stays_to_describe", count_described_otherwise(database, describer.descriptor())}};
+}
+
+Response get_status(Engine& engine) {
+  const Engine::Progress progress = engine.progress();
+  const Queries queries(engine);
+  const auto oldest = oldest_sweep_time(queries.database());
+  const auto newest = newest_sweep_time(queries.database());
+  Json alerts = Json::array();
+  for (const MapAlert& alert : map_alerts(queries.database(), queries.atlas()))
+    alerts.push_back(map_alert_json(queries, alert));
+  return json_response({{"version", LASTSEEN_VERSION},
+                        {"pending", progress.pending},
+                        {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
+                        {"models", models_json(engine.describer(), queries.database())},
+                        {"locations", std::ranges::count(queries.atlas().locations(), std::optional<LocationId>(),
+                                                         &Location::merged_into)},
+                        {"objects", queries.belief().real_objects()},
+                        {"named_objects", queries.belief().named_objects()},
+                        {"sweeps", count_all_sweeps(queries.database())},
+                        {"failed_sweeps", count_sweeps(queries.database(), SweepState::kFailed)},
+                        {"held_sweeps", count_sweeps(queries.database(), SweepState::kHeld)},
+                        {"map_alerts", alerts},
+                        {"revision", progress.reflected},
+                        {"oldest_sweep", oldest ? Json(format_time(*oldest)) : Json()},
+                        {"newest_sweep", newest ? Json(format_time(*newest)) : Json()}});
+}
+
+Json disk_json(const Queries& queries, const EngineOptions& options) {
+  const fs::path& folder = queries.store().folder();
+  return {{"database_bytes", fs::file_size(folder / Store::kDatabaseName)},
+          {"image_bytes", image_bytes(queries.database())},
+          {"image_budget_bytes", std::llround(1e9 * options.image_gb)},
+          {"free_bytes", fs::space(folder).available}};
+}
+
+Response get_robots(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  std::vector<SweepRecord> sweeps = latest_by_robot(queries.database());
+  if (const auto after = request.text("cursor"))
+    std::erase_if(sweeps, [&](const SweepRecord& sweep) { return "@" + sweep.robot <= *after; });
+  return page(
+      request, sweeps,
+      [&](const SweepRecord& sweep) {
+        return Json{{"name", sweep.robot.empty() ? Json() : Json(sweep.robot)},
+                    {"last_sweep", sweep_summary_json(queries, sweep)}};
+      },
+      [](const SweepRecord& sweep) { return "@" + sweep.robot; });
+}
+
+Response get_readiness(Engine& engine) {
+  // The cause may name a path, and so is for those who may read the status.
+  if (!engine.progress().fault.empty()) return problem(503, "processing has paused; /v1/status says why");
+  if (rebuilding_until(*Store::Snapshot(engine.store())))
+    return problem(503, "the belief is being rebuilt, so answers may be out of date");
+  return {.content_type = "text/plain", .body = "ready\n"};
+}
+
+std::int64_t resident_bytes() {
+  std::int64_t all = 0;
+  std::int64_t resident = 0;
+  std::ifstream("/proc/self/statm") >> all >> resident;
+  return resident * sysconf(_SC_PAGESIZE);
+}
+
+Response get_metrics(Engine& engine, const Metrics& metrics) {
+  const Engine::Progress progress = engine.progress();
+  const Queries queries(engine);
+  Database& database = queries.database();
+  std::string text = metrics.text();
+  const auto gauge = [&](const std::string& name, std::int64_t value, const char* help) {
+    text += metric_heading(name, "gauge", help) + fmt::format("{} {}\n", name, value);
+  };
+  gauge("lastseen_pending_changes", progress.pending, "Accepted changes that answers do not reflect yet.");
+  gauge("lastseen_paused", progress.fault.empty() ? 0 : 1, "Whether a fault has paused processing.");
+  gauge("lastseen_objects", static_cast<std::int64_t>(queries.belief().real_objects()),
+        "Objects that more likely than not are real.");
+  gauge("lastseen_sweeps", count_all_sweeps(database), "Sweeps that are stored.");
+  gauge("lastseen_held_sweeps", count_sweeps(database, SweepState::kHeld), "Sweeps that wait for an operator.");
+  gauge("lastseen_failed_sweeps", count_sweeps(database, SweepState::kFailed), "Sweeps that could not be processed.");
+  gauge("lastseen_firing_rules",
+        std::ranges::count_if(all_rules(database), [](const Rule& rule) { return rule.firing_since.has_value(); }),
+        "Rules that hold.");
+  gauge("lastseen_failing_webhooks",
+        std::ranges::count_if(all_webhooks(database), [](const Webhook& hook) { return hook.failures > 0; }),
+        "Webhooks whose last delivery failed.");
+  const Json disk = disk_json(queries, engine.options());
+  gauge("lastseen_database_bytes", disk["database_bytes"], "The size of the database.");
+  gauge("lastseen_image_bytes", disk["image_bytes"], "The images that are kept.");
+  gauge("lastseen_image_budget_bytes", disk["image_budget_bytes"], "The setting retention.image_gb.");
+  gauge("lastseen_free_bytes", disk["free_bytes"], "Room on the data folder's disk.");
+  gauge("process_resident_memory_bytes", resident_bytes(), "Resident memory.");
+
+  const std::vector<MapAlert> alerts = map_alerts(database, queries.atlas());
+  gauge("lastseen_map_alerts", std::ssize(alerts), "Locations whose sweeps say that their map has moved.");
+  text += metric_heading("lastseen_map_alert_since_timestamp_seconds", "gauge", "When each of those began.");
+  for (const MapAlert& alert : alerts) {
+    text +=
+        fmt::format("lastseen_map_alert_since_timestamp_seconds{{location={},code={}}} {}\n",
+                    label_value(queries.atlas().at(alert.location).name),
+                    label_value(kEventKinds[static_cast<int>(alert.kind)]), micros_of(alert.first.time) / 1'000'000);
+  }
+
+  text += metric_heading("lastseen_last_sweep_timestamp_seconds", "gauge",
+                         "The time of each location's latest sweep that is done.");
+  for (const Location& location : queries.atlas().locations()) {
+    for (const SweepRecord& sweep :
+         list_sweeps(database, {.location = location.id, .state = SweepState::kDone}, std::nullopt, 1))
+      text += fmt::format("lastseen_last_sweep_timestamp_seconds{{location={}}} {}\n", label_value(location.name),
+                          micros_of(sweep.time) / 1'000'000);
+  }
+  return {.content_type = "text/plain; version=0.0.4; charset=utf-8", .body = text};
+}
+
+}  // namespace
+
+void add_status_routes(std::vector<Route>& routes, Engine& engine, const Metrics& metrics) {
+  routes.push_back({.method = "GET",
+                    .path = "/v1/status",
+                    .id = "getStatus",
+                    .summary = "Counts, and the work that is pending.",
+                    .reply = "Status",
+                    .handler = [&](Request&) { return get_status(engine); }});
+
+  routes.push_back({.method = "GET",
+                    .path = "/v1/disk",
+                    .id = "getDisk",
+                    .summary = "What the data folder takes, and the room that is left.",
+                    .reply = "Disk",
+                    .handler = [&](Request&) { return json_response(disk_json(Queries(engine), engine.options())); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/robots",
+                    .id = "listRobots",
+                    .summary = "The robots that have sent sweeps, each with its latest.",
+                    .parameters = paged({}),
+                    .reply = "list:Robot",
+                    .handler = [&](Request& request) { return get_robots(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/healthz",
+                    .id = "getHealth",
+                    .summary = "200 while the daemon answers at all.",
+                    .reply = "text/plain",
+                    .rights = 0,
+                    .handler = [](Request&) { return Response{.content_type = "text/plain", .body = "alive\n"}; }});
+  routes.push_back({.method = "GET",
+                    .path = "/readyz",
+                    .id = "getReadiness",
+                    .summary = "503 while processing is paused or the belief is being rebuilt.",
+                    .reply = "text/plain",
+                    .rights = 0,
+                    .handler = [&](Request&) { return get_readiness(engine); }});
+  routes.push_back({.method = "GET",
+                    .path = "/metrics",
+                    .id = "getMetrics",
+                    .summary = "Metrics for Prometheus.",
+                    .reply = "text/plain",
+                    .handler = [&](Request&) { return get_metrics(engine, metrics); }});
+}
+
+}  // namespace lastseen

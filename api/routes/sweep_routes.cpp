@@ -1,0 +1,289 @@
+#include "api/routes/handlers.h"
+#include "core/error.h"
+#include "core/text.h"
+#include "engine/common/pack_reader.h"
+#include "engine/common/rebinding.h"
+#include "engine/queries/sweep_views.h"
+#include "formats/text/json_geometry.h"
+#include "formats/uploads/manifest_parts.h"
+#include "formats/uploads/sweep_writer.h"
+#include "storage/derived/specimens.h"
+
+namespace lastseen {
+namespace {
+
+Upload upload_of(Request& request, const Engine& engine) {
+  const Limits& limits = engine.options().limits;
+  if (!request.body_file && request.header("content-type").starts_with("application/json"))
+    return read_detection_upload(request.body, limits);
+  return read_upload(body_as_file(request, engine), engine.scratch(), limits);
+}
+
+Response sweep_reply(Engine& engine, const std::string& id, Ticket ticket, bool wait) {
+  const auto reply = [&engine, id](bool reflected) {
+    const Queries queries(engine);
+    return json_response(sweep_json(queries, queries.sweep(id)), reflected ? 200 : 202);
+  };
+  return wait ? once_reflected(engine, ticket, reply) : reply(false);
+}
+
+Response put_sweep(Engine& engine, Request& request) {
+  const std::string id = request.captured[0];
+  const bool wait = request.flag("wait").value_or(false);
+  Upload upload = upload_of(request, engine);
+  check_senders_clock(request, upload.manifest);
+  return sweep_reply(engine, id, engine.put_sweep(id, std::move(upload)), wait);
+}
+
+Response rule_on_sweep(Engine& engine, const Request& request, bool accepts) {
+  const Json document = request.body.empty() ? Json::object() : body_json(request, engine);
+  const Field body(document, "the body");
+  accepts ? body.allow_only({"baseline"}) : body.allow_only({});
+  const std::string id = Queries(engine).sweep(request.captured[0]).id;
+  const auto as_baseline = body.find("baseline") ? std::optional(body["baseline"].boolean()) : std::nullopt;
+  return sweep_reply(engine, id, accepts ? engine.accept_sweep(id, as_baseline) : engine.discard_sweep(id), true);
+}
+
+Response put_poses(Engine& engine, const Request& request) {
+  const std::string id = Queries(engine).sweep(request.captured[0]).id;
+  const Json document = body_json(request, engine);
+  const Field body(document, "the body");
+  body.allow_only({"poses"});
+  std::vector<std::optional<Pose>> poses;
+  for (const Field& item : bounded_items(body["poses"], engine.options().limits.frames, "limits.frames"))
+    poses.push_back(item.json().is_null() ? std::nullopt : std::optional(read_pose(item)));
+  return sweep_reply(engine, id, engine.replace_poses(id, poses), true);
+}
+
+Response get_sweep(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  return json_response(sweep_json(queries, queries.sweep(request.captured[0])));
+}
+
+Response get_detection(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  const DetectionRecord record = resolve_detection(queries.database(), request.captured[0]);
+  Json json = detection_json(queries, record);
+  json.update({{"sweep", lastseen::get_sweep(queries.database(), record.sweep).id},
+               {"location", queries.atlas().head_of(record.location).name},
+               {"time", format_time(record.time)}});
+  Json& points = json["points"] = Json::array();
+  const PlacedSpecimen specimen = placed_specimen(queries.database(), record.detection.stay);
+  for (const Vec3& point : specimen.points) points.push_back(position_json(queries, record.location, point));
+  json["colors"] = specimen.colors;
+  return json_response(json);
+}
+
+Response get_picture(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  const auto picture =
+      find_picture(queries.database(), resolve_detection(queries.database(), request.captured[0]).detection.stay);
+  if (!picture)
+    fail(Fault::kNotFound,
+         "detection {} has no picture, since it was supplied or filmed in a clip, or its sweep had no colour images",
+         quote(request.captured[0]));
+  return {.content_type = "image/jpeg", .body = *picture};
+}
+
+SweepViews views_of(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  return {queries, queries.sweep(request.captured[0])};
+}
+
+Response get_archive(Engine& engine, const Request& request) {
+  std::optional<Queries> queries(std::in_place, engine);
+  const SweepRecord sweep = queries->sweep(request.captured[0]);
+  const std::vector<Frame> frames = frames_of(queries->database(), sweep.number);
+  require_images(sweep);
+  const Visit visit{queries->atlas().at(sweep.location).name, sweep.map, sweep.robot, sweep.time};
+  const File pack = File::open(queries->store().pack_path(sweep.number));
+  queries.reset();
+
+  Response response{.content_type = "application/x-tar",
+                    .file = std::make_shared<File>(File::temporary(engine.scratch()))};
+  SweepWriter writer(*response.file);
+  for (const Frame& frame : frames) {
+    writer.add({frame.camera, frame.depth_units_per_meter, frame.map_from_camera, checked_image(pack, frame.depth),
+                checked_image(pack, frame.color)});
+  }
+  writer.finish(visit, sweep.metadata.empty() ? Json() : Json::parse(sweep.metadata));
+  return response;
+}
+
+const Parameter kCloudFormat{"format", "string", "`ply`, the default, or `pcd`."};
+
+Response cloud_reply(const Request& request, const std::vector<ColoredPoint>& points) {
+  const auto format = static_cast<CloudFormat>(request.choice("format", {"ply", "pcd"}).value_or(0));
+  return {.content_type = "application/octet-stream", .body = write_cloud(points, format)};
+}
+
+Response get_detection_cloud(Engine& engine, const Request& request) {
+  const Queries queries(engine);
+  const DetectionRecord record = resolve_detection(queries.database(), request.captured[0]);
+  const PlacedSpecimen specimen = placed_specimen(queries.database(), record.detection.stay);
+  if (specimen.points.empty())
+    fail(Fault::kNotFound, "detection {} has no points, since it was supplied or filmed in a clip",
+         quote(request.captured[0]));
+  std::vector<ColoredPoint> points;
+  for (std::size_t i = 0; i < specimen.points.size(); ++i) {
+    points.push_back({queries.atlas().at(record.location).map_from_local() * specimen.points[i],
+                      specimen.colors.empty() ? Rgb{160, 160, 160} : specimen.colors[i]});
+  }
+  return cloud_reply(request, points);
+}
+
+Response get_frame(Engine& engine, const Request& request) {
+  const auto number = parse_integer(request.captured[1]);
+  if (!number) fail(Fault::kNotFound, "there is no frame {}; they count from 0", quote(request.captured[1]));
+  return {.content_type = "image/png", .body = views_of(engine, request).frame(*number)};
+}
+
+}  // namespace
+
+std::vector<Parameter> sweep_list_parameters() {
+  return paged({{"location", "string", "Only those of this location."},
+                {"robot", "string", "Only those of this robot."},
+                {"state", "string", "Only those in this state."},
+                {"since", "time", "Only those at this time or later."},
+                {"until", "time", "Only those at this time or earlier."}});
+}
+
+Response sweep_list(Engine& engine, const Request& request, bool only_clips,
+                    Json (*to_json)(const Queries&, const SweepRecord&)) {
+  const Queries queries(engine);
+  SweepFilter filter{.robot = request.text("robot"),
+                     .since = request.time("since"),
+                     .until = request.time("until"),
+                     .only_clips = only_clips};
+  if (const auto name = request.text("location")) {
+    filter.location = queries.location(*name).id;
+    filter.with_merged = queries.atlas().family_of(*filter.location).size() > 1;
+  }
+  if (const auto state = request.choice("state", kSweepStates)) filter.state = static_cast<SweepState>(*state);
+  std::optional<LogPosition> before;
+  if (const auto cursor = numeric_cursor(request)) {
+    const auto last = find_sweep(queries.database(), *cursor);
+    if (!last) bad_cursor(request);
+    before = last->position();
+  }
+  return page(
+      request, list_sweeps(queries.database(), filter, before, page_limit(request) + 1),
+      [&](const SweepRecord& sweep) { return to_json(queries, sweep); },
+      [](const SweepRecord& sweep) { return std::to_string(sweep.number); });
+}
+
+void check_senders_clock(const Request& request, Manifest& manifest) {
+  const std::string clock = request.header("lastseen-clock");
+  check_clock(manifest, clock.empty() ? std::nullopt : std::optional(parse_time(clock, "the header Lastseen-Clock")));
+}
+
+void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/sweeps",
+       .id = "listSweeps",
+       .summary = "Sweeps, newest first, without their detections.",
+       .parameters = sweep_list_parameters(),
+       .reply = "list:SweepSummary",
+       .handler = [&](Request& request) { return sweep_list(engine, request, false, sweep_summary_json); }});
+  routes.push_back(
+      {.method = "PUT",
+       .path = "/v1/sweeps/{id}",
+       .id = "putSweep",
+       .summary = "Store one visit to one location. The same content again changes nothing.",
+       .parameters = {{"wait", "boolean", "Answer 200 once queries reflect the sweep, in place of 202 at once."}},
+       .body = "DetectionList",
+       .reply = "Sweep",
+       .statuses = {200, 202},
+       .rights = kMayUpload,
+       .takes_archive = true,
+       .handler = [&](Request& request) { return put_sweep(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/sweeps/{id}",
+                    .id = "getSweep",
+                    .summary = "A sweep as it stands now; later sweeps may add detections to it.",
+                    .reply = "Sweep",
+                    .rights = kMayRead | kMayUpload,
+                    .handler = [&](Request& request) { return get_sweep(engine, request); }});
+  routes.push_back({.method = "POST",
+                    .path = "/v1/sweeps/{id}/accept",
+                    .id = "acceptSweep",
+                    .summary = "Believe a sweep that is held, was discarded, or overlaps nothing of its location.",
+                    .body = "Acceptance",
+                    .reply = "Sweep",
+                    .statuses = {200, 202},
+                    .handler = [&](Request& request) { return rule_on_sweep(engine, request, true); }});
+  routes.push_back({.method = "POST",
+                    .path = "/v1/sweeps/{id}/discard",
+                    .id = "discardSweep",
+                    .summary = "Set a sweep aside, with all that came of it. Accepting it takes that back.",
+                    .reply = "Sweep",
+                    .statuses = {200, 202},
+                    .handler = [&](Request& request) { return rule_on_sweep(engine, request, false); }});
+  routes.push_back({.method = "PUT",
+                    .path = "/v1/sweeps/{id}/poses",
+                    .id = "replacePoses",
+                    .summary = "Give a sweep of images other poses, as if it had come with those.",
+                    .body = "NewPoses",
+                    .reply = "Sweep",
+                    .statuses = {200, 202},
+                    .handler = [&](Request& request) { return put_poses(engine, request); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/sweeps/{id}/picture",
+       .id = "getSweepPicture",
+       .summary = "Its frames, with forward detections in green, backward in red and propagated in yellow.",
+       .reply = "image/png",
+       .rights = kMaySeePictures,
+       .handler = [&](Request& request) {
+         return Response{.content_type = "image/png", .body = views_of(engine, request).overview()};
+       }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/sweeps/{id}/frames/{frame}/picture",
+                    .id = "getFramePicture",
+                    .summary = "One frame likewise, in the pixels that pointing uses.",
+                    .reply = "image/png",
+                    .rights = kMaySeePictures,
+                    .handler = [&](Request& request) { return get_frame(engine, request); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/sweeps/{id}/cloud",
+       .id = "getSweepCloud",
+       .summary = "Its aligned points on the map, coloured likewise.",
+       .parameters = {kCloudFormat},
+       .reply = "application/octet-stream",
+       .rights = kMaySeePictures,
+       .handler = [&](Request& request) { return cloud_reply(request, views_of(engine, request).cloud()); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/sweeps/{id}/archive",
+       .id = "getSweepArchive",
+       .summary = "Its frames with their given poses, as a sweep that can be checked, mended and sent again.",
+       .reply = "application/x-tar",
+       .rights = kMaySeePictures,
+       .handler = [&](Request& request) { return get_archive(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/detections/{id}/cloud",
+                    .id = "getDetectionCloud",
+                    .summary = "A detection's points on the map, as a file.",
+                    .parameters = {kCloudFormat},
+                    .reply = "application/octet-stream",
+                    .rights = kMaySeePictures,
+                    .handler = [&](Request& request) { return get_detection_cloud(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/detections/{id}",
+                    .id = "getDetection",
+                    .summary = "A detection with its points.",
+                    .reply = "DetectionDetail",
+                    .rights = kMaySeePictures,
+                    .handler = [&](Request& request) { return get_detection(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/detections/{id}/picture",
+                    .id = "getDetectionPicture",
+                    .summary = "A picture of a detection, from the sweep that it was found in.",
+                    .reply = "image/jpeg",
+                    .rights = kMaySeePictures,
+                    .handler = [&](Request& request) { return get_picture(engine, request); }});
+}
+
+}  // namespace lastseen

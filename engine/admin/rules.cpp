@@ -1,0 +1,63 @@
+#include "engine/admin/rules.h"
+
+#include "engine/common/horizon.h"
+#include "engine/queries/lookup.h"
+#include "storage/derived/events.h"
+
+namespace lastseen {
+
+const Object* subject_of(const Queries& queries, const Rule& rule) {
+  const Belief& belief = queries.belief();
+  const auto named = belief.names().find(rule.tag);
+  const Object* object = rule.object == 0 ? nullptr
+                                          : follow(queries.database(), belief,
+                                                   named != belief.names().end() ? named->second : rule.object);
+  return object != nullptr && object->standing == Standing::kListed ? object : nullptr;
+}
+
+std::optional<double> reading_of(const Queries& queries, const Rule& rule, Time at) {
+  const LocationId head = queries.atlas().head_of(rule.location).id;
+  if (rule.object == 0) {
+    const auto last = list_sweeps(
+        queries.database(),
+        {.location = head, .with_merged = queries.atlas().family_of(head).size() > 1, .state = SweepState::kDone},
+        std::nullopt, 1);
+    return hours_between(last.empty() ? rule.made : last.front().time, at);
+  }
+  const Object* object = subject_of(queries, rule);
+  if (object == nullptr) return std::nullopt;
+  // A robot's clock may be a little ahead.
+  return 1 - queries.where(*object, std::max(at, newest_sweep_time(queries.database()).value_or(at))).locations[head];
+}
+
+void check_rules(Engine& engine, Time at) {
+  std::vector<std::pair<Rule, Event>> changes;
+  if (const Queries queries(engine); !rebuilding_until(queries.database())) {
+    for (Rule& rule : all_rules(queries.database())) {
+      const double reading = reading_of(queries, rule, at).value_or(0);
+      const Object* subject = subject_of(queries, rule);
+      // An alert about an object lasts until it is clearly back, so that it does not flicker.
+      const double bar = rule.firing_since && rule.object != 0 ? rule.threshold / 2 : rule.threshold;
+      if ((reading >= bar) == rule.firing_since.has_value()) continue;
+      rule.firing_since = rule.firing_since ? std::nullopt : std::optional(at);
+      changes.emplace_back(rule, Event{.kind = rule.firing_since ? EventKind::kAlert : EventKind::kAllClear,
+                                       .time = at,
+                                       .object = subject != nullptr ? subject->id : rule.object,
+                                       .location = rule.location,
+                                       .probability = rule.object != 0 ? reading : 1,
+                                       .rule = rule.name});
+    }
+  }
+  if (changes.empty()) return;
+  engine.edit([&](Database& database) {
+    const std::vector<Rule> rules = all_rules(database);
+    for (const auto& [rule, event] : changes) {
+      const auto stored = std::ranges::find(rules, rule.name, &Rule::name);
+      if (stored == rules.end() || stored->made != rule.made) continue;
+      save_rule(database, rule);
+      add_event(database, event);
+    }
+  });
+}
+
+}  // namespace lastseen

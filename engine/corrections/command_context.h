@@ -1,0 +1,17 @@
+#pragma once
+
+#include "engine/locations/location_table.h"
+#include "engine/options.h"
+
+namespace lastseen {
+
+/// What a person's request is checked against and written to: the caller's transaction, and the belief that their
+/// questions were answered from.
+struct Desk {
+  Database& database;
+  const Belief& belief;
+  const Atlas& atlas;
+  const EngineOptions& options;
+};
+
+}  // namespace lastseen

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "core/correction.h"
+#include "engine/corrections/command_context.h"
+
+namespace lastseen {
+
+/// Objects are given by name or id, and positions are on the location's newest map.
+struct CorrectionRequest {
+  CorrectionKind kind = CorrectionKind::kRename;
+  std::string object;
+  std::string into;  ///< Merge.
+  std::string name;  ///< Rename, and perhaps split.
+  std::string label;
+  std::string detection;  ///< Split.
+  std::string location;   ///< Ignore, here and not there.
+  Region region;          ///< Ignore.
+  std::optional<Vec3> position;
+  std::optional<Time> time;  ///< Here and not there; by default now.
+};
+
+/// Checks a request, adds it to the log, and returns its id. One without a time of its own follows the newest sweep.
+std::int64_t log_correction(const Desk& desk, const CorrectionRequest& request);
+/// Likewise, one correction that forgets all of these that are still listed.
+std::int64_t log_forgetting(const Desk& desk, const std::vector<ObjectId>& objects);
+
+ObjectReference reference_to(const Desk& desk, const Object& object);
+
+}  // namespace lastseen

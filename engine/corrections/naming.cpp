@@ -1,0 +1,260 @@
+#include "engine/corrections/naming.h"
+
+#include <algorithm>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "engine/common/horizon.h"
+#include "engine/common/rebinding.h"
+#include "engine/corrections/corrections.h"
+#include "engine/queries/history.h"
+#include "engine/queries/lookup.h"
+#include "formats/text/json.h"
+#include "storage/derived/beliefs.h"
+#include "storage/log/names.h"
+#include "storage/log/statements.h"
+
+namespace lastseen {
+namespace {
+
+/// The first unsealed sweep, from `from` on, whose tracking takes in a stay.
+std::optional<SweepNumber> first_unsealed(const Desk& desk, StayId stay, Time from) {
+  const Time sealed = sealed_before(desk.database, desk.options);
+  for (const DetectionRecord& record : detections_of(desk.database, stay)) {
+    if (record.role == Role::kNever || record.time < from) continue;
+    const SweepNumber sweep = record.role == Role::kInOwnSweep ? record.sweep : record.revealed_by.value_or(0);
+    if (get_sweep(desk.database, sweep).time >= sealed) return sweep;
+  }
+  return std::nullopt;
+}
+
+/// Null if no object has the tag.
+const Object* bearer_of(const Desk& desk, const std::string& tag) {
+  const auto named = desk.belief.names().find(tag);
+  return named == desk.belief.names().end() ? nullptr : desk.belief.find(desk.belief.survivor_of(named->second));
+}
+
+/// The object that a stay likeliest was, even if that is merged or hidden.
+const Object* claimant_of(const Desk& desk, StayId stay) {
+  const std::vector<Claim> claims = claims_on(desk.database, stay);
+  return claims.empty() || claims.front().probability < 0.5 ? nullptr : desk.belief.find(claims.front().object);
+}
+
+/// The tag that a request means, if its name has one that it may use.
+std::optional<std::string> tag_meant(const Desk& desk, const std::string& name, bool same) {
+  std::optional<std::string> tag = same ? tag_of(desk.database, name) : std::nullopt;
+  const Object* bearer = bearer_of(desk, tag.value_or(""));
+  if (tag && (bearer == nullptr || bearer->standing != Standing::kForgotten)) return tag;
+  make_name_available(desk, name);
+  return std::nullopt;
+}
+
+void check_unnamed(const Desk& desk, const DetectionRecord& record, const std::optional<std::string>& tag) {
+  const Object* bearer = bearer_of(desk, tag.value_or(""));
+  for (const DetectionRecord& other : detections_in(desk.database, record.sweep)) {
+    const std::vector<Statement> said = statements_about(desk.database, other.detection.stay);
+    if (said.empty() || said.back().tag.empty()) continue;
+    const std::string name = name_of(desk.database, said.back().tag);
+    const bool same = said.back().tag == tag || (bearer != nullptr && bearer == bearer_of(desk, said.back().tag));
+    if (other.detection.stay == record.detection.stay && !same) {
+      fail(Fault::kConflict, "that detection is already named {}; rename that object, or undo correction {}",
+           quote(name), said.back().id);
+    }
+    if (other.detection.stay != record.detection.stay && same)
+      fail(Fault::kConflict, "{} is another detection of the same sweep, and cannot be in two places", quote(name));
+  }
+}
+
+void check_part(Database& database, const SweepRecord& sweep, const FramePart& part) {
+  const std::vector<Frame> frames = frames_of(database, sweep.number);
+  const auto frame = std::ranges::find(frames, part.frame, &Frame::number);
+  if (frame == frames.end())
+    fail(Fault::kInvalid, "frame is {}, but sweep {} has no such frame with a pose; they count from 0", part.frame,
+         quote(sweep.id));
+  if (part.left >= part.right || part.top >= part.bottom || part.right > frame->camera.width ||
+      part.bottom > frame->camera.height) {
+    fail(Fault::kInvalid, "pixels must be [left, top, right, bottom] within the depth image, which is {}x{}",
+         frame->camera.width, frame->camera.height);
+  }
+}
+
+/// Adds a correction and the statement that it acts through.
+std::int64_t add_stated(const Desk& desk, CorrectionRecord record, Statement statement) {
+  record.made = now();
+  add_correction(desk.database, record);
+  if (record.said.name.empty() && !record.new_name.empty()) give_tag(desk, record);
+  statement.id = record.said.id;
+  statement.tag = record.said.name;
+  add_statement(desk.database, statement);
+  if (statement.kind != Statement::kPoint)
+    request_replay(desk.database, get_sweep(desk.database, statement.acts_at).position());
+  return statement.id;
+}
+
+Statement statement_about(const DetectionRecord& record, Statement::Kind kind, SweepNumber acts_at) {
+  return {.kind = kind,
+          .sweep = record.sweep,
+          .position = record.detection.position,
+          .size = record.detection.size,
+          .stay = record.detection.stay,
+          .acts_at = acts_at};
+}
+
+/// All of a stay lies in sealed history, so what is said of it is said of the object that it was.
+std::int64_t name_sealed(const Desk& desk, const NameRequest& request, StayId stay, bool in_use) {
+  const std::optional<ObjectId> id = attribution_of(desk.database, desk.belief, stay).object;
+  const Object* object = id ? desk.belief.find(*id) : nullptr;
+  if (object == nullptr) {
+    fail(Fault::kInvalid, "detection {} is older than engine.horizon_days and is no object's; name a later one",
+         quote(request.detection));
+  }
+  const std::string name = name_of(desk.database, object->name);
+  if (!name.empty() && name != request.name) {
+    fail(Fault::kConflict, "detection {} is older than engine.horizon_days and is settled as {}; rename or merge that",
+         quote(request.detection), quote(name));
+  }
+  const bool merges = in_use && name.empty();
+  return log_correction(desk, {.kind = merges ? CorrectionKind::kMerge : CorrectionKind::kRename,
+                               .object = object_id_text(object->id),
+                               .into = request.name,
+                               .name = request.name});
+}
+
+}  // namespace
+
+void make_name_available(const Desk& desk, const std::string& name) {
+  check_name(name, "name");
+  if (name.starts_with(kObjectPrefix))
+    fail(Fault::kInvalid, "name must not begin with \"{}\", as ids do", kObjectPrefix);
+  const auto tag = tag_of(desk.database, name);
+  if (!tag) return;
+  const auto named = desk.belief.names().find(*tag);
+  if (named == desk.belief.names().end() || desk.belief.find(named->second)->standing == Standing::kListed) {
+    fail(Fault::kConflict,
+         R"(the name {} is in use; choose another, or set "same" (--same) if this is that object again)", quote(name));
+  }
+  yield_name(desk.database, name);
+}
+
+void pin_name(const Desk& desk, const Object* object, Time before) {
+  const auto id = object != nullptr ? parse_integer(object->name) : std::nullopt;
+  const auto naming = id ? find_correction(desk.database, *id) : std::nullopt;
+  if (!naming || !naming->timed || naming->undone || find_statement(desk.database, naming->said.id)) return;
+  for (const Attributed& sighting : sightings_of(desk.database, desk.atlas, desk.belief, *object)) {
+    const StayId stay = sighting.record.detection.stay;
+    const auto acts_at = first_unsealed(desk, stay, sighting.record.time);
+    const auto record = find_detection(desk.database, sighting.record.sweep, stay);
+    if (sighting.record.time >= std::min(naming->said.time, before)) return;
+    if (!acts_at || !record || !statements_about(desk.database, stay).empty()) continue;
+    Statement statement = statement_about(*record, Statement::kName, *acts_at);
+    statement.id = naming->said.id;
+    statement.tag = object->name;
+    add_statement(desk.database, statement);
+    return request_replay(desk.database, get_sweep(desk.database, *acts_at).position());
+  }
+}
+
+void give_tag(const Desk& desk, CorrectionRecord& record) {
+  record.said.name = std::to_string(record.said.id);
+  set_name(desk.database, record.said.name, record.new_name);
+  update_correction(desk.database, record);
+}
+
+std::int64_t log_name(const Desk& desk, const NameRequest& request) {
+  const DetectionRecord record = resolve_detection(desk.database, request.detection);
+  if (const SweepRecord sweep = get_sweep(desk.database, record.sweep); sweep.is_discarded())
+    fail(Fault::kConflict, "that detection is in sweep {}, which was discarded; name one in another", quote(sweep.id));
+  const std::optional<std::string> tag = tag_meant(desk, request.name, request.same);
+  const Object* claimant = claimant_of(desk, record.detection.stay);
+  const Object* owner = claimant != nullptr ? desk.belief.find(desk.belief.survivor_of(claimant->id)) : nullptr;
+  if (owner != nullptr && owner->standing == Standing::kForgotten)
+    fail(Fault::kConflict, "that detection is of an object that was forgotten; undo correction {} first",
+         owner->correction);
+  pin_name(desk, owner);
+  pin_name(desk, bearer_of(desk, tag.value_or("")));
+  check_unnamed(desk, record, tag);
+  const std::optional<SweepNumber> acts_at = first_unsealed(desk, record.detection.stay, record.time);
+  if (!acts_at) return name_sealed(desk, request, record.detection.stay, tag.has_value());
+  return add_stated(desk,
+                    {.said = {.name = tag.value_or("")}, .new_name = request.name, .detection = request.detection},
+                    statement_about(record, Statement::kName, *acts_at));
+}
+
+std::int64_t log_pointing(const Desk& desk, const PointRequest& request) {
+  Database& database = desk.database;
+  auto sweep = find_sweep(database, request.sweep);
+  if (!sweep) fail(Fault::kNotFound, "there is no sweep {}", quote(request.sweep));
+  if (sweep->is_discarded() || (sweep->stage != Stage::kObserved && sweep->stage != Stage::kAwaitsDetection))
+    fail(Fault::kInvalid, "sweep {} is not in use; point in another", quote(sweep->id));
+  Detection box{.position = request.position, .size = request.size};
+  move_by(desk.atlas.at(sweep->location).map_from_local().inverse(), box);
+  if (sweep->frame_count == 0) {
+    const auto stay = request.part ? std::nullopt : stay_at(database, sweep->number, box.position, box.size);
+    if (!stay)
+      fail(Fault::kInvalid, "sweep {} has no images, and no detection at that position on the newest map",
+           quote(sweep->id));
+    return log_name(desk, {request.name, detection_id_text({sweep->number, *stay}), request.same});
+  }
+  if (sweep->time < sealed_before(database, desk.options))
+    fail(Fault::kInvalid, "sweep {} is older than engine.horizon_days; point in a later one", quote(sweep->id));
+  if (request.size.maxCoeff() > desk.options.changes.max_size_m) {
+    fail(Fault::kInvalid, "size is in metres, and must be at most {} (changes.max_size_m)",
+         desk.options.changes.max_size_m);
+  }
+  if (request.part) check_part(database, *sweep, *request.part);
+  sweep->stage = Stage::kAwaitsDetection;
+  update_sweep(database, *sweep);
+  return add_stated(
+      desk, {.said = {.name = tag_meant(desk, request.name, request.same).value_or("")}, .new_name = request.name},
+      {.kind = Statement::kPoint,
+       .sweep = sweep->number,
+       .position = box.position,
+       .size = box.size,
+       .part = request.part,
+       .acts_at = sweep->number});
+}
+
+std::int64_t log_split(const Desk& desk, const Object& object, const std::string& detection, const std::string& name) {
+  const StayId stay = resolve_detection(desk.database, detection).detection.stay;
+  const std::vector<Attributed> sightings = sightings_of(desk.database, desk.atlas, desk.belief, object);
+  auto first = std::ranges::find(sightings, stay, [](const Attributed& each) { return each.record.detection.stay; });
+  if (first == sightings.end())
+    fail(Fault::kInvalid, "detection {} is not taken for that object; its history lists those that are",
+         quote(detection));
+  if (first == sightings.begin())
+    fail(Fault::kInvalid, "detection {} is the object's first stay; give the first that is not that object",
+         quote(detection));
+  const std::vector<Statement> said = statements_about(desk.database, stay);
+  std::int64_t ruling = said.empty() ? 0 : said.back().id;
+  for (const Object* part = claimant_of(desk, stay);
+       part != nullptr && part->standing == Standing::kMerged && ruling == 0;
+       part = desk.belief.find(part->merged_into)) {
+    ruling = part->correction;
+  }
+  if (ruling != 0)
+    fail(Fault::kConflict, "correction {} says which object that detection is; undo that instead", ruling);
+  if (!name.empty()) make_name_available(desk, name);
+
+  pin_name(desk, &object, first->record.time);
+
+  // In sealed history, it acts on the first later sighting at that place.
+  const Attributed& meant = *first;
+  for (; first != sightings.end(); ++first) {
+    const Detection& seen = first->record.detection;
+    if (first->location != meant.location || (seen.position - meant.record.detection.position).norm() > 1) continue;
+    const std::optional<SweepNumber> acts_at = first_unsealed(desk, seen.stay, Time::min());
+    if (!acts_at) continue;
+    return add_stated(desk,
+                      {.said = {.kind = CorrectionKind::kSplit, .object = reference_to(desk, object)},
+                       .object_name = name_of(desk.database, object.name),
+                       .new_name = name,
+                       .detection = detection},
+                      statement_about(first->record, Statement::kApart, *acts_at));
+  }
+  fail(Fault::kInvalid,
+       "detection {} is older than engine.horizon_days, and the object has not been seen there since; "
+       "say where it is or is not instead",
+       quote(detection));
+}
+
+}  // namespace lastseen

@@ -1,0 +1,305 @@
+#include "engine/ingest/detection_step.h"
+
+#include <spdlog/spdlog.h>
+#include <spdlog/stopwatch.h>
+
+#include "change_detection/parallel.h"
+#include "core/error.h"
+#include "core/text.h"
+#include "engine/common/descriptions.h"
+#include "engine/common/horizon.h"
+#include "engine/common/logging.h"
+#include "engine/common/pack_reader.h"
+#include "engine/common/rebinding.h"
+#include "engine/corrections/pose_replacement.h"
+#include "engine/corrections/stand_ins.h"
+#include "engine/ingest/sweep_checks.h"
+#include "engine/locations/map_alerts.h"
+#include "formats/images/images.h"
+#include "perception/appearance/color_and_shape.h"
+#include "storage/derived/memories.h"
+#include "storage/log/corrections.h"
+#include "storage/log/names.h"
+#include "storage/log/statements.h"
+#include "storage/maintenance/erasure.h"
+#include "storage/maintenance/retention.h"
+
+namespace lastseen {
+namespace {
+
+/// Hands the id of a retired stay to the new one that takes its place, so that a late sweep renames nothing.
+StayId identify(const NewStay& stay, Time first_seen, std::vector<RetiredStay>& retired, StayCounter& counter) {
+  const StaySighting& sighting = stay.sightings.front();
+  const auto likeness = [&](const RetiredStay& old) {
+    return old.time < first_seen ? 0 : box_likeness(sighting.position, sighting.size, old.position, old.size);
+  };
+  const auto best = std::ranges::max_element(retired, {}, likeness);
+  if (best == retired.end() || likeness(*best) < 0.5) return ++counter;
+  const StayId id = best->stay;
+  retired.erase(best);
+  return id;
+}
+
+/// The retired stays of a sweep's location. Those of held or discarded sweeps just before it count as its own.
+std::vector<RetiredStay> ids_on_offer(Database& database, const SweepRecord& sweep) {
+  std::vector<RetiredStay> retired = retired_stays(database, sweep.location);
+  const auto previous = last_remembered(database, sweep.location, 1);
+  for (RetiredStay& stay : retired) {
+    const bool just_before = stay.time < sweep.time && (previous.empty() || stay.time > previous.front().time);
+    if (!just_before) continue;
+    const Stage stage = get_sweep(database, stay.sweep).stage;
+    if (stage == Stage::kHeld || stage == Stage::kDiscarded) stay.time = sweep.time;
+  }
+  return retired;
+}
+
+Detection detection_of(StayId stay, const StaySighting& sighting) {
+  return {.stay = stay,
+          .source = sighting.source,
+          .position = sighting.position,
+          .size = sighting.size,
+          .viewpoint = sighting.viewpoint,
+          .confidence = sighting.confidence};
+}
+
+/// What is stored of a new stay besides its sightings.
+struct Portrait {
+  std::string picture;
+  std::vector<PackedView> views;
+  std::string descriptor;
+  Describer::Description description;
+  std::int64_t registry = 0;
+  Fit fit;
+};
+
+Portrait portrait_of(const NewStay& stay, const Describer& describer, const Fitters& fitters) {
+  const Specimen& specimen = stay.specimen;
+  Portrait portrait{specimen.picture.empty() ? "" : encode_jpeg(specimen.picture), packed(specimen.views),
+                    describer.descriptor()};
+  portrait.description = describe_stored(describer, {specimen.points, specimen.colors}, portrait.views);
+  portrait.registry = fitters.registry;
+  portrait.fit = fitters.best_for(specimen.points, stay.sightings.front().position, stay.sightings.front().viewpoint);
+  return portrait;
+}
+
+void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay, const Portrait& portrait,
+               const EngineOptions& options) {
+  if (find_retired_stay(database, stay.id).value_or(RetiredStay()).erased) return;
+  std::vector<DetectionRecord> in_pruned = detections_of(database, stay.id);  // From when it was found before.
+  if (stay.specimen.colors.empty() && !views_of(database, stay.id).empty()) {
+    reinstate_stay(database, stay.id);  // It is found again after its sweep's colour was discarded.
+  } else {
+    add_stay(database, {.stay = stay.id, .feature = describe_color_and_shape(stay.specimen)});
+    add_specimen(database, stay.id, stay.specimen, portrait.picture, portrait.views);
+    save_description(database, stay.id, portrait.descriptor, portrait.description.embedding,
+                     portrait.description.labels);
+  }
+  save_fit(database, stay.id, portrait.registry, portrait.fit);
+  for (const StaySighting& sighting : stay.sightings) {
+    DetectionRecord record{.sweep = sighting.sweep, .detection = detection_of(stay.id, sighting)};
+    if (sighting.sweep != sweep.number) {
+      record.revealed_by = sweep.number;
+      record.role = Role::kNever;
+    }
+    if (sighting.source == Source::kBackward) {
+      const SweepRecord seen = get_sweep(database, sighting.sweep);
+      record.detection.since = std::min(get_sweep(database, stay.sightings.back().sweep).time,
+                                        in_pruned.empty() ? Time::max() : in_pruned.front().time);
+      record.role =
+          seen.time >= backward_reach(database, sweep.time, options) ? Role::kInOwnSweep : Role::kBeforeRevealer;
+      if (record.role == Role::kInOwnSweep) request_replay(database, seen.position());
+    }
+    add_detection(database, record);
+  }
+  for (DetectionRecord& record : in_pruned) {
+    record.revealed_by = sweep.number;
+    if (!find_detection(database, record.sweep, stay.id)) add_detection(database, record);
+  }
+}
+
+std::vector<Statement> pointings_in(Database& database, SweepNumber sweep) {
+  std::vector<Statement> statements = statements_acting_at(database, sweep);
+  std::erase_if(statements, [](const Statement& statement) { return statement.kind != Statement::kPoint; });
+  return statements;
+}
+
+void bind_pointings(Database& database, const SweepRecord& sweep, const Changes& changes) {
+  for (Statement& statement : pointings_in(database, sweep.number)) {
+    const auto found = changes.pointed.find(statement.id);
+    const auto another_name = [&](const Statement& other) { return !other.tag.empty() && other.tag != statement.tag; };
+    if (found != changes.pointed.end() && find_stay(database, found->second) &&
+        std::ranges::none_of(statements_about(database, found->second), another_name)) {
+      statement.stay = found->second;
+      update_statement(database, statement);
+    } else if (statement.stay == 0) {
+      remove_correction(database, statement.id);
+      const std::string name = name_of(database, statement.tag);
+      if (!is_tag_used(database, statement.tag)) remove_name(database, statement.tag);
+      reclaim_name(database, name);
+    }
+  }
+}
+
+/// Whether the log has changed, while a sweep was being processed, in a way that bears on it.
+bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t revision, const SweepInput& input) {
+  std::vector<Pointing> stated = input.pointings;
+  std::erase_if(stated, [](const Pointing& pointing) { return pointing.id == 0; });
+  return pose_revision(database) != revision || get_sweep(database, sweep.number).ruling != sweep.ruling ||
+         !std::ranges::equal(pointings_in(database, sweep.number), stated,
+                             [](const auto& a, const auto& b) { return a.id == b.id; });
+}
+
+void save_changes(Database& database, SweepRecord& sweep, const Changes& changes,
+                  const std::vector<Portrait>& portraits, const EngineOptions& options) {
+  sweep.stage = Stage::kObserved;
+  sweep.coverage = changes.coverage;
+  sweep.quality = changes.quality;
+  sweep.findings = changes.warnings;
+  sweep.ordinal = changes.memory.sweeps - 1;
+  update_sweep(database, sweep);
+  follow_alignment(database, sweep);
+  save_memory(database, sweep.number, changes.memory, changes.key_frames);
+  prune_memories(database, sweep.location, rewindable_from(database));
+  for (std::size_t i = 0; i < portraits.size(); ++i)
+    save_stay(database, sweep, changes.found[i], portraits[i], options);
+  for (const auto& [stay, sighting] : changes.confirmed) {
+    if (find_stay(database, stay))
+      add_detection(database, {.sweep = sweep.number, .detection = detection_of(stay, sighting)});
+  }
+  request_replay(database, sweep.position());
+
+  widen_sight(database, sweep.location, bounds_of(changes.coverage.seen));
+
+  bind_pointings(database, sweep, changes);
+  bind_statements(database, sweep.location);
+}
+
+}  // namespace
+
+void roll_back(Database& database, const SweepRecord& sweep) {
+  std::vector<SweepRecord> later = remembered_from(database, sweep.location, sweep.position());
+  if (later.empty()) return;
+  request_replay(database, sweep.position());
+  for (SweepRecord& undone : later) {
+    for (const DetectionRecord& record : detections_revealed_by(database, undone.number)) {
+      if (record.role == Role::kInOwnSweep) request_replay(database, get_sweep(database, record.sweep).position());
+    }
+    const auto outlasting = undone.is_discarded() ? stays_outlasting(database, undone) : std::vector<RetiredStay>();
+    withdraw_detections(database, undone.number);
+    for (const RetiredStay& stay : outlasting) save_retired_stay(database, stay);
+    drop_memory(database, undone.number);
+    undone.stage = Stage::kAwaitsDetection;
+    undone.ordinal.reset();
+    undone.quality.reset();
+    update_sweep(database, undone);
+  }
+}
+
+bool DetectionStep::prepare(SweepRecord& sweep, std::vector<Warning>& warnings) {
+  sweep.ordinal.reset();
+  sweep.quality.reset();
+  if (const Store::Snapshot snapshot(store_); remembered_from(*snapshot, sweep.location, sweep.position()).empty() &&
+                                              !damaged_memory(*snapshot, sweep.location))
+    return true;
+  Store::Transaction transaction(store_);
+  Database& database = *transaction;
+  roll_back(database, sweep);
+  bool ready = true;
+  if (const auto damaged = damaged_memory(database, sweep.location)) {
+    const SweepRecord earlier = get_sweep(database, *damaged);
+    spdlog::error("the memory of a location after sweep {} is damaged", quote(earlier.id));
+    ready = earlier.time < settled_before(database);
+    if (ready) {
+      start_memory_anew(database, sweep.location);
+      warnings.push_back(
+          {"new_baseline", "the location's memory was damaged on disk, so it starts anew from this sweep"});
+    } else {
+      roll_back(database, earlier);
+    }
+  }
+  transaction.commit();
+  return ready;
+}
+
+SweepInput DetectionStep::input_for(Database& database, const SweepRecord& sweep) {
+  SweepInput input{.number = sweep.number, .frames = frames_of(database, sweep.number)};
+
+  for (const Statement& statement : pointings_in(database, sweep.number)) {
+    const auto part = statement.sweep == sweep.number ? statement.part : std::nullopt;  // Or it is a stand-in.
+    input.pointings.push_back({statement.id, part, statement.position, statement.size});
+  }
+  for (const CarriedBox& box : carried_boxes(database, sweep.number))
+    input.pointings.push_back({0, std::nullopt, box.position, box.size});
+  input.identify = [this, &database, retired = ids_on_offer(database, sweep)](const NewStay& stay) mutable {
+    return identify(stay, get_sweep(database, stay.sightings.back().sweep).time, retired, stays_);
+  };
+  return input;
+}
+
+void DetectionStep::run(SweepRecord sweep) {
+  const spdlog::stopwatch clock;
+  std::vector<Warning> warnings;
+  if (!prepare(sweep, warnings)) return;
+
+  PackReader images(store_, sweep);
+  std::optional<Store::Snapshot> snapshot(store_);
+  const std::int64_t revision = pose_revision(**snapshot);
+  SweepInput input = input_for(**snapshot, sweep);
+  input.reader = images.reader();
+  std::optional<Changes> changes;
+  std::vector<Portrait> portraits;
+  Judgement verdict;
+  try {
+    const auto atlas = atlases_.get(**snapshot);
+    const Location& location = atlas->at(sweep.location);
+    LocationMemory memory = latest_memory(**snapshot, sweep.location);
+    verdict = judge(**snapshot, sweep, input, location, memory, cache_, options_);
+    if (verdict.held) {
+      sweep.stage = sweep.is_discarded() ? Stage::kDiscarded : Stage::kHeld;
+      sweep.findings = verdict.warnings;
+    } else {
+      // Open stays and landmarks are kept, so that what is still there keeps its identity.
+      if (verdict.baseline) memory.frames.clear();
+      const Pose local_from_map = location.require_local_from(sweep.map, sweep.time);
+      for (Frame& frame : input.frames) frame.map_from_camera = local_from_map * frame.map_from_camera;
+      changes = detect_changes(std::move(memory), input, cache_, options_.changes);
+      std::ranges::copy(verdict.warnings, std::back_inserter(changes->warnings));
+      std::ranges::copy(warnings, std::back_inserter(changes->warnings));
+      images.add_warnings(changes->warnings);
+      const Fitters fitters = fitters_.get(**snapshot);
+      portraits =
+          parallel_map(changes->found, [&](const NewStay& stay) { return portrait_of(stay, describer_, fitters); });
+    }
+  } catch (const std::exception& error) {
+    changes.reset();
+    sweep.stage = Stage::kFailed;
+    sweep.findings = {{"failed", error.what()}};
+  }
+  snapshot.reset();
+
+  Store::Transaction transaction(store_);
+  if (is_stale(*transaction, sweep, revision, input)) return;  // It still awaits detection.
+  if (changes) {
+    save_changes(*transaction, sweep, *changes, portraits, options_);
+    watch_map(*transaction, atlases_.get(*transaction)->at(sweep.location), sweep);
+  } else {
+    update_sweep(*transaction, sweep);
+    bind_pointings(*transaction, sweep, {});
+  }
+  for (const SweepNumber number : sweeps_with_unwanted_color(*transaction)) discard_color(*transaction, number);
+  if (verdict.event && !has_event(*transaction, verdict.event->kind, sweep.number))
+    add_event(*transaction, *verdict.event);
+  transaction.commit();
+  for (const Warning& warning : sweep.findings)
+    log_with(spdlog::level::warn, {{"sweep", sweep.id}, {"code", warning.code}},
+             fmt::format("sweep {}: {}: {}", quote(sweep.id), warning.code, printable(warning.detail)));
+  if (changes) {
+    log_with(spdlog::level::info,
+             {{"sweep", sweep.id}, {"found", changes->found.size()}, {"seconds", clock.elapsed().count()}},
+             fmt::format("sweep {}: {} frames, {} stays found, {} confirmed, {} ended, in {:.2f} s", quote(sweep.id),
+                         sweep.frame_count, changes->found.size(), changes->confirmed.size(),
+                         changes->coverage.ended.size(), clock.elapsed().count()));
+  }
+}
+
+}  // namespace lastseen

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "change_detection/detector.h"
+#include "engine/locations/location_table.h"
+#include "engine/options.h"
+#include "storage/derived/events.h"
+#include "storage/log/sweeps.h"
+
+namespace lastseen {
+
+/// Whether a sweep of images is to be believed.
+struct Judgement {
+  bool held = false;
+  bool baseline = false;  ///< Its location's memory starts anew from it.
+  std::vector<Warning> warnings;
+  std::optional<Event> event;
+};
+
+/// `input` has the sweep's poses as they were sent. Sets the sweep's counts of the held sweeps that lead up to it.
+Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input, const Location& location,
+                const LocationMemory& memory, RangeCache& cache, const EngineOptions& options);
+
+}  // namespace lastseen

@@ -1,0 +1,186 @@
+#include "engine/maintenance/erasing.h"
+
+#include "engine/common/horizon.h"
+#include "engine/common/ids.h"
+#include "engine/common/rebinding.h"
+#include "engine/corrections/anchoring.h"
+#include "engine/ingest/detection_step.h"
+#include "engine/queries/history.h"
+#include "engine/queries/lookup.h"
+#include "formats/bytes/digest.h"
+#include "storage/derived/beliefs.h"
+#include "storage/derived/memories.h"
+#include "storage/derived/shapes.h"
+#include "storage/log/corrections.h"
+#include "storage/log/names.h"
+#include "storage/log/statements.h"
+#include "storage/maintenance/erasure.h"
+
+namespace lastseen {
+
+namespace {
+
+/// Those that were undone act on nothing, but still hold a name. One that pointed no longer says at what.
+void drop_undone_names(Database& database, const std::function<bool(const DetectionId&)>& is_erased) {
+  for (const CorrectionRecord& record : all_corrections(database)) {
+    const auto detection = parse_detection_id(record.detection);
+    if (record.undone &&
+        (detection ? is_erased(*detection) : record.said.kind == CorrectionKind::kName && !record.timed))
+      remove_correction(database, record.said.id);
+  }
+}
+
+void erase_sweep(const Desk& desk, SweepNumber number, Census& census) {
+  std::optional<SweepRecord> sweep = find_sweep(desk.database, number);
+  if (!sweep) return;
+  census.objects = anchor_elsewhere(desk, {number});
+  drop_undone_names(desk.database, [&](const DetectionId& id) { return id.sweep == number; });
+  if (sweep->ordinal) carry_past(desk.database, *sweep);
+  if (sweep->frame_count > 0 && sweep->time >= settled_before(desk.database)) roll_back(desk.database, *sweep);
+  const std::vector<StayId> gone = delete_sweep(desk.database, *sweep, sha256_of(sweep->id));
+  edit_memories(desk.database, sweep->location, [&](LocationMemory& memory) {
+    std::erase_if(memory.frames, [&](const KeyFrame& key) { return key.sweep == number; });
+    std::erase_if(memory.stays, [&](const Stay& stay) { return std::ranges::count(gone, stay.id) > 0; });
+  });
+}
+
+void erase_object(const Desk& desk, ObjectId id) {
+  const Object* object = follow(desk.database, desk.belief, id);
+  if (object == nullptr) return;
+  std::set<ObjectId> ids;
+  std::set<std::string> tags;
+  for (const Object* part : desk.belief.with_merged(object->id)) {
+    ids.insert(part->id);
+    if (!part->name.empty()) tags.insert(part->name);
+    delete_traces_of(desk.database, part->id);
+  }
+  std::map<LocationId, std::set<StayId>> stays;
+  for (const Attributed& sighting : sightings_of(desk.database, desk.atlas, desk.belief, *object))
+    stays[sighting.record.location].insert(sighting.record.detection.stay);
+  for (const auto& entry : stays) {
+    for (const StayId stay : entry.second) delete_stay(desk.database, stay);
+    // Change detection keeps its shape, so as not to find it anew where it rests.
+    edit_memories(desk.database, entry.first, [&](LocationMemory& memory) {
+      for (Stay& stay : memory.stays) {
+        if (!entry.second.contains(stay.id)) continue;
+        for (Sample& sample : stay.surface.samples) sample.color.reset();
+      }
+    });
+  }
+  const auto means_it = [&](const ObjectReference& reference) {
+    return ids.contains(reference.id) || tags.contains(reference.name);
+  };
+  for (CorrectionRecord& record : all_corrections(desk.database)) {
+    if (record.said.kind == CorrectionKind::kSplit && means_it(record.said.object) && !record.undone) {
+      // What was split from it is another object, which this correction still keeps apart and names.
+      record.said.object = {};
+      record.object_name.clear();
+      update_correction(desk.database, record);
+    } else if (means_it(record.said.object) || means_it(record.said.into) || tags.contains(record.said.name)) {
+      remove_correction(desk.database, record.said.id);
+    } else if (std::erase_if(record.objects, means_it) > 0) {
+      record.objects.empty() ? remove_correction(desk.database, record.said.id)
+                             : update_correction(desk.database, record);
+    }
+  }
+  drop_undone_names(desk.database,
+                    [&](const DetectionId& detection) { return !find_stay(desk.database, detection.stay); });
+  for (const std::string& tag : tags) remove_name(desk.database, tag);
+}
+
+void pass_to_heir(Database& database, ObjectId id, ObjectId heir) {
+  pass_traces(database, id, heir);
+  for (CorrectionRecord& record : all_corrections(database)) {
+    for (ObjectReference* reference : record.references()) {
+      if (reference->id != id) continue;
+      reference->id = heir;
+      update_correction(database, record);
+    }
+  }
+}
+
+std::vector<LocationId> family_if_known(const Atlas& atlas, LocationId id) {
+  return std::ranges::count(atlas.locations(), id, &Location::id) > 0 ? atlas.family_of(id) : std::vector<LocationId>();
+}
+
+void erase_location(const Desk& desk, const Chore& chore, Census& census) {
+  const std::vector<LocationId> family = family_if_known(desk.atlas, chore.subject);
+  std::set<SweepNumber> sweeps;
+  for (const LocationId id : family) {
+    const std::vector<SweepRecord> all = list_sweeps(desk.database, {.location = id}, std::nullopt, -1);
+    for (const SweepRecord& sweep : all) {
+      if (sweep.number <= chore.last_sweep) sweeps.insert(sweep.number);
+    }
+  }
+  census.objects = anchor_elsewhere(desk, sweeps);
+  drop_undone_names(desk.database, [&](const DetectionId& id) { return sweeps.contains(id.sweep); });
+  for (const LocationId id : family) {
+    // Sweeps that came after the request start the location anew.
+    for (const SweepRecord& sweep : list_sweeps(desk.database, {.location = id}, std::nullopt, -1)) {
+      if (!sweeps.contains(sweep.number) && sweep.ordinal) roll_back(desk.database, sweep);
+    }
+    start_memory_anew(desk.database, id);
+  }
+  for (const SweepNumber number : sweeps) {
+    const SweepRecord sweep = get_sweep(desk.database, number);
+    delete_sweep(desk.database, sweep, sha256_of(sweep.id));
+  }
+  for (const CorrectionRecord& record : all_corrections(desk.database)) {
+    if (std::ranges::count(family, record.said.location) > 0) remove_correction(desk.database, record.said.id);
+  }
+}
+
+}  // namespace
+
+void refuse_if_erased(Database& database, std::string_view sweep_id) {
+  if (has_tombstone(database, sha256_of(sweep_id)))
+    fail(Fault::kGone, "{} has been erased for good, and must not be sent again", sweep_or_clip(sweep_id));
+}
+
+void begin_chore(const Desk& desk, const Chore& chore) {
+  Census census;
+  if (chore.kind == Chore::kRebuild) {
+    detect_again_from(desk.database, sealed_before(desk.database, desk.options));
+  } else {
+    for (const auto& [tag, id] : desk.belief.names()) census.tags.push_back(tag);
+  }
+  if (chore.kind == Chore::kEraseSweep) erase_sweep(desk, chore.subject, census);
+  if (chore.kind == Chore::kEraseObject) erase_object(desk, chore.subject);
+  if (chore.kind == Chore::kEraseLocation) erase_location(desk, chore, census);
+  remove_all_shapes(desk.database);
+  rebuild_beliefs(desk.database);
+  mark_begun(desk.database, chore, census);
+}
+
+void finish_chore(const Desk& desk, const Chore& chore) {
+  Database& database = desk.database;
+  const Census before = chore.census.value_or(Census());
+  for (const auto& [id, stay] : before.objects) {
+    if (desk.belief.find(id) != nullptr) continue;
+    const std::vector<Claim> claims = claims_on(database, present_stay(database, stay).value_or(0));
+    claims.empty() ? delete_traces_of(database, id) : pass_to_heir(database, id, claims.front().object);
+  }
+  const auto is_lost = [&](const std::string& tag) {
+    return !desk.belief.names().contains(tag) && std::ranges::binary_search(before.tags, tag);
+  };
+  for (const CorrectionRecord& record : all_corrections(database)) {
+    const bool of_nothing = record.timed &&
+                            std::ranges::count(before.objects, std::pair(record.said.object.id, StayId{0})) > 0 &&
+                            desk.belief.find(record.said.object.id) == nullptr;
+    if (of_nothing || is_lost(record.said.name) || is_lost(record.said.object.name) || is_lost(record.said.into.name))
+      remove_correction(database, record.said.id);
+  }
+  for (const std::string& tag : before.tags) {
+    if (is_lost(tag)) remove_name(database, tag);
+  }
+  for (const LocationId id :
+       chore.kind == Chore::kEraseLocation ? family_if_known(desk.atlas, chore.subject) : std::vector<LocationId>()) {
+    const bool spoken_of = std::ranges::any_of(
+        all_corrections(database), [&](const CorrectionRecord& record) { return record.said.location == id; });
+    if (!spoken_of && !desk.belief.room_of(id) && list_sweeps(database, {.location = id}, std::nullopt, 1).empty())
+      remove_location(database, id);
+  }
+  remove_chore(database, chore);
+}
+
+}  // namespace lastseen

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "engine/corrections/command_context.h"
+#include "storage/admin/jobs.h"
+
+namespace lastseen {
+
+/// Throws for the id of a sweep that was erased.
+void refuse_if_erased(Database& database, std::string_view sweep_id);
+
+/// The first half of a chore: it changes the log, and has the belief rebuilt. The desk's belief must be up to date.
+void begin_chore(const Desk& desk, const Chore& chore);
+
+/// The second half, with the belief that came of it: it removes what that no longer refers to.
+void finish_chore(const Desk& desk, const Chore& chore);
+
+}  // namespace lastseen

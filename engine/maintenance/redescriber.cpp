@@ -1,0 +1,62 @@
+#include "engine/maintenance/redescriber.h"
+
+#include <spdlog/spdlog.h>
+
+#include <condition_variable>
+
+#include "core/priority.h"
+#include "engine/common/descriptions.h"
+
+namespace lastseen {
+
+Redescriber::Redescriber(Store& store, const Describer& describer, Write write)
+    : store_(store), describer_(describer), write_(std::move(write)) {
+  const std::int64_t count = count_described_otherwise(*Store::Snapshot(store), describer.descriptor());
+  if (count == 0) return;
+  spdlog::info("the models differ from those of the last run, so {} stays are described again in the background",
+               count);
+  thread_ = std::jthread([this](const std::stop_token& stop) {
+    work_in_background();
+    for (bool more = true; more && !stop.stop_requested();) {
+      try {
+        more = describe_some();
+      } catch (const std::exception& error) {
+        spdlog::error("describing stays again has paused: {}", error.what());
+        std::mutex mutex;
+        std::unique_lock lock(mutex);
+        std::condition_variable_any().wait_for(lock, stop, std::chrono::seconds(30), [] { return false; });
+      }
+    }
+  });
+}
+
+bool Redescriber::describe_some() {
+  constexpr int kAtOnce = 4;
+  const std::string descriptor = describer_.descriptor();
+  std::map<StayId, Describer::Description> descriptions;
+  std::optional<Store::Snapshot> snapshot(store_);
+  const std::int64_t version = last_description_version(**snapshot);
+  for (const StayId stay : described_otherwise(**snapshot, descriptor, kAtOnce)) {
+    try {
+      descriptions[stay] =
+          describe_stored(describer_, find_specimen(**snapshot, stay).value_or(Specimen()), views_of(**snapshot, stay));
+    } catch (const Error& error) {
+      spdlog::warn("the pictures of stay {} cannot be described: {}", stay, error.what());
+      descriptions[stay] = {};
+    }
+  }
+  snapshot.reset();
+
+  write_([&](Database& database) {
+    // A late sweep may have withdrawn a stay meanwhile, or given its id to another.
+    for (const StayId stay : described_since(database, version)) descriptions.erase(stay);
+    for (const auto& [stay, description] : descriptions) {
+      if (find_specimen(database, stay))
+        save_description(database, stay, descriptor, description.embedding, description.labels);
+    }
+    return settle_descriptor(database, descriptor);
+  });
+  return settled_descriptor(*Store::Snapshot(store_)) != descriptor;
+}
+
+}  // namespace lastseen

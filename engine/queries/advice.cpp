@@ -1,0 +1,178 @@
+#include "engine/queries/advice.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "formats/images/images.h"
+#include "storage/log/floor_plans.h"
+
+namespace lastseen {
+namespace {
+
+constexpr double kMaxCellsAlong = 500;
+constexpr double kGridMarginM = 1;
+
+Vec2 on_map(const Atlas& atlas, const Hypothesis& hypothesis) {
+  return (atlas.at(hypothesis.location).map_from_local() * hypothesis.position).head<2>();
+}
+
+/// The given or seen outlines of a location and of those merged into it.
+std::vector<Polygon> floors_of(const Queries& queries, LocationId head) {
+  std::vector<Polygon> floors;
+  for (const LocationId id : queries.atlas().family_of(head)) {
+    const Location& location = queries.atlas().at(id);
+    const auto room = queries.belief().room_of(id);
+    const Polygon& outline =
+        location.outline.empty() && room ? queries.belief().rooms()[*room]->outline : location.outline;
+    if (!outline.empty()) floors.push_back(moved(location.map_from_local(), outline));
+  }
+  return floors;
+}
+
+Eigen::AlignedBox2d bounds_of_all(const std::vector<Polygon>& floors) {
+  Eigen::AlignedBox2d bounds;
+  for (const Polygon& floor : floors) bounds.extend(bounds_of(floor));
+  return bounds;
+}
+
+/// Shares out a probability among the cells in a box, in proportion to `weight` at their middles.
+void spread(FloorGrid& grid, const Eigen::AlignedBox2d& box, double probability, const auto& weight) {
+  const auto cell_of = [&](const Vec2& point) -> Eigen::Array2i {
+    return ((point - grid.origin) / grid.cell_m)
+        .array()
+        .max(0)
+        .min(Eigen::Array2d(grid.cells.width - 1, grid.cells.height - 1))
+        .template cast<int>();
+  };
+  const Eigen::Array2i low = cell_of(box.min());
+  const Eigen::Array2i high = cell_of(box.max());
+  std::vector<std::pair<int, double>> weights;
+  double total = 0;
+  for (int v = low.y(); v <= high.y(); ++v) {
+    for (int u = low.x(); u <= high.x(); ++u) {
+      // Never quite zero, so that a place smaller than a cell keeps its probability.
+      total += weights
+                   .emplace_back(v * grid.cells.width + u,
+                                 1e-12 + weight(u, v, grid.origin + grid.cell_m * Vec2(u + 0.5, v + 0.5)))
+                   .second;
+    }
+  }
+  for (const auto& [cell, share] : weights) grid.cells[cell] += probability * share / total;
+}
+
+}  // namespace
+
+std::optional<Waypoint> middle_of(const Queries& queries, LocationId location) {
+  const Eigen::AlignedBox2d bounds = bounds_of_all(floors_of(queries, location));
+  return bounds.isEmpty() ? std::nullopt : std::optional(Waypoint{queries.atlas().at(location).map(), bounds.center()});
+}
+
+std::vector<SearchStop> search_plan(const Queries& queries, const Answer& answer, const Waypoint& start,
+                                    const TravelCosts& costs) {
+  const Atlas& atlas = queries.atlas();
+  std::vector<LocationId> locations;
+  std::vector<SearchSpot> spots;
+  for (const Location& location : atlas.locations()) {
+    const auto chance = answer.locations.find(location.id);
+    if (chance == answer.locations.end()) continue;
+    // A location that was only ever seen empty, without an outline, has no place to aim for.
+    Waypoint waypoint = middle_of(queries, location.id).value_or(Waypoint{location.map(), start.position});
+    const auto best = std::ranges::find(answer.hypotheses, location.id,
+                                        [&](const Hypothesis& place) { return atlas.head_of(place.location).id; });
+    if (best != answer.hypotheses.end() && best->basis != Basis::kRoom) waypoint.position = on_map(atlas, *best);
+    locations.push_back(location.id);
+    spots.push_back({waypoint, chance->second});
+  }
+  std::vector<SearchStop> stops;
+  SearchStop last{.waypoint = start};
+  for (const int i : search_order(start, spots, costs)) {
+    last = {locations[i], spots[i].waypoint, spots[i].probability,
+            std::min(1.0, last.found_by_then + spots[i].probability),
+            last.seconds + costs.seconds(last.waypoint, spots[i].waypoint)};
+    stops.push_back(last);
+  }
+  return stops;
+}
+
+std::vector<std::pair<LocationId, double>> patrol_hints(const Queries& queries, Time at, double detection_rate) {
+  std::map<LocationId, double> bits;
+  for (const auto& [id, entry] : queries.belief().objects()) {
+    if (!is_real(*entry.object)) continue;
+    for (const auto& [location, probability] : queries.where(*entry.object, at).locations)
+      bits[location] += bits_from_a_look(probability, detection_rate);
+  }
+  std::vector<std::pair<LocationId, double>> hints;
+  for (const Location& location : queries.atlas().locations()) {
+    if (!location.merged_into) hints.emplace_back(location.id, bits[location.id]);
+  }
+  std::ranges::stable_sort(hints, std::greater(), [](const auto& hint) { return hint.second; });
+  return hints;
+}
+
+FloorGrid floor_grid(const Queries& queries, const Answer& answer, const std::string& map, double cell_m) {
+  const Atlas& atlas = queries.atlas();
+  std::map<LocationId, std::vector<Polygon>> floors;
+  Eigen::AlignedBox2d bounds;
+  for (const Location& location : atlas.locations()) {
+    if (!location.merged_into && location.map() == map)
+      bounds.extend(bounds_of_all(floors[location.id] = floors_of(queries, location.id)));
+  }
+  if (bounds.isEmpty()) fail(Fault::kNotFound, "no location is known on the map {}", quote(map));
+  FloorGrid grid{.origin = bounds.min().array() - kGridMarginM};
+  const Vec2 extent = bounds.sizes().array() + 2 * kGridMarginM;
+  grid.cell_m = std::max(cell_m, extent.maxCoeff() / kMaxCellsAlong);
+  const Eigen::Array2i size = (extent / grid.cell_m).array().ceil().cast<int>();
+  grid.cells = {size.x(), size.y()};
+  grid.floor = {size.x(), size.y()};
+
+  std::map<LocationId, double> anywhere = answer.locations;
+  for (const Hypothesis& place : answer.hypotheses) {
+    if (place.basis == Basis::kRoom || atlas.at(place.location).map() != map) continue;
+    anywhere[atlas.head_of(place.location).id] -= place.probability;
+    const Vec2 centre = on_map(atlas, place);
+    const double variance = place.variance.x() + grid.cell_m * grid.cell_m / 12;
+    const Vec2 reach = Vec2::Constant(4 * std::sqrt(variance));
+    spread(grid, {centre - reach, centre + reach}, place.probability,
+           [&](int, int, const Vec2& point) { return std::exp(-(point - centre).squaredNorm() / (2 * variance)); });
+  }
+  for (const auto& entry : floors) {
+    if (entry.second.empty()) continue;
+    spread(grid, bounds_of_all(entry.second), std::max(0.0, anywhere[entry.first]),
+           [&](int u, int v, const Vec2& point) {
+             const bool inside =
+                 std::ranges::any_of(entry.second, [&](const Polygon& floor) { return contains(floor, point); });
+             if (inside) grid.floor(u, v) = 1;
+             return inside ? 1.0 : 0.0;
+           });
+  }
+  return grid;
+}
+
+std::string floor_picture(const Queries& queries, const FloorGrid& grid, const std::string& map) {
+  const auto plan = find_floor_plan(queries.database(), map);
+  const ColorImage walls =
+      plan ? decode_color(floor_plan_picture(queries.database(), map), "the floor plan") : ColorImage();
+  const auto is_wall = [&](const Vec2& point) {
+    const Eigen::Vector2i at = plan ? plan->pixel_of(point) : Eigen::Vector2i(-1, -1);
+    return at.minCoeff() >= 0 && at.x() < walls.width && at.y() < walls.height && walls(at.x(), at.y())[1] < 100;
+  };
+  const int scale = std::max(1, 1000 / std::max(grid.cells.width, grid.cells.height));
+  const double peak = std::max(std::ranges::max(grid.cells.pixels), 1e-9);
+  ColorImage picture(grid.cells.width * scale, grid.cells.height * scale);
+  for (int v = 0; v < picture.height; ++v) {
+    for (int u = 0; u < picture.width; ++u) {
+      const int cell = (grid.cells.height - 1 - v / scale) * grid.cells.width + u / scale;
+      // The root lets a room's thin share show beside a sharp peak.
+      const double glow = std::cbrt(grid.cells[cell] / peak);
+      const double ground = grid.floor[cell] != 0 ? 232 : 255;
+      const auto mix = [&](double full) { return static_cast<std::uint8_t>(std::lerp(ground, full, glow)); };
+      const Vec2 point = grid.origin + Vec2(u + 0.5, picture.height - v - 0.5) * grid.cell_m / scale;
+      picture(u, v) = is_wall(point) ? Rgb{60, 60, 60} : Rgb{mix(215), mix(40), mix(20)};
+    }
+  }
+  return encode_png(picture);
+}
+
+}  // namespace lastseen

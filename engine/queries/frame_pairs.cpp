@@ -1,0 +1,62 @@
+#include "engine/queries/frame_pairs.h"
+
+#include "storage/derived/detections.h"
+
+namespace lastseen {
+
+namespace {
+
+/// With their poses in the location's frame.
+std::vector<Frame> local_frames(const Queries& queries, const SweepRecord& sweep) {
+  const Pose local_from_map = queries.atlas().at(sweep.location).require_local_from(sweep.map, sweep.time);
+  std::vector<Frame> frames = frames_of(queries.database(), sweep.number);
+  for (Frame& frame : frames) frame.map_from_camera = local_from_map * frame.map_from_camera;
+  return frames;
+}
+
+bool has_in_view(const Frame& frame, const Vec3& position) {
+  const Point point = (frame.map_from_camera.inverse() * position).cast<float>();
+  const Eigen::AlignedBox2f image(Eigen::Vector2f::Zero(), Eigen::Vector2f(frame.camera.width, frame.camera.height));
+  return point.z() > 0 && image.contains(frame.camera.project(point));
+}
+
+}  // namespace
+
+std::optional<SweepRecord> latest_with_images(Database& database, LocationId location,
+                                              const std::optional<LogPosition>& before) {
+  constexpr int kLookBack = 50;
+  for (const SweepRecord& sweep :
+       list_sweeps(database, {.location = location, .state = SweepState::kDone}, before, kLookBack)) {
+    if (sweep.image_bytes > 0) return sweep;
+  }
+  return std::nullopt;
+}
+
+FramePairs pair_frames(const Queries& queries, const SweepRecord& sweep) {
+  FramePairs result{latest_with_images(queries.database(), sweep.location, sweep.position())};
+  const std::vector<Frame> earlier = result.before ? local_frames(queries, *result.before) : std::vector<Frame>();
+  std::vector<Vec3> changed;
+  for (const DetectionRecord& record : detections_in(queries.database(), sweep.number)) {
+    if (record.detection.source == Source::kForward) changed.push_back(record.detection.position);
+  }
+  for (const StayId stay : sweep.coverage.ended) {
+    const auto last = last_sweep_showing(queries.database(), stay, sweep.time);
+    if (const auto record = last ? find_detection(queries.database(), *last, stay) : std::nullopt)
+      changed.push_back(record->detection.position);
+  }
+  for (const Frame& frame : local_frames(queries, sweep)) {
+    const auto unlikeness = [&](const Frame& other) {
+      const Vec3 ahead(0, 0, 2);
+      return (frame.map_from_camera * ahead - other.map_from_camera * ahead).norm() +
+             (frame.map_from_camera.translation() - other.map_from_camera.translation()).norm() / 2;
+    };
+    result.pairs.push_back(
+        {frame,
+         earlier.empty() ? std::nullopt : std::optional(std::ranges::min_element(earlier, {}, unlikeness)->number),
+         static_cast<int>(
+             std::ranges::count_if(changed, [&](const Vec3& position) { return has_in_view(frame, position); }))});
+  }
+  return result;
+}
+
+}  // namespace lastseen

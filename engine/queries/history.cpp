@@ -1,0 +1,90 @@
+#include "engine/queries/history.h"
+
+#include <algorithm>
+
+#include "storage/derived/beliefs.h"
+#include "storage/log/corrections.h"
+
+namespace lastseen {
+namespace {
+
+std::vector<DetectionRecord> records_of(Database& database, const Belief& belief, StayId stay, Time as_of) {
+  if (stay > 0) {
+    std::vector<DetectionRecord> records = detections_of(database, stay);
+    std::erase_if(records, [&](const DetectionRecord& record) {
+      return as_of != Time::max() && get_sweep(database, record.revealed_by.value_or(record.sweep)).time > as_of;
+    });
+    return records;
+  }
+  const auto stated = find_correction(database, -stay);
+  if (!stated || stated->said.time > as_of) return {};
+  const Correction& said = stated->said;
+  const auto room = belief.room_of(said.location);
+  const Vec3 middle = room ? Vec3(belief.rooms()[*room]->centre + Vec3(0, 0, 0.5)) : Vec3::Zero();
+  return {{.detection = {.stay = stay, .position = said.position.value_or(middle)},
+           .time = said.time,
+           .location = said.location}};
+}
+
+}  // namespace
+
+std::vector<Attributed> sightings_of(Database& database, const Atlas& atlas, const Belief& belief, const Object& object,
+                                     Time as_of) {
+  struct Chance {
+    double sum = 0;
+    Time first_seen_by = Time::min();
+  };
+  std::map<StayId, Chance> chances;
+  const auto add = [&](StayId stay, double probability, Time first_seen_by) {
+    chances[stay] = {chances[stay].sum + probability, std::max(chances[stay].first_seen_by, first_seen_by)};
+  };
+  for (const Object* part : belief.with_merged(object.id)) {
+    // The object itself has the last word on recent stays, which matters when it is from an earlier belief.
+    const std::map<StayId, Sighting> recent = recent_sightings(*part);
+    for (const Claim& claim : claims_by(database, part->id)) {
+      if (!recent.contains(claim.stay)) add(claim.stay, claim.probability, part->settled);
+    }
+    for (const auto& [stay, sighting] : recent) add(stay, sighting.probability, Time::max());
+  }
+
+  std::vector<Attributed> sightings;
+  for (const auto& [stay, chance] : chances) {
+    if (chance.sum < 0.5) continue;
+    std::vector<DetectionRecord> records = records_of(database, belief, stay, as_of);
+    if (records.empty() || records.front().time > chance.first_seen_by) continue;
+    const bool located = stay > 0 || find_correction(database, -stay).value_or(CorrectionRecord()).said.position;
+    for (DetectionRecord& record : records) {
+      const LocationId location = atlas.owner_of(record.location, record.detection.position, belief);
+      move_by(atlas.between(location, record.location), record.detection);
+      sightings.push_back({std::move(record), std::min(chance.sum, 1.0), located, location});
+    }
+  }
+  std::ranges::stable_sort(sightings, {}, [](const Attributed& sighting) { return sighting.record.time; });
+  return sightings;
+}
+
+std::vector<Spell> spells_of(const std::vector<Attributed>& sightings, double same_place_m) {
+  std::vector<Spell> spells;
+  const Attributed* start = nullptr;
+  const auto extends = [&](const Attributed& sighting) {
+    const Detection& detection = sighting.record.detection;
+    if (start == nullptr || start->location != sighting.location) return false;
+    if (!is_single(detection.source) && sighting.record.location == start->record.location)
+      return detection.stay == start->record.detection.stay;
+    return (detection.position - start->record.detection.position).norm() <
+           same_place_m + detection.size.head<2>().norm() / 4;
+  };
+  for (const Attributed& sighting : sightings) {
+    if (!extends(sighting)) {
+      start = &sighting;
+      spells.push_back(
+          {.first = {sighting.record.sweep, sighting.record.detection.stay}, .first_seen = sighting.record.time});
+    }
+    spells.back().last = sighting;
+    spells.back().sightings += 1;
+  }
+  std::ranges::reverse(spells);
+  return spells;
+}
+
+}  // namespace lastseen

@@ -1,0 +1,67 @@
+#include "engine/queries/lookup.h"
+
+#include "core/error.h"
+#include "core/text.h"
+#include "engine/common/rebinding.h"
+#include "storage/derived/beliefs.h"
+#include "storage/log/names.h"
+
+namespace lastseen {
+
+Attribution attribution_of(Database& database, const Belief& belief, StayId stay) {
+  std::map<ObjectId, double> chances;
+  Attribution clutter{std::nullopt, 1};
+  for (const Claim& claim : claims_on(database, stay)) {
+    const ObjectId id = belief.survivor_of(claim.object);
+    if (const Object* object = belief.find(id); object != nullptr && object->standing != Standing::kListed) continue;
+    chances[id] += claim.probability;
+    clutter.probability -= claim.probability;
+  }
+  Attribution best = clutter;
+  for (const auto& [id, chance] : chances) {
+    if (chance > best.probability || (chance == best.probability && !best.object)) best = {id, std::min(chance, 1.0)};
+  }
+  return best;
+}
+
+const Object* follow(Database& database, const Belief& belief, ObjectId id) {
+  const Object* own = belief.find(belief.survivor_of(id));
+  if (own != nullptr && own->existence > 0.5) return own;
+  for (const Claim& claim : claims_on(database, present_stay(database, id).value_or(id))) {
+    if (const Object* heir = belief.find(belief.survivor_of(claim.object))) return heir;
+  }
+  return own;
+}
+
+std::string plain_title(const Object& object) {
+  const std::string_view color = object.likeliest().color.leader();
+  const std::string category = category_of(object).word;
+  return fmt::format("{}{}{} {}", color, color.empty() ? "" : " ", category.empty() ? "object" : category, object.id);
+}
+
+const Object* find_object(Database& database, const Belief& belief, std::string_view reference) {
+  if (const auto id = parse_object_id(reference)) return *id > 0 ? follow(database, belief, *id) : nullptr;
+  const auto named = belief.names().find(tag_of(database, reference).value_or(""));
+  if (named != belief.names().end()) return belief.find(belief.survivor_of(named->second));
+  const Object* numbered = belief.find(parse_integer(reference.substr(reference.rfind(' ') + 1)).value_or(0));
+  return numbered != nullptr && is_real(*numbered) && plain_title(*numbered) == reference ? numbered : nullptr;
+}
+
+const Object& listed_object(Database& database, const Belief& belief, std::string_view reference) {
+  if (const Object* object = find_object(database, belief, reference)) {
+    if (object->standing == Standing::kListed) return *object;
+    if (object->correction == 0) fail(Fault::kNotFound, "{} is a person, and not an object", quote(reference));
+    fail(Fault::kNotFound, "{} {}; undo correction {} to bring it back", quote(reference),
+         object->standing == Standing::kForgotten ? "was forgotten"
+         : object->standing == Standing::kPerson  ? "was labelled a person"
+                                                  : "lies in an ignored region",
+         object->correction);
+  }
+  if (parse_object_id(reference)) fail(Fault::kNotFound, "there is no object {}", quote(reference));
+  if (tag_of(database, reference))
+    fail(Fault::kNotFound, "the name {} has been given, but no object bears it at present; see the corrections",
+         quote(reference));
+  fail(Fault::kNotFound, "no object is named {}{}", quote(reference), suggestion(reference, all_names(database)));
+}
+
+}  // namespace lastseen

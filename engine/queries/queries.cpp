@@ -1,0 +1,119 @@
+#include "engine/queries/queries.h"
+
+#include <algorithm>
+#include <set>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "engine/maintenance/erasing.h"
+#include "engine/queries/gaps.h"
+#include "engine/replay/replay.h"
+#include "storage/derived/specimens.h"
+#include "storage/log/names.h"
+
+namespace lastseen {
+
+Queries::Queries(Engine& engine, std::optional<Time> as_of)
+    : options_(engine.options_),
+      store_(engine.store_),
+      vectors_(engine.vectors_),
+      lock_(engine.published_mutex_),
+      snapshot_(engine.store_),
+      atlas_(engine.atlases_.get(*snapshot_)),
+      as_of_(as_of.value_or(Time::max())),
+      belief_(&engine.published_) {
+  if (!as_of) return;
+  later_names_ = belief_->names();
+  lock_.unlock();
+  belief_ = &earlier_.emplace(belief_as_of(database(), *atlas_, *as_of, options_.tracker));
+}
+
+SweepRecord Queries::sweep(std::string_view id) const {
+  if (auto sweep = find_sweep(database(), id)) return *sweep;
+  refuse_if_erased(database(), id);
+  std::vector<std::string> recent;
+  const bool clip = id.starts_with(kClipPrefix);
+  const std::size_t prefix = clip ? kClipPrefix.size() : 0;
+  for (const SweepRecord& sweep : list_sweeps(database(), {.only_clips = clip}, std::nullopt, 100))
+    recent.push_back(sweep.id.substr(prefix));
+  fail(Fault::kNotFound, "there is no {}{}", sweep_or_clip(id), suggestion(id.substr(prefix), recent));
+}
+
+const Object& Queries::object(std::string_view reference) const {
+  if (!earlier_) return listed_object(database(), *belief_, reference);
+  // A name that was given later still finds the object.
+  const auto tag = tag_of(database(), reference);
+  const auto later = tag && !belief_->names().contains(*tag) ? later_names_.find(*tag) : later_names_.end();
+  if (const Object* object = later != later_names_.end() ? follow(database(), *belief_, later->second)
+                                                         : find_object(database(), *belief_, reference)) {
+    return *object;
+  }
+  if (!tag && !parse_object_id(reference)) return listed_object(database(), *belief_, reference);
+  fail(Fault::kNotFound, "{} had not been found as of {}", quote(reference), format_time(as_of_));
+}
+
+std::string Queries::name_of(const Object& object) const { return lastseen::name_of(database(), object.name); }
+
+std::string Queries::title_of(const Object& object) const {
+  const std::string name = name_of(object);
+  return name.empty() ? plain_title(object) : name;
+}
+
+std::optional<DetectionId> Queries::pictured(const Object& object) const {
+  const std::vector<StayId>& stays = object.likeliest().exemplars;
+  for (auto stay = stays.rbegin(); stay != stays.rend(); ++stay) {
+    const auto sweep = has_picture(database(), *stay) ? any_sweep_showing(database(), *stay) : std::nullopt;
+    if (sweep) return DetectionId{*sweep, *stay};
+  }
+  return std::nullopt;
+}
+
+Answer Queries::where(const Object& object, Time at) const {
+  Answer result = where_by_room(object, at);
+  for (const auto& [location, probability] : std::exchange(result.locations, {}))
+    result.locations[atlas_->head_of(location).id] += probability;
+  return result;
+}
+
+Answer Queries::where_by_room(const Object& object, Time at) const {
+  const std::optional<Gap> gap = gap_around(database(), *atlas_, *belief_, object, at, as_of_);
+  return gap ? answer_in_hindsight(*belief_, object, *gap, at, options_.tracker)
+             : answer(*belief_, object, at, options_.tracker);
+}
+
+std::optional<DetectionId> Queries::detection_at(const LastSeen& seen) const {
+  const auto sweep = last_sweep_showing(database(), seen.stay, seen.time);
+  return sweep ? std::optional(DetectionId{*sweep, seen.stay}) : std::nullopt;
+}
+
+std::vector<Spell> Queries::history(const Object& object) const {
+  return spells_of(sightings_of(database(), *atlas_, *belief_, object, as_of_), 4 * options_.tracker.position_noise_m);
+}
+
+std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId location, Time at,
+                                                                double min_probability) const {
+  std::vector<std::pair<const Object*, Answer>> found;
+  const auto consider = [&](const Object& object) {
+    if (!is_real(object)) return;
+    Answer answer = where(object, at);
+    if (answer.locations.contains(location) && answer.locations[location] >= min_probability)
+      found.emplace_back(&object, std::move(answer));
+  };
+  // An object that has no tie to the room is no likelier there than in any other, unless the past is asked about.
+  const bool any_object =
+      min_probability * static_cast<double>(belief_->rooms().size()) < 5 || at < newest_sweep_time(database());
+  if (any_object) {
+    for (const auto& [id, entry] : belief_->objects()) consider(*entry.object);
+  } else {
+    std::set<ObjectId> residents;
+    for (const LocationId part : atlas_->family_of(location)) {
+      for (const ObjectId id : belief_->residents(belief_->room_of(part).value_or(-1))) residents.insert(id);
+    }
+    for (const ObjectId id : residents) consider(*belief_->find(id));
+  }
+  std::ranges::stable_sort(found, std::greater(),
+                           [&](const auto& entry) { return entry.second.locations.at(location); });
+  return found;
+}
+
+}  // namespace lastseen

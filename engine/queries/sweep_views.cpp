@@ -1,0 +1,197 @@
+#include "engine/queries/sweep_views.h"
+
+#include <algorithm>
+#include <unordered_set>
+
+#include "change_detection/depth/voxels.h"
+#include "change_detection/memory/key_frames.h"
+#include "core/error.h"
+#include "core/text.h"
+#include "engine/common/pack_reader.h"
+#include "formats/images/images.h"
+#include "storage/derived/memories.h"
+#include "storage/derived/specimens.h"
+
+namespace lastseen {
+namespace {
+
+constexpr std::size_t kMaxTiles = 24;
+constexpr int kMaxCloudFrames = 100;
+
+Rgb color_of(Source source) {
+  if (source == Source::kForward) return {40, 220, 60};
+  if (source == Source::kBackward) return {255, 60, 50};
+  return source == Source::kPropagated ? Rgb{255, 220, 30} : Rgb{70, 150, 255};
+}
+
+}  // namespace
+
+PlacedSpecimen placed_specimen(Database& database, StayId stay) {
+  const auto specimen = find_specimen(database, stay);
+  if (!specimen) return {};
+  const Vec3 origin = finding_of(database, stay).value_or(DetectionRecord()).detection.position;
+  PlacedSpecimen placed{{}, specimen->colors};
+  for (const Point& point : specimen->points) placed.points.emplace_back(origin + point.cast<double>());
+  return placed;
+}
+
+void require_images(const SweepRecord& sweep) {
+  if (sweep.frame_count == 0)
+    fail(Fault::kNotFound, "sweep {} has no images, since its detections were supplied", quote(sweep.id));
+  if (sweep.images == Images::kPruned)
+    fail(Fault::kGone, "the images of sweep {} have been pruned (see the settings under retention)", quote(sweep.id));
+}
+
+SweepViews::SweepViews(const Queries& queries, SweepRecord sweep)
+    : store_(queries.store()), sweep_(std::move(sweep)), frames_(frames_of(queries.database(), sweep_.number)) {
+  require_images(sweep_);
+  Database& database = queries.database();
+  const Location& location = queries.atlas().at(sweep_.location);
+  map_from_local_ = location.map_from_local();
+  for (Frame& frame : frames_)
+    frame.map_from_camera = location.require_local_from(sweep_.map, sweep_.time) * frame.map_from_camera;
+  origin_ = frames_.front().map_from_camera.translation();
+  if (sweep_.ordinal) {
+    origin_ = latest_memory(database, sweep_.location).origin;
+    for (const KeyFrame& key : aligned_frames(database, sweep_.location, *sweep_.ordinal)) {
+      std::ranges::find(frames_, key.frame.number, &Frame::number)->map_from_camera =
+          Eigen::Translation3d(origin_) * key.local_from_camera.cast<double>();
+    }
+  }
+  for (const DetectionRecord& record : detections_in(database, sweep_.number)) {
+    const Detection& detection = record.detection;
+    std::vector<Point> points;
+    for (const Vec3& point : placed_specimen(database, detection.stay).points)
+      points.emplace_back((point - origin_).cast<float>());
+    marks_.push_back({detection_id_text({sweep_.number, detection.stay}), color_of(detection.source),
+                      (detection.position - origin_).cast<float>(), PointIndex(points),
+                      static_cast<float>(0.01 + 0.03 * detection.size.norm())});
+  }
+}
+
+LocalPose SweepViews::pose_of(const Frame& frame) const {
+  return (Eigen::Translation3d(-origin_) * frame.map_from_camera).cast<float>();
+}
+
+SweepViews::Painted SweepViews::paint(const Frame& frame, int factor) const {
+  PackReader pack(store_, sweep_);
+  const SweepReader reader = pack.reader();
+  const Camera camera = frame.camera.reduced(factor);
+  const RangeImage range = reduce_depth(reader.depth(sweep_.number, frame), factor);
+  const ColorImage photo = frame.color.name.empty() ? ColorImage() : reader.color(sweep_.number, frame, camera.width);
+  Painted painted{camera,
+                  {camera.width, camera.height},
+                  photo.empty() ? ColorImage(camera.width, camera.height) : resized(photo, camera.width, camera.height),
+                  std::vector<Eigen::AlignedBox2i>(marks_.size())};
+  const LocalPose pose = pose_of(frame);
+  for (int pixel = 0; pixel < range.size(); ++pixel) {
+    if (range[pixel] == 0) continue;
+    const Eigen::Vector2i at(pixel % camera.width, pixel / camera.width);
+    const float depth = painted.depth[pixel] = 0.001F * static_cast<float>(range[pixel]);
+    Rgb& color = painted.color[pixel];
+    if (photo.empty()) color.fill(static_cast<std::uint8_t>(40 + 215 / (1 + depth * depth / 4)));
+    const Point point = pose * camera.point_at(at.x(), at.y(), depth);
+    for (std::size_t i = 0; i < marks_.size(); ++i) {
+      if (!marks_[i].points.any_within(point, marks_[i].reach_m + 0.002F * depth * depth)) continue;
+      for (int channel = 0; channel < 3; ++channel)
+        color[channel] = static_cast<std::uint8_t>((color[channel] + 2 * marks_[i].color[channel]) / 3);
+      painted.marks[i].extend(at);
+      break;
+    }
+  }
+  return painted;
+}
+
+ColorImage SweepViews::labelled(const Frame& frame, int factor) const {
+  Painted painted = paint(frame, factor);
+  for (std::size_t i = 0; i < marks_.size(); ++i) {
+    const Eigen::AlignedBox2i& part = painted.marks[i];
+    if (!part.isEmpty() && part.volume() > 12)
+      draw_label(painted.color, marks_[i].label, part.min().x(), part.min().y() - 19, marks_[i].color);
+  }
+  return std::move(painted.color);
+}
+
+std::string SweepViews::frame(std::int64_t number) const {
+  const auto found = std::ranges::find(frames_, number, &Frame::number);
+  if (found == frames_.end())
+    fail(Fault::kNotFound, "sweep {} has no frame {} with a pose; its last is {}", quote(sweep_.id), number,
+         frames_.back().number);
+  return encode_png(labelled(*found, 1));
+}
+
+std::string SweepViews::overview() const {
+  std::vector<Frame> shown;
+  const auto show = [&](const Frame& frame) {
+    if (shown.size() < kMaxTiles && std::ranges::count(shown, frame.number, &Frame::number) == 0)
+      shown.push_back(frame);
+  };
+  for (const Mark& mark : marks_) {
+    show(*std::ranges::max_element(
+        frames_, {}, [&](const Frame& frame) { return (pose_of(frame).inverse() * mark.centre).normalized().z(); }));
+  }
+  std::ranges::for_each(distinct_frames(frames_, kMaxTiles), show);
+  std::ranges::sort(shown, {}, &Frame::number);
+
+  constexpr int kGap = 4;
+  const int count = static_cast<int>(shown.size());
+  const int columns = static_cast<int>(std::ceil(std::sqrt(count)));
+  const auto factor = [&](const Frame& frame) { return std::max(1, reduction(frame.camera) / (count <= 4 ? 2 : 1)); };
+  const Camera tile = shown.front().camera.reduced(factor(shown.front()));
+  ColorImage sheet(columns * (tile.width + kGap) - kGap, (count + columns - 1) / columns * (tile.height + kGap) - kGap,
+                   {25, 25, 25});
+  for (int i = 0; i < count; ++i) {
+    ColorImage image = resized(labelled(shown[i], factor(shown[i])), tile.width, tile.height);
+    draw_label(image, fmt::format("frame {}", shown[i].number), 0, tile.height, {230, 230, 230});
+    for (int v = 0; v < tile.height; ++v) {
+      std::copy_n(&image(0, v), tile.width,
+                  &sheet(i % columns * (tile.width + kGap), i / columns * (tile.height + kGap) + v));
+    }
+  }
+  return encode_png(sheet);
+}
+
+SweepViews::TopView SweepViews::top_view() && {
+  constexpr double kReachM = 12;
+  marks_.clear();
+  const Vec3 eye = map_from_local_ * frames_.front().map_from_camera.translation();
+  std::vector<ColoredPoint> points = cloud();
+  std::erase_if(points, [&](const ColoredPoint& point) {
+    return point.position.z() > eye.z() + 0.3 || (point.position - eye).norm() > kReachM;
+  });
+  std::ranges::sort(points, {}, [](const ColoredPoint& point) { return point.position.z(); });
+  Eigen::AlignedBox2d bounds(eye.head<2>());
+  for (const ColoredPoint& point : points) bounds.extend(point.position.head<2>());
+
+  const double cell = std::clamp(bounds.sizes().maxCoeff() / 200, 0.02, 0.05);
+  const Eigen::Vector2i size = (bounds.sizes() / cell).cast<int>().array() + 2;
+  ColorImage image(size.x(), size.y());
+  for (const ColoredPoint& point : points) {
+    const Eigen::Vector2i at = ((point.position.head<2>() - bounds.min()) / cell).cast<int>();
+    // Four pixels each close the gaps between far points.
+    for (int i = 0; i < 4; ++i)
+      image(at.x() + i % 2, size.y() - 1 - at.y() - i / 2) = {std::max<std::uint8_t>(point.color[0], 1), point.color[1],
+                                                              point.color[2]};
+  }
+  const Vec2 corner = bounds.min().array() - cell / 2;
+  return {encode_png(image), {corner, corner + cell * size.cast<double>()}};
+}
+
+std::vector<ColoredPoint> SweepViews::cloud() const {
+  std::vector<ColoredPoint> points;
+  std::unordered_set<std::uint64_t> taken;
+  for (const Frame& frame : distinct_frames(frames_, kMaxCloudFrames)) {
+    const Painted painted = paint(frame, reduction(frame.camera));
+    const LocalPose pose = pose_of(frame);
+    for (int pixel = 0; pixel < painted.depth.size(); ++pixel) {
+      const Point point = pose * painted.camera.point_at(pixel % painted.camera.width, pixel / painted.camera.width,
+                                                         painted.depth[pixel]);
+      if (painted.depth[pixel] > 0 && taken.insert(voxel_of(point, 0.02F)).second) {
+        points.push_back({map_from_local_ * (origin_ + point.cast<double>()), painted.color[pixel]});
+      }
+    }
+  }
+  return points;
+}
+
+}  // namespace lastseen

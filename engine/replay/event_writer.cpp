@@ -1,0 +1,107 @@
+#include "engine/replay/event_writer.h"
+
+#include "tracker/queries/answer.h"
+
+namespace lastseen {
+namespace {
+
+/// Events wait for this much certainty, so that they are rarely taken back.
+constexpr double kSure = 0.8;
+
+double chance_of_sighting(const Object& object) {
+  double chance = 0;
+  for (std::size_t i = 0; i < object.tracks.size(); ++i)
+    chance += object.tracks[i].is_in(object.likeliest().stay) ? object.weights[i] : 0;
+  return std::min(chance, object.existence);
+}
+
+}  // namespace
+
+void EventWriter::touch(const Belief& belief, const BeliefChange& change) {
+  for (const auto& [key, fresh] : change.groups) {
+    for (const auto& group : {belief.group(key), fresh}) {
+      if (!group) continue;
+      for (const Object& object : group->objects) touched_.insert(object.id);
+    }
+  }
+}
+
+void EventWriter::report(const Belief& belief, Time time, bool rewound) {
+  std::erase_if(touched_, [&](ObjectId id) {
+    const Object* object = belief.find(id);
+    const std::optional<Event> last = last_about(id);
+    const bool real = object != nullptr && is_real(*object);
+    if (rewound && last && (time <= last->time || !real)) return false;
+    if (real) {
+      compare(belief, *object, time);
+    } else if (last && last->kind != EventKind::kRetracted) {
+      add({0,
+           EventKind::kRetracted,
+           time,
+           id,
+           last->location,
+           {},
+           last->stay,
+           last->position,
+           1 - (object != nullptr ? object->existence : 0)});
+    }
+    return true;
+  });
+}
+
+void EventWriter::compare(const Belief& belief, const Object& object, Time time) {
+  const Track& track = object.likeliest();
+  const LocationId location = belief.rooms()[track.room()]->location;
+  Event event{0,
+              EventKind::kAppeared,
+              track.seen,
+              object.id,
+              location,
+              {},
+              track.stay,
+              track.position,
+              chance_of_sighting(object)};
+  if (event.probability < kSure) return;
+
+  const std::optional<Event> last = last_about(object.id);
+  const bool followed = track.stay_state != StayState::kNotFollowed;
+  bool news = !last || last->kind == EventKind::kRetracted;
+  if (last && !news) {
+    const double distance = (track.position - atlas_.between(location, last->location) * last->position).norm();
+    if (atlas_.head_of(last->location).id != atlas_.head_of(location).id) {
+      event.kind = EventKind::kJumped;
+      event.origin = last->location;
+    } else if (!track.is_in(last->stay) && distance > (followed ? 0.02 : 4 * options_.position_noise_m)) {
+      event.kind = EventKind::kMoved;
+    }
+    news = event.kind != EventKind::kAppeared || (last->kind == EventKind::kMissing && track.seen > last->time);
+  }
+  if (news) add(event);
+
+  if ((track.misses.empty() && track.searches.empty()) ||
+      last_about(object.id).value_or(event).kind == EventKind::kMissing)
+    return;
+  const Answer where = answer(belief, object, time, options_);
+  const auto here = where.locations.find(location);
+  event.probability = 1 - (here == where.locations.end() ? 0 : here->second);
+  const bool looked = std::ranges::any_of(track.misses, [](const Look& look) { return look.miss < 0.5F; }) ||
+                      std::ranges::any_of(track.searches, [&](const Search& search) {
+                        return search.covers(track.room(), track.position);
+                      });
+  if (looked && (track.stay_state == StayState::kEnded || event.probability > kSure)) {
+    add({0, EventKind::kMissing, time, object.id, location, {}, track.stay, track.position, event.probability});
+  }
+}
+
+std::optional<Event>& EventWriter::last_about(ObjectId id) {
+  const auto [entry, added] = last_.try_emplace(id);
+  if (added) entry->second = last_event_of(database_, id);
+  return entry->second;
+}
+
+void EventWriter::add(const Event& event) {
+  events_.push_back(event);
+  last_[event.object] = event;
+}
+
+}  // namespace lastseen

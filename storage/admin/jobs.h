@@ -1,0 +1,31 @@
+#pragma once
+
+#include "storage/log/sweeps.h"
+
+namespace lastseen {
+
+/// What an erasure may take away, noted before it begins.
+struct Census {
+  std::vector<std::string> tags;
+  /// The objects that it touches, each with a stay of its own that remains, or 0.
+  std::vector<std::pair<ObjectId, StayId>> objects;
+};
+
+/// Work that an operator asked for, which the worker does once it has caught up.
+struct Chore {
+  /// The values are stored.
+  enum Kind { kRebuild = 0, kEraseSweep = 1, kEraseObject = 2, kEraseLocation = 3 };
+
+  Kind kind = kRebuild;
+  std::int64_t subject = 0;
+  SweepNumber last_sweep = 0;  ///< When it was asked for.
+  std::int64_t id = 0;
+  std::optional<Census> census;  ///< Once it has begun.
+};
+
+void add_chore(Database& database, Chore::Kind kind, std::int64_t subject);
+std::optional<Chore> next_chore(Database& database);
+void mark_begun(Database& database, const Chore& chore, const Census& census);
+void remove_chore(Database& database, const Chore& chore);
+
+}  // namespace lastseen

@@ -1,0 +1,154 @@
+#include "storage/derived/beliefs.h"
+
+#include <cmath>
+
+#include "storage/codec/belief_records.h"
+#include "storage/store.h"
+
+namespace lastseen {
+namespace {
+
+enum class Part { kSite = 0, kRoom = 1, kGroup = 2, kProjection = 3 };  // The values are stored.
+constexpr std::string_view kSealedStep = "sealed_step";
+
+template <class Value>
+std::shared_ptr<const Value> decode_part(std::optional<Blob> blob) {
+  if (!blob) return nullptr;
+  if (!is_intact(*blob)) throw DamagedCheckpoint(Fault::kSystem, "a checkpoint of the tracker is damaged");
+  auto value = std::make_shared<Value>();
+  decode(std::move(*blob), *value);
+  return value;
+}
+
+/// From rows of kind, key and value.
+BeliefChange read_parts(Query& query) {
+  BeliefChange change;
+  Part part{};
+  std::int64_t key = 0;
+  std::optional<Blob> value;
+  while (query.next(part, key, value)) {
+    if (part == Part::kSite) change.site = decode_part<Site>(value.value_or(Blob()));
+    if (part == Part::kProjection) change.projection = decode_part<Projection>(value.value_or(Blob()));
+    if (part == Part::kRoom) change.rooms[static_cast<int>(key)] = decode_part<Room>(value);
+    if (part == Part::kGroup) change.groups[key] = decode_part<Group>(value);
+  }
+  return change;
+}
+
+void make_current(Database& database, Part part, std::int64_t key, std::optional<std::int64_t> version) {
+  if (version) {
+    database.run("REPLACE INTO belief VALUES (?, ?, ?)", part, key, *version);
+  } else {
+    database.run("DELETE FROM belief WHERE kind = ? AND key = ?", part, key);
+  }
+}
+
+template <class Value>
+std::int64_t save_part(Database& database, Part part, std::int64_t key, const std::shared_ptr<const Value>& value) {
+  database.run(
+      "INSERT INTO belief_versions VALUES (NULL, ?1, ?2, (SELECT version FROM belief WHERE kind = ?1 AND key = ?2), "
+      "?3)",
+      part, key, value ? std::optional(encode(*value)) : std::nullopt);
+  const std::int64_t version = database.last_row();
+  make_current(database, part, key, value ? std::optional(version) : std::nullopt);
+  return version;
+}
+
+/// For each part that changed from step ?1 on, the version that it had before.
+const std::string kBeforeStep =
+    "(SELECT kind, key, previous, min(id) FROM belief_versions WHERE id >= ?1 GROUP BY kind, key)";
+
+std::vector<Claim> read_claims(Query& query) {
+  std::vector<Claim> claims;
+  int thousandths = 0;
+  for (Claim claim; query.next(claim.stay, claim.object, thousandths);) {
+    claim.probability = static_cast<float>(thousandths) / 1000;
+    claims.push_back(claim);
+  }
+  return claims;
+}
+
+}  // namespace
+
+Belief load_belief(Database& database) {
+  Query query(database, "SELECT belief.kind, belief.key, value FROM belief CROSS JOIN belief_versions ON id = version");
+  Belief belief;
+  belief.apply(read_parts(query));
+  return belief;
+}
+
+void clear_beliefs(Database& database) {
+  database.script("DELETE FROM belief; DELETE FROM belief_versions; DELETE FROM claims");
+  clear_steps_from(database, {});
+}
+
+std::int64_t save_step(Database& database, const BeliefChange& change) {
+  const std::int64_t step = save_part(database, Part::kSite, 0, change.site);
+  if (change.projection) save_part(database, Part::kProjection, 0, change.projection);
+  for (const auto& [index, room] : change.rooms) save_part(database, Part::kRoom, index, room);
+  for (const auto& [key, group] : change.groups) save_part(database, Part::kGroup, key, group);
+  return step;
+}
+
+BeliefChange change_undoing(Database& database, std::int64_t step) {
+  Query query(database,
+              "SELECT part.kind, part.key, value FROM " + kBeforeStep +
+                  " AS part LEFT JOIN belief_versions AS old ON old.id = part.previous",
+              step);
+  return read_parts(query);
+}
+
+void discard_steps_from(Database& database, std::int64_t step) {
+  Query query(database, "SELECT kind, key, previous FROM " + kBeforeStep, step);
+  Part part{};
+  std::int64_t key = 0;
+  for (std::optional<std::int64_t> previous; query.next(part, key, previous);)
+    make_current(database, part, key, previous);
+  database.run("DELETE FROM belief_versions WHERE id >= ?", step);
+}
+
+void seal_steps_before(Database& database, std::int64_t step) {
+  const std::int64_t sealed = meta_number(database, kSealedStep).value_or(0);
+  if (step <= sealed) return;
+  database.run(
+      "DELETE FROM belief_versions WHERE id IN (SELECT previous FROM belief_versions WHERE id >= ?1 AND id < ?2)",
+      sealed, step);
+  database.run("DELETE FROM belief_versions WHERE id >= ?1 AND id < ?2 AND value IS NULL", sealed, step);
+  set_meta_number(database, kSealedStep, step);
+}
+
+bool can_undo(Database& database, std::int64_t step) { return step >= meta_number(database, kSealedStep).value_or(0); }
+
+void save_claims(Database& database, const std::vector<Claim>& claims) {
+  for (const Claim& claim : claims) {
+    if (const auto thousandths = std::lround(claim.probability * 1000); thousandths > 0) {
+      database.run("REPLACE INTO claims VALUES (?, ?, ?)", claim.stay, claim.object, thousandths);
+    } else {
+      database.run("DELETE FROM claims WHERE stay = ? AND object = ?", claim.stay, claim.object);
+    }
+  }
+}
+
+void discard_claims_from(Database& database, const LogPosition& from) {
+  database.run(R"sql(
+    DELETE FROM claims WHERE stay IN (
+      SELECT stay FROM sweeps CROSS JOIN detections ON sweep = number WHERE (time, id) >= (?1, ?2) AND source != 3
+      UNION ALL
+      SELECT stay FROM sweeps CROSS JOIN detections ON revealed_by = number WHERE (time, id) >= (?1, ?2) AND role = 1
+      UNION ALL
+      SELECT -id FROM corrections WHERE time >= ?1 AND (time, '') >= (?1, ?2)))sql",
+               from.time, from.sweep_id);
+}
+
+std::vector<Claim> claims_on(Database& database, StayId stay) {
+  Query query(database, "SELECT stay, object, thousandths FROM claims WHERE stay = ? ORDER BY thousandths DESC, object",
+              stay);
+  return read_claims(query);
+}
+
+std::vector<Claim> claims_by(Database& database, ObjectId object) {
+  Query query(database, "SELECT stay, object, thousandths FROM claims WHERE object = ?", object);
+  return read_claims(query);
+}
+
+}  // namespace lastseen

@@ -1,0 +1,235 @@
+#include "tracker/association/clusters.h"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <set>
+#include <tuple>
+#include <utility>
+
+#include "core/disjoint_sets.h"
+
+namespace lastseen {
+namespace {
+
+constexpr double kMinExistence = 5e-4;
+
+/// What a new track implies about its object, kept beside it until the tracks are pruned.
+struct Prospect {
+  double existence = 0;
+  double put = 0;
+  double present = 0;
+};
+
+/// Gives one party its new tracks, and each particle its choice among them. Histories that end in the same
+/// detection become one track, which keeps their number bounded.
+Object advance(const Scores::Party& party, int contender, const Contest& contest, const std::vector<Outcome>& outcomes,
+               Rates& rates, std::vector<Particle>& particles) {
+  std::map<std::pair<int, int>, double> weights;  // By detection and old track.
+  for (const Outcome& outcome : outcomes)
+    weights[{outcome.detections[contender], outcome.tracks[contender]}] += outcome.weight;
+  std::vector<std::pair<std::pair<int, int>, double>> ranked(weights.begin(), weights.end());
+  std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.second; });
+
+  const Object& old = *party.object;
+  Object object{.id = old.id,
+                .serial = old.serial,
+                .name = party.name.empty() ? old.name : party.name,
+                .label = old.label,
+                .labelled_by = old.labelled_by,
+                .novelty = old.novelty,
+                .counted = old.counted,
+                .settled = old.settled,
+                .distinct = old.distinct,
+                .standing = old.standing,
+                .correction = old.correction};
+  Prospect mean;
+  double detected = 0;
+  std::map<std::pair<int, int>, std::uint16_t> new_track;  // By detection, or by old track if missed.
+  const auto key = [](int detection, int track) { return std::pair(detection, detection == kMissed ? track : 0); };
+  for (const auto& [cause, weight] : ranked) {
+    const auto [detection, old_track] = cause;
+    const TrackUpdate& update = party.updates[old_track];
+    const auto [slot, added] = new_track.try_emplace(key(detection, old_track), object.tracks.size());
+    if (detection == kMissed) {
+      object.tracks.push_back(update.missed());
+      object.weights.push_back(weight);
+      if (object.tracks.back().absent()) continue;
+      if (!object.name.empty()) object.tracks.back().existence = object.tracks.back().confidence = 1;
+      const double real =
+          weight * object.tracks.back().confidence * (object.name.empty() ? update.existence_if_missed() : 1);
+      mean = {mean.existence + real, mean.put + real * update.put_if_missed(),
+              mean.present + real * update.present_if_missed()};
+      continue;
+    }
+    const double real = weight * update.confidence_if_detected(contest.detections[detection]);
+    mean = {mean.existence + real, mean.put + real, mean.present + real};
+    detected += weight;
+    if (weight > 1e-3) update.teach(contest.detections[detection], weight, rates);
+    if (added) {
+      object.tracks.push_back(update.detected(contest.detections[detection]));
+      object.weights.push_back(weight);
+    } else if (const double share = weight / (object.weights[slot->second] += weight); share > 1e-3) {
+      blend(object.tracks[slot->second], update.detected(contest.detections[detection]), share);
+    }
+  }
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    particles[i].tracks.push_back(new_track.at(key(outcomes[i].detections[contender], outcomes[i].tracks[contender])));
+  }
+  object.existence = object.name.empty() ? std::min(mean.existence, 1.0) : 1;
+  object.unsettled = static_cast<float>(std::max(mean.existence - mean.put, 0.0));
+  if (object.standing == Standing::kIgnored && detected > 0.5) object.standing = Standing::kListed;
+  object.dormant = mean.present < 0.01 * mean.existence && mean.put < 1e-6;
+  return object;
+}
+
+/// Adds the object that a detection is in the particles where no other takes it.
+void give_birth(int detection, const Contest& contest, const std::vector<Outcome>& outcomes, const Scores& scores,
+                const Scene& scene, Site& site, Group& group) {
+  std::vector<bool> taken;
+  double unclaimed = 0;
+  for (const Outcome& outcome : outcomes) {
+    taken.push_back(std::ranges::find(outcome.detections, detection) != outcome.detections.end());
+    unclaimed += taken.back() ? 0 : outcome.weight;
+  }
+  const int index = contest.detections[detection];
+  const Detection& seen = scene.observation.detections[index];
+  const double existence = unclaimed * scores.newborn[index] * confidence_in(seen);
+  Rates& rates = site.rates(scene.observation.coverage.follows_stays);
+  if (scores.origins[index].births == 0) rates.clutter += unclaimed;  // Until `review` says how much was a birth.
+  if (existence < kMinExistence) {
+    rates.of_clutter.learn(scores.origins[index].lookalike, unclaimed);
+    return;
+  }
+  for (std::size_t i = 0; i < outcomes.size(); ++i) group.particles[i].tracks.push_back(taken[i] ? 1 : 0);
+  group.objects.push_back({.id = scene.belief.unused_id(seen.stay),
+                           .serial = site.objects_made++,
+                           .name = seen.name,
+                           .tracks = {first_track(scene, index, scores.newborn[index], scores.origins[index]), Track{}},
+                           .existence = std::min(existence, 1.0),
+                           .novelty = static_cast<float>(unclaimed),
+                           .distinct = seen.apart});
+}
+
+/// A pairing is worth keeping if it would matter once the object was found missing from its place.
+double least_pairing(const Scores::Party& party) {
+  double displaced = 0;
+  for (std::size_t i = 0; i < party.updates.size(); ++i)
+    displaced += party.object->weights[i] * party.updates[i].displaced();
+  return std::clamp(0.02 * displaced, 2e-6, 2e-3);
+}
+
+/// Brings an object's part in the counts of births and clutter up to date, and says whether it is worth keeping.
+bool review(Object& object, Rates& rates) {
+  const bool keep = object.existence >= kMinExistence && !object.likeliest().absent();
+  if (object.novelty > 0) {
+    const Origin& origin = object.likeliest().origin;
+    const double gain = object.existence - std::exchange(object.counted, static_cast<float>(object.existence));
+    if (origin.births == 0) {
+      rates.births += gain;
+      rates.clutter -= gain;
+    }
+    const float confidence = object.likeliest().confidence;
+    const bool confirmed = object.existence > 0.95 * confidence && object.likeliest().existence == 1;
+    if (confirmed || !keep)
+      (keep ? rates.of_births : rates.of_clutter)
+          .learn(origin.lookalike, confidence * std::exchange(object.novelty, 0));
+  }
+  if (keep) {
+    const Track& track = object.likeliest();
+    if (track.existence < 1 && track.origin.births == 0)
+      object.duplicate = static_cast<float>(rates.share_recognised());
+    constexpr double kSoonHours = 4;
+    const PerChain jumps = 1 - (-jump_rates_per_hour() * kSoonHours).exp();
+    object.unsettled +=
+        static_cast<float>(object.existence * (object.likeliest().habits.chains.cast<double>() * jumps).sum());
+  }
+  return keep;
+}
+
+}  // namespace
+
+std::vector<Contest> divide(const Scores& scores, const Scene& scene) {
+  const int max_objects = 3 * scene.options.max_group;
+  const auto groups = static_cast<int>(scores.groups.size());
+  std::vector<std::tuple<double, int, int>> pairings;
+  for (int party = 0; party < std::ssize(scores.parties); ++party) {
+    const double bar = least_pairing(scores.parties[party]);
+    for (const Marginals::Edge& edge : scores.marginals.edges[party]) {
+      if (edge.probability > std::min(bar * crowding_of(scene.features[edge.detection]), 0.1))
+        pairings.emplace_back(-edge.probability, party, edge.detection);
+    }
+  }
+  std::ranges::sort(pairings);
+
+  // The nodes are the groups and then the detections.
+  DisjointSets sets(groups + scores.newborn.size());
+  std::vector<Eigen::Array2i> sizes(groups + scores.newborn.size(), {0, 1});  // Objects and detections.
+  for (int group = 0; group < groups; ++group)
+    sizes[group] = {static_cast<int>(scores.groups[group]->objects.size()), 0};
+  for (const auto& [strength, party, detection] : pairings) {
+    const int a = sets.find(scores.parties[party].group);
+    const int b = sets.find(groups + detection);
+    const Eigen::Array2i joined = sizes[a] + sizes[b];
+    if (a != b && joined[0] <= max_objects && joined[1] <= kMaxClusterDetections) sizes[sets.join(a, b)] = joined;
+  }
+
+  std::vector<int> first_party(groups + 1, 0);
+  for (int group = 0; group < groups; ++group)
+    first_party[group + 1] = first_party[group] + static_cast<int>(scores.groups[group]->objects.size());
+  std::vector<Contest> contests;
+  for (const std::vector<int>& nodes : sets.sets()) {
+    Contest contest;
+    for (const int node : nodes) {
+      if (node >= groups) {
+        contest.detections.push_back(node - groups);
+        continue;
+      }
+      contest.groups.push_back(node);
+      contest.cluster.groups.push_back(&scores.groups[node]->particles);
+      for (int party = first_party[node]; party < first_party[node + 1]; ++party) contest.parties.push_back(party);
+    }
+    const bool concerned =
+        std::ranges::any_of(contest.parties, [&](int party) { return scores.parties[party].concerned; });
+    if (contest.detections.empty() && !concerned) continue;
+    contest.cluster.detections = static_cast<int>(contest.detections.size());
+    for (const int party : contest.parties) {
+      Contender& contender = contest.cluster.contenders.emplace_back(scores.contenders[party]);
+      for (std::vector<Choice>& choices : contender.choices) {
+        std::erase_if(choices, [&](const Choice& choice) {
+          return choice.detection != kMissed && !std::ranges::binary_search(contest.detections, choice.detection);
+        });
+        for (Choice& choice : choices) {
+          if (choice.detection != kMissed)
+            choice.detection = static_cast<int>(std::ranges::lower_bound(contest.detections, choice.detection) -
+                                                contest.detections.begin());
+        }
+      }
+    }
+    contests.push_back(std::move(contest));
+  }
+  return contests;
+}
+
+std::vector<Group> settle(const Contest& contest, const std::vector<Outcome>& outcomes, const Scores& scores,
+                          const Scene& scene, Site& site) {
+  Rates& rates = site.rates(scene.observation.coverage.follows_stays);
+  Group group;
+  for (const Outcome& outcome : outcomes) group.particles.push_back({outcome.weight, {}});
+  for (int contender = 0; contender < std::ssize(contest.parties); ++contender) {
+    group.objects.push_back(
+        advance(scores.parties[contest.parties[contender]], contender, contest, outcomes, rates, group.particles));
+  }
+  for (int detection = 0; detection < std::ssize(contest.detections); ++detection) {
+    give_birth(detection, contest, outcomes, scores, scene, site, group);
+  }
+  prune(group);
+
+  std::vector<int> kept;
+  for (int member = 0; member < std::ssize(group.objects); ++member) {
+    if (review(group.objects[member], rates)) kept.push_back(member);
+  }
+  return kept.empty() ? std::vector<Group>() : factorise(extract(group, kept), scene.options.max_group);
+}
+
+}  // namespace lastseen

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <vector>
+
+#include "tracker/state/belief.h"
+
+namespace lastseen {
+
+/// Where the object of one track is at some time after its sighting.
+///
+/// Each figure is a joint probability: that the object follows that chain, is in that state, and escaped every look
+/// since. So their total is the likelihood of not having seen it. In place of the paper's "unknown location" it
+/// remembers when an object set off, and so which rooms have been searched since.
+class Whereabouts {
+ public:
+  /// Every building has cupboards and corners that are no location; together they count as this many rooms.
+  static constexpr double kUnvisitedRooms = 0.5;
+
+  /// `room_count` may exceed `rooms.size()` by rooms that have never been looked at.
+  Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time, double extra_hours);
+
+  /// It has not jumped, though it may have shifted.
+  const PerChain& put() const { return put_; }
+  /// It jumped, and is at one of its usual places.
+  const PerChain& at_place(int place) const { return at_place_[place]; }
+  /// It jumped, and is anywhere in this room; one past the last has never been looked at.
+  PerChain roaming_in(int room) const;
+  /// It has left the site, or has jumped to somewhere that no robot visits.
+  double gone() const { return gone_.sum() + kUnvisitedRooms * roaming_in(room_count_).sum(); }
+
+  /// The sum over all states. In a large site the roaming part is estimated from a sample of the rooms.
+  double total() const { return total_; }
+
+ private:
+  /// Objects that set off to anywhere between two times.
+  struct Departure {
+    Time from;
+    Time to;
+    PerChain mass;
+    double unfound = 1;  ///< The share of it that has escaped the looks so far.
+  };
+
+  void advance(const Habits& habits, Time from, Time to);
+  void jump(const Destinations& destinations, double hours, Departure& departure);
+  const std::vector<Look>& looks_at(int room) const;
+  double escaped(const Departure& departure, int room, Time until) const;
+  double escaped_anywhere(const Departure& departure, Time until) const;
+
+  const Rooms& rooms_;
+  std::map<int, std::vector<Look>> searched_;  ///< The looks at rooms that people have searched, with theirs.
+  int room_count_;
+  Time time_;
+  PerChain put_;
+  std::array<PerChain, kMaxPlaces> at_place_;
+  std::vector<Departure> departures_;
+  PerChain gone_ = PerChain::Zero();
+  double total_ = 0;
+};
+
+}  // namespace lastseen

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "tracker/state/belief.h"
+
+namespace lastseen {
+
+/// Why a place is worth a look.
+enum class Basis { kSeen, kHabit, kRoom };
+
+struct Hypothesis {
+  LocationId location = 0;
+  double probability = 0;
+  Vec3 position = Vec3::Zero();
+  Vec3 variance = Vec3::Zero();
+  Basis basis = Basis::kSeen;
+  std::optional<Time> last_checked;
+  std::optional<Pose> viewpoint;
+};
+
+struct LastSeen {
+  Time time;
+  LocationId location = 0;
+  StayId stay = 0;
+  double probability = 0;
+};
+
+/// Where an object is at some time, given that it is real.
+struct Answer {
+  std::vector<Hypothesis> hypotheses;  ///< Distinct places, likeliest first.
+  std::map<LocationId, double> locations;
+  double gone = 0;
+  std::optional<LastSeen> last_seen;
+};
+
+/// How often and how far an object shifts, from its own evidence and the site's.
+Shifts shifts_of(const Track& track, const Site& site, const TrackerOptions& options);
+
+LastSeen last_seen(const Belief& belief, const Object& object);
+
+/// For a time at or after the object's latest sightings.
+Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options);
+
+/// Finishes an answer whose hypotheses and `gone` are in proportion to their chances: adds the weight of being anywhere
+/// in each room, normalises, sums up by location, and joins places that are not distinct.
+Answer completed(Answer answer, const Belief& belief, const std::vector<double>& roaming,
+                 const TrackerOptions& options);
+
+}  // namespace lastseen
