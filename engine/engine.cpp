@@ -34,7 +34,7 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
       describer_(load_describer(options_.models)),
       store_(folder),
       guard_(folder / "in-hand"),
-      detection_(store_, atlases_, stays_, describer_, fitters_, options_) {
+      detection_(store_, location_cache_, stays_, describer_, fitters_, options_) {
   if (const std::string name = detector_name(options_.models); !name.empty())
     spdlog::info("clips without detections go through {}", name);
   Store::Transaction transaction(store_);
@@ -43,7 +43,7 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
   settle_descriptor(database, describer_.descriptor());
   stays_ = last_stay_id(database);
   recover(database);
-  const bool has_work = last_replay_id(database) != 0 || next_chore(database) || rebuilding_until(database);
+  const bool has_work = last_replay_id(database) != 0 || next_job(database) || rebuilding_until(database);
   accepted_ = std::max<Ticket>(count_sweeps(database, SweepState::kQueued), has_work ? 1 : 0);
   const bool has_stays_to_fit = !stays_to_fit(database, 1).empty();
   transaction.commit();
@@ -122,15 +122,15 @@ void Engine::when_fitted(const std::function<void()>& then) {
 }
 
 Ticket Engine::accept_sweep(const std::string& id, std::optional<bool> as_baseline) {
-  return accept_at_desk([&](const Desk& desk) { return log_acceptance(desk, id, as_baseline); });
+  return accept_command([&](const CommandContext& context) { return log_acceptance(context, id, as_baseline); });
 }
 
 Ticket Engine::discard_sweep(const std::string& id) {
-  return accept_at_desk([&](const Desk& desk) { return log_discarding(desk, id); });
+  return accept_command([&](const CommandContext& context) { return log_discarding(context, id); });
 }
 
 Ticket Engine::replace_poses(const std::string& id, const std::vector<std::optional<Pose>>& poses) {
-  return accept_at_desk([&](const Desk& desk) { return log_new_poses(desk, id, poses); });
+  return accept_command([&](const CommandContext& context) { return log_new_poses(context, id, poses); });
 }
 
 FloorPlan Engine::put_floor_plan(FloorPlan plan, const std::string& picture) {
@@ -160,24 +160,24 @@ Ticket Engine::put_outline(const std::string& location, const std::optional<std:
 }
 
 Engine::Receipt Engine::name_detection(const NameRequest& request, const std::string& author) {
-  return accept_correction(author, [&](const Desk& desk) { return log_name(desk, request); });
+  return accept_correction(author, [&](const CommandContext& context) { return log_name(context, request); });
 }
 
 Engine::Receipt Engine::point_at(const PointRequest& request, const std::string& author) {
-  return accept_correction(author, [&](const Desk& desk) { return log_pointing(desk, request); });
+  return accept_correction(author, [&](const CommandContext& context) { return log_pointing(context, request); });
 }
 
 Engine::Receipt Engine::correct(const CorrectionRequest& request, const std::string& author) {
-  return accept_correction(author, [&](const Desk& desk) { return log_correction(desk, request); });
+  return accept_correction(author, [&](const CommandContext& context) { return log_correction(context, request); });
 }
 
 Engine::Receipt Engine::forget(const std::vector<ObjectId>& objects, const std::string& author) {
-  return accept_correction(author, [&](const Desk& desk) { return log_forgetting(desk, objects); });
+  return accept_correction(author, [&](const CommandContext& context) { return log_forgetting(context, objects); });
 }
 
 Engine::Receipt Engine::undo(std::int64_t correction, const std::string& author) {
-  return accept_correction(author, [&](const Desk& desk) {
-    log_undo(desk, correction);
+  return accept_correction(author, [&](const CommandContext& context) {
+    log_undo(context, correction);
     return correction;
   });
 }
@@ -204,16 +204,16 @@ Ticket Engine::keep_color(const std::string& location, const std::string& map, b
     const Location known = location_for(database, location, map);
     const LocationId head = known.merged_into.value_or(known.id);
     set_keeps_color(database, head, keeps);
-    for (const LocationId id : keeps ? std::vector<LocationId>() : Atlas(database).family_of(head)) {
+    for (const LocationId id : keeps ? std::vector<LocationId>() : LocationTable(database).family_of(head)) {
       for (const StayId stay : stays_found_in(database, id)) keep_only_masked(database, stay);
     }
     return !keeps;
   });
 }
 
-Ticket Engine::order(Chore::Kind kind, std::int64_t subject) {
+Ticket Engine::order(Job::Kind kind, std::int64_t subject) {
   return accept([&](Database& database) {
-    add_chore(database, kind, subject);
+    add_job(database, kind, subject);
     return true;
   });
 }
@@ -236,20 +236,20 @@ Ticket Engine::accept(const std::function<bool(Database&)>& log) {
   return accepted_;
 }
 
-Ticket Engine::accept_at_desk(const std::function<bool(const Desk&)>& log) {
+Ticket Engine::accept_command(const std::function<bool(const CommandContext&)>& log) {
   return accept([&](Database& database) {
     const std::shared_lock lock(published_mutex_);
-    const Atlas atlas(database);
-    return log({database, published_, atlas, options_});
+    const LocationTable locations(database);
+    return log({database, published_, locations, options_});
   });
 }
 
 Engine::Receipt Engine::accept_correction(const std::string& author,
-                                          const std::function<std::int64_t(const Desk&)>& log) {
+                                          const std::function<std::int64_t(const CommandContext&)>& log) {
   Receipt receipt;
-  receipt.ticket = accept_at_desk([&](const Desk& desk) {
-    receipt.correction = log(desk);
-    sign_correction(desk.database, receipt.correction, author);
+  receipt.ticket = accept_command([&](const CommandContext& context) {
+    receipt.correction = log(context);
+    sign_correction(context.database, receipt.correction, author);
     return true;
   });
   return receipt;
@@ -315,9 +315,9 @@ void Engine::work() {
 
 void Engine::catch_up() {
   advance();
-  while (const auto chore = next_chore(*Store::Snapshot(store_))) {
+  while (const auto job = next_job(*Store::Snapshot(store_))) {
     if (stopping_) return;
-    do_chore(*chore);
+    do_job(*job);
   }
   prune(store_, options_);
   tidy_ = true;
@@ -328,7 +328,7 @@ void Engine::advance() {
   const SweepNumber last = last_sweep_number(*Store::Snapshot(store_));
   while (auto sweep = next_to_detect(*Store::Snapshot(store_), last)) {
     if (stopping_) return;
-    const CrashGuard::InHand in_hand(guard_, sweep->number, CrashGuard::Step::kDetection);
+    const CrashGuard::CrashMarker marker(guard_, sweep->number, CrashGuard::Step::kDetection);
     detection_.run(std::move(*sweep));
   }
   try {
@@ -345,7 +345,7 @@ void Engine::advance() {
 void Engine::track() {
   const bool reloaded = !working_;
   if (reloaded) working_ = load_belief(*Store::Snapshot(store_));
-  const BeliefChange change = replay(store_, *working_, atlases_, options_, guard_, stopping_);
+  const BeliefChange change = replay(store_, *working_, location_cache_, options_, guard_, stopping_);
   if (stopping_) return;
   const std::scoped_lock lock(published_mutex_);
   if (reloaded) {
@@ -355,12 +355,12 @@ void Engine::track() {
   }
 }
 
-// A chore takes two turns, each of which is committed by itself.
-void Engine::do_chore(const Chore& chore) {
+// A job takes two turns, each of which is committed by itself.
+void Engine::do_job(const Job& job) {
   edit([&](Database& database) {
-    (chore.census ? finish_chore : begin_chore)({database, published_, Atlas(database), options_}, chore);
+    (job.snapshot ? finish_job : begin_job)({database, published_, LocationTable(database), options_}, job);
   });
-  if (chore.census) return store_.empty_log();
+  if (job.snapshot) return store_.empty_log();
   working_.reset();
   advance();
 }

@@ -64,7 +64,7 @@ class Engine {
   void when_shaped(ObjectId object, std::function<void()> then) { shapes_->when_shaped(object, std::move(then)); }
 
   /// Rebuilding and erasing.
-  Ticket order(Chore::Kind kind, std::int64_t subject);
+  Ticket order(Job::Kind kind, std::int64_t subject);
   /// One transaction on what answers do not depend on, such as tokens and rules.
   void edit(const std::function<void(Database&)>& change);
 
@@ -106,13 +106,13 @@ class Engine {
   friend class Queries;
 
   Ticket accept(const std::function<bool(Database&)>& log);
-  Ticket accept_at_desk(const std::function<bool(const Desk&)>& log);
-  Receipt accept_correction(const std::string& author, const std::function<std::int64_t(const Desk&)>& log);
+  Ticket accept_command(const std::function<bool(const CommandContext&)>& log);
+  Receipt accept_correction(const std::string& author, const std::function<std::int64_t(const CommandContext&)>& log);
   void work();
   void catch_up();
   void advance();
   void track();
-  void do_chore(const Chore& chore);
+  void do_job(const Job& job);
   void recover(Database& database);
   void finish_round(Ticket ticket, const std::string& fault);
 
@@ -121,7 +121,7 @@ class Engine {
   Store store_;
   CrashGuard guard_;
   StayCounter stays_ = 0;
-  AtlasCache atlases_;
+  LocationCache location_cache_;
   VectorCache vectors_;
   FitterCache fitters_;
   DetectionStep detection_;

@@ -45,7 +45,7 @@ void CrashGuard::note_crash() noexcept {
   std::ignore = pwrite(descriptor, &kStrikesForACrash, sizeof kStrikesForACrash, offsetof(Record, strikes_if_it_dies));
 }
 
-CrashGuard::InHand::InHand(CrashGuard& guard, std::int64_t subject, Step step)
+CrashGuard::CrashMarker::CrashMarker(CrashGuard& guard, std::int64_t subject, Step step)
     : guard_(guard), descriptor_(step == Step::kAside ? aside_descriptor_ : busy_descriptor_) {
   guard.record_.in_hand = subject;
   guard.record_.strikes_if_it_dies = step == Step::kDetection ? 1 : 0;
@@ -53,7 +53,7 @@ CrashGuard::InHand::InHand(CrashGuard& guard, std::int64_t subject, Step step)
   descriptor_ = guard.file_.descriptor();
 }
 
-CrashGuard::InHand::~InHand() {
+CrashGuard::CrashMarker::~CrashMarker() {
   descriptor_ = -1;
   Record& record = guard_.record_;
   if (record.suspect == record.in_hand) record = {};

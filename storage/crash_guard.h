@@ -18,12 +18,12 @@ class CrashGuard {
   };
 
   /// While this lives, the subject gets the blame.
-  class InHand {
+  class CrashMarker {
    public:
-    InHand(CrashGuard& guard, std::int64_t subject, Step step);
-    InHand(const InHand&) = delete;
-    InHand& operator=(const InHand&) = delete;
-    ~InHand();
+    CrashMarker(CrashGuard& guard, std::int64_t subject, Step step);
+    CrashMarker(const CrashMarker&) = delete;
+    CrashMarker& operator=(const CrashMarker&) = delete;
+    ~CrashMarker();
 
    private:
     CrashGuard& guard_;

@@ -129,7 +129,7 @@ class Corrector {
     Object object = draft_.take(id);
     Track& track = object.tracks.front();
     Habits& habits = track.habits;
-    const Whereabouts where(track, rooms_, static_cast<int>(rooms_.size()), correction_.time, track.extra_hours);
+    const MotionPrediction where(track, rooms_, static_cast<int>(rooms_.size()), correction_.time, track.extra_hours);
     const auto agrees = [&](int room, const Vec3& position) {
       return Search{correction_.time, index, correction_.position}.covers(room, position);
     };
@@ -176,7 +176,7 @@ class Corrector {
       if (search.covers(track.room(), track.position)) {  // However soon after its sighting, it was taken away.
         track.extra_hours = std::max(track.extra_hours, static_cast<float>(1 - hours_between(track.seen, search.time)));
       }
-      const Whereabouts where(track, rooms_, static_cast<int>(rooms_.size()), search.time, track.extra_hours);
+      const MotionPrediction where(track, rooms_, static_cast<int>(rooms_.size()), search.time, track.extra_hours);
       const double evidence = std::max(1 - track.existence + track.existence * where.total(), 1e-30);
       return evidence / std::exchange(track.evidence, evidence);
     });

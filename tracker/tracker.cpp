@@ -43,18 +43,19 @@ void drop_repeated_names(const Belief& belief, std::vector<Detection>& detection
   }
 }
 
-void track_open_world(Scene& scene, Site& site, Draft& draft) {
-  for (const Detection& detection : scene.observation.detections)
-    scene.features.push_back(site.likelihood_of(detection.feature));
-  const Scores scores = score(scene.belief, scene);
-  Random random(scene.observation.sweep);
-  for (const Contest& contest : divide(scores, scene)) {
-    const std::vector<Outcome> outcomes = sample_outcomes(contest.cluster, scene.options.particles, random);
-    for (const int group : contest.groups) draft.remove(*scores.groups[group]);
-    for (Group& group : settle(contest, outcomes, scores, scene, site)) draft.add(std::move(group));
+void track_open_world(UpdateContext& context, Site& site, Draft& draft) {
+  for (const Detection& detection : context.observation.detections)
+    context.features.push_back(site.likelihood_of(detection.feature));
+  const Scores scores = hypothesise(context.belief, context);
+  Random random(context.observation.sweep);
+  for (const AssociationCluster& cluster : split_into_clusters(scores, context)) {
+    const std::vector<AssociationHypothesis> hypotheses =
+        sample_hypotheses(cluster.problem, context.options.particles, random);
+    for (const int group : cluster.groups) draft.remove(*scores.groups[group]);
+    for (Group& group : update_cluster(cluster, hypotheses, scores, context, site)) draft.add(std::move(group));
   }
-  recognise_newcomers(scene, site, draft);
-  if (!scene.room.looks.empty()) site.rates(scene.observation.coverage.follows_stays).count_look();
+  reidentify_new_objects(context, site, draft);
+  if (!context.room.looks.empty()) site.rates(context.observation.coverage.follows_stays).count_look();
 }
 
 }  // namespace
@@ -73,25 +74,25 @@ BeliefChange track(const Belief& belief, Observation observation, const TrackerO
   learn_features(belief, observation, index, options, site);
 
   const Rates& rates = belief.site().rates(coverage.follows_stays);
-  Scene scene{.observation = observation,
-              .options = options,
-              .belief = belief,
-              .rooms = belief.rooms(),
-              .room = room,
-              .rates = rates,
-              .room_index = index,
-              .detection_rate = rates.detection_rate(options),
-              .covered = coverage.seen.empty() ? 1 : share_covered(room.outline, coverage.seen)};
+  UpdateContext context{.observation = observation,
+                        .options = options,
+                        .belief = belief,
+                        .rooms = belief.rooms(),
+                        .room = room,
+                        .rates = rates,
+                        .room_index = index,
+                        .detection_rate = rates.detection_rate(options),
+                        .covered = coverage.seen.empty() ? 1 : share_covered(room.outline, coverage.seen)};
   Draft draft(belief);
   if (options.model == "lastseen") {
-    track_open_world(scene, site, draft);
+    track_open_world(context, site, draft);
   } else {
     paper::track_targets(options.model == "paper" ? paper::particle_filter : paper::gatmo,
-                         {observation, options, site, room, index, scene.room_count()}, belief, site, draft);
+                         {observation, options, site, room, index, context.room_count()}, belief, site, draft);
   }
 
   if (!coverage.partial)
-    remember(room.looks, {observation.time, static_cast<float>(1 - scene.detection_rate * scene.covered)});
+    remember(room.looks, {observation.time, static_cast<float>(1 - context.detection_rate * context.covered)});
   BeliefChange change = draft.finish();
   change.rooms[index] = std::make_shared<const Room>(std::move(room));
   change.site = std::make_shared<const Site>(std::move(site));

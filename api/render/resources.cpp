@@ -15,7 +15,9 @@ namespace {
 
 Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 /// The name that a location answers under.
-const std::string& name_of_location(const Queries& queries, LocationId id) { return queries.atlas().head_of(id).name; }
+const std::string& name_of_location(const Queries& queries, LocationId id) {
+  return queries.locations().head_of(id).name;
+}
 
 Json time_or_null(const std::optional<Time>& time) { return time ? Json(format_time(*time)) : Json(); }
 
@@ -50,7 +52,7 @@ Json fit_json(const Queries& queries, StayId stay) {
   const auto finding = fit ? finding_of(queries.database(), stay) : std::nullopt;
   if (!finding) return {{"model", nullptr}, {"pose", nullptr}};
   return {{"model", fit->model},
-          {"pose", write_pose(queries.atlas().at(finding->location).map_from_local() * fit->local_from_model)}};
+          {"pose", write_pose(queries.locations().at(finding->location).map_from_local() * fit->local_from_model)}};
 }
 
 Json quality_json(const SweepQuality& quality) {
@@ -80,7 +82,7 @@ Json identity_json(const Queries& queries, const Object& object) {
 
 Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
   constexpr std::array kBases{"seen", "habit", "room"};
-  const Location& location = queries.atlas().at(hypothesis.location);
+  const Location& location = queries.locations().at(hypothesis.location);
   const Vec3& variance = hypothesis.variance;
   return {
       {"location", name_of_location(queries, location.id)},
@@ -97,7 +99,7 @@ Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
 }  // namespace
 
 Json position_json(const Queries& queries, LocationId location, const Vec3& point) {
-  return write_vector(queries.atlas().at(location).map_from_local() * point);
+  return write_vector(queries.locations().at(location).map_from_local() * point);
 }
 
 Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
@@ -106,7 +108,7 @@ Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
   for (const auto* list : {&sweep.warnings, &sweep.findings}) {
     for (const Warning& warning : *list) warnings.push_back({{"code", warning.code}, {"detail", warning.detail}});
   }
-  const Location& location = queries.atlas().head_of(sweep.location);
+  const Location& location = queries.locations().head_of(sweep.location);
   return {{"id", sweep.id},
           {"location", location.name},
           {"map", location.map()},
@@ -133,7 +135,7 @@ Json sweep_json(const Queries& queries, const SweepRecord& sweep) {
 
 Json detection_json(const Queries& queries, const DetectionRecord& record) {
   Detection detection = record.detection;
-  move_by(queries.atlas().at(record.location).map_from_local(), detection);
+  move_by(queries.locations().at(record.location).map_from_local(), detection);
   const Guess category = category_of(detection);
   if (detection.label.empty() && !category.empty() && category.front().weight >= kLikelyCategory)
     detection.label = category.front().word;
@@ -160,7 +162,7 @@ Json move_json(const Queries& queries, const MapMove& move) {
   return {{"from", move.old_map},
           {"to", move.new_map},
           {"since", move.since ? Json(format_time(*move.since)) : Json()},
-          {"location", move.location ? Json(queries.atlas().at(*move.location).name) : Json()},
+          {"location", move.location ? Json(queries.locations().at(*move.location).name) : Json()},
           {"transform", write_pose(move.new_from_old)}};
 }
 
@@ -175,12 +177,12 @@ Json map_alert_json(const Queries& queries, const MapAlert& alert) {
 }
 
 Json location_json(const Queries& queries, const Location& location) {
-  const std::vector<LocationId> family = queries.atlas().family_of(location.id);
+  const std::vector<LocationId> family = queries.locations().family_of(location.id);
   Polygon outline = moved(location.map_from_local(), location.outline);
   for (const LocationId id : location.outline.empty() ? family : std::vector<LocationId>()) {
     const auto room = queries.belief().room_of(id);
     if (room)
-      std::ranges::copy(moved(queries.atlas().at(id).map_from_local(), queries.belief().rooms()[*room]->outline),
+      std::ranges::copy(moved(queries.locations().at(id).map_from_local(), queries.belief().rooms()[*room]->outline),
                         std::back_inserter(outline));
     outline = convex_hull(outline);
   }
@@ -190,11 +192,11 @@ Json location_json(const Queries& queries, const Location& location) {
   const auto newest = neighbour_with_images(queries.database(), {.location = location.id, .time = Time::max()}, false);
   Json alerts = Json::array();
   for (const LocationId id : family) {
-    if (const auto alert = map_alert_of(queries.database(), queries.atlas(), id))
+    if (const auto alert = map_alert_of(queries.database(), queries.locations(), id))
       alerts.push_back(map_alert_json(queries, *alert));
   }
   return {{"name", location.name},
-          {"former_names", queries.atlas().former_names_of(location.id)},
+          {"former_names", queries.locations().former_names_of(location.id)},
           {"map", location.map()},
           {"polygon", outline.size() < 3 ? Json() : write_polygon(outline)},
           {"keep_color", location.keeps_color},
@@ -208,7 +210,7 @@ Json location_json(const Queries& queries, const Location& location) {
 Json object_json(const Queries& queries, const Object& object) {
   const Track& track = object.likeliest();
   Detection box{.position = track.position, .size = track.size};
-  move_by(queries.atlas().at(queries.belief().rooms()[track.room()]->location).map_from_local(), box);
+  move_by(queries.locations().at(queries.belief().rooms()[track.room()]->location).map_from_local(), box);
   Json json = identity_json(queries, object);
   json.update({{"existence", rounded(object.reality())},
                {"position", write_vector(box.position)},

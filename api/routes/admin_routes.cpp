@@ -9,7 +9,7 @@ namespace lastseen {
 
 namespace {
 
-Response once_done(Engine& engine, Chore::Kind kind, std::int64_t subject) {
+Response once_done(Engine& engine, Job::Kind kind, std::int64_t subject) {
   return once_reflected(engine, engine.order(kind, subject), [](bool done) {
     return json_response({{"done", done}}, done ? 200 : 202);
   });
@@ -26,7 +26,7 @@ ObjectId object_to_erase(Engine& engine, const std::string& reference) {
 LocationId location_to_erase(Engine& engine, const std::string& name) {
   const Queries queries(engine);
   const Location& head = queries.location(name);
-  if (queries.atlas().named(name).id != head.id)
+  if (queries.locations().named(name).id != head.id)
     fail(Fault::kConflict, "{} has been merged into {}; erase that to erase both, or else erase single sweeps",
          quote(name), quote(head.name));
   return head.id;
@@ -56,8 +56,8 @@ Response get_backup(Engine& engine) {
 }  // namespace
 
 void add_admin_routes(std::vector<Route>& routes, Engine& engine) {
-  const auto chore = [&](const char* method, const char* path, const char* id, const char* summary, Chore::Kind kind,
-                         const std::function<std::int64_t(const Request&)>& subject) {
+  const auto job = [&](const char* method, const char* path, const char* id, const char* summary, Job::Kind kind,
+                       const std::function<std::int64_t(const Request&)>& subject) {
     routes.push_back(
         {.method = method,
          .path = path,
@@ -68,21 +68,19 @@ void add_admin_routes(std::vector<Route>& routes, Engine& engine) {
          .rights = kMayAdminister,
          .handler = [&engine, kind, subject](Request& request) { return once_done(engine, kind, subject(request)); }});
   };
-  chore("DELETE", "/v1/sweeps/{id}", "eraseSweep", "Erase a sweep for good. Sending it again is 410.",
-        Chore::kEraseSweep,
-        [&engine](const Request& request) { return Queries(engine).sweep(request.captured[0]).number; });
-  chore("DELETE", "/v1/clips/{id}", "eraseClip", "Erase a clip for good. Sending it again is 410.", Chore::kEraseSweep,
-        [&engine](const Request& request) {
-          return Queries(engine).sweep(std::string(kClipPrefix) + request.captured[0]).number;
-        });
-  chore("DELETE", "/v1/objects/{object}", "eraseObject",
-        "Erase an object for good, with its name, pictures and history.", Chore::kEraseObject,
-        [&engine](const Request& request) { return object_to_erase(engine, request.captured[0]); });
-  chore("DELETE", "/v1/locations/{name}", "eraseLocation", "Erase a location for good, with all its sweeps.",
-        Chore::kEraseLocation,
-        [&engine](const Request& request) { return location_to_erase(engine, request.captured[0]); });
-  chore("POST", "/v1/rebuild", "rebuild", "Derive all beliefs again from the log.", Chore::kRebuild,
-        [](const Request& /*request*/) { return 0; });
+  job("DELETE", "/v1/sweeps/{id}", "eraseSweep", "Erase a sweep for good. Sending it again is 410.", Job::kEraseSweep,
+      [&engine](const Request& request) { return Queries(engine).sweep(request.captured[0]).number; });
+  job("DELETE", "/v1/clips/{id}", "eraseClip", "Erase a clip for good. Sending it again is 410.", Job::kEraseSweep,
+      [&engine](const Request& request) {
+        return Queries(engine).sweep(std::string(kClipPrefix) + request.captured[0]).number;
+      });
+  job("DELETE", "/v1/objects/{object}", "eraseObject", "Erase an object for good, with its name, pictures and history.",
+      Job::kEraseObject, [&engine](const Request& request) { return object_to_erase(engine, request.captured[0]); });
+  job("DELETE", "/v1/locations/{name}", "eraseLocation", "Erase a location for good, with all its sweeps.",
+      Job::kEraseLocation,
+      [&engine](const Request& request) { return location_to_erase(engine, request.captured[0]); });
+  job("POST", "/v1/rebuild", "rebuild", "Derive all beliefs again from the log.", Job::kRebuild,
+      [](const Request& /*request*/) { return 0; });
   routes.push_back(
       {.method = "POST",
        .path = "/v1/locations/{name}/privacy",

@@ -12,7 +12,7 @@ namespace {
 /// The map asked for, or else that of the likeliest place.
 std::string map_asked(const Queries& queries, const Request& request, const Answer& answer) {
   const auto fallback =
-      answer.hypotheses.empty() ? "map" : queries.atlas().at(answer.hypotheses.front().location).map();
+      answer.hypotheses.empty() ? "map" : queries.locations().at(answer.hypotheses.front().location).map();
   return request.text("map").value_or(fallback);
 }
 
@@ -36,7 +36,7 @@ Response get_search_plan(Engine& engine, const Request& request) {
   costs.search_s = request.number("search_s", 0.001, 1e6).value_or(costs.search_s);
   Json stops = Json::array();
   for (const SearchStop& stop : search_plan(queries, answer, start_asked(queries, request, answer), costs)) {
-    stops.push_back({{"location", queries.atlas().at(stop.location).name},
+    stops.push_back({{"location", queries.locations().at(stop.location).name},
                      {"map", stop.waypoint.map},
                      {"position", write_polygon({stop.waypoint.position})[0]},
                      {"probability", rounded(stop.probability)},
@@ -51,7 +51,7 @@ Response get_patrol_hints(Engine& engine, const Request& request) {
   Json hints = Json::array();
   for (const auto& [location, bits] :
        patrol_hints(queries, time_asked(request), engine.options().tracker.detection_rate)) {
-    const Json described = location_json(queries, queries.atlas().at(location));
+    const Json described = location_json(queries, queries.locations().at(location));
     hints.push_back({{"location", described["name"]},
                      {"bits", rounded(bits)},
                      {"last_sweep", described["last_sweep"].is_null() ? Json() : described["last_sweep"]["time"]}});

@@ -19,7 +19,7 @@ Json rule_json(const Queries& queries, const Rule& rule) {
   const Object* object = subject_of(queries, rule);
   const auto reading = reading_of(queries, rule, now());
   return {{"name", rule.name},
-          {"location", queries.atlas().head_of(rule.location).name},
+          {"location", queries.locations().head_of(rule.location).name},
           {"object", rule.object == 0 ? Json() : Json(object_id_text(object != nullptr ? object->id : rule.object))},
           {"title", object != nullptr ? Json(queries.title_of(*object)) : Json()},
           {"probability", rule.object != 0 ? Json(rule.threshold) : Json()},

@@ -24,7 +24,7 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
   Json objects;
   for (const ObjectReference& object : record.objects)
     objects.push_back(party_json(queries, object.id, "", name_of(queries.database(), object.name)));
-  if (said.location != 0) move_by(queries.atlas().at(said.location).map_from_local(), said);
+  if (said.location != 0) move_by(queries.locations().at(said.location).map_from_local(), said);
   const Region& region = said.region;
   const bool bounded = !region.floor.empty() && region.top - region.bottom < Region().top;
   return {{"id", said.id},
@@ -39,7 +39,7 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
           {"name", merges || record.new_name.empty() ? Json() : Json(record.new_name)},
           {"label", said.label.empty() ? Json() : Json(said.label)},
           {"detection", record.detection.empty() ? Json() : Json(record.detection)},
-          {"location", said.location != 0 ? Json(queries.atlas().head_of(said.location).name) : Json()},
+          {"location", said.location != 0 ? Json(queries.locations().head_of(said.location).name) : Json()},
           {"position", said.position ? write_vector(*said.position) : Json()},
           {"polygon", region.floor.empty() ? Json() : write_polygon(region.floor)},
           {"heights", bounded ? Json{rounded(region.bottom), rounded(region.top)} : Json()},

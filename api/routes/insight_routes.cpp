@@ -14,7 +14,7 @@ Response get_habits(Engine& engine, const Request& request) {
   Json places = Json::array();
   for (const Place& place : habits.places) {
     const LocationId location = queries.belief().rooms()[place.room]->location;
-    places.push_back({{"location", queries.atlas().head_of(location).name},
+    places.push_back({{"location", queries.locations().head_of(location).name},
                       {"position", position_json(queries, location, place.centre)},
                       {"last_seen", format_time(place.last_seen)},
                       {"by_hour", place.by_hour}});
@@ -55,7 +55,7 @@ class Window {
   }
 
   bool shows(LocationId id, const Vec3& position) const {
-    const Location& location = queries_.atlas().at(id);
+    const Location& location = queries_.locations().at(id);
     return location.map() == map_ && box_.contains((location.map_from_local() * position).head<2>());
   }
 
@@ -94,7 +94,7 @@ Response get_positions(Engine& engine, const Request& request) {
                      {"title", queries.title_of(object)},
                      {"named", !object.name.empty()},
                      {"color", color.empty() ? Json() : Json(color)},
-                     {"location", queries.atlas().head_of(place->location).name},
+                     {"location", queries.locations().head_of(place->location).name},
                      {"position", position_json(queries, place->location, place->position)},
                      {"probability", rounded(place->probability)}});
   }

@@ -13,7 +13,7 @@ Json contents_json(const Queries& queries, const Location& location, const Reque
        queries.contents(location.id, time_asked(request), request.number("min_probability", 0.001, 1).value_or(0.25))) {
     Json json = object_json(queries, *object);
     const auto here = std::ranges::find(answer.hypotheses, location.id, [&](const Hypothesis& place) {
-      return queries.atlas().head_of(place.location).id;
+      return queries.locations().head_of(place.location).id;
     });
     json["position"] =
         here != answer.hypotheses.end() ? position_json(queries, here->location, here->position) : Json();
@@ -26,7 +26,7 @@ Json contents_json(const Queries& queries, const Location& location, const Reque
 Response get_locations(Engine& engine, const Request& request) {
   const Queries queries(engine);
   const auto cursor = numeric_cursor(request);
-  const std::vector<Location>& all = queries.atlas().locations();
+  const std::vector<Location>& all = queries.locations().all();
   const auto last = std::ranges::find(all, cursor, &Location::id);
   if (cursor && last == all.end()) bad_cursor(request);
   const auto map = request.text("map");
@@ -103,7 +103,7 @@ Response post_move(Engine& engine, const Request& request) {
   const auto location = body.find("location") ? std::optional(body["location"].name()) : std::nullopt;
   return once_reflected(engine, engine.move_map(move, location), [&engine, move, location](bool /*reflected*/) mutable {
     const Queries queries(engine);
-    if (location) move.location = queries.atlas().named(*location).id;
+    if (location) move.location = queries.locations().named(*location).id;
     return json_response(move_json(queries, move));
   });
 }

@@ -24,7 +24,8 @@ std::vector<const Object*> select_objects(const Queries& queries, const Request&
     const Object& object = *entry->second.object;
     if (!is_real(object) || (named && *named == object.name.empty()) || (label && *label != category_of(object).word))
       continue;
-    if (!location_name || queries.atlas().head_of(belief.rooms()[object.likeliest().room()]->location).id == location)
+    if (!location_name ||
+        queries.locations().head_of(belief.rooms()[object.likeliest().room()]->location).id == location)
       objects.push_back(&object);
   }
   return objects;

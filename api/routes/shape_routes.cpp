@@ -62,7 +62,7 @@ Response shape_reply(const Queries& queries, const StoredShape& stored) {
                         {"views", stored.views},
                         {"stays", stored.stays},
                         {"prior", stored.prior.empty() ? Json() : Json(stored.prior)},
-                        {"pose", finding ? write_pose(queries.atlas().at(finding->location).map_from_local() *
+                        {"pose", finding ? write_pose(queries.locations().at(finding->location).map_from_local() *
                                                       Eigen::Translation3d(finding->detection.position) *
                                                       stored.stay_from_shape.cast<double>())
                                          : Json()}});

@@ -27,13 +27,13 @@ Response get_status(Engine& engine) {
   const auto oldest = oldest_sweep_time(queries.database());
   const auto newest = newest_sweep_time(queries.database());
   Json alerts = Json::array();
-  for (const MapAlert& alert : map_alerts(queries.database(), queries.atlas()))
+  for (const MapAlert& alert : map_alerts(queries.database(), queries.locations()))
     alerts.push_back(map_alert_json(queries, alert));
   return json_response({{"version", LASTSEEN_VERSION},
                         {"pending", progress.pending},
                         {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
                         {"models", models_json(engine.describer(), queries.database())},
-                        {"locations", std::ranges::count(queries.atlas().locations(), std::optional<LocationId>(),
+                        {"locations", std::ranges::count(queries.locations().all(), std::optional<LocationId>(),
                                                          &Location::merged_into)},
                         {"objects", queries.belief().real_objects()},
                         {"named_objects", queries.belief().named_objects()},
@@ -111,19 +111,19 @@ Response get_metrics(Engine& engine, const Metrics& metrics) {
   gauge("lastseen_free_bytes", disk["free_bytes"], "Room on the data folder's disk.");
   gauge("process_resident_memory_bytes", resident_bytes(), "Resident memory.");
 
-  const std::vector<MapAlert> alerts = map_alerts(database, queries.atlas());
+  const std::vector<MapAlert> alerts = map_alerts(database, queries.locations());
   gauge("lastseen_map_alerts", std::ssize(alerts), "Locations whose sweeps say that their map has moved.");
   text += metric_heading("lastseen_map_alert_since_timestamp_seconds", "gauge", "When each of those began.");
   for (const MapAlert& alert : alerts) {
     text +=
         fmt::format("lastseen_map_alert_since_timestamp_seconds{{location={},code={}}} {}\n",
-                    label_value(queries.atlas().at(alert.location).name),
+                    label_value(queries.locations().at(alert.location).name),
                     label_value(kEventKinds[static_cast<int>(alert.kind)]), micros_of(alert.first.time) / 1'000'000);
   }
 
   text += metric_heading("lastseen_last_sweep_timestamp_seconds", "gauge",
                          "The time of each location's latest sweep that is done.");
-  for (const Location& location : queries.atlas().locations()) {
+  for (const Location& location : queries.locations().all()) {
     for (const SweepRecord& sweep :
          list_sweeps(database, {.location = location.id, .state = SweepState::kDone}, std::nullopt, 1))
       text += fmt::format("lastseen_last_sweep_timestamp_seconds{{location={}}} {}\n", label_value(location.name),

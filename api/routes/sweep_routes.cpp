@@ -65,7 +65,7 @@ Response get_detection(Engine& engine, const Request& request) {
   const DetectionRecord record = resolve_detection(queries.database(), request.captured[0]);
   Json json = detection_json(queries, record);
   json.update({{"sweep", lastseen::get_sweep(queries.database(), record.sweep).id},
-               {"location", queries.atlas().head_of(record.location).name},
+               {"location", queries.locations().head_of(record.location).name},
                {"time", format_time(record.time)}});
   Json& points = json["points"] = Json::array();
   const PlacedSpecimen specimen = placed_specimen(queries.database(), record.detection.stay);
@@ -95,7 +95,7 @@ Response get_archive(Engine& engine, const Request& request) {
   const SweepRecord sweep = queries->sweep(request.captured[0]);
   const std::vector<Frame> frames = frames_of(queries->database(), sweep.number);
   require_images(sweep);
-  const Visit visit{queries->atlas().at(sweep.location).name, sweep.map, sweep.robot, sweep.time};
+  const Visit visit{queries->locations().at(sweep.location).name, sweep.map, sweep.robot, sweep.time};
   const File pack = File::open(queries->store().pack_path(sweep.number));
   queries.reset();
 
@@ -126,7 +126,7 @@ Response get_detection_cloud(Engine& engine, const Request& request) {
          quote(request.captured[0]));
   std::vector<ColoredPoint> points;
   for (std::size_t i = 0; i < specimen.points.size(); ++i) {
-    points.push_back({queries.atlas().at(record.location).map_from_local() * specimen.points[i],
+    points.push_back({queries.locations().at(record.location).map_from_local() * specimen.points[i],
                       specimen.colors.empty() ? Rgb{160, 160, 160} : specimen.colors[i]});
   }
   return cloud_reply(request, points);
@@ -157,7 +157,7 @@ Response sweep_list(Engine& engine, const Request& request, bool only_clips,
                      .only_clips = only_clips};
   if (const auto name = request.text("location")) {
     filter.location = queries.location(*name).id;
-    filter.with_merged = queries.atlas().family_of(*filter.location).size() > 1;
+    filter.with_merged = queries.locations().family_of(*filter.location).size() > 1;
   }
   if (const auto state = request.choice("state", kSweepStates)) filter.state = static_cast<SweepState>(*state);
   std::optional<LogPosition> before;

@@ -16,11 +16,11 @@ const Object* subject_of(const Queries& queries, const Rule& rule) {
 }
 
 std::optional<double> reading_of(const Queries& queries, const Rule& rule, Time at) {
-  const LocationId head = queries.atlas().head_of(rule.location).id;
+  const LocationId head = queries.locations().head_of(rule.location).id;
   if (rule.object == 0) {
     const auto last = list_sweeps(
         queries.database(),
-        {.location = head, .with_merged = queries.atlas().family_of(head).size() > 1, .state = SweepState::kDone},
+        {.location = head, .with_merged = queries.locations().family_of(head).size() > 1, .state = SweepState::kDone},
         std::nullopt, 1);
     return hours_between(last.empty() ? rule.made : last.front().time, at);
   }

@@ -181,7 +181,7 @@ bool ClipWorker::store(Database& database, SweepNumber number, ClipResult result
     detections.push_back(std::move(*sighting));
     origins.push_back(i);
   }
-  const Pose local_from_map = Atlas(database).at(sweep->location).require_local_from(sweep->map, sweep->time);
+  const Pose local_from_map = LocationTable(database).at(sweep->location).require_local_from(sweep->map, sweep->time);
   add_listed(database, *sweep, local_from_map, detections, stays_);
   ClipOutcome outcome{std::move(result)};
   outcome.sightings.resize(outcome.result.trajectories.size());

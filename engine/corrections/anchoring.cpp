@@ -10,50 +10,53 @@ namespace lastseen {
 namespace {
 
 /// To the first that remains.
-void move_statement(const Desk& desk, Statement statement, const std::set<SweepNumber>& sweeps) {
-  const std::vector<Claim> claims = claims_on(desk.database, statement.stay);
-  const std::vector<Attributed> left = sightings_outside(desk, claims.empty() ? 0 : claims.front().object, sweeps);
+void move_statement(const CommandContext& context, Statement statement, const std::set<SweepNumber>& sweeps) {
+  const std::vector<Claim> claims = claims_on(context.database, statement.stay);
+  const std::vector<Attributed> left = sightings_outside(context, claims.empty() ? 0 : claims.front().object, sweeps);
   const auto record =
       left.empty() ? std::nullopt
-                   : find_detection(desk.database, left.front().record.sweep, left.front().record.detection.stay);
+                   : find_detection(context.database, left.front().record.sweep, left.front().record.detection.stay);
   if (!record) return;
   statement.sweep = statement.acts_at = record->sweep;
   statement.stay = record->detection.stay;
   statement.position = record->detection.position;
   statement.size = record->detection.size * (statement.kind == Statement::kPoint ? kPointingMargin : 1);
   statement.part.reset();
-  remove_statement(desk.database, statement.id);
-  add_statement(desk.database, statement);
+  remove_statement(context.database, statement.id);
+  add_statement(context.database, statement);
 }
 
 }  // namespace
 
-std::vector<Attributed> sightings_outside(const Desk& desk, ObjectId id, const std::set<SweepNumber>& sweeps) {
-  const Object* object = desk.belief.find(id);
+std::vector<Attributed> sightings_outside(const CommandContext& context, ObjectId id,
+                                          const std::set<SweepNumber>& sweeps) {
+  const Object* object = context.belief.find(id);
   if (object == nullptr) return {};
-  std::vector<Attributed> sightings = sightings_of(desk.database, desk.atlas, desk.belief, *object);
+  std::vector<Attributed> sightings = sightings_of(context.database, context.locations, context.belief, *object);
   std::erase_if(sightings, [&](const Attributed& sighting) {
-    const std::vector<Claim> claims = claims_on(desk.database, sighting.record.detection.stay);
+    const std::vector<Claim> claims = claims_on(context.database, sighting.record.detection.stay);
     return sighting.record.sweep == 0 || sighting.record.role != Role::kInOwnSweep ||
            sweeps.contains(sighting.record.sweep) || claims.empty() || claims.front().object != id;
   });
   return sightings;
 }
 
-std::vector<std::pair<ObjectId, StayId>> anchor_elsewhere(const Desk& desk, const std::set<SweepNumber>& sweeps) {
-  Database& database = desk.database;
+std::vector<std::pair<ObjectId, StayId>> anchor_elsewhere(const CommandContext& context,
+                                                          const std::set<SweepNumber>& sweeps) {
+  Database& database = context.database;
   std::map<ObjectId, std::vector<Attributed>> remaining;
   for (const SweepNumber sweep : sweeps) {
     for (const DetectionRecord& record : detections_in(database, sweep)) {
       for (const Claim& claim : claims_on(database, record.detection.stay)) {
-        if (!remaining.contains(claim.object)) remaining[claim.object] = sightings_outside(desk, claim.object, sweeps);
+        if (!remaining.contains(claim.object))
+          remaining[claim.object] = sightings_outside(context, claim.object, sweeps);
       }
     }
   }
   for (CorrectionRecord& record : all_corrections(database)) {
     const auto statement = find_statement(database, record.said.id);
     if (statement && (sweeps.contains(statement->sweep) || sweeps.contains(statement->acts_at)))
-      move_statement(desk, *statement, sweeps);
+      move_statement(context, *statement, sweeps);
     bool changed = false;
     for (ObjectReference* reference : record.references()) {
       const auto left = remaining.find(reference->id);

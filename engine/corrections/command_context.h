@@ -7,10 +7,10 @@ namespace lastseen {
 
 /// What a person's request is checked against and written to: the caller's transaction, and the belief that their
 /// questions were answered from.
-struct Desk {
+struct CommandContext {
   Database& database;
   const Belief& belief;
-  const Atlas& atlas;
+  const LocationTable& locations;
   const EngineOptions& options;
 };
 

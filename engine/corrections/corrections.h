@@ -20,10 +20,10 @@ struct CorrectionRequest {
 };
 
 /// Checks a request, adds it to the log, and returns its id. One without a time of its own follows the newest sweep.
-std::int64_t log_correction(const Desk& desk, const CorrectionRequest& request);
+std::int64_t log_correction(const CommandContext& context, const CorrectionRequest& request);
 /// Likewise, one correction that forgets all of these that are still listed.
-std::int64_t log_forgetting(const Desk& desk, const std::vector<ObjectId>& objects);
+std::int64_t log_forgetting(const CommandContext& context, const std::vector<ObjectId>& objects);
 
-ObjectReference reference_to(const Desk& desk, const Object& object);
+ObjectReference reference_to(const CommandContext& context, const Object& object);
 
 }  // namespace lastseen

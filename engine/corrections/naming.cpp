@@ -18,44 +18,46 @@ namespace lastseen {
 namespace {
 
 /// The first unsealed sweep, from `from` on, whose tracking takes in a stay.
-std::optional<SweepNumber> first_unsealed(const Desk& desk, StayId stay, Time from) {
-  const Time sealed = sealed_before(desk.database, desk.options);
-  for (const DetectionRecord& record : detections_of(desk.database, stay)) {
+std::optional<SweepNumber> first_unsealed(const CommandContext& context, StayId stay, Time from) {
+  const Time sealed = sealed_before(context.database, context.options);
+  for (const DetectionRecord& record : detections_of(context.database, stay)) {
     if (record.role == Role::kNever || record.time < from) continue;
     const SweepNumber sweep = record.role == Role::kInOwnSweep ? record.sweep : record.revealed_by.value_or(0);
-    if (get_sweep(desk.database, sweep).time >= sealed) return sweep;
+    if (get_sweep(context.database, sweep).time >= sealed) return sweep;
   }
   return std::nullopt;
 }
 
 /// Null if no object has the tag.
-const Object* bearer_of(const Desk& desk, const std::string& tag) {
-  const auto named = desk.belief.names().find(tag);
-  return named == desk.belief.names().end() ? nullptr : desk.belief.find(desk.belief.survivor_of(named->second));
+const Object* bearer_of(const CommandContext& context, const std::string& tag) {
+  const auto named = context.belief.names().find(tag);
+  return named == context.belief.names().end() ? nullptr
+                                               : context.belief.find(context.belief.survivor_of(named->second));
 }
 
 /// The object that a stay likeliest was, even if that is merged or hidden.
-const Object* claimant_of(const Desk& desk, StayId stay) {
-  const std::vector<Claim> claims = claims_on(desk.database, stay);
-  return claims.empty() || claims.front().probability < 0.5 ? nullptr : desk.belief.find(claims.front().object);
+const Object* claimant_of(const CommandContext& context, StayId stay) {
+  const std::vector<Claim> claims = claims_on(context.database, stay);
+  return claims.empty() || claims.front().probability < 0.5 ? nullptr : context.belief.find(claims.front().object);
 }
 
 /// The tag that a request means, if its name has one that it may use.
-std::optional<std::string> tag_meant(const Desk& desk, const std::string& name, bool same) {
-  std::optional<std::string> tag = same ? tag_of(desk.database, name) : std::nullopt;
-  const Object* bearer = bearer_of(desk, tag.value_or(""));
+std::optional<std::string> tag_meant(const CommandContext& context, const std::string& name, bool same) {
+  std::optional<std::string> tag = same ? tag_of(context.database, name) : std::nullopt;
+  const Object* bearer = bearer_of(context, tag.value_or(""));
   if (tag && (bearer == nullptr || bearer->standing != Standing::kForgotten)) return tag;
-  make_name_available(desk, name);
+  make_name_available(context, name);
   return std::nullopt;
 }
 
-void check_unnamed(const Desk& desk, const DetectionRecord& record, const std::optional<std::string>& tag) {
-  const Object* bearer = bearer_of(desk, tag.value_or(""));
-  for (const DetectionRecord& other : detections_in(desk.database, record.sweep)) {
-    const std::vector<Statement> said = statements_about(desk.database, other.detection.stay);
+void check_unnamed(const CommandContext& context, const DetectionRecord& record,
+                   const std::optional<std::string>& tag) {
+  const Object* bearer = bearer_of(context, tag.value_or(""));
+  for (const DetectionRecord& other : detections_in(context.database, record.sweep)) {
+    const std::vector<Statement> said = statements_about(context.database, other.detection.stay);
     if (said.empty() || said.back().tag.empty()) continue;
-    const std::string name = name_of(desk.database, said.back().tag);
-    const bool same = said.back().tag == tag || (bearer != nullptr && bearer == bearer_of(desk, said.back().tag));
+    const std::string name = name_of(context.database, said.back().tag);
+    const bool same = said.back().tag == tag || (bearer != nullptr && bearer == bearer_of(context, said.back().tag));
     if (other.detection.stay == record.detection.stay && !same) {
       fail(Fault::kConflict, "that detection is already named {}; rename that object, or undo correction {}",
            quote(name), said.back().id);
@@ -79,15 +81,15 @@ void check_part(Database& database, const SweepRecord& sweep, const FramePart& p
 }
 
 /// Adds a correction and the statement that it acts through.
-std::int64_t add_stated(const Desk& desk, CorrectionRecord record, Statement statement) {
+std::int64_t add_stated(const CommandContext& context, CorrectionRecord record, Statement statement) {
   record.made = now();
-  add_correction(desk.database, record);
-  if (record.said.name.empty() && !record.new_name.empty()) give_tag(desk, record);
+  add_correction(context.database, record);
+  if (record.said.name.empty() && !record.new_name.empty()) give_tag(context, record);
   statement.id = record.said.id;
   statement.tag = record.said.name;
-  add_statement(desk.database, statement);
+  add_statement(context.database, statement);
   if (statement.kind != Statement::kPoint)
-    request_replay(desk.database, get_sweep(desk.database, statement.acts_at).position());
+    request_replay(context.database, get_sweep(context.database, statement.acts_at).position());
   return statement.id;
 }
 
@@ -101,111 +103,112 @@ Statement statement_about(const DetectionRecord& record, Statement::Kind kind, S
 }
 
 /// All of a stay lies in sealed history, so what is said of it is said of the object that it was.
-std::int64_t name_sealed(const Desk& desk, const NameRequest& request, StayId stay, bool in_use) {
-  const std::optional<ObjectId> id = attribution_of(desk.database, desk.belief, stay).object;
-  const Object* object = id ? desk.belief.find(*id) : nullptr;
+std::int64_t name_sealed(const CommandContext& context, const NameRequest& request, StayId stay, bool in_use) {
+  const std::optional<ObjectId> id = attribution_of(context.database, context.belief, stay).object;
+  const Object* object = id ? context.belief.find(*id) : nullptr;
   if (object == nullptr) {
     fail(Fault::kInvalid, "detection {} is older than engine.horizon_days and is no object's; name a later one",
          quote(request.detection));
   }
-  const std::string name = name_of(desk.database, object->name);
+  const std::string name = name_of(context.database, object->name);
   if (!name.empty() && name != request.name) {
     fail(Fault::kConflict, "detection {} is older than engine.horizon_days and is settled as {}; rename or merge that",
          quote(request.detection), quote(name));
   }
   const bool merges = in_use && name.empty();
-  return log_correction(desk, {.kind = merges ? CorrectionKind::kMerge : CorrectionKind::kRename,
-                               .object = object_id_text(object->id),
-                               .into = request.name,
-                               .name = request.name});
+  return log_correction(context, {.kind = merges ? CorrectionKind::kMerge : CorrectionKind::kRename,
+                                  .object = object_id_text(object->id),
+                                  .into = request.name,
+                                  .name = request.name});
 }
 
 }  // namespace
 
-void make_name_available(const Desk& desk, const std::string& name) {
+void make_name_available(const CommandContext& context, const std::string& name) {
   check_name(name, "name");
   if (name.starts_with(kObjectPrefix))
     fail(Fault::kInvalid, "name must not begin with \"{}\", as ids do", kObjectPrefix);
-  const auto tag = tag_of(desk.database, name);
+  const auto tag = tag_of(context.database, name);
   if (!tag) return;
-  const auto named = desk.belief.names().find(*tag);
-  if (named == desk.belief.names().end() || desk.belief.find(named->second)->standing == Standing::kListed) {
+  const auto named = context.belief.names().find(*tag);
+  if (named == context.belief.names().end() || context.belief.find(named->second)->standing == Standing::kListed) {
     fail(Fault::kConflict,
          R"(the name {} is in use; choose another, or set "same" (--same) if this is that object again)", quote(name));
   }
-  yield_name(desk.database, name);
+  yield_name(context.database, name);
 }
 
-void pin_name(const Desk& desk, const Object* object, Time before) {
+void pin_name(const CommandContext& context, const Object* object, Time before) {
   const auto id = object != nullptr ? parse_integer(object->name) : std::nullopt;
-  const auto naming = id ? find_correction(desk.database, *id) : std::nullopt;
-  if (!naming || !naming->timed || naming->undone || find_statement(desk.database, naming->said.id)) return;
-  for (const Attributed& sighting : sightings_of(desk.database, desk.atlas, desk.belief, *object)) {
+  const auto naming = id ? find_correction(context.database, *id) : std::nullopt;
+  if (!naming || !naming->timed || naming->undone || find_statement(context.database, naming->said.id)) return;
+  for (const Attributed& sighting : sightings_of(context.database, context.locations, context.belief, *object)) {
     const StayId stay = sighting.record.detection.stay;
-    const auto acts_at = first_unsealed(desk, stay, sighting.record.time);
-    const auto record = find_detection(desk.database, sighting.record.sweep, stay);
+    const auto acts_at = first_unsealed(context, stay, sighting.record.time);
+    const auto record = find_detection(context.database, sighting.record.sweep, stay);
     if (sighting.record.time >= std::min(naming->said.time, before)) return;
-    if (!acts_at || !record || !statements_about(desk.database, stay).empty()) continue;
+    if (!acts_at || !record || !statements_about(context.database, stay).empty()) continue;
     Statement statement = statement_about(*record, Statement::kName, *acts_at);
     statement.id = naming->said.id;
     statement.tag = object->name;
-    add_statement(desk.database, statement);
-    return request_replay(desk.database, get_sweep(desk.database, *acts_at).position());
+    add_statement(context.database, statement);
+    return request_replay(context.database, get_sweep(context.database, *acts_at).position());
   }
 }
 
-void give_tag(const Desk& desk, CorrectionRecord& record) {
+void give_tag(const CommandContext& context, CorrectionRecord& record) {
   record.said.name = std::to_string(record.said.id);
-  set_name(desk.database, record.said.name, record.new_name);
-  update_correction(desk.database, record);
+  set_name(context.database, record.said.name, record.new_name);
+  update_correction(context.database, record);
 }
 
-std::int64_t log_name(const Desk& desk, const NameRequest& request) {
-  const DetectionRecord record = resolve_detection(desk.database, request.detection);
-  if (const SweepRecord sweep = get_sweep(desk.database, record.sweep); sweep.is_discarded())
+std::int64_t log_name(const CommandContext& context, const NameRequest& request) {
+  const DetectionRecord record = resolve_detection(context.database, request.detection);
+  if (const SweepRecord sweep = get_sweep(context.database, record.sweep); sweep.is_discarded())
     fail(Fault::kConflict, "that detection is in sweep {}, which was discarded; name one in another", quote(sweep.id));
-  const std::optional<std::string> tag = tag_meant(desk, request.name, request.same);
-  const Object* claimant = claimant_of(desk, record.detection.stay);
-  const Object* owner = claimant != nullptr ? desk.belief.find(desk.belief.survivor_of(claimant->id)) : nullptr;
+  const std::optional<std::string> tag = tag_meant(context, request.name, request.same);
+  const Object* claimant = claimant_of(context, record.detection.stay);
+  const Object* owner = claimant != nullptr ? context.belief.find(context.belief.survivor_of(claimant->id)) : nullptr;
   if (owner != nullptr && owner->standing == Standing::kForgotten)
     fail(Fault::kConflict, "that detection is of an object that was forgotten; undo correction {} first",
          owner->correction);
-  pin_name(desk, owner);
-  pin_name(desk, bearer_of(desk, tag.value_or("")));
-  check_unnamed(desk, record, tag);
-  const std::optional<SweepNumber> acts_at = first_unsealed(desk, record.detection.stay, record.time);
-  if (!acts_at) return name_sealed(desk, request, record.detection.stay, tag.has_value());
-  return add_stated(desk,
+  pin_name(context, owner);
+  pin_name(context, bearer_of(context, tag.value_or("")));
+  check_unnamed(context, record, tag);
+  const std::optional<SweepNumber> acts_at = first_unsealed(context, record.detection.stay, record.time);
+  if (!acts_at) return name_sealed(context, request, record.detection.stay, tag.has_value());
+  return add_stated(context,
                     {.said = {.name = tag.value_or("")}, .new_name = request.name, .detection = request.detection},
                     statement_about(record, Statement::kName, *acts_at));
 }
 
-std::int64_t log_pointing(const Desk& desk, const PointRequest& request) {
-  Database& database = desk.database;
+std::int64_t log_pointing(const CommandContext& context, const PointRequest& request) {
+  Database& database = context.database;
   auto sweep = find_sweep(database, request.sweep);
   if (!sweep) fail(Fault::kNotFound, "there is no sweep {}", quote(request.sweep));
   if (sweep->is_discarded() || (sweep->stage != Stage::kObserved && sweep->stage != Stage::kAwaitsDetection))
     fail(Fault::kInvalid, "sweep {} is not in use; point in another", quote(sweep->id));
   Detection box{.position = request.position, .size = request.size};
-  move_by(desk.atlas.at(sweep->location).map_from_local().inverse(), box);
+  move_by(context.locations.at(sweep->location).map_from_local().inverse(), box);
   if (sweep->frame_count == 0) {
     const auto stay = request.part ? std::nullopt : stay_at(database, sweep->number, box.position, box.size);
     if (!stay)
       fail(Fault::kInvalid, "sweep {} has no images, and no detection at that position on the newest map",
            quote(sweep->id));
-    return log_name(desk, {request.name, detection_id_text({sweep->number, *stay}), request.same});
+    return log_name(context, {request.name, detection_id_text({sweep->number, *stay}), request.same});
   }
-  if (sweep->time < sealed_before(database, desk.options))
+  if (sweep->time < sealed_before(database, context.options))
     fail(Fault::kInvalid, "sweep {} is older than engine.horizon_days; point in a later one", quote(sweep->id));
-  if (request.size.maxCoeff() > desk.options.changes.max_size_m) {
+  if (request.size.maxCoeff() > context.options.changes.max_size_m) {
     fail(Fault::kInvalid, "size is in metres, and must be at most {} (changes.max_size_m)",
-         desk.options.changes.max_size_m);
+         context.options.changes.max_size_m);
   }
   if (request.part) check_part(database, *sweep, *request.part);
   sweep->stage = Stage::kAwaitsDetection;
   update_sweep(database, *sweep);
   return add_stated(
-      desk, {.said = {.name = tag_meant(desk, request.name, request.same).value_or("")}, .new_name = request.name},
+      context,
+      {.said = {.name = tag_meant(context, request.name, request.same).value_or("")}, .new_name = request.name},
       {.kind = Statement::kPoint,
        .sweep = sweep->number,
        .position = box.position,
@@ -214,9 +217,10 @@ std::int64_t log_pointing(const Desk& desk, const PointRequest& request) {
        .acts_at = sweep->number});
 }
 
-std::int64_t log_split(const Desk& desk, const Object& object, const std::string& detection, const std::string& name) {
-  const StayId stay = resolve_detection(desk.database, detection).detection.stay;
-  const std::vector<Attributed> sightings = sightings_of(desk.database, desk.atlas, desk.belief, object);
+std::int64_t log_split(const CommandContext& context, const Object& object, const std::string& detection,
+                       const std::string& name) {
+  const StayId stay = resolve_detection(context.database, detection).detection.stay;
+  const std::vector<Attributed> sightings = sightings_of(context.database, context.locations, context.belief, object);
   auto first = std::ranges::find(sightings, stay, [](const Attributed& each) { return each.record.detection.stay; });
   if (first == sightings.end())
     fail(Fault::kInvalid, "detection {} is not taken for that object; its history lists those that are",
@@ -224,29 +228,29 @@ std::int64_t log_split(const Desk& desk, const Object& object, const std::string
   if (first == sightings.begin())
     fail(Fault::kInvalid, "detection {} is the object's first stay; give the first that is not that object",
          quote(detection));
-  const std::vector<Statement> said = statements_about(desk.database, stay);
+  const std::vector<Statement> said = statements_about(context.database, stay);
   std::int64_t ruling = said.empty() ? 0 : said.back().id;
-  for (const Object* part = claimant_of(desk, stay);
+  for (const Object* part = claimant_of(context, stay);
        part != nullptr && part->standing == Standing::kMerged && ruling == 0;
-       part = desk.belief.find(part->merged_into)) {
+       part = context.belief.find(part->merged_into)) {
     ruling = part->correction;
   }
   if (ruling != 0)
     fail(Fault::kConflict, "correction {} says which object that detection is; undo that instead", ruling);
-  if (!name.empty()) make_name_available(desk, name);
+  if (!name.empty()) make_name_available(context, name);
 
-  pin_name(desk, &object, first->record.time);
+  pin_name(context, &object, first->record.time);
 
   // In sealed history, it acts on the first later sighting at that place.
   const Attributed& meant = *first;
   for (; first != sightings.end(); ++first) {
     const Detection& seen = first->record.detection;
     if (first->location != meant.location || (seen.position - meant.record.detection.position).norm() > 1) continue;
-    const std::optional<SweepNumber> acts_at = first_unsealed(desk, seen.stay, Time::min());
+    const std::optional<SweepNumber> acts_at = first_unsealed(context, seen.stay, Time::min());
     if (!acts_at) continue;
-    return add_stated(desk,
-                      {.said = {.kind = CorrectionKind::kSplit, .object = reference_to(desk, object)},
-                       .object_name = name_of(desk.database, object.name),
+    return add_stated(context,
+                      {.said = {.kind = CorrectionKind::kSplit, .object = reference_to(context, object)},
+                       .object_name = name_of(context.database, object.name),
                        .new_name = name,
                        .detection = detection},
                       statement_about(first->record, Statement::kApart, *acts_at));

@@ -14,7 +14,7 @@ struct NameRequest {
   bool same = false;  ///< The name may be in use, and this is that object again.
 };
 
-std::int64_t log_name(const Desk& desk, const NameRequest& request);
+std::int64_t log_name(const CommandContext& context, const NameRequest& request);
 
 /// A name for something that may have no detection: a part of a frame, or else a box on the location's map.
 struct PointRequest {
@@ -27,18 +27,19 @@ struct PointRequest {
 };
 
 /// The correction is withdrawn if change detection finds nothing there, or something that has another name.
-std::int64_t log_pointing(const Desk& desk, const PointRequest& request);
+std::int64_t log_pointing(const CommandContext& context, const PointRequest& request);
 
 /// From a detection on, what was taken for `object` is another object. `name` may be empty.
-std::int64_t log_split(const Desk& desk, const Object& object, const std::string& detection, const std::string& name);
+std::int64_t log_split(const CommandContext& context, const Object& object, const std::string& detection,
+                       const std::string& name);
 
 /// Throws if a name is no good, or is in use. One that only a merged or forgotten object bears is freed.
-void make_name_available(const Desk& desk, const std::string& name);
+void make_name_available(const CommandContext& context, const std::string& name);
 /// Enters a record's `new_name` under a tag of its own.
-void give_tag(const Desk& desk, CorrectionRecord& record);
+void give_tag(const CommandContext& context, CorrectionRecord& record);
 
 /// A name that was given to an object as a whole acts from then on. Before something is said of an earlier detection,
 /// this ties it to the object's first unsealed sighting, so that it cannot pass to another.
-void pin_name(const Desk& desk, const Object* object, Time before = Time::max());
+void pin_name(const CommandContext& context, const Object* object, Time before = Time::max());
 
 }  // namespace lastseen

@@ -16,8 +16,8 @@ namespace {
 
 constexpr std::string_view kPoseReplacements = "pose_replacements";
 
-SweepRecord sweep_to_give_poses(const Desk& desk, const std::string& id) {
-  const auto sweep = find_sweep(desk.database, id);
+SweepRecord sweep_to_give_poses(const CommandContext& context, const std::string& id) {
+  const auto sweep = find_sweep(context.database, id);
   if (!sweep) fail(Fault::kNotFound, "there is no sweep {}", quote(id));
   if (sweep->frame_count == 0) {
     fail(Fault::kConflict,
@@ -27,7 +27,7 @@ SweepRecord sweep_to_give_poses(const Desk& desk, const std::string& id) {
   }
   if (sweep->stage == Stage::kFailed)
     fail(Fault::kConflict, "sweep {} failed, and is not processed again; send it under another id", quote(id));
-  if (sweep->time < sealed_before(desk.database, desk.options)) {
+  if (sweep->time < sealed_before(context.database, context.options)) {
     fail(Fault::kConflict,
          "sweep {} is older than engine.horizon_days, and so is sealed. If its map has moved, record that with "
          "`lastseen maps move`. Otherwise `lastseen forget --sweep` hides the objects that it found, and `lastseen "
@@ -73,10 +73,10 @@ Vec3 moved_with_camera(const Vec3& on_map, const std::vector<Frame>& before, con
 }
 
 /// All that was found in a location moves with its first sweep. So must the boxes that hand on names and ids.
-void move_with_first(const Desk& desk, const SweepRecord& first, const std::vector<Frame>& before,
+void move_with_first(const CommandContext& context, const SweepRecord& first, const std::vector<Frame>& before,
                      const std::vector<Frame>& after) {
-  Database& database = desk.database;
-  const Pose local_from_map = desk.atlas.at(first.location).require_local_from(first.map, first.time);
+  Database& database = context.database;
+  const Pose local_from_map = context.locations.at(first.location).require_local_from(first.map, first.time);
   const auto move = [&](const Vec3& point) -> Vec3 {
     return local_from_map * moved_with_camera(local_from_map.inverse() * point, before, after);
   };
@@ -95,19 +95,20 @@ void move_with_first(const Desk& desk, const SweepRecord& first, const std::vect
 
 }  // namespace
 
-bool log_new_poses(const Desk& desk, const std::string& id, const std::vector<std::optional<Pose>>& poses) {
-  Database& database = desk.database;
-  SweepRecord sweep = sweep_to_give_poses(desk, id);
+bool log_new_poses(const CommandContext& context, const std::string& id,
+                   const std::vector<std::optional<Pose>>& poses) {
+  Database& database = context.database;
+  SweepRecord sweep = sweep_to_give_poses(context, id);
   const std::vector<Frame> before = frames_of(database, sweep.number);
   if (before.empty()) fail(Fault::kGone, "the images of sweep {} have been pruned", quote(id));
   const std::vector<Frame> after = with_poses(sweep, before, poses);
   const auto matrix = [](const Frame& frame) { return frame.map_from_camera.matrix(); };
   if (std::ranges::equal(before, after, {}, matrix, matrix)) return false;
 
-  if (is_first_in_use(database, sweep)) move_with_first(desk, sweep, before, after);
+  if (is_first_in_use(database, sweep)) move_with_first(context, sweep, before, after);
   set_frames(database, sweep.number, after);
   set_meta_number(database, kPoseReplacements, meta_number(database, kPoseReplacements).value_or(0) + 1);
-  withdraw_views(database, sweep.number, sealed_before(database, desk.options));
+  withdraw_views(database, sweep.number, sealed_before(database, context.options));
   // Aligned with the same location, it shows things where it did before.
   set_alignment_of_boxes(database, sweep.number, std::nullopt);
   if (sweep.is_discarded()) {

@@ -40,16 +40,16 @@ void process_again(Database& database, SweepRecord sweep) {
 }
 
 /// It has changed no belief, so it may be of any age.
-bool discard_held(const Desk& desk, SweepRecord sweep) {
-  Database& database = desk.database;
+bool discard_held(const CommandContext& context, SweepRecord sweep) {
+  Database& database = context.database;
   sweep.stage = Stage::kDiscarded;
   update_sweep(database, sweep);
   set_ruling(database, sweep.number, Ruling::kDiscarded);
-  if (desk.options.changes.take_over_after == 0) return false;
+  if (context.options.changes.take_over_after == 0) return false;
 
   // It no longer counts towards taking over.
   auto next = neighbour_with_images(database, sweep, true);
-  if (!next || next->agreeing_in_a_row < 2 || next->time < sealed_before(database, desk.options)) return false;
+  if (!next || next->agreeing_in_a_row < 2 || next->time < sealed_before(database, context.options)) return false;
   next->stage = Stage::kAwaitsDetection;
   update_sweep(database, *next);
   return true;
@@ -57,8 +57,8 @@ bool discard_held(const Desk& desk, SweepRecord sweep) {
 
 }  // namespace
 
-bool log_acceptance(const Desk& desk, const std::string& id, std::optional<bool> as_baseline) {
-  SweepRecord sweep = sweep_to_rule_on(desk.database, id);
+bool log_acceptance(const CommandContext& context, const std::string& id, std::optional<bool> as_baseline) {
+  SweepRecord sweep = sweep_to_rule_on(context.database, id);
   Ruling ruling = as_baseline.value_or(true) ? Ruling::kBaseline : Ruling::kCompared;
   if (sweep.ruling == Ruling::kWithdrawn) {
     if (!as_baseline || sweep.frame_count == 0) ruling = Ruling::kNone;
@@ -66,34 +66,34 @@ bool log_acceptance(const Desk& desk, const std::string& id, std::optional<bool>
     if (sweep.ruling != Ruling::kConfirmed && !is_disjoint(sweep))
       fail(Fault::kConflict, "sweep {} is not held or discarded, so there is nothing to accept", quote(id));
     if (!as_baseline.value_or(false)) {
-      confirm_disjoint(desk.database, desk.atlas.at(sweep.location), sweep);
+      confirm_disjoint(context.database, context.locations.at(sweep.location), sweep);
       return true;  // Nothing is left to do, but the status has changed.
     }
   }
   if (sweep.ruling == ruling) return false;
-  if (sweep.time < sealed_before(desk.database, desk.options))
+  if (sweep.time < sealed_before(context.database, context.options))
     fail(Fault::kConflict, "sweep {} is older than engine.horizon_days, and so is sealed; take a later one", quote(id));
-  if (sweep.is_discarded()) dismiss_stand_ins(desk.database, sweep);
+  if (sweep.is_discarded()) dismiss_stand_ins(context.database, sweep);
   sweep.ruling = ruling;
-  process_again(desk.database, std::move(sweep));
+  process_again(context.database, std::move(sweep));
   return true;
 }
 
-bool log_discarding(const Desk& desk, const std::string& id) {
-  SweepRecord sweep = sweep_to_rule_on(desk.database, id);
+bool log_discarding(const CommandContext& context, const std::string& id) {
+  SweepRecord sweep = sweep_to_rule_on(context.database, id);
   if (sweep.is_discarded()) return false;
-  if (sweep.stage == Stage::kHeld) return discard_held(desk, std::move(sweep));
-  const Time sealed = sealed_before(desk.database, desk.options);
+  if (sweep.stage == Stage::kHeld) return discard_held(context, std::move(sweep));
+  const Time sealed = sealed_before(context.database, context.options);
   if (sweep.time < sealed) {
     fail(Fault::kConflict,
          "sweep {} is older than engine.horizon_days, and so is sealed. `lastseen forget --sweep` hides the objects "
          "that it found, and `lastseen erase sweep` removes it for good",
          quote(id));
   }
-  find_stand_ins(desk, sweep);
-  withdraw_views(desk.database, sweep.number, sealed);
+  find_stand_ins(context, sweep);
+  withdraw_views(context.database, sweep.number, sealed);
   sweep.ruling = was_held(sweep) ? Ruling::kDiscarded : Ruling::kWithdrawn;
-  process_again(desk.database, std::move(sweep));
+  process_again(context.database, std::move(sweep));
   return true;
 }
 

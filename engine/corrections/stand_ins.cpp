@@ -23,10 +23,10 @@ bool remains_without(Database& database, const SweepRecord& discarded, const Det
   return record.sweep != discarded.number && !get_sweep(database, record.sweep).is_discarded();
 }
 
-std::vector<Attributed> other_sightings(const Desk& desk, const SweepRecord& sweep, ObjectId object) {
-  std::vector<Attributed> sightings = sightings_outside(desk, object, {sweep.number});
+std::vector<Attributed> other_sightings(const CommandContext& context, const SweepRecord& sweep, ObjectId object) {
+  std::vector<Attributed> sightings = sightings_outside(context, object, {sweep.number});
   std::erase_if(sightings, [&](const Attributed& each) {
-    return each.record.revealed_by == sweep.number || !remains_without(desk.database, sweep, each.record);
+    return each.record.revealed_by == sweep.number || !remains_without(context.database, sweep, each.record);
   });
   return sightings;
 }
@@ -38,20 +38,21 @@ bool keeps_its_box(Database& database, const SweepRecord& sweep, const Statement
 
 /// The next sighting. Failing that a name takes the one before, while a pointing or a split holds only from its time
 /// on.
-std::optional<DetectionRecord> stand_in_for(const Desk& desk, const SweepRecord& sweep, const Statement& statement) {
-  const Time sealed = sealed_before(desk.database, desk.options);
-  if (keeps_its_box(desk.database, sweep, statement)) {
+std::optional<DetectionRecord> stand_in_for(const CommandContext& context, const SweepRecord& sweep,
+                                            const Statement& statement) {
+  const Time sealed = sealed_before(context.database, context.options);
+  if (keeps_its_box(context.database, sweep, statement)) {
     // It is about an early sighting of a backward stay, which the tracker may now meet in any sweep from there on.
-    auto own = find_detection(desk.database, statement.sweep, statement.stay);
+    auto own = find_detection(context.database, statement.sweep, statement.stay);
     if (own && own->time >= sealed) return own;
   }
-  std::vector<DetectionRecord> records = detections_of(desk.database, statement.stay);
-  if (statement.kind != Statement::kPoint && !keeps_its_box(desk.database, sweep, statement)) {
-    for (Attributed& sighting : other_sightings(desk, sweep, claimant_id(desk.database, statement.stay)))
+  std::vector<DetectionRecord> records = detections_of(context.database, statement.stay);
+  if (statement.kind != Statement::kPoint && !keeps_its_box(context.database, sweep, statement)) {
+    for (Attributed& sighting : other_sightings(context, sweep, claimant_id(context.database, statement.stay)))
       records.push_back(std::move(sighting.record));
   }
   std::erase_if(records, [&](const DetectionRecord& record) {
-    return record.time < sealed || !remains_without(desk.database, sweep, record);
+    return record.time < sealed || !remains_without(context.database, sweep, record);
   });
   std::ranges::stable_sort(records, {}, &DetectionRecord::time);
   const auto next = std::ranges::lower_bound(records, sweep.time, {}, &DetectionRecord::time);
@@ -59,8 +60,8 @@ std::optional<DetectionRecord> stand_in_for(const Desk& desk, const SweepRecord&
   return statement.kind == Statement::kName && !records.empty() ? std::optional(records.back()) : std::nullopt;
 }
 
-void pass_on(const Desk& desk, const SweepRecord& sweep, Statement statement) {
-  const auto record = stand_in_for(desk, sweep, statement);
+void pass_on(const CommandContext& context, const SweepRecord& sweep, Statement statement) {
+  const auto record = stand_in_for(context, sweep, statement);
   if (!record) return;
   statement.stay = record->detection.stay;
   statement.acts_at = record->sweep;
@@ -68,13 +69,13 @@ void pass_on(const Desk& desk, const SweepRecord& sweep, Statement statement) {
     statement.position = record->detection.position;
     statement.size = record->detection.size * kPointingMargin;
   }
-  update_statement(desk.database, statement);
-  request_replay(desk.database, get_sweep(desk.database, record->sweep).position());
+  update_statement(context.database, statement);
+  request_replay(context.database, get_sweep(context.database, record->sweep).position());
 }
 
 /// Refers to objects by sightings that remain. If an object is then not yet known at the correction's time, the
 /// correction waits for its next sighting.
-void refer_elsewhere(const Desk& desk, const SweepRecord& sweep, const std::set<ObjectId>& shown,
+void refer_elsewhere(const CommandContext& context, const SweepRecord& sweep, const std::set<ObjectId>& shown,
                      CorrectionRecord record) {
   Correction& said = record.said;
   const Time time = said.time;
@@ -82,7 +83,7 @@ void refer_elsewhere(const Desk& desk, const SweepRecord& sweep, const std::set<
   bool changed = false;
   for (ObjectReference* reference : record.references()) {
     if (!shown.contains(reference->id)) continue;
-    const std::vector<Attributed> others = other_sightings(desk, sweep, reference->id);
+    const std::vector<Attributed> others = other_sightings(context, sweep, reference->id);
     if (others.empty()) continue;
     const auto next =
         std::ranges::lower_bound(others, time, {}, [](const Attributed& each) { return each.record.time; });
@@ -94,7 +95,7 @@ void refer_elsewhere(const Desk& desk, const SweepRecord& sweep, const std::set<
     if (!known) said.time = std::max(said.time, sighting.record.time + std::chrono::microseconds(1));
     changed = true;
   }
-  if (changed) update_correction(desk.database, record);
+  if (changed) update_correction(context.database, record);
 }
 
 /// The objects that a sweep shows or revealed, and those in the next one, which may have stood out only against it.
@@ -111,35 +112,36 @@ std::set<ObjectId> objects_owed_to(Database& database, const SweepRecord& sweep)
 
 /// A name may hang on a stay that is not found again without the sweep. So it is also given to the object as a whole,
 /// after its last other sighting. That does nothing if an object bears the name by then.
-void secure_name(const Desk& desk, const SweepRecord& sweep, const Object& object) {
-  const std::vector<Attributed> others = other_sightings(desk, sweep, object.id);
-  if (others.empty() || others.front().record.time >= sweep.time) pin_name(desk, &object);
+void secure_name(const CommandContext& context, const SweepRecord& sweep, const Object& object) {
+  const std::vector<Attributed> others = other_sightings(context, sweep, object.id);
+  if (others.empty() || others.front().record.time >= sweep.time) pin_name(context, &object);
 
-  auto naming = find_correction(desk.database, parse_integer(object.name).value_or(0));
+  auto naming = find_correction(context.database, parse_integer(object.name).value_or(0));
   if (others.empty() || !naming || naming->undone || naming->said.kind != CorrectionKind::kName) return;
   Correction& said = naming->said;
-  if (!find_statement(desk.database, said.id) || (naming->timed && said.time <= sweep.time)) return;
+  if (!find_statement(context.database, said.id) || (naming->timed && said.time <= sweep.time)) return;
   const Attributed& last = others.back();
   said.object = {object.id, "", last.record.detection.stay, last.location};
   said.time = std::max(last.record.time, sweep.time) + std::chrono::microseconds(1);
   naming->timed = true;
-  update_correction(desk.database, *naming);
-  request_replay(desk.database, sweep.position());
+  update_correction(context.database, *naming);
+  request_replay(context.database, sweep.position());
 }
 
 }  // namespace
 
-void find_stand_ins(const Desk& desk, const SweepRecord& sweep) {
-  Database& database = desk.database;
+void find_stand_ins(const CommandContext& context, const SweepRecord& sweep) {
+  Database& database = context.database;
   const std::set<ObjectId> shown = objects_owed_to(database, sweep);
   for (const ObjectId id : shown) {
-    const Object* object = desk.belief.find(id);
-    if (object != nullptr && !object->name.empty()) secure_name(desk, sweep, *object);
+    const Object* object = context.belief.find(id);
+    if (object != nullptr && !object->name.empty()) secure_name(context, sweep, *object);
   }
-  for (Statement& statement : statements_acting_at(database, sweep.number)) pass_on(desk, sweep, std::move(statement));
+  for (Statement& statement : statements_acting_at(database, sweep.number))
+    pass_on(context, sweep, std::move(statement));
   for (CorrectionRecord& record : all_corrections(database)) {
     if (record.timed && !record.undone && record.said.time > sweep.time)
-      refer_elsewhere(desk, sweep, shown, std::move(record));
+      refer_elsewhere(context, sweep, shown, std::move(record));
   }
 }
 

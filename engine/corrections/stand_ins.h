@@ -9,7 +9,7 @@ namespace lastseen {
 // statement keeps the sweep and the box that it meant, so it returns to them if the sweep is used again.
 
 /// Before a sweep is discarded.
-void find_stand_ins(const Desk& desk, const SweepRecord& sweep);
+void find_stand_ins(const CommandContext& context, const SweepRecord& sweep);
 /// Before a discarded sweep is used again.
 void dismiss_stand_ins(Database& database, const SweepRecord& sweep);
 

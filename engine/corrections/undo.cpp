@@ -22,31 +22,32 @@ void undo_rename(Database& database, const CorrectionRecord& record) {
   reclaim_name(database, record.new_name);
 }
 
-void reverse_at_horizon(const Desk& desk, const CorrectionRecord& record, const std::optional<Statement>& statement) {
+void reverse_at_horizon(const CommandContext& context, const CorrectionRecord& record,
+                        const std::optional<Statement>& statement) {
   const Correction& said = record.said;
   const bool superseded = said.kind == CorrectionKind::kHere || said.kind == CorrectionKind::kNotThere ||
-                          (said.kind == CorrectionKind::kName && is_tag_used(desk.database, said.name));
+                          (said.kind == CorrectionKind::kName && is_tag_used(context.database, said.name));
   if (superseded) {
     fail(Fault::kConflict,
          "correction {} is part of sealed history (engine.horizon_days); say where the object is now instead", said.id);
   }
   CorrectionRecord reversal{.said = {.kind = said.kind,
-                                     .time = sealed_before(desk.database, desk.options),
+                                     .time = sealed_before(context.database, context.options),
                                      .into = said.object,
                                      .name = said.name,
                                      .reverses = said.id},
                             .timed = true,
                             .made = now()};
   if (said.kind == CorrectionKind::kSplit && statement)
-    reversal.said.object.id = attribution_of(desk.database, desk.belief, statement->stay).object.value_or(0);
-  add_correction(desk.database, reversal);
-  request_replay(desk.database, {reversal.said.time, ""});
+    reversal.said.object.id = attribution_of(context.database, context.belief, statement->stay).object.value_or(0);
+  add_correction(context.database, reversal);
+  request_replay(context.database, {reversal.said.time, ""});
 }
 
 }  // namespace
 
-void log_undo(const Desk& desk, std::int64_t id) {
-  Database& database = desk.database;
+void log_undo(const CommandContext& context, std::int64_t id) {
+  Database& database = context.database;
   std::optional<CorrectionRecord> record = find_correction(database, id);
   if (!record || record->said.reverses != 0) fail(Fault::kNotFound, "there is no correction {}", id);
   if (record->undone) return;
@@ -60,7 +61,7 @@ void log_undo(const Desk& desk, std::int64_t id) {
   if (statement) {
     SweepRecord sweep = get_sweep(database, statement->acts_at);
     position = sweep.position();
-    if (statement->kind == Statement::kPoint && sweep.time >= sealed_before(database, desk.options)) {
+    if (statement->kind == Statement::kPoint && sweep.time >= sealed_before(database, context.options)) {
       sweep.stage = Stage::kAwaitsDetection;
       update_sweep(database, sweep);
     }
@@ -68,7 +69,7 @@ void log_undo(const Desk& desk, std::int64_t id) {
   if (position.time >= rewindable_from(database)) {
     request_replay(database, position);
   } else {
-    reverse_at_horizon(desk, *record, statement);
+    reverse_at_horizon(context, *record, statement);
   }
   if (!is_tag_used(database, record->said.name)) remove_name(database, record->said.name);
   reclaim_name(database, record->new_name);

@@ -6,6 +6,6 @@ namespace lastseen {
 
 /// Takes a correction back. While a replay can reach it, all is then as if it had never been made. An older one is
 /// reversed at the horizon, and sealed history stays as it is. Undoing one again changes nothing.
-void log_undo(const Desk& desk, std::int64_t id);
+void log_undo(const CommandContext& context, std::int64_t id);
 
 }  // namespace lastseen

@@ -63,7 +63,7 @@ Detection detection_of(StayId stay, const StaySighting& sighting) {
 }
 
 /// What is stored of a new stay besides its sightings.
-struct Portrait {
+struct StayDescriptor {
   std::string picture;
   std::vector<PackedView> views;
   std::string descriptor;
@@ -72,17 +72,17 @@ struct Portrait {
   Fit fit;
 };
 
-Portrait portrait_of(const NewStay& stay, const Describer& describer, const Fitters& fitters) {
+StayDescriptor describe_stay(const NewStay& stay, const Describer& describer, const Fitters& fitters) {
   const Specimen& specimen = stay.specimen;
-  Portrait portrait{specimen.picture.empty() ? "" : encode_jpeg(specimen.picture), packed(specimen.views),
-                    describer.descriptor()};
-  portrait.description = describe_stored(describer, {specimen.points, specimen.colors}, portrait.views);
-  portrait.registry = fitters.registry;
-  portrait.fit = fitters.best_for(specimen.points, stay.sightings.front().position, stay.sightings.front().viewpoint);
-  return portrait;
+  StayDescriptor described{specimen.picture.empty() ? "" : encode_jpeg(specimen.picture), packed(specimen.views),
+                           describer.descriptor()};
+  described.description = describe_stored(describer, {specimen.points, specimen.colors}, described.views);
+  described.registry = fitters.registry;
+  described.fit = fitters.best_for(specimen.points, stay.sightings.front().position, stay.sightings.front().viewpoint);
+  return described;
 }
 
-void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay, const Portrait& portrait,
+void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay, const StayDescriptor& described,
                const EngineOptions& options) {
   if (find_retired_stay(database, stay.id).value_or(RetiredStay()).erased) return;
   std::vector<DetectionRecord> in_pruned = detections_of(database, stay.id);  // From when it was found before.
@@ -90,11 +90,11 @@ void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay
     reinstate_stay(database, stay.id);  // It is found again after its sweep's colour was discarded.
   } else {
     add_stay(database, {.stay = stay.id, .feature = describe_color_and_shape(stay.specimen)});
-    add_specimen(database, stay.id, stay.specimen, portrait.picture, portrait.views);
-    save_description(database, stay.id, portrait.descriptor, portrait.description.embedding,
-                     portrait.description.labels);
+    add_specimen(database, stay.id, stay.specimen, described.picture, described.views);
+    save_description(database, stay.id, described.descriptor, described.description.embedding,
+                     described.description.labels);
   }
-  save_fit(database, stay.id, portrait.registry, portrait.fit);
+  save_fit(database, stay.id, described.registry, described.fit);
   for (const StaySighting& sighting : stay.sightings) {
     DetectionRecord record{.sweep = sighting.sweep, .detection = detection_of(stay.id, sighting)};
     if (sighting.sweep != sweep.number) {
@@ -150,7 +150,7 @@ bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t revisio
 }
 
 void save_changes(Database& database, SweepRecord& sweep, const Changes& changes,
-                  const std::vector<Portrait>& portraits, const EngineOptions& options) {
+                  const std::vector<StayDescriptor>& descriptors, const EngineOptions& options) {
   sweep.stage = Stage::kObserved;
   sweep.coverage = changes.coverage;
   sweep.quality = changes.quality;
@@ -160,8 +160,8 @@ void save_changes(Database& database, SweepRecord& sweep, const Changes& changes
   follow_alignment(database, sweep);
   save_memory(database, sweep.number, changes.memory, changes.key_frames);
   prune_memories(database, sweep.location, rewindable_from(database));
-  for (std::size_t i = 0; i < portraits.size(); ++i)
-    save_stay(database, sweep, changes.found[i], portraits[i], options);
+  for (std::size_t i = 0; i < descriptors.size(); ++i)
+    save_stay(database, sweep, changes.found[i], descriptors[i], options);
   for (const auto& [stay, sighting] : changes.confirmed) {
     if (find_stay(database, stay))
       add_detection(database, {.sweep = sweep.number, .detection = detection_of(stay, sighting)});
@@ -247,13 +247,13 @@ void DetectionStep::run(SweepRecord sweep) {
   SweepInput input = input_for(**snapshot, sweep);
   input.reader = images.reader();
   std::optional<Changes> changes;
-  std::vector<Portrait> portraits;
-  Judgement verdict;
+  std::vector<StayDescriptor> descriptors;
+  CheckResult verdict;
   try {
-    const auto atlas = atlases_.get(**snapshot);
-    const Location& location = atlas->at(sweep.location);
+    const auto locations = location_cache_.get(**snapshot);
+    const Location& location = locations->at(sweep.location);
     LocationMemory memory = latest_memory(**snapshot, sweep.location);
-    verdict = judge(**snapshot, sweep, input, location, memory, cache_, options_);
+    verdict = check_sweep(**snapshot, sweep, input, location, memory, cache_, options_);
     if (verdict.held) {
       sweep.stage = sweep.is_discarded() ? Stage::kDiscarded : Stage::kHeld;
       sweep.findings = verdict.warnings;
@@ -267,8 +267,8 @@ void DetectionStep::run(SweepRecord sweep) {
       std::ranges::copy(warnings, std::back_inserter(changes->warnings));
       images.add_warnings(changes->warnings);
       const Fitters fitters = fitters_.get(**snapshot);
-      portraits =
-          parallel_map(changes->found, [&](const NewStay& stay) { return portrait_of(stay, describer_, fitters); });
+      descriptors =
+          parallel_map(changes->found, [&](const NewStay& stay) { return describe_stay(stay, describer_, fitters); });
     }
   } catch (const std::exception& error) {
     changes.reset();
@@ -280,8 +280,8 @@ void DetectionStep::run(SweepRecord sweep) {
   Store::Transaction transaction(store_);
   if (is_stale(*transaction, sweep, revision, input)) return;  // It still awaits detection.
   if (changes) {
-    save_changes(*transaction, sweep, *changes, portraits, options_);
-    watch_map(*transaction, atlases_.get(*transaction)->at(sweep.location), sweep);
+    save_changes(*transaction, sweep, *changes, descriptors, options_);
+    watch_map(*transaction, location_cache_.get(*transaction)->at(sweep.location), sweep);
   } else {
     update_sweep(*transaction, sweep);
     bind_pointings(*transaction, sweep, {});

@@ -14,10 +14,10 @@ void roll_back(Database& database, const SweepRecord& sweep);
 /// Turns sweeps of images into stored observations.
 class DetectionStep {
  public:
-  DetectionStep(Store& store, AtlasCache& atlases, StayCounter& stays, const Describer& describer, FitterCache& fitters,
-                const EngineOptions& options)
+  DetectionStep(Store& store, LocationCache& location_cache, StayCounter& stays, const Describer& describer,
+                FitterCache& fitters, const EngineOptions& options)
       : store_(store),
-        atlases_(atlases),
+        location_cache_(location_cache),
         stays_(stays),
         describer_(describer),
         fitters_(fitters),
@@ -34,7 +34,7 @@ class DetectionStep {
   SweepInput input_for(Database& database, const SweepRecord& sweep);
 
   Store& store_;
-  AtlasCache& atlases_;
+  LocationCache& location_cache_;
   StayCounter& stays_;
   const Describer& describer_;
   FitterCache& fitters_;

@@ -22,8 +22,8 @@ Pose levelling_of(const SweepRecord& sweep) try {
 
 }  // namespace
 
-Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input, const Location& location,
-                const LocationMemory& memory, RangeCache& cache, const EngineOptions& options) {
+CheckResult check_sweep(Database& database, SweepRecord& sweep, const SweepInput& input, const Location& location,
+                        const LocationMemory& memory, RangeCache& cache, const EngineOptions& options) {
   sweep.held_in_a_row = sweep.agreeing_in_a_row = 0;
   if (sweep.is_discarded()) return {.held = true, .warnings = sweep.findings};
   if (sweep.overrules_checks()) return {.baseline = sweep.ruling == Ruling::kBaseline};
@@ -31,7 +31,7 @@ Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input,
   const CheckedSweep checked{sweep.number, input.frames, location.require_local_from(sweep.map, sweep.time),
                              levelling_of(sweep)};
   const Diagnosis diagnosis = diagnose(checked, memory, location.outline, images, options.changes);
-  Judgement verdict{.held = diagnosis.holds()};
+  CheckResult verdict{.held = diagnosis.holds()};
   const std::string map_and_time =
       fmt::format("{} --since={}", percent_encode(sweep.map) == sweep.map ? sweep.map : "MAP", format_time(sweep.time));
   if (const auto warning = warning_of(diagnosis, options.changes.max_range_m, map_and_time))

@@ -9,7 +9,7 @@
 namespace lastseen {
 
 /// Whether a sweep of images is to be believed.
-struct Judgement {
+struct CheckResult {
   bool held = false;
   bool baseline = false;  ///< Its location's memory starts anew from it.
   std::vector<Warning> warnings;
@@ -17,7 +17,7 @@ struct Judgement {
 };
 
 /// `input` has the sweep's poses as they were sent. Sets the sweep's counts of the held sweeps that lead up to it.
-Judgement judge(Database& database, SweepRecord& sweep, const SweepInput& input, const Location& location,
-                const LocationMemory& memory, RangeCache& cache, const EngineOptions& options);
+CheckResult check_sweep(Database& database, SweepRecord& sweep, const SweepInput& input, const Location& location,
+                        const LocationMemory& memory, RangeCache& cache, const EngineOptions& options);
 
 }  // namespace lastseen

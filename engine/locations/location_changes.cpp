@@ -51,13 +51,13 @@ void correct(Database& database, SweepRecord& sweep, const Pose& right_from_wron
   request_replay(database, sweep.position());
 }
 
-void check_move(Database& database, const MapMove& move, const Atlas& atlas) {
+void check_move(Database& database, const MapMove& move, const LocationTable& locations) {
   if (move.new_from_old(2, 2) < 0.996)
     fail(Fault::kInvalid, "the transform tilts the map by more than 5 degrees; both maps must have z up");
   if (move.since > add_hours(now(), 0.1))
     fail(Fault::kInvalid, "since is in the future; record a move once it has happened");
   std::vector<std::string> maps;
-  for (const Location& location : atlas.locations()) {
+  for (const Location& location : locations.all()) {
     if (move.location && *move.location != location.id) continue;
     maps.push_back(location.map());
     if (location.map() == move.old_map && move.new_map != move.old_map &&
@@ -98,7 +98,7 @@ bool log_outline(Database& database, const std::string& name, const std::optiona
   set_outline(database, location.id, local);
 
   // It also decides whose are the things that other locations have seen there.
-  const Atlas atlas(database);
+  const LocationTable locations(database);
   const Eigen::AlignedBox2d changed = bounds_of(local).extend(bounds_of(location.outline));
   bool work = track_again(database, location.id, options);
   for (SweepRecord& sweep : unsealed_sweeps(database, location.id, options)) {
@@ -110,15 +110,15 @@ bool log_outline(Database& database, const std::string& name, const std::optiona
   for (const auto& [id, sight] : sights(database)) {
     const Polygon corners{
         sight.min(), {sight.min().x(), sight.max().y()}, sight.max(), {sight.max().x(), sight.min().y()}};
-    if (id != location.id && bounds_of(moved(atlas.between(location.id, id), corners)).intersects(changed))
+    if (id != location.id && bounds_of(moved(locations.between(location.id, id), corners)).intersects(changed))
       work |= track_again(database, id, options);
   }
   return work;
 }
 
 bool log_rename(Database& database, const std::string& name, const std::string& new_name) {
-  const Atlas atlas(database);
-  const Location& location = atlas.head_of(atlas.named(name).id);
+  const LocationTable locations(database);
+  const Location& location = locations.head_of(locations.named(name).id);
   if (const auto bearer = find_location(database, new_name); bearer && bearer->id != location.id) {
     fail(Fault::kConflict,
          "{} is the name, or a former name, of another location; merge the two, or choose another name",
@@ -129,9 +129,9 @@ bool log_rename(Database& database, const std::string& name, const std::string& 
 }
 
 bool log_merge(Database& database, const std::string& name, const std::string& into, const EngineOptions& options) {
-  const Atlas atlas(database);
-  const Location& part = atlas.head_of(atlas.named(name).id);
-  const Location& head = atlas.head_of(atlas.named(into).id);
+  const LocationTable locations(database);
+  const Location& part = locations.head_of(locations.named(name).id);
+  const Location& head = locations.head_of(locations.named(into).id);
   if (name == into) fail(Fault::kInvalid, "a location cannot be merged into itself");
   if (part.id == head.id) return false;
   if (part.map() != head.map()) {
@@ -140,14 +140,14 @@ bool log_merge(Database& database, const std::string& name, const std::string& i
   }
   merge_location(database, part.id, head.id);
   bool work = false;
-  for (const LocationId id : Atlas(database).family_of(head.id))
+  for (const LocationId id : LocationTable(database).family_of(head.id))
     work |= id != head.id && track_again(database, id, options);
   return work;
 }
 
 bool log_map_move(Database& database, MapMove move, const std::optional<std::string>& location,
                   const EngineOptions& options) {
-  const Atlas before(database);
+  const LocationTable before(database);
   if (location) move.location = before.named(*location).id;
   if (move.old_map != move.new_map && move.since)
     fail(Fault::kInvalid, "since is only for a map that keeps its name; sweeps on a new map are known by that name");
@@ -162,9 +162,9 @@ bool log_map_move(Database& database, MapMove move, const std::optional<std::str
   move.sealed_before = sealed_before(database, options);
   add_map_move(database, move);
 
-  const Atlas after(database);
+  const LocationTable after(database);
   bool work = false;
-  for (const Location& moved_location : after.locations()) {
+  for (const Location& moved_location : after.all()) {
     for (SweepRecord& sweep : unsealed_sweeps(database, moved_location.id, options)) {
       const Pose fix = moved_location.require_local_from(sweep.map, sweep.time) *
                        before.at(sweep.location).require_local_from(sweep.map, sweep.time).inverse();

@@ -37,7 +37,7 @@ Pose Location::require_local_from(const std::string& map, Time time) const {
        quote(map), quote(name), quote(this->map()));
 }
 
-Atlas::Atlas(Database& database) {
+LocationTable::LocationTable(Database& database) {
   const std::vector<MapMove> moves = map_moves(database);
   for (LocationRecord& record : all_locations(database)) {
     index_[record.id] = locations_.size();
@@ -49,20 +49,20 @@ Atlas::Atlas(Database& database) {
   for (const auto& former : former_names(database)) names_.insert(former);
 }
 
-std::vector<LocationId> Atlas::family_of(LocationId id) const {
+std::vector<LocationId> LocationTable::family_of(LocationId id) const {
   std::vector<LocationId> family{head_of(id).id};
   for (auto [part, end] = parts_.equal_range(family.front()); part != end; ++part) family.push_back(part->second);
   return family;
 }
 
-const Location& Atlas::named(std::string_view name) const {
+const Location& LocationTable::named(std::string_view name) const {
   if (const auto found = names_.find(name); found != names_.end()) return at(found->second);
   std::vector<std::string> known;
   for (const auto& [other, id] : names_) known.push_back(other);
   fail(Fault::kNotFound, "there is no location {}{}", quote(name), suggestion(name, known));
 }
 
-std::vector<std::string> Atlas::former_names_of(LocationId id) const {
+std::vector<std::string> LocationTable::former_names_of(LocationId id) const {
   std::vector<std::string> names;
   if (names_.size() == locations_.size() && parts_.empty()) return names;
   for (const auto& [name, bearer] : names_) {
@@ -71,7 +71,7 @@ std::vector<std::string> Atlas::former_names_of(LocationId id) const {
   return names;
 }
 
-LocationId Atlas::owner_of(LocationId observer, const Vec3& point, const Belief& belief) const {
+LocationId LocationTable::owner_of(LocationId observer, const Vec3& point, const Belief& belief) const {
   const Location& own = at(observer);
   const Vec3 on_map = own.map_from_local() * point;
   const auto holds = [&](const Location& other, const Polygon& outline) {
@@ -89,14 +89,14 @@ LocationId Atlas::owner_of(LocationId observer, const Vec3& point, const Belief&
   return observer;
 }
 
-std::shared_ptr<const Atlas> AtlasCache::get(Database& database) {
-  const std::int64_t version = atlas_version(database);
+std::shared_ptr<const LocationTable> LocationCache::get(Database& database) {
+  const std::int64_t version = locations_version(database);
   const std::scoped_lock lock(mutex_);
   if (version != version_) {
-    atlas_ = std::make_shared<const Atlas>(database);
+    locations_ = std::make_shared<const LocationTable>(database);
     version_ = version;
   }
-  return atlas_;
+  return locations_;
 }
 
 }  // namespace lastseen

@@ -37,12 +37,12 @@ class Location : public LocationRecord {
 
 /// All locations at one moment. A merged location keeps its own memory and its own room in the tracker, and answers
 /// under the name of its head.
-class Atlas {
+class LocationTable {
  public:
-  explicit Atlas(Database& database);
+  explicit LocationTable(Database& database);
 
   /// By name.
-  const std::vector<Location>& locations() const { return locations_; }
+  const std::vector<Location>& all() const { return locations_; }
   const Location& at(LocationId id) const { return locations_[index_.at(id)]; }
   const Location& head_of(LocationId id) const { return at(at(id).merged_into.value_or(id)); }
   /// A head, and then those merged into it.
@@ -67,15 +67,15 @@ class Atlas {
   std::multimap<LocationId, LocationId> parts_;
 };
 
-/// Reads the atlas again only when it has changed. Safe from several threads.
-class AtlasCache {
+/// Reads the table again only when it has changed. Safe from several threads.
+class LocationCache {
  public:
-  std::shared_ptr<const Atlas> get(Database& database);
+  std::shared_ptr<const LocationTable> get(Database& database);
 
  private:
   std::mutex mutex_;
   std::int64_t version_ = -1;
-  std::shared_ptr<const Atlas> atlas_;
+  std::shared_ptr<const LocationTable> locations_;
 };
 
 }  // namespace lastseen

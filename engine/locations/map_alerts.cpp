@@ -90,15 +90,15 @@ std::string move_command(const MapMove& move, const std::string& location, const
 
 }  // namespace
 
-std::optional<MapAlert> map_alert_of(Database& database, const Atlas& atlas, LocationId id) {
-  const Location& location = atlas.at(id);
+std::optional<MapAlert> map_alert_of(Database& database, const LocationTable& locations, LocationId id) {
+  const Location& location = locations.at(id);
   const auto symptom = symptom_of(database, location);
   if (!symptom) return std::nullopt;
   const SweepRecord& first = symptom->first;
   MapAlert alert{.kind = symptom->kind(), .location = id, .first = first};
 
   // Its sweeps say nothing of other locations.
-  const bool shares_map = std::ranges::count(atlas.locations(), location.map(), &Location::map) > 1;
+  const bool shares_map = std::ranges::count(locations.all(), location.map(), &Location::map) > 1;
   MapMove move{location.map(), location.map(), first.time, shares_map ? std::optional(id) : std::nullopt};
   std::optional<TurnAndShift> cure;
   if (const auto& offset = symptom->offset) {
@@ -120,10 +120,10 @@ std::optional<MapAlert> map_alert_of(Database& database, const Atlas& atlas, Loc
   return alert;
 }
 
-std::vector<MapAlert> map_alerts(Database& database, const Atlas& atlas) {
+std::vector<MapAlert> map_alerts(Database& database, const LocationTable& locations) {
   std::vector<MapAlert> alerts;
-  for (const Location& location : atlas.locations()) {
-    if (auto alert = map_alert_of(database, atlas, location.id)) alerts.push_back(std::move(*alert));
+  for (const Location& location : locations.all()) {
+    if (auto alert = map_alert_of(database, locations, location.id)) alerts.push_back(std::move(*alert));
   }
   return alerts;
 }

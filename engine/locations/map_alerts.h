@@ -17,9 +17,9 @@ struct MapAlert {
 };
 
 /// Of that location alone, without those that were merged into it.
-std::optional<MapAlert> map_alert_of(Database& database, const Atlas& atlas, LocationId location);
+std::optional<MapAlert> map_alert_of(Database& database, const LocationTable& locations, LocationId location);
 /// By the names of their locations.
-std::vector<MapAlert> map_alerts(Database& database, const Atlas& atlas);
+std::vector<MapAlert> map_alerts(Database& database, const LocationTable& locations);
 
 /// After a sweep has been stored as its location's newest. Adds an event if an alert begins with it.
 void watch_map(Database& database, const Location& location, SweepRecord sweep);

@@ -30,37 +30,37 @@ void drop_undone_names(Database& database, const std::function<bool(const Detect
   }
 }
 
-void erase_sweep(const Desk& desk, SweepNumber number, Census& census) {
-  std::optional<SweepRecord> sweep = find_sweep(desk.database, number);
+void erase_sweep(const CommandContext& context, SweepNumber number, ErasureSnapshot& snapshot) {
+  std::optional<SweepRecord> sweep = find_sweep(context.database, number);
   if (!sweep) return;
-  census.objects = anchor_elsewhere(desk, {number});
-  drop_undone_names(desk.database, [&](const DetectionId& id) { return id.sweep == number; });
-  if (sweep->ordinal) carry_past(desk.database, *sweep);
-  if (sweep->frame_count > 0 && sweep->time >= settled_before(desk.database)) roll_back(desk.database, *sweep);
-  const std::vector<StayId> gone = delete_sweep(desk.database, *sweep, sha256_of(sweep->id));
-  edit_memories(desk.database, sweep->location, [&](LocationMemory& memory) {
+  snapshot.objects = anchor_elsewhere(context, {number});
+  drop_undone_names(context.database, [&](const DetectionId& id) { return id.sweep == number; });
+  if (sweep->ordinal) carry_past(context.database, *sweep);
+  if (sweep->frame_count > 0 && sweep->time >= settled_before(context.database)) roll_back(context.database, *sweep);
+  const std::vector<StayId> gone = delete_sweep(context.database, *sweep, sha256_of(sweep->id));
+  edit_memories(context.database, sweep->location, [&](LocationMemory& memory) {
     std::erase_if(memory.frames, [&](const KeyFrame& key) { return key.sweep == number; });
     std::erase_if(memory.stays, [&](const Stay& stay) { return std::ranges::count(gone, stay.id) > 0; });
   });
 }
 
-void erase_object(const Desk& desk, ObjectId id) {
-  const Object* object = follow(desk.database, desk.belief, id);
+void erase_object(const CommandContext& context, ObjectId id) {
+  const Object* object = follow(context.database, context.belief, id);
   if (object == nullptr) return;
   std::set<ObjectId> ids;
   std::set<std::string> tags;
-  for (const Object* part : desk.belief.with_merged(object->id)) {
+  for (const Object* part : context.belief.with_merged(object->id)) {
     ids.insert(part->id);
     if (!part->name.empty()) tags.insert(part->name);
-    delete_traces_of(desk.database, part->id);
+    delete_traces_of(context.database, part->id);
   }
   std::map<LocationId, std::set<StayId>> stays;
-  for (const Attributed& sighting : sightings_of(desk.database, desk.atlas, desk.belief, *object))
+  for (const Attributed& sighting : sightings_of(context.database, context.locations, context.belief, *object))
     stays[sighting.record.location].insert(sighting.record.detection.stay);
   for (const auto& entry : stays) {
-    for (const StayId stay : entry.second) delete_stay(desk.database, stay);
+    for (const StayId stay : entry.second) delete_stay(context.database, stay);
     // Change detection keeps its shape, so as not to find it anew where it rests.
-    edit_memories(desk.database, entry.first, [&](LocationMemory& memory) {
+    edit_memories(context.database, entry.first, [&](LocationMemory& memory) {
       for (Stay& stay : memory.stays) {
         if (!entry.second.contains(stay.id)) continue;
         for (Sample& sample : stay.surface.samples) sample.color.reset();
@@ -70,22 +70,22 @@ void erase_object(const Desk& desk, ObjectId id) {
   const auto means_it = [&](const ObjectReference& reference) {
     return ids.contains(reference.id) || tags.contains(reference.name);
   };
-  for (CorrectionRecord& record : all_corrections(desk.database)) {
+  for (CorrectionRecord& record : all_corrections(context.database)) {
     if (record.said.kind == CorrectionKind::kSplit && means_it(record.said.object) && !record.undone) {
       // What was split from it is another object, which this correction still keeps apart and names.
       record.said.object = {};
       record.object_name.clear();
-      update_correction(desk.database, record);
+      update_correction(context.database, record);
     } else if (means_it(record.said.object) || means_it(record.said.into) || tags.contains(record.said.name)) {
-      remove_correction(desk.database, record.said.id);
+      remove_correction(context.database, record.said.id);
     } else if (std::erase_if(record.objects, means_it) > 0) {
-      record.objects.empty() ? remove_correction(desk.database, record.said.id)
-                             : update_correction(desk.database, record);
+      record.objects.empty() ? remove_correction(context.database, record.said.id)
+                             : update_correction(context.database, record);
     }
   }
-  drop_undone_names(desk.database,
-                    [&](const DetectionId& detection) { return !find_stay(desk.database, detection.stay); });
-  for (const std::string& tag : tags) remove_name(desk.database, tag);
+  drop_undone_names(context.database,
+                    [&](const DetectionId& detection) { return !find_stay(context.database, detection.stay); });
+  for (const std::string& tag : tags) remove_name(context.database, tag);
 }
 
 void pass_to_heir(Database& database, ObjectId id, ObjectId heir) {
@@ -99,34 +99,35 @@ void pass_to_heir(Database& database, ObjectId id, ObjectId heir) {
   }
 }
 
-std::vector<LocationId> family_if_known(const Atlas& atlas, LocationId id) {
-  return std::ranges::count(atlas.locations(), id, &Location::id) > 0 ? atlas.family_of(id) : std::vector<LocationId>();
+std::vector<LocationId> family_if_known(const LocationTable& locations, LocationId id) {
+  return std::ranges::count(locations.all(), id, &Location::id) > 0 ? locations.family_of(id)
+                                                                    : std::vector<LocationId>();
 }
 
-void erase_location(const Desk& desk, const Chore& chore, Census& census) {
-  const std::vector<LocationId> family = family_if_known(desk.atlas, chore.subject);
+void erase_location(const CommandContext& context, const Job& job, ErasureSnapshot& snapshot) {
+  const std::vector<LocationId> family = family_if_known(context.locations, job.subject);
   std::set<SweepNumber> sweeps;
   for (const LocationId id : family) {
-    const std::vector<SweepRecord> all = list_sweeps(desk.database, {.location = id}, std::nullopt, -1);
+    const std::vector<SweepRecord> all = list_sweeps(context.database, {.location = id}, std::nullopt, -1);
     for (const SweepRecord& sweep : all) {
-      if (sweep.number <= chore.last_sweep) sweeps.insert(sweep.number);
+      if (sweep.number <= job.last_sweep) sweeps.insert(sweep.number);
     }
   }
-  census.objects = anchor_elsewhere(desk, sweeps);
-  drop_undone_names(desk.database, [&](const DetectionId& id) { return sweeps.contains(id.sweep); });
+  snapshot.objects = anchor_elsewhere(context, sweeps);
+  drop_undone_names(context.database, [&](const DetectionId& id) { return sweeps.contains(id.sweep); });
   for (const LocationId id : family) {
     // Sweeps that came after the request start the location anew.
-    for (const SweepRecord& sweep : list_sweeps(desk.database, {.location = id}, std::nullopt, -1)) {
-      if (!sweeps.contains(sweep.number) && sweep.ordinal) roll_back(desk.database, sweep);
+    for (const SweepRecord& sweep : list_sweeps(context.database, {.location = id}, std::nullopt, -1)) {
+      if (!sweeps.contains(sweep.number) && sweep.ordinal) roll_back(context.database, sweep);
     }
-    start_memory_anew(desk.database, id);
+    start_memory_anew(context.database, id);
   }
   for (const SweepNumber number : sweeps) {
-    const SweepRecord sweep = get_sweep(desk.database, number);
-    delete_sweep(desk.database, sweep, sha256_of(sweep.id));
+    const SweepRecord sweep = get_sweep(context.database, number);
+    delete_sweep(context.database, sweep, sha256_of(sweep.id));
   }
-  for (const CorrectionRecord& record : all_corrections(desk.database)) {
-    if (std::ranges::count(family, record.said.location) > 0) remove_correction(desk.database, record.said.id);
+  for (const CorrectionRecord& record : all_corrections(context.database)) {
+    if (std::ranges::count(family, record.said.location) > 0) remove_correction(context.database, record.said.id);
   }
 }
 
@@ -137,36 +138,36 @@ void refuse_if_erased(Database& database, std::string_view sweep_id) {
     fail(Fault::kGone, "{} has been erased for good, and must not be sent again", sweep_or_clip(sweep_id));
 }
 
-void begin_chore(const Desk& desk, const Chore& chore) {
-  Census census;
-  if (chore.kind == Chore::kRebuild) {
-    detect_again_from(desk.database, sealed_before(desk.database, desk.options));
+void begin_job(const CommandContext& context, const Job& job) {
+  ErasureSnapshot snapshot;
+  if (job.kind == Job::kRebuild) {
+    detect_again_from(context.database, sealed_before(context.database, context.options));
   } else {
-    for (const auto& [tag, id] : desk.belief.names()) census.tags.push_back(tag);
+    for (const auto& [tag, id] : context.belief.names()) snapshot.tags.push_back(tag);
   }
-  if (chore.kind == Chore::kEraseSweep) erase_sweep(desk, chore.subject, census);
-  if (chore.kind == Chore::kEraseObject) erase_object(desk, chore.subject);
-  if (chore.kind == Chore::kEraseLocation) erase_location(desk, chore, census);
-  remove_all_shapes(desk.database);
-  rebuild_beliefs(desk.database);
-  mark_begun(desk.database, chore, census);
+  if (job.kind == Job::kEraseSweep) erase_sweep(context, job.subject, snapshot);
+  if (job.kind == Job::kEraseObject) erase_object(context, job.subject);
+  if (job.kind == Job::kEraseLocation) erase_location(context, job, snapshot);
+  remove_all_shapes(context.database);
+  rebuild_beliefs(context.database);
+  mark_begun(context.database, job, snapshot);
 }
 
-void finish_chore(const Desk& desk, const Chore& chore) {
-  Database& database = desk.database;
-  const Census before = chore.census.value_or(Census());
+void finish_job(const CommandContext& context, const Job& job) {
+  Database& database = context.database;
+  const ErasureSnapshot before = job.snapshot.value_or(ErasureSnapshot());
   for (const auto& [id, stay] : before.objects) {
-    if (desk.belief.find(id) != nullptr) continue;
+    if (context.belief.find(id) != nullptr) continue;
     const std::vector<Claim> claims = claims_on(database, present_stay(database, stay).value_or(0));
     claims.empty() ? delete_traces_of(database, id) : pass_to_heir(database, id, claims.front().object);
   }
   const auto is_lost = [&](const std::string& tag) {
-    return !desk.belief.names().contains(tag) && std::ranges::binary_search(before.tags, tag);
+    return !context.belief.names().contains(tag) && std::ranges::binary_search(before.tags, tag);
   };
   for (const CorrectionRecord& record : all_corrections(database)) {
     const bool of_nothing = record.timed &&
                             std::ranges::count(before.objects, std::pair(record.said.object.id, StayId{0})) > 0 &&
-                            desk.belief.find(record.said.object.id) == nullptr;
+                            context.belief.find(record.said.object.id) == nullptr;
     if (of_nothing || is_lost(record.said.name) || is_lost(record.said.object.name) || is_lost(record.said.into.name))
       remove_correction(database, record.said.id);
   }
@@ -174,13 +175,13 @@ void finish_chore(const Desk& desk, const Chore& chore) {
     if (is_lost(tag)) remove_name(database, tag);
   }
   for (const LocationId id :
-       chore.kind == Chore::kEraseLocation ? family_if_known(desk.atlas, chore.subject) : std::vector<LocationId>()) {
+       job.kind == Job::kEraseLocation ? family_if_known(context.locations, job.subject) : std::vector<LocationId>()) {
     const bool spoken_of = std::ranges::any_of(
         all_corrections(database), [&](const CorrectionRecord& record) { return record.said.location == id; });
-    if (!spoken_of && !desk.belief.room_of(id) && list_sweeps(database, {.location = id}, std::nullopt, 1).empty())
+    if (!spoken_of && !context.belief.room_of(id) && list_sweeps(database, {.location = id}, std::nullopt, 1).empty())
       remove_location(database, id);
   }
-  remove_chore(database, chore);
+  remove_job(database, job);
 }
 
 }  // namespace lastseen

@@ -8,10 +8,10 @@ namespace lastseen {
 /// Throws for the id of a sweep that was erased.
 void refuse_if_erased(Database& database, std::string_view sweep_id);
 
-/// The first half of a chore: it changes the log, and has the belief rebuilt. The desk's belief must be up to date.
-void begin_chore(const Desk& desk, const Chore& chore);
+/// The first half of a job: it changes the log, and has the belief rebuilt. The context's belief must be up to date.
+void begin_job(const CommandContext& context, const Job& job);
 
 /// The second half, with the belief that came of it: it removes what that no longer refers to.
-void finish_chore(const Desk& desk, const Chore& chore);
+void finish_job(const CommandContext& context, const Job& job);
 
 }  // namespace lastseen

@@ -13,16 +13,16 @@ namespace lastseen {
 namespace {
 
 /// A folder beside the models, removed unless it is given a model's name.
-class Workshop {
+class StagingFolder {
  public:
-  explicit Workshop(const fs::path& folder) : path_(folder / fmt::format(".installing-{}", getpid())) {
+  explicit StagingFolder(const fs::path& folder) : path_(folder / fmt::format(".installing-{}", getpid())) {
     std::error_code error;
     fs::create_directories(path_, error);
     if (error) fail(Fault::kSystem, "cannot write to {}: {}", printable(folder.string()), error.message());
   }
-  Workshop(const Workshop&) = delete;
-  Workshop& operator=(const Workshop&) = delete;
-  ~Workshop() {
+  StagingFolder(const StagingFolder&) = delete;
+  StagingFolder& operator=(const StagingFolder&) = delete;
+  ~StagingFolder() {
     std::error_code gone;
     fs::remove_all(path_, gone);
   }
@@ -72,18 +72,18 @@ Eigen::Index try_out(const Network& network) {
   return vectors.cols();
 }
 
-void prepare_describer(const ModelFiles& files, const Workshop& workshop, ModelCard& card) {
+void prepare_describer(const ModelFiles& files, const StagingFolder& staging, ModelCard& card) {
   if (card.kind == "resnet") {
     const Weights weights = map_safetensors(files.weights);
-    write_file(workshop.path() / card.weights_file(), resnet_as_onnx(weights));
+    write_file(staging.path() / card.weights_file(), resnet_as_onnx(weights));
     card.imagenet = resnet_classes(weights) == 1000;
   } else {
     if (card.kind == "onnx") try_out(*onnx_network(files.weights, 224, 1));  // So that an error names the user's file.
-    workshop.copy(files.weights, card.weights_file());
+    staging.copy(files.weights, card.weights_file());
   }
-  if (card.kind == "siglip") workshop.copy(files.pieces(), kPiecesFile);
+  if (card.kind == "siglip") staging.copy(files.pieces(), kPiecesFile);
 
-  const Model model = load_model(card, workshop.path(), ModelUse::kLabels);
+  const Model model = load_model(card, staging.path(), ModelUse::kLabels);
   const Eigen::Index length = try_out(*model.pictures);
   card.imagenet |= card.kind == "onnx" && length == 1000;
   if (model.text) {
@@ -94,12 +94,12 @@ void prepare_describer(const ModelFiles& files, const Workshop& workshop, ModelC
   }
 }
 
-void prepare_detector(const ModelFiles& files, const Workshop& workshop, ModelCard& card) {
-  write_file(workshop.path() / kTrunkFile, resnet_trunk_as_onnx(map_safetensors(files.weights), kDetrTrunkPrefix));
-  workshop.copy(files.weights, card.weights_file());
+void prepare_detector(const ModelFiles& files, const StagingFolder& staging, ModelCard& card) {
+  write_file(staging.path() / kTrunkFile, resnet_trunk_as_onnx(map_safetensors(files.weights), kDetrTrunkPrefix));
+  staging.copy(files.weights, card.weights_file());
   // Without a threshold, sound weights make some guess at any picture.
-  const auto detector = detr_detector(map_safetensors(workshop.path() / card.weights_file()),
-                                      workshop.path() / kTrunkFile, {.pixels = 128 * 128, .min_score = 0});
+  const auto detector = detr_detector(map_safetensors(staging.path() / card.weights_file()),
+                                      staging.path() / kTrunkFile, {.pixels = 128 * 128, .min_score = 0});
   const std::vector<ColorImage> pictures = test_pictures(128);
   const std::vector<Rectangle> first = detector->find(pictures[0]);
   const std::vector<Rectangle> second = detector->find(pictures[1]);
@@ -120,11 +120,11 @@ void check_model_name(const std::string& name) {
 ModelCard install_model(const ModelFiles& files, const fs::path& folder) {
   check_model_name(files.name);
   ModelCard card{files.name, kind_of(files.weights), files.source, sha256_of(File::open(files.weights))};
-  const Workshop workshop(folder);
-  (card.kind == "detr" ? prepare_detector : prepare_describer)(files, workshop, card);
-  write_card(card, workshop.path());
+  const StagingFolder staging(folder);
+  (card.kind == "detr" ? prepare_detector : prepare_describer)(files, staging, card);
+  write_card(card, staging.path());
   fs::remove_all(folder / card.name);
-  fs::rename(workshop.path(), folder / card.name);
+  fs::rename(staging.path(), folder / card.name);
   return card;
 }
 

@@ -14,15 +14,15 @@ namespace {
 constexpr double kMaxCellsAlong = 500;
 constexpr double kGridMarginM = 1;
 
-Vec2 on_map(const Atlas& atlas, const Hypothesis& hypothesis) {
-  return (atlas.at(hypothesis.location).map_from_local() * hypothesis.position).head<2>();
+Vec2 on_map(const LocationTable& locations, const Hypothesis& hypothesis) {
+  return (locations.at(hypothesis.location).map_from_local() * hypothesis.position).head<2>();
 }
 
 /// The given or seen outlines of a location and of those merged into it.
 std::vector<Polygon> floors_of(const Queries& queries, LocationId head) {
   std::vector<Polygon> floors;
-  for (const LocationId id : queries.atlas().family_of(head)) {
-    const Location& location = queries.atlas().at(id);
+  for (const LocationId id : queries.locations().family_of(head)) {
+    const Location& location = queries.locations().at(id);
     const auto room = queries.belief().room_of(id);
     const Polygon& outline =
         location.outline.empty() && room ? queries.belief().rooms()[*room]->outline : location.outline;
@@ -66,30 +66,30 @@ void spread(FloorGrid& grid, const Eigen::AlignedBox2d& box, double probability,
 
 std::optional<Waypoint> middle_of(const Queries& queries, LocationId location) {
   const Eigen::AlignedBox2d bounds = bounds_of_all(floors_of(queries, location));
-  return bounds.isEmpty() ? std::nullopt : std::optional(Waypoint{queries.atlas().at(location).map(), bounds.center()});
+  return bounds.isEmpty() ? std::nullopt
+                          : std::optional(Waypoint{queries.locations().at(location).map(), bounds.center()});
 }
 
 std::vector<SearchStop> search_plan(const Queries& queries, const Answer& answer, const Waypoint& start,
                                     const TravelCosts& costs) {
-  const Atlas& atlas = queries.atlas();
-  std::vector<LocationId> locations;
+  const LocationTable& locations = queries.locations();
+  std::vector<LocationId> heads;
   std::vector<SearchSpot> spots;
-  for (const Location& location : atlas.locations()) {
+  for (const Location& location : locations.all()) {
     const auto chance = answer.locations.find(location.id);
     if (chance == answer.locations.end()) continue;
     // A location that was only ever seen empty, without an outline, has no place to aim for.
     Waypoint waypoint = middle_of(queries, location.id).value_or(Waypoint{location.map(), start.position});
     const auto best = std::ranges::find(answer.hypotheses, location.id,
-                                        [&](const Hypothesis& place) { return atlas.head_of(place.location).id; });
-    if (best != answer.hypotheses.end() && best->basis != Basis::kRoom) waypoint.position = on_map(atlas, *best);
-    locations.push_back(location.id);
+                                        [&](const Hypothesis& place) { return locations.head_of(place.location).id; });
+    if (best != answer.hypotheses.end() && best->basis != Basis::kRoom) waypoint.position = on_map(locations, *best);
+    heads.push_back(location.id);
     spots.push_back({waypoint, chance->second});
   }
   std::vector<SearchStop> stops;
   SearchStop last{.waypoint = start};
   for (const int i : search_order(start, spots, costs)) {
-    last = {locations[i], spots[i].waypoint, spots[i].probability,
-            std::min(1.0, last.found_by_then + spots[i].probability),
+    last = {heads[i], spots[i].waypoint, spots[i].probability, std::min(1.0, last.found_by_then + spots[i].probability),
             last.seconds + costs.seconds(last.waypoint, spots[i].waypoint)};
     stops.push_back(last);
   }
@@ -104,7 +104,7 @@ std::vector<std::pair<LocationId, double>> patrol_hints(const Queries& queries, 
       bits[location] += bits_from_a_look(probability, detection_rate);
   }
   std::vector<std::pair<LocationId, double>> hints;
-  for (const Location& location : queries.atlas().locations()) {
+  for (const Location& location : queries.locations().all()) {
     if (!location.merged_into) hints.emplace_back(location.id, bits[location.id]);
   }
   std::ranges::stable_sort(hints, std::greater(), [](const auto& hint) { return hint.second; });
@@ -112,10 +112,10 @@ std::vector<std::pair<LocationId, double>> patrol_hints(const Queries& queries, 
 }
 
 FloorGrid floor_grid(const Queries& queries, const Answer& answer, const std::string& map, double cell_m) {
-  const Atlas& atlas = queries.atlas();
+  const LocationTable& locations = queries.locations();
   std::map<LocationId, std::vector<Polygon>> floors;
   Eigen::AlignedBox2d bounds;
-  for (const Location& location : atlas.locations()) {
+  for (const Location& location : locations.all()) {
     if (!location.merged_into && location.map() == map)
       bounds.extend(bounds_of_all(floors[location.id] = floors_of(queries, location.id)));
   }
@@ -129,9 +129,9 @@ FloorGrid floor_grid(const Queries& queries, const Answer& answer, const std::st
 
   std::map<LocationId, double> anywhere = answer.locations;
   for (const Hypothesis& place : answer.hypotheses) {
-    if (place.basis == Basis::kRoom || atlas.at(place.location).map() != map) continue;
-    anywhere[atlas.head_of(place.location).id] -= place.probability;
-    const Vec2 centre = on_map(atlas, place);
+    if (place.basis == Basis::kRoom || locations.at(place.location).map() != map) continue;
+    anywhere[locations.head_of(place.location).id] -= place.probability;
+    const Vec2 centre = on_map(locations, place);
     const double variance = place.variance.x() + grid.cell_m * grid.cell_m / 12;
     const Vec2 reach = Vec2::Constant(4 * std::sqrt(variance));
     spread(grid, {centre - reach, centre + reach}, place.probability,

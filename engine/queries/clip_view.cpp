@@ -6,7 +6,7 @@ ClipView::ClipView(const Queries& queries, const SweepRecord& sweep)
     : clip(given_clip(queries.database(), sweep.number)), outcome(clip_outcome(queries.database(), sweep.number)) {
   const fs::path path = queries.store().pack_path(sweep.number);
   if (sweep.image_bytes > 0 && fs::exists(path)) pack = File::open(path);
-  const Location& location = queries.atlas().at(sweep.location);
+  const Location& location = queries.locations().at(sweep.location);
   const Pose new_from_sent = location.map_from_local() * location.require_local_from(sweep.map, sweep.time);
   if (outcome.result.path.empty()) {
     for (const ClipFrame& frame : clip.frames) outcome.result.path.push_back(frame.map_from_camera);

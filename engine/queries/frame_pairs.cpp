@@ -8,7 +8,7 @@ namespace {
 
 /// With their poses in the location's frame.
 std::vector<Frame> local_frames(const Queries& queries, const SweepRecord& sweep) {
-  const Pose local_from_map = queries.atlas().at(sweep.location).require_local_from(sweep.map, sweep.time);
+  const Pose local_from_map = queries.locations().at(sweep.location).require_local_from(sweep.map, sweep.time);
   std::vector<Frame> frames = frames_of(queries.database(), sweep.number);
   for (Frame& frame : frames) frame.map_from_camera = local_from_map * frame.map_from_camera;
   return frames;

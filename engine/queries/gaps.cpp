@@ -21,26 +21,26 @@ PastSighting past(const Attributed& sighting) {
 }
 
 std::set<LocationId> locations_of(const Belief& belief, const Track& track, const Gap& gap) {
-  std::set<LocationId> locations;
+  std::set<LocationId> ids;
   for (const auto& sighting : {gap.before, gap.after}) {
-    if (sighting) locations.insert(sighting->location);
+    if (sighting) ids.insert(sighting->location);
   }
-  for (const Place& place : track.habits.places) locations.insert(belief.rooms()[place.room]->location);
-  if (belief.rooms().size() > kSmallSite) return locations;
-  for (const auto& room : belief.rooms()) locations.insert(room->location);
-  return locations;
+  for (const Place& place : track.habits.places) ids.insert(belief.rooms()[place.room]->location);
+  if (belief.rooms().size() > kSmallSite) return ids;
+  for (const auto& room : belief.rooms()) ids.insert(room->location);
+  return ids;
 }
 
 }  // namespace
 
-std::optional<Gap> gap_around(Database& database, const Atlas& atlas, const Belief& belief, const Object& object,
-                              Time at, Time as_of) {
+std::optional<Gap> gap_around(Database& database, const LocationTable& locations, const Belief& belief,
+                              const Object& object, Time at, Time as_of) {
   const Track& track = object.likeliest();
   const bool missed_later = (!track.misses.empty() && track.misses.back().time > at) ||
                             (!track.searches.empty() && track.searches.back().time > at);
   if (at >= track.seen && !missed_later) return std::nullopt;
 
-  const std::vector<Attributed> sightings = sightings_of(database, atlas, belief, object, as_of);
+  const std::vector<Attributed> sightings = sightings_of(database, locations, belief, object, as_of);
   const auto next =
       std::ranges::upper_bound(sightings, at, {}, [](const Attributed& each) { return each.record.time; });
   Gap gap;

@@ -28,8 +28,8 @@ std::vector<DetectionRecord> records_of(Database& database, const Belief& belief
 
 }  // namespace
 
-std::vector<Attributed> sightings_of(Database& database, const Atlas& atlas, const Belief& belief, const Object& object,
-                                     Time as_of) {
+std::vector<Attributed> sightings_of(Database& database, const LocationTable& locations, const Belief& belief,
+                                     const Object& object, Time as_of) {
   struct Chance {
     double sum = 0;
     Time first_seen_by = Time::min();
@@ -54,8 +54,8 @@ std::vector<Attributed> sightings_of(Database& database, const Atlas& atlas, con
     if (records.empty() || records.front().time > chance.first_seen_by) continue;
     const bool located = stay > 0 || find_correction(database, -stay).value_or(CorrectionRecord()).said.position;
     for (DetectionRecord& record : records) {
-      const LocationId location = atlas.owner_of(record.location, record.detection.position, belief);
-      move_by(atlas.between(location, record.location), record.detection);
+      const LocationId location = locations.owner_of(record.location, record.detection.position, belief);
+      move_by(locations.between(location, record.location), record.detection);
       sightings.push_back({std::move(record), std::min(chance.sum, 1.0), located, location});
     }
   }

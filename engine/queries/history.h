@@ -15,8 +15,8 @@ struct Attributed {
 };
 
 /// All of an object's sightings up to `as_of`, oldest first, with those of the objects merged into it.
-std::vector<Attributed> sightings_of(Database& database, const Atlas& atlas, const Belief& belief, const Object& object,
-                                     Time as_of = Time::max());
+std::vector<Attributed> sightings_of(Database& database, const LocationTable& locations, const Belief& belief,
+                                     const Object& object, Time as_of = Time::max());
 
 /// A time for which an object was seen in one place.
 struct Spell {

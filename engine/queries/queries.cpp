@@ -19,13 +19,13 @@ Queries::Queries(Engine& engine, std::optional<Time> as_of)
       vectors_(engine.vectors_),
       lock_(engine.published_mutex_),
       snapshot_(engine.store_),
-      atlas_(engine.atlases_.get(*snapshot_)),
+      locations_(engine.location_cache_.get(*snapshot_)),
       as_of_(as_of.value_or(Time::max())),
       belief_(&engine.published_) {
   if (!as_of) return;
   later_names_ = belief_->names();
   lock_.unlock();
-  belief_ = &earlier_.emplace(belief_as_of(database(), *atlas_, *as_of, options_.tracker));
+  belief_ = &earlier_.emplace(belief_as_of(database(), *locations_, *as_of, options_.tracker));
 }
 
 SweepRecord Queries::sweep(std::string_view id) const {
@@ -71,12 +71,12 @@ std::optional<DetectionId> Queries::pictured(const Object& object) const {
 Answer Queries::where(const Object& object, Time at) const {
   Answer result = where_by_room(object, at);
   for (const auto& [location, probability] : std::exchange(result.locations, {}))
-    result.locations[atlas_->head_of(location).id] += probability;
+    result.locations[locations_->head_of(location).id] += probability;
   return result;
 }
 
 Answer Queries::where_by_room(const Object& object, Time at) const {
-  const std::optional<Gap> gap = gap_around(database(), *atlas_, *belief_, object, at, as_of_);
+  const std::optional<Gap> gap = gap_around(database(), *locations_, *belief_, object, at, as_of_);
   return gap ? answer_in_hindsight(*belief_, object, *gap, at, options_.tracker)
              : answer(*belief_, object, at, options_.tracker);
 }
@@ -87,7 +87,8 @@ std::optional<DetectionId> Queries::detection_at(const LastSeen& seen) const {
 }
 
 std::vector<Spell> Queries::history(const Object& object) const {
-  return spells_of(sightings_of(database(), *atlas_, *belief_, object, as_of_), 4 * options_.tracker.position_noise_m);
+  return spells_of(sightings_of(database(), *locations_, *belief_, object, as_of_),
+                   4 * options_.tracker.position_noise_m);
 }
 
 std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId location, Time at,
@@ -106,7 +107,7 @@ std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId locat
     for (const auto& [id, entry] : belief_->objects()) consider(*entry.object);
   } else {
     std::set<ObjectId> residents;
-    for (const LocationId part : atlas_->family_of(location)) {
+    for (const LocationId part : locations_->family_of(location)) {
       for (const ObjectId id : belief_->residents(belief_->room_of(part).value_or(-1))) residents.insert(id);
     }
     for (const ObjectId id : residents) consider(*belief_->find(id));

@@ -17,14 +17,14 @@ class Queries {
   /// For the look-ups of storage/ that need nothing from the engine.
   Database& database() const { return *snapshot_; }
   Store& store() const { return store_; }
-  const Atlas& atlas() const { return *atlas_; }
+  const LocationTable& locations() const { return *locations_; }
   VectorCache& vectors() const { return vectors_; }
   const Belief& belief() const { return *belief_; }
 
   // Each of these throws when there is no such thing, with the likely spelling.
   SweepRecord sweep(std::string_view id) const;
   /// The head, for a location that was merged.
-  const Location& location(std::string_view name) const { return atlas_->head_of(atlas_->named(name).id); }
+  const Location& location(std::string_view name) const { return locations_->head_of(locations_->named(name).id); }
   /// By name or id. An id whose object turned out to be another gives that one.
   const Object& object(std::string_view reference) const;
 
@@ -53,7 +53,7 @@ class Queries {
   VectorCache& vectors_;
   std::shared_lock<std::shared_mutex> lock_;
   Store::Snapshot snapshot_;
-  std::shared_ptr<const Atlas> atlas_;
+  std::shared_ptr<const LocationTable> locations_;
   Time as_of_;
   std::optional<Belief> earlier_;
   std::map<std::string, ObjectId> later_names_;

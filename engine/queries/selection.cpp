@@ -31,16 +31,16 @@ std::set<ObjectId> objects_of_sweep(const Queries& queries, SweepNumber sweep) {
 
 bool was_last_seen_in(const Queries& queries, const Object& object, LocationId head, const Region& region) {
   const Track& track = object.likeliest();
-  const Location& location = queries.atlas().at(queries.belief().rooms()[track.room()]->location);
+  const Location& location = queries.locations().at(queries.belief().rooms()[track.room()]->location);
   const Vec3 on_map = location.map_from_local() * track.position;
-  return queries.atlas().head_of(location.id).id == head && on_map.z() >= region.bottom && on_map.z() <= region.top &&
-         (region.floor.empty() || region.holds(on_map));
+  return queries.locations().head_of(location.id).id == head && on_map.z() >= region.bottom &&
+         on_map.z() <= region.top && (region.floor.empty() || region.holds(on_map));
 }
 
 /// The detections by which an object's stays were found.
 std::vector<DetectionRecord> findings_of(const Queries& queries, const Object& object) {
   std::vector<DetectionRecord> findings;
-  for (Attributed& sighting : sightings_of(queries.database(), queries.atlas(), queries.belief(), object)) {
+  for (Attributed& sighting : sightings_of(queries.database(), queries.locations(), queries.belief(), object)) {
     if (sighting.record.detection.source != Source::kPropagated) findings.push_back(std::move(sighting.record));
   }
   return findings;

@@ -46,7 +46,7 @@ SweepViews::SweepViews(const Queries& queries, SweepRecord sweep)
     : store_(queries.store()), sweep_(std::move(sweep)), frames_(frames_of(queries.database(), sweep_.number)) {
   require_images(sweep_);
   Database& database = queries.database();
-  const Location& location = queries.atlas().at(sweep_.location);
+  const Location& location = queries.locations().at(sweep_.location);
   map_from_local_ = location.map_from_local();
   for (Frame& frame : frames_)
     frame.map_from_camera = location.require_local_from(sweep_.map, sweep_.time) * frame.map_from_camera;

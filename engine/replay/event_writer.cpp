@@ -67,8 +67,8 @@ void EventWriter::compare(const Belief& belief, const Object& object, Time time)
   const bool followed = track.stay_state != StayState::kNotFollowed;
   bool news = !last || last->kind == EventKind::kRetracted;
   if (last && !news) {
-    const double distance = (track.position - atlas_.between(location, last->location) * last->position).norm();
-    if (atlas_.head_of(last->location).id != atlas_.head_of(location).id) {
+    const double distance = (track.position - locations_.between(location, last->location) * last->position).norm();
+    if (locations_.head_of(last->location).id != locations_.head_of(location).id) {
       event.kind = EventKind::kJumped;
       event.origin = last->location;
     } else if (!track.is_in(last->stay) && distance > (followed ? 0.02 : 4 * options_.position_noise_m)) {

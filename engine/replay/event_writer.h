@@ -14,8 +14,8 @@ namespace lastseen {
 /// silent until it passes that event's time, and then sends only what differs.
 class EventWriter {
  public:
-  EventWriter(Database& database, const Atlas& atlas, const TrackerOptions& options)
-      : database_(database), atlas_(atlas), options_(options) {}
+  EventWriter(Database& database, const LocationTable& locations, const TrackerOptions& options)
+      : database_(database), locations_(locations), options_(options) {}
 
   /// Notes the objects that a change concerns. Call it before applying the change.
   void touch(const Belief& belief, const BeliefChange& change);
@@ -30,7 +30,7 @@ class EventWriter {
   void add(const Event& event);
 
   Database& database_;
-  const Atlas& atlas_;
+  const LocationTable& locations_;
   const TrackerOptions& options_;
   std::set<ObjectId> touched_;
   std::map<ObjectId, std::optional<Event>> last_;

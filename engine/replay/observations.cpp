@@ -33,14 +33,14 @@ void add_statements(Database& database, const SweepRecord& sweep, std::vector<De
 /// What a camera finds this far outside a given outline, and in no other, is in a mirror or beyond a window.
 constexpr double kBeyondWallsM = 0.5;
 
-/// Deals a sweep's detections out to the locations that they are in.
-class Dealer {
+/// Assigns a sweep's detections to the locations that they are in.
+class LocationAssigner {
  public:
-  Dealer(const SweepRecord& sweep, const Atlas& atlas, const Belief& belief)
-      : sweep_(sweep), atlas_(atlas), belief_(belief) {}
+  LocationAssigner(const SweepRecord& sweep, const LocationTable& locations, const Belief& belief)
+      : sweep_(sweep), locations_(locations), belief_(belief) {}
 
   Observation& at(LocationId location) {
-    const Location& place = atlas_.at(location);
+    const Location& place = locations_.at(location);
     const auto [entry, added] = parts_.try_emplace({location != sweep_.location, place.name});
     if (added) {
       entry->second = {sweep_.id,     sweep_.time,
@@ -51,15 +51,15 @@ class Dealer {
   }
 
   LocationId owner_of(const Detection& detection) const {
-    return atlas_.owner_of(sweep_.location, detection.position, belief_);
+    return locations_.owner_of(sweep_.location, detection.position, belief_);
   }
 
-  void deal(std::vector<Detection> detections) {
-    const Polygon& outline = atlas_.at(sweep_.location).outline;
+  void assign(std::vector<Detection> detections) {
+    const Polygon& outline = locations_.at(sweep_.location).outline;
     for (Detection& detection : detections) {
       const LocationId owner = owner_of(detection);
       if (owner != sweep_.location) {
-        move_by(atlas_.between(owner, sweep_.location), detection);
+        move_by(locations_.between(owner, sweep_.location), detection);
       } else if (detection.source != Source::kSupplied && detection.name.empty() && !outline.empty() &&
                  distance_to(outline, detection.position.head<2>()) > kBeyondWallsM) {
         continue;
@@ -78,7 +78,7 @@ class Dealer {
 
  private:
   const SweepRecord& sweep_;
-  const Atlas& atlas_;
+  const LocationTable& locations_;
   const Belief& belief_;
   std::map<std::pair<bool, std::string>, Observation> parts_;  ///< Its own location first.
 };
@@ -108,11 +108,11 @@ std::vector<Correction> forgetting_each(Database& database, const Correction& in
 
 }  // namespace
 
-std::vector<Observation> observations_for(Database& database, const SweepRecord& sweep, const Atlas& atlas,
+std::vector<Observation> observations_for(Database& database, const SweepRecord& sweep, const LocationTable& locations,
                                           const Belief& belief, Time as_of) {
   std::vector<Observation> observations;
-  Dealer dealer(sweep, atlas, belief);
-  const auto deal = [&](std::vector<DetectionRecord> records, Role role) {
+  LocationAssigner assigner(sweep, locations, belief);
+  const auto assign = [&](std::vector<DetectionRecord> records, Role role) {
     std::vector<Detection> detections;
     for (DetectionRecord& record : records) {
       const bool known =
@@ -121,38 +121,38 @@ std::vector<Observation> observations_for(Database& database, const SweepRecord&
     }
     for (Detection& detection : detections) add_learned_look(database, belief.projection(), detection);
     add_statements(database, sweep, detections);
-    dealer.deal(std::move(detections));
+    assigner.assign(std::move(detections));
   };
-  deal(detections_revealed_by(database, sweep.number), Role::kBeforeRevealer);
-  dealer.move_into(observations, sweep.time - std::chrono::microseconds(1), {});
+  assign(detections_revealed_by(database, sweep.number), Role::kBeforeRevealer);
+  assigner.move_into(observations, sweep.time - std::chrono::microseconds(1), {});
 
-  dealer.at(sweep.location).coverage = sweep.coverage;
-  deal(detections_in(database, sweep.number), Role::kInOwnSweep);
+  assigner.at(sweep.location).coverage = sweep.coverage;
+  assign(detections_in(database, sweep.number), Role::kInOwnSweep);
   for (const StayId stay : sweep.coverage.ended) {
     const auto last = last_sweep_showing(database, stay, sweep.time);
     if (const auto record = last ? find_detection(database, *last, stay) : std::nullopt)
-      dealer.at(dealer.owner_of(record->detection));
+      assigner.at(assigner.owner_of(record->detection));
   }
-  dealer.move_into(observations, sweep.time, sweep.coverage.ended);
+  assigner.move_into(observations, sweep.time, sweep.coverage.ended);
   return observations;
 }
 
-std::vector<Correction> corrections_for(Database& database, Correction stated, const Atlas& atlas,
+std::vector<Correction> corrections_for(Database& database, Correction stated, const LocationTable& locations,
                                         const Belief& belief) {
   if (stated.kind == CorrectionKind::kForget && stated.object.id == 0 && stated.reverses == 0)
     return forgetting_each(database, stated, belief);
   for (ObjectReference* reference : {&stated.object, &stated.into}) follow_stay(database, *reference);
   if (stated.location == 0) return {stated};
-  const LocationId head = atlas.head_of(stated.location).id;
-  std::vector<LocationId> parts = atlas.family_of(head);
+  const LocationId head = locations.head_of(stated.location).id;
+  std::vector<LocationId> parts = locations.family_of(head);
   if (stated.kind == CorrectionKind::kHere)
-    parts = {stated.position ? atlas.owner_of(stated.location, *stated.position, belief) : stated.location};
+    parts = {stated.position ? locations.owner_of(stated.location, *stated.position, belief) : stated.location};
   std::vector<Correction> corrections;
   for (const LocationId part : parts) {
     Correction& correction = corrections.emplace_back(stated);
     correction.location = part;
-    correction.outline = atlas.at(part).outline;
-    move_by(atlas.between(part, stated.location), correction);
+    correction.outline = locations.at(part).outline;
+    move_by(locations.between(part, stated.location), correction);
   }
   return corrections;
 }

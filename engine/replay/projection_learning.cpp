@@ -39,7 +39,8 @@ void add_learned_look(Database& database, const Projection& projection, Detectio
   feature.values.tail(projection.components()) = projection(embedding->look);
 }
 
-std::optional<BeliefChange> refit(Database& database, const SweepRecord& sweep, const Belief& belief, Time as_of) {
+std::optional<BeliefChange> relearn_projection(Database& database, const SweepRecord& sweep, const Belief& belief,
+                                               Time as_of) {
   const Projection& old = belief.projection();
   const std::string descriptor = settled_descriptor(database);
   const bool learns = names_a_network(descriptor);

@@ -10,6 +10,7 @@ void add_learned_look(Database& database, const Projection& projection, Detectio
 
 /// The change that is due before a sweep is tracked, if the models are new or there is twice as much to learn the
 /// projection from as the last time.
-std::optional<BeliefChange> refit(Database& database, const SweepRecord& sweep, const Belief& belief, Time as_of);
+std::optional<BeliefChange> relearn_projection(Database& database, const SweepRecord& sweep, const Belief& belief,
+                                               Time as_of);
 
 }  // namespace lastseen

@@ -45,14 +45,14 @@ std::pair<std::vector<Entry>, std::optional<LogPosition>> read_log(Database& dat
 }
 
 /// Works out each change that an entry makes to `belief`, to which `apply` must apply it.
-void take_in(Database& database, const Atlas& atlas, const Entry& entry, const Belief& belief,
+void take_in(Database& database, const LocationTable& locations, const Entry& entry, const Belief& belief,
              const TrackerOptions& options, Time as_of, const std::function<void(const BeliefChange&)>& apply) {
   if (const auto* sweep = std::get_if<SweepRecord>(&entry)) {
-    if (const auto change = refit(database, *sweep, belief, as_of)) apply(*change);
-    for (Observation& observation : observations_for(database, *sweep, atlas, belief, as_of))
+    if (const auto change = relearn_projection(database, *sweep, belief, as_of)) apply(*change);
+    for (Observation& observation : observations_for(database, *sweep, locations, belief, as_of))
       apply(track(belief, std::move(observation), options));
   } else {
-    for (const Correction& correction : corrections_for(database, std::get<Correction>(entry), atlas, belief))
+    for (const Correction& correction : corrections_for(database, std::get<Correction>(entry), locations, belief))
       apply(correct(belief, correction, options));
   }
 }
@@ -91,8 +91,8 @@ std::vector<Claim> all_claims(const BeliefChange& change) {
 
 class Replayer {
  public:
-  Replayer(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options, CrashGuard& guard)
-      : store_(store), belief_(belief), atlases_(atlases), options_(options), guard_(guard) {
+  Replayer(Store& store, Belief& belief, LocationCache& location_cache, const EngineOptions& options, CrashGuard& guard)
+      : store_(store), belief_(belief), location_cache_(location_cache), options_(options), guard_(guard) {
     const Store::Snapshot snapshot(store);
     last_request_ = last_replay_id(*snapshot);
     last_sweep_ = last_sweep_number(*snapshot);
@@ -115,8 +115,8 @@ class Replayer {
     const auto requested = earliest_replay(database, last_request_);
     if (!requested) return std::nullopt;
     Batch batch{.from = std::max(*requested, LogPosition{rewindable_from(database), ""})};
-    const auto atlas = atlases_.get(database);
-    EventWriter events(database, *atlas, options_.tracker);
+    const auto locations = location_cache_.get(database);
+    EventWriter events(database, *locations, options_.tracker);
 
     if ((batch.undone_step = first_step_from(database, batch.from))) {
       if (const auto sweep = last_tracked(database)) frontier_ = std::max(frontier_, sweep->position());
@@ -129,7 +129,7 @@ class Replayer {
     std::tie(entries, batch.rest) = read_log(database, batch.from, last_sweep_);
     for (Entry& entry : entries) {
       const LogPosition reached = position_of(entry);
-      batch.steps.push_back(take_step(database, *atlas, std::move(entry), events));
+      batch.steps.push_back(take_step(database, *locations, std::move(entry), events));
       events.report(belief_, reached.time, reached < frontier_);
     }
     if (!batch.rest && frontier_.time != Time::min()) events.report(belief_, frontier_.time, false);
@@ -137,12 +137,12 @@ class Replayer {
     return batch;
   }
 
-  Step take_step(Database& database, const Atlas& atlas, Entry entry, EventWriter& events) {
+  Step take_step(Database& database, const LocationTable& locations, Entry entry, EventWriter& events) {
     Step step{std::move(entry), {.site = std::make_shared<const Site>(belief_.site())}, {}};
     const auto* tracked = std::get_if<SweepRecord>(&step.entry);
-    const CrashGuard::InHand in_hand(guard_, tracked != nullptr ? tracked->number : 0, CrashGuard::Step::kTracking);
+    const CrashGuard::CrashMarker marker(guard_, tracked != nullptr ? tracked->number : 0, CrashGuard::Step::kTracking);
     try {
-      take_in(database, atlas, step.entry, belief_, options_.tracker, Time::max(), [&](const BeliefChange& change) {
+      take_in(database, locations, step.entry, belief_, options_.tracker, Time::max(), [&](const BeliefChange& change) {
         std::ranges::copy(changed_claims(belief_, change), std::back_inserter(step.claims));
         step.change.then(change);
         apply(change, events);
@@ -192,7 +192,7 @@ class Replayer {
 
   Store& store_;
   Belief& belief_;
-  AtlasCache& atlases_;
+  LocationCache& location_cache_;
   const EngineOptions& options_;
   CrashGuard& guard_;
   std::int64_t last_request_ = 0;
@@ -203,15 +203,15 @@ class Replayer {
 
 }  // namespace
 
-BeliefChange replay(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options, CrashGuard& guard,
-                    const std::atomic<bool>& stopping) {
-  Replayer replayer(store, belief, atlases, options, guard);
+BeliefChange replay(Store& store, Belief& belief, LocationCache& location_cache, const EngineOptions& options,
+                    CrashGuard& guard, const std::atomic<bool>& stopping) {
+  Replayer replayer(store, belief, location_cache, options, guard);
   while (!stopping && replayer.advance()) {
   }
   return std::move(replayer.total());
 }
 
-Belief belief_as_of(Database& database, const Atlas& atlas, Time time, const TrackerOptions& options) {
+Belief belief_as_of(Database& database, const LocationTable& locations, Time time, const TrackerOptions& options) {
   LogPosition from{time + std::chrono::microseconds(1), ""};
   from = std::min(from, earliest_revealed_after(database, time).value_or(from));
   from = std::min(from, earliest_replay(database, last_replay_id(database)).value_or(from));
@@ -228,7 +228,8 @@ Belief belief_as_of(Database& database, const Atlas& atlas, Time time, const Tra
     std::tie(entries, rest) = read_log(database, *rest, last);
     for (const Entry& entry : entries) {
       if (position_of(entry).time > time) return belief;
-      take_in(database, atlas, entry, belief, options, time, [&](const BeliefChange& change) { belief.apply(change); });
+      take_in(database, locations, entry, belief, options, time,
+              [&](const BeliefChange& change) { belief.apply(change); });
     }
   }
   return belief;

@@ -11,11 +11,11 @@ namespace lastseen {
 /// Serves the replays that have been requested so far: takes `belief`, which must equal the stored one, back to the
 /// earliest of them, and tracks every observed sweep from there. A new sweep is the case with nothing to take back.
 /// Commits as it goes, and returns the whole change. After an exception or a stop, load the belief again.
-BeliefChange replay(Store& store, Belief& belief, AtlasCache& atlases, const EngineOptions& options, CrashGuard& guard,
-                    const std::atomic<bool>& stopping);
+BeliefChange replay(Store& store, Belief& belief, LocationCache& location_cache, const EngineOptions& options,
+                    CrashGuard& guard, const std::atomic<bool>& stopping);
 
 /// The belief that the sweeps up to a time supported, without what later ones revealed. It is worked out from the
 /// nearest checkpoint, or from the first sweep if that time is long sealed.
-Belief belief_as_of(Database& database, const Atlas& atlas, Time time, const TrackerOptions& options);
+Belief belief_as_of(Database& database, const LocationTable& locations, Time time, const TrackerOptions& options);
 
 }  // namespace lastseen

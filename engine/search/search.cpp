@@ -63,7 +63,7 @@ class WordScorer {
   WordScorer(const Queries& queries, const std::string& text)
       : words_(words_in(text)), terms_(terms_of(text)), names_(names_by_tag(queries.database())) {
     for (const auto& room : queries.belief().rooms())
-      rooms_.push_back(words_in(queries.atlas().head_of(room->location).name));
+      rooms_.push_back(words_in(queries.locations().head_of(room->location).name));
     only_qualifies_ = std::ranges::all_of(terms_, [&](Term& term) {
       return !term.color().empty() ||
              std::ranges::any_of(rooms_, [&](const auto& room) { return term.match(room) == 1; });

@@ -32,7 +32,7 @@ ShapeSources shape_sources(Engine& engine, ObjectId id) {
   const Vote category = category_of(*object);
   ShapeSources sources{.label = category.weight >= kLikelyCategory ? category.word : ""};
   const std::vector<Attributed> sightings =
-      sightings_of(queries.database(), queries.atlas(), queries.belief(), *object);
+      sightings_of(queries.database(), queries.locations(), queries.belief(), *object);
   for (auto each = sightings.rbegin(); each != sightings.rend() && std::ssize(sources.stays) < kMostStaysInShape;
        ++each) {
     const Detection& detection = each->record.detection;
@@ -166,7 +166,7 @@ bool ShapeWorker::shape_unasked() {
 
 Fit ShapeWorker::guarded_fit(Database& database, const Fitters& fitters, StayId stay) {
   const bool guilty = fit_guard_.culprit() == stay;
-  const CrashGuard::InHand in_hand(fit_guard_, stay, CrashGuard::Step::kAside);
+  const CrashGuard::CrashMarker marker(fit_guard_, stay, CrashGuard::Step::kAside);
   if (!guilty) return fit_again(database, fitters, stay);
   spdlog::error("the daemon keeps dying while it fits known objects to stay {}, so that goes without", stay);
   return {};
@@ -174,7 +174,7 @@ Fit ShapeWorker::guarded_fit(Database& database, const Fitters& fitters, StayId 
 
 std::vector<TakenView> ShapeWorker::guarded_views(SweepNumber sweep, const std::vector<StayId>& stays) {
   const bool guilty = view_guard_.culprit() == sweep;
-  const CrashGuard::InHand in_hand(view_guard_, sweep, CrashGuard::Step::kAside);
+  const CrashGuard::CrashMarker marker(view_guard_, sweep, CrashGuard::Step::kAside);
   if (!guilty) return take_views(engine_.store(), sweep, stays);
   spdlog::error("the daemon keeps dying while it takes views from sweep {}, so shapes go without them",
                 quote(get_sweep(*Store::Snapshot(engine_.store()), sweep).id));

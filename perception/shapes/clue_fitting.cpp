@@ -18,19 +18,19 @@ constexpr float kProportionDeviation = 0.1F;
 using PoseVector = Eigen::Matrix<float, 6, 1>;  // Yaw, x, y, and the logarithms of the sizes.
 using PoseMatrix = Eigen::Matrix<float, 6, 6>;
 
-float clue_deviation(const Evidence& evidence) { return kShapeError * evidence.size + evidence.noise / 2; }
+float clue_deviation(const ShapeClues& observed) { return kShapeError * observed.size + observed.noise / 2; }
 
 /// Calls `use(clue, corners, residual, weight, row)` for each clue that the field does not meet. `residual` is in
 /// deviations, and `row` is its derivative by the pose. Returns the robust cost.
 template <class Use>
-float weigh_clues(const Evidence& evidence, const Guess& guess, const Eigen::VectorXf& field, const Use& use) {
+float weigh_clues(const ShapeClues& observed, const Guess& guess, const Eigen::VectorXf& field, const Use& use) {
   const Grid grid = prior_grid(guess.size);
   const LocalPose object_from_frame = guess.frame_from_object().inverse();
   const float diagonal = guess.size.norm();
-  const float deviation = clue_deviation(evidence);
-  const float share = kReadings / static_cast<float>(evidence.clues.size());
+  const float deviation = clue_deviation(observed);
+  const float share = kReadings / static_cast<float>(observed.clues.size());
   float cost = 0;
-  for (const Clue& clue : evidence.clues) {
+  for (const Clue& clue : observed.clues) {
     const Point point = object_from_frame * clue.point;
     const Eigen::Array3f at = grid.coordinates(point);
     const Corners corners(grid, at);
@@ -69,9 +69,9 @@ float hold_proportions(const ShapePrior& prior, const Attempt& attempt, PoseMatr
 }
 
 /// Likewise towards the height that was seen, since above a thing there is often no reading to bound it.
-float hold_height(const Evidence& evidence, const Guess& guess, PoseMatrix& normal, PoseVector& right) {
+float hold_height(const ShapeClues& observed, const Guess& guess, PoseMatrix& normal, PoseVector& right) {
   constexpr float kDeviation = 0.02F;
-  const float off = std::log(guess.size.z() / evidence.height) / kDeviation;
+  const float off = std::log(guess.size.z() / observed.height) / kDeviation;
   const float root = std::sqrt(1 + off * off);
   normal(5, 5) += 1 / (root * kDeviation * kDeviation);
   right[5] -= off / (root * kDeviation);
@@ -79,9 +79,9 @@ float hold_height(const Evidence& evidence, const Guess& guess, PoseMatrix& norm
 }
 
 /// Likewise against a footprint that is wider than what was seen.
-float hold_footprint(const Evidence& evidence, const Guess& guess, PoseMatrix& normal, PoseVector& right) {
+float hold_footprint(const ShapeClues& observed, const Guess& guess, PoseMatrix& normal, PoseVector& right) {
   constexpr float kDeviation = 0.05F;
-  const float off = std::log(guess.size.head<2>().norm() / evidence.footprint) / kDeviation;
+  const float off = std::log(guess.size.head<2>().norm() / observed.footprint) / kDeviation;
   if (off <= 0) return 0;
   PoseVector row = PoseVector::Zero();
   row.segment<2>(3) = guess.size.head<2>().normalized().cwiseAbs2() / kDeviation;
@@ -93,19 +93,19 @@ float hold_footprint(const Evidence& evidence, const Guess& guess, PoseMatrix& n
 
 }  // namespace
 
-void fit_placement(const Evidence& evidence, const ShapePrior& prior, const Eigen::VectorXf& field, int steps,
+void fit_placement(const ShapeClues& observed, const ShapePrior& prior, const Eigen::VectorXf& field, int steps,
                    Attempt& attempt) {
   constexpr float kDamping = 30;
   constexpr float kLongestStep = 0.2F;
   Guess& guess = attempt.guess;
   PoseVector unit = PoseVector::Ones();
-  unit.segment<2>(1).setConstant(evidence.size);
+  unit.segment<2>(1).setConstant(observed.size);
   for (int step = 0;; ++step) {
     PoseMatrix normal = (kDamping / unit.array().square()).matrix().asDiagonal();
     PoseVector right = PoseVector::Zero();
     attempt.cost = hold_proportions(prior, attempt, normal, right);
-    attempt.cost += hold_height(evidence, guess, normal, right) + hold_footprint(evidence, guess, normal, right);
-    attempt.cost += weigh_clues(evidence, guess, field,
+    attempt.cost += hold_height(observed, guess, normal, right) + hold_footprint(observed, guess, normal, right);
+    attempt.cost += weigh_clues(observed, guess, field,
                                 [&](const Clue&, const Corners&, float residual, float weight, const PoseVector& row) {
                                   normal.noalias() += (weight * row) * row.transpose();
                                   right -= weight * residual * row;
@@ -119,14 +119,14 @@ void fit_placement(const Evidence& evidence, const ShapePrior& prior, const Eige
   }
 }
 
-Code fit_code(const Evidence& evidence, const ShapePrior& prior, const Guess& guess, const Eigen::VectorXf& field,
+Code fit_code(const ShapeClues& observed, const ShapePrior& prior, const Guess& guess, const Eigen::VectorXf& field,
               const Code& usual, std::uint64_t witnesses) {
   constexpr int kSize = ShapePrior::kCodeSize;
-  const float gain = guess.size.norm() / clue_deviation(evidence);
-  Eigen::MatrixXf rows(kSize, evidence.clues.size());
+  const float gain = guess.size.norm() / clue_deviation(observed);
+  Eigen::MatrixXf rows(kSize, observed.clues.size());
   Eigen::VectorXf right = usual - guess.code;
   int used = 0;
-  weigh_clues(evidence, guess, field,
+  weigh_clues(observed, guess, field,
               [&](const Clue& clue, const Corners& corners, float residual, float weight, const PoseVector&) {
                 if ((clue.witnesses & witnesses) == 0) return;
                 Code row = Code::Zero();

@@ -15,11 +15,11 @@ struct Attempt {
 };
 
 /// Gauss-Newton on yaw, place and size.
-void fit_placement(const Evidence& evidence, const ShapePrior& prior, const Eigen::VectorXf& field, int steps,
+void fit_placement(const ShapeClues& observed, const ShapePrior& prior, const Eigen::VectorXf& field, int steps,
                    Attempt& attempt);
 
 /// One Gauss-Newton step on the code, from the clues of some witnesses, with a pull towards `usual`.
-Code fit_code(const Evidence& evidence, const ShapePrior& prior, const Guess& guess, const Eigen::VectorXf& field,
+Code fit_code(const ShapeClues& observed, const ShapePrior& prior, const Guess& guess, const Eigen::VectorXf& field,
               const Code& usual, std::uint64_t witnesses);
 
 }  // namespace lastseen::shaping

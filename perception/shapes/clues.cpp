@@ -35,23 +35,23 @@ Clue witnessed(Clue clue, const Scans& scans) {
 
 }  // namespace
 
-Evidence evidence_of(const Scans& scans) {
+ShapeClues clues_of(const Scans& scans) {
   const std::vector<SurfacePoint> spread = evenly_spread(points_of(scans));
   const Box box = bounds_of(spread);
-  Evidence evidence{thinned(spread, kSurfaceClues), {}, base_height(scans), box.sizes().norm()};
-  evidence.footprint = std::max(box.sizes().head<2>().norm(), evidence.size / 50);
-  evidence.height = std::max(box.max().z() - evidence.base, evidence.size / 50);
+  ShapeClues observed{thinned(spread, kSurfaceClues), {}, base_height(scans), box.sizes().norm()};
+  observed.footprint = std::max(box.sizes().head<2>().norm(), observed.size / 50);
+  observed.height = std::max(box.max().z() - observed.base, observed.size / 50);
   for (const Scan& scan : scans) {
-    evidence.noise += scan.noise_m / static_cast<float>(scans.size());
-    evidence.camera += scan.frame_from_camera.translation() / static_cast<float>(scans.size());
+    observed.noise += scan.noise_m / static_cast<float>(scans.size());
+    observed.camera += scan.frame_from_camera.translation() / static_cast<float>(scans.size());
   }
-  for (const SurfacePoint& each : evidence.surface) evidence.clues.push_back(witnessed({each.point}, scans));
+  for (const SurfacePoint& each : observed.surface) observed.clues.push_back(witnessed({each.point}, scans));
 
-  const Point margin = evidence.size * Point(0.15F, 0.15F, 0.08F);
+  const Point margin = observed.size * Point(0.15F, 0.15F, 0.08F);
   Box room(box.min() - margin, box.max() + margin);
-  room.min().z() = evidence.base;
+  room.min().z() = observed.base;
   Random random(2);
-  for (std::size_t i = 0; i < 10 * kFreeClues && evidence.clues.size() < evidence.surface.size() + kFreeClues; ++i) {
+  for (std::size_t i = 0; i < 10 * kFreeClues && observed.clues.size() < observed.surface.size() + kFreeClues; ++i) {
     const Point part = Vec3{random.uniform(), random.uniform(), random.uniform()}.cast<float>();
     Clue clue = witnessed({room.min() + part.cwiseProduct(room.sizes()), true}, scans);
     if (clue.witnesses == 0) continue;
@@ -59,9 +59,9 @@ Evidence evidence_of(const Scans& scans) {
     for (const SurfacePoint& each : spread) square = std::min(square, (each.point - clue.point).squaredNorm());
     clue.clearance = std::sqrt(square);
     // Most of them should be close to the object, where they tell shapes apart.
-    if (clue.clearance < evidence.size / 12 || random.chance(0.3)) evidence.clues.push_back(clue);
+    if (clue.clearance < observed.size / 12 || random.chance(0.3)) observed.clues.push_back(clue);
   }
-  return evidence;
+  return observed;
 }
 
 }  // namespace lastseen::shaping

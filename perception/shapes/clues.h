@@ -12,7 +12,7 @@ struct Clue {
   std::uint64_t witnesses = 0;  ///< A bit for each scan that says so.
 };
 
-struct Evidence {
+struct ShapeClues {
   std::vector<SurfacePoint> surface;
   std::vector<Clue> clues;
   float base = 0;       ///< The height of the object's underside.
@@ -24,6 +24,6 @@ struct Evidence {
 };
 
 /// Of at most 64 scans.
-Evidence evidence_of(const Scans& scans);
+ShapeClues clues_of(const Scans& scans);
 
 }  // namespace lastseen::shaping

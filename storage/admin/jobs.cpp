@@ -6,25 +6,25 @@
 
 namespace lastseen {
 
-void add_chore(Database& database, Chore::Kind kind, std::int64_t subject) {
+void add_job(Database& database, Job::Kind kind, std::int64_t subject) {
   database.run("INSERT INTO chores VALUES (NULL, ?, ?, ?, NULL)", kind, subject, last_sweep_number(database));
 }
 
-std::optional<Chore> next_chore(Database& database) {
+std::optional<Job> next_job(Database& database) {
   Query query(database, "SELECT kind, subject, last_sweep, id, census FROM chores ORDER BY id LIMIT 1");
-  Chore c;
-  Blob census;
-  if (!query.next(c.kind, c.subject, c.last_sweep, c.id, census)) return std::nullopt;
-  if (census.bytes.empty()) return c;
-  Census& noted = c.census.emplace();
-  decode(census, noted.tags, noted.objects);
+  Job c;
+  Blob snapshot;
+  if (!query.next(c.kind, c.subject, c.last_sweep, c.id, snapshot)) return std::nullopt;
+  if (snapshot.bytes.empty()) return c;
+  ErasureSnapshot& noted = c.snapshot.emplace();
+  decode(snapshot, noted.tags, noted.objects);
   return c;
 }
 
-void mark_begun(Database& database, const Chore& chore, const Census& census) {
-  database.run("UPDATE chores SET census = ? WHERE id = ?", encode(census.tags, census.objects), chore.id);
+void mark_begun(Database& database, const Job& job, const ErasureSnapshot& snapshot) {
+  database.run("UPDATE chores SET census = ? WHERE id = ?", encode(snapshot.tags, snapshot.objects), job.id);
 }
 
-void remove_chore(Database& database, const Chore& chore) { database.run("DELETE FROM chores WHERE id = ?", chore.id); }
+void remove_job(Database& database, const Job& job) { database.run("DELETE FROM chores WHERE id = ?", job.id); }
 
 }  // namespace lastseen

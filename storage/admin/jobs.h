@@ -5,14 +5,14 @@
 namespace lastseen {
 
 /// What an erasure may take away, noted before it begins.
-struct Census {
+struct ErasureSnapshot {
   std::vector<std::string> tags;
   /// The objects that it touches, each with a stay of its own that remains, or 0.
   std::vector<std::pair<ObjectId, StayId>> objects;
 };
 
 /// Work that an operator asked for, which the worker does once it has caught up.
-struct Chore {
+struct Job {
   /// The values are stored.
   enum Kind { kRebuild = 0, kEraseSweep = 1, kEraseObject = 2, kEraseLocation = 3 };
 
@@ -20,12 +20,12 @@ struct Chore {
   std::int64_t subject = 0;
   SweepNumber last_sweep = 0;  ///< When it was asked for.
   std::int64_t id = 0;
-  std::optional<Census> census;  ///< Once it has begun.
+  std::optional<ErasureSnapshot> snapshot;  ///< Once it has begun.
 };
 
-void add_chore(Database& database, Chore::Kind kind, std::int64_t subject);
-std::optional<Chore> next_chore(Database& database);
-void mark_begun(Database& database, const Chore& chore, const Census& census);
-void remove_chore(Database& database, const Chore& chore);
+void add_job(Database& database, Job::Kind kind, std::int64_t subject);
+std::optional<Job> next_job(Database& database);
+void mark_begun(Database& database, const Job& job, const ErasureSnapshot& snapshot);
+void remove_job(Database& database, const Job& job);
 
 }  // namespace lastseen

@@ -19,8 +19,8 @@ std::vector<LocationRecord> select_locations(Database& database, const std::stri
 }
 
 /// From the clock, so that a transaction that is rolled back leaves no version for another to reuse.
-void new_atlas_version(Database& database) {
-  set_meta_number(database, "atlas_version", std::max(atlas_version(database) + 1, micros_of(now())));
+void new_locations_version(Database& database) {
+  set_meta_number(database, "atlas_version", std::max(locations_version(database) + 1, micros_of(now())));
 }
 
 }  // namespace
@@ -52,26 +52,26 @@ std::vector<MapMove> map_moves(Database& database) {
   return moves;
 }
 
-std::int64_t atlas_version(Database& database) { return meta_number(database, "atlas_version").value_or(0); }
+std::int64_t locations_version(Database& database) { return meta_number(database, "atlas_version").value_or(0); }
 
 LocationRecord add_location(Database& database, const std::string& name, const std::string& map) {
-  new_atlas_version(database);
+  new_locations_version(database);
   database.run("INSERT INTO locations (name, map) VALUES (?, ?)", name, map);
   return {database.last_row(), name, map};
 }
 
 void set_outline(Database& database, LocationId id, const Polygon& outline) {
-  new_atlas_version(database);
+  new_locations_version(database);
   database.run("UPDATE locations SET outline = ? WHERE id = ?", encode(outline), id);
 }
 
 void set_keeps_color(Database& database, LocationId id, bool keeps) {
-  new_atlas_version(database);
+  new_locations_version(database);
   database.run("UPDATE locations SET keeps_color = ? WHERE ? IN (id, merged_into)", keeps, id);
 }
 
 void remove_location(Database& database, LocationId id) {
-  new_atlas_version(database);
+  new_locations_version(database);
   database.run("DELETE FROM rules WHERE location = ?", id);
   database.run("DELETE FROM events WHERE location = ?", id);
   database.run("UPDATE events SET origin = NULL WHERE origin = ?", id);
@@ -84,21 +84,21 @@ void remove_location(Database& database, LocationId id) {
 }
 
 void rename_location(Database& database, const LocationRecord& location, const std::string& name) {
-  new_atlas_version(database);
+  new_locations_version(database);
   database.run("REPLACE INTO former_names VALUES (?, ?)", location.name, location.id);
   database.run("DELETE FROM former_names WHERE name = ?", name);
   database.run("UPDATE locations SET name = ? WHERE id = ?", name, location.id);
 }
 
 void merge_location(Database& database, LocationId part, LocationId into) {
-  new_atlas_version(database);
+  new_locations_version(database);
   database.run("UPDATE locations SET merged_into = ? WHERE ? IN (id, merged_into)", into, part);
   if (database.one<int>("SELECT min(keeps_color) FROM locations WHERE ? IN (id, merged_into)", into) == 0)
     set_keeps_color(database, into, false);
 }
 
 void add_map_move(Database& database, const MapMove& move) {
-  new_atlas_version(database);
+  new_locations_version(database);
   database.run("INSERT INTO map_moves VALUES (NULL, ?, ?, ?, ?, ?, ?)", move.old_map, move.new_map, move.since,
                move.location, encode(move.new_from_old), move.sealed_before);
 }

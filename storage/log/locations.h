@@ -34,7 +34,7 @@ std::map<std::string, LocationId> former_names(Database& database);
 /// Oldest first.
 std::vector<MapMove> map_moves(Database& database);
 /// Differs after any change to the three above.
-std::int64_t atlas_version(Database& database);
+std::int64_t locations_version(Database& database);
 
 LocationRecord add_location(Database& database, const std::string& name, const std::string& map);
 void set_outline(Database& database, LocationId id, const Polygon& outline);

@@ -101,13 +101,13 @@ class MapAlertTest : public testing::Test {
         sweep.ordinal = hours;
         sweep.number = add_sweep(database, sweep, {});
         update_sweep(database, sweep);
-        watch_map(database, Atlas(database).at(sweep.location), sweep);
+        watch_map(database, LocationTable(database).at(sweep.location), sweep);
       }
     });
   }
   std::vector<MapAlert> alerts() {
     const Queries queries = engine.ask();
-    return map_alerts(queries.database(), queries.atlas());
+    return map_alerts(queries.database(), queries.locations());
   }
   std::size_t events_of(EventKind kind) { return list_events(engine.ask().database(), {.kind = kind}, 0, 100).size(); }
   /// Later sweeps elsewhere seal all of the location's.
@@ -186,7 +186,7 @@ class MovedMapTest : public testing::Test {
   }
   std::vector<MapAlert> alerts() {
     const Queries queries = engine.ask();
-    return map_alerts(queries.database(), queries.atlas());
+    return map_alerts(queries.database(), queries.locations());
   }
 
   RunningEngine engine;

@@ -18,7 +18,7 @@ class PlacesTest : public testing::Test {
   Vec3 position_of(const std::string& name, double hours) {
     const Queries queries = site.ask();
     const Hypothesis best = queries.where(queries.object(name), hour(hours)).hypotheses.at(0);
-    return queries.atlas().at(best.location).map_from_local() * best.position;
+    return queries.locations().at(best.location).map_from_local() * best.position;
   }
   std::size_t objects() { return site.ask().belief().real_objects(); }
 

@@ -16,7 +16,7 @@ class SecondThoughtsTest : public testing::Test {
       const Answer answer = queries.where(*entry.object, hour(12));
       std::string line = fmt::format("{} gone {:.4f}", queries.name_of(*entry.object), answer.gone);
       for (const auto& [location, chance] : answer.locations)
-        line += fmt::format(", {} {:.4f}", queries.atlas().at(location).name, chance);
+        line += fmt::format(", {} {:.4f}", queries.locations().at(location).name, chance);
       for (const Spell& spell : queries.history(*entry.object)) {
         const Vec3& at = spell.last.record.detection.position;
         line += fmt::format("; {} from {} at {:.3f} {:.3f}", spell.sightings, format_time(spell.first_seen), at.x(),
@@ -63,7 +63,7 @@ class SecondThoughtsTest : public testing::Test {
     EXPECT_EQ(story_of(engine), story);
     engine.restart();
     EXPECT_EQ(story_of(engine), story);
-    engine->wait(engine->order(Chore::kRebuild, 0));
+    engine->wait(engine->order(Job::kRebuild, 0));
     EXPECT_EQ(story_of(engine), story);
   }
 
@@ -173,7 +173,7 @@ TEST_F(SecondThoughtsTest, NameOutlastsTheSweepThatRevealedItsStayIfTheThingIsFo
   ASSERT_EQ(sightings_of("mug"), 2);
   const auto before = story_of(engine);
   engine.discard(2);
-  engine->wait(engine->order(Chore::kRebuild, 0));
+  engine->wait(engine->order(Job::kRebuild, 0));
   EXPECT_EQ(sightings_of("mug"), 2);
   engine.accept(2);
   EXPECT_EQ(story_of(engine), before);

@@ -91,7 +91,7 @@ TEST_F(SelectionTest, OneUndoBringsAllBackAfterARebuildOrPastTheHorizon) {
   for (const double later : {7, 1000}) {
     const std::int64_t correction = forget({.location = "kitchen"});
     engine.restart();
-    engine->wait(engine->order(Chore::kRebuild, 0));
+    engine->wait(engine->order(Job::kRebuild, 0));
     engine.list(later, "office", {seen(12, 1, 70)});
     EXPECT_EQ(listed(), 1);
     engine.undo(correction);
@@ -102,8 +102,8 @@ TEST_F(SelectionTest, OneUndoBringsAllBackAfterARebuildOrPastTheHorizon) {
 TEST_F(SelectionTest, ErasingAnObjectOrItsFirstSweepLeavesTheOthersForgotten) {
   const ObjectId erased = engine.detections(1).at(2).detection.stay;
   const std::int64_t correction = forget({.location = "kitchen"});
-  engine->wait(engine->order(Chore::kEraseObject, erased));
-  engine->wait(engine->order(Chore::kEraseSweep, engine.detections(0).at(0).sweep));
+  engine->wait(engine->order(Job::kEraseObject, erased));
+  engine->wait(engine->order(Job::kEraseSweep, engine.detections(0).at(0).sweep));
   EXPECT_EQ(listed(), 1);
   EXPECT_THAT(find_correction(engine.ask().database(), correction).value_or(CorrectionRecord()).objects, SizeIs(2));
   engine.undo(correction);

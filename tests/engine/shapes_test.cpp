@@ -94,7 +94,7 @@ TEST(Shapes, GrowAsTheThingIsSeenFromOtherSidesAndGoWhenThoseAreErased) {
   EXPECT_GT(area_of(whole), 1.25 * area_of(front));
   EXPECT_NEAR(whole.shape.mesh.bounds().sizes().z(), 0.5, 0.05);
   const SweepNumber last = engine.ask().sweep(RunningEngine::id_of(2)).number;
-  engine->wait(engine->order(Chore::kEraseSweep, last));
+  engine->wait(engine->order(Job::kEraseSweep, last));
   EXPECT_EQ(shape_of(engine, "Crate").value().views, front.views);
 }
 

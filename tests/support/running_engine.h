@@ -73,7 +73,7 @@ class RunningEngine {
     Queries queries = ask(as_of);
     std::map<std::string, double> result;
     for (const auto& [location, chance] : queries.where(queries.object(name), hour(hours)).locations)
-      result[queries.atlas().at(location).name] = chance;
+      result[queries.locations().at(location).name] = chance;
     return result;
   }
 

@@ -98,9 +98,9 @@ void bench_forecasts(Context& context, const TrackerArguments& arguments) {
     runs[run] = score_forecasts(
         plan, [&] { return building.next_look(); }, options);
   });
-  const auto mean = [&](double ForecastScores::*score) {
+  const auto mean = [&](double ForecastScores::*hypothesise) {
     double sum = 0;
-    for (const ForecastScores& run : runs) sum += run.*score;
+    for (const ForecastScores& run : runs) sum += run.*hypothesise;
     return sum / arguments.runs;
   };
   const Json result{{"idf1", mean(&ForecastScores::idf1)},

@@ -21,20 +21,20 @@ struct Prospect {
   double present = 0;
 };
 
-/// Gives one party its new tracks, and each particle its choice among them. Histories that end in the same
+/// Gives one prediction its new tracks, and each particle its choice among them. Histories that end in the same
 /// detection become one track, which keeps their number bounded.
-Object advance(const Scores::Party& party, int contender, const Contest& contest, const std::vector<Outcome>& outcomes,
-               Rates& rates, std::vector<Particle>& particles) {
+Object advance(const Scores::TargetPrediction& prediction, int target, const AssociationCluster& cluster,
+               const std::vector<AssociationHypothesis>& hypotheses, Rates& rates, std::vector<Particle>& particles) {
   std::map<std::pair<int, int>, double> weights;  // By detection and old track.
-  for (const Outcome& outcome : outcomes)
-    weights[{outcome.detections[contender], outcome.tracks[contender]}] += outcome.weight;
+  for (const AssociationHypothesis& hypothesis : hypotheses)
+    weights[{hypothesis.detections[target], hypothesis.tracks[target]}] += hypothesis.weight;
   std::vector<std::pair<std::pair<int, int>, double>> ranked(weights.begin(), weights.end());
   std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.second; });
 
-  const Object& old = *party.object;
+  const Object& old = *prediction.object;
   Object object{.id = old.id,
                 .serial = old.serial,
-                .name = party.name.empty() ? old.name : party.name,
+                .name = prediction.name.empty() ? old.name : prediction.name,
                 .label = old.label,
                 .labelled_by = old.labelled_by,
                 .novelty = old.novelty,
@@ -49,7 +49,7 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
   const auto key = [](int detection, int track) { return std::pair(detection, detection == kMissed ? track : 0); };
   for (const auto& [cause, weight] : ranked) {
     const auto [detection, old_track] = cause;
-    const TrackUpdate& update = party.updates[old_track];
+    const TrackUpdate& update = prediction.updates[old_track];
     const auto [slot, added] = new_track.try_emplace(key(detection, old_track), object.tracks.size());
     if (detection == kMissed) {
       object.tracks.push_back(update.missed());
@@ -62,19 +62,19 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
               mean.present + real * update.present_if_missed()};
       continue;
     }
-    const double real = weight * update.confidence_if_detected(contest.detections[detection]);
+    const double real = weight * update.confidence_if_detected(cluster.detections[detection]);
     mean = {mean.existence + real, mean.put + real, mean.present + real};
     detected += weight;
-    if (weight > 1e-3) update.teach(contest.detections[detection], weight, rates);
+    if (weight > 1e-3) update.teach(cluster.detections[detection], weight, rates);
     if (added) {
-      object.tracks.push_back(update.detected(contest.detections[detection]));
+      object.tracks.push_back(update.detected(cluster.detections[detection]));
       object.weights.push_back(weight);
     } else if (const double share = weight / (object.weights[slot->second] += weight); share > 1e-3) {
-      blend(object.tracks[slot->second], update.detected(contest.detections[detection]), share);
+      blend(object.tracks[slot->second], update.detected(cluster.detections[detection]), share);
     }
   }
-  for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    particles[i].tracks.push_back(new_track.at(key(outcomes[i].detections[contender], outcomes[i].tracks[contender])));
+  for (std::size_t i = 0; i < hypotheses.size(); ++i) {
+    particles[i].tracks.push_back(new_track.at(key(hypotheses[i].detections[target], hypotheses[i].tracks[target])));
   }
   object.existence = object.name.empty() ? std::min(mean.existence, 1.0) : 1;
   object.unsettled = static_cast<float>(std::max(mean.existence - mean.put, 0.0));
@@ -84,38 +84,39 @@ Object advance(const Scores::Party& party, int contender, const Contest& contest
 }
 
 /// Adds the object that a detection is in the particles where no other takes it.
-void give_birth(int detection, const Contest& contest, const std::vector<Outcome>& outcomes, const Scores& scores,
-                const Scene& scene, Site& site, Group& group) {
+void give_birth(int detection, const AssociationCluster& cluster, const std::vector<AssociationHypothesis>& hypotheses,
+                const Scores& scores, const UpdateContext& context, Site& site, Group& group) {
   std::vector<bool> taken;
   double unclaimed = 0;
-  for (const Outcome& outcome : outcomes) {
-    taken.push_back(std::ranges::find(outcome.detections, detection) != outcome.detections.end());
-    unclaimed += taken.back() ? 0 : outcome.weight;
+  for (const AssociationHypothesis& hypothesis : hypotheses) {
+    taken.push_back(std::ranges::find(hypothesis.detections, detection) != hypothesis.detections.end());
+    unclaimed += taken.back() ? 0 : hypothesis.weight;
   }
-  const int index = contest.detections[detection];
-  const Detection& seen = scene.observation.detections[index];
+  const int index = cluster.detections[detection];
+  const Detection& seen = context.observation.detections[index];
   const double existence = unclaimed * scores.newborn[index] * confidence_in(seen);
-  Rates& rates = site.rates(scene.observation.coverage.follows_stays);
+  Rates& rates = site.rates(context.observation.coverage.follows_stays);
   if (scores.origins[index].births == 0) rates.clutter += unclaimed;  // Until `review` says how much was a birth.
   if (existence < kMinExistence) {
     rates.of_clutter.learn(scores.origins[index].lookalike, unclaimed);
     return;
   }
-  for (std::size_t i = 0; i < outcomes.size(); ++i) group.particles[i].tracks.push_back(taken[i] ? 1 : 0);
-  group.objects.push_back({.id = scene.belief.unused_id(seen.stay),
-                           .serial = site.objects_made++,
-                           .name = seen.name,
-                           .tracks = {first_track(scene, index, scores.newborn[index], scores.origins[index]), Track{}},
-                           .existence = std::min(existence, 1.0),
-                           .novelty = static_cast<float>(unclaimed),
-                           .distinct = seen.apart});
+  for (std::size_t i = 0; i < hypotheses.size(); ++i) group.particles[i].tracks.push_back(taken[i] ? 1 : 0);
+  group.objects.push_back(
+      {.id = context.belief.unused_id(seen.stay),
+       .serial = site.objects_made++,
+       .name = seen.name,
+       .tracks = {first_track(context, index, scores.newborn[index], scores.origins[index]), Track{}},
+       .existence = std::min(existence, 1.0),
+       .novelty = static_cast<float>(unclaimed),
+       .distinct = seen.apart});
 }
 
 /// A pairing is worth keeping if it would matter once the object was found missing from its place.
-double least_pairing(const Scores::Party& party) {
+double least_pairing(const Scores::TargetPrediction& prediction) {
   double displaced = 0;
-  for (std::size_t i = 0; i < party.updates.size(); ++i)
-    displaced += party.object->weights[i] * party.updates[i].displaced();
+  for (std::size_t i = 0; i < prediction.updates.size(); ++i)
+    displaced += prediction.object->weights[i] * prediction.updates[i].displaced();
   return std::clamp(0.02 * displaced, 2e-6, 2e-3);
 }
 
@@ -149,15 +150,15 @@ bool review(Object& object, Rates& rates) {
 
 }  // namespace
 
-std::vector<Contest> divide(const Scores& scores, const Scene& scene) {
-  const int max_objects = 3 * scene.options.max_group;
+std::vector<AssociationCluster> split_into_clusters(const Scores& scores, const UpdateContext& context) {
+  const int max_objects = 3 * context.options.max_group;
   const auto groups = static_cast<int>(scores.groups.size());
   std::vector<std::tuple<double, int, int>> pairings;
-  for (int party = 0; party < std::ssize(scores.parties); ++party) {
-    const double bar = least_pairing(scores.parties[party]);
-    for (const Marginals::Edge& edge : scores.marginals.edges[party]) {
-      if (edge.probability > std::min(bar * crowding_of(scene.features[edge.detection]), 0.1))
-        pairings.emplace_back(-edge.probability, party, edge.detection);
+  for (int prediction = 0; prediction < std::ssize(scores.predictions); ++prediction) {
+    const double bar = least_pairing(scores.predictions[prediction]);
+    for (const Marginals::Edge& edge : scores.marginals.edges[prediction]) {
+      if (edge.probability > std::min(bar * crowding_of(context.features[edge.detection]), 0.1))
+        pairings.emplace_back(-edge.probability, prediction, edge.detection);
     }
   }
   std::ranges::sort(pairings);
@@ -167,61 +168,63 @@ std::vector<Contest> divide(const Scores& scores, const Scene& scene) {
   std::vector<Eigen::Array2i> sizes(groups + scores.newborn.size(), {0, 1});  // Objects and detections.
   for (int group = 0; group < groups; ++group)
     sizes[group] = {static_cast<int>(scores.groups[group]->objects.size()), 0};
-  for (const auto& [strength, party, detection] : pairings) {
-    const int a = sets.find(scores.parties[party].group);
+  for (const auto& [strength, prediction, detection] : pairings) {
+    const int a = sets.find(scores.predictions[prediction].group);
     const int b = sets.find(groups + detection);
     const Eigen::Array2i joined = sizes[a] + sizes[b];
     if (a != b && joined[0] <= max_objects && joined[1] <= kMaxClusterDetections) sizes[sets.join(a, b)] = joined;
   }
 
-  std::vector<int> first_party(groups + 1, 0);
+  std::vector<int> first_prediction(groups + 1, 0);
   for (int group = 0; group < groups; ++group)
-    first_party[group + 1] = first_party[group] + static_cast<int>(scores.groups[group]->objects.size());
-  std::vector<Contest> contests;
+    first_prediction[group + 1] = first_prediction[group] + static_cast<int>(scores.groups[group]->objects.size());
+  std::vector<AssociationCluster> clusters;
   for (const std::vector<int>& nodes : sets.sets()) {
-    Contest contest;
+    AssociationCluster cluster;
     for (const int node : nodes) {
       if (node >= groups) {
-        contest.detections.push_back(node - groups);
+        cluster.detections.push_back(node - groups);
         continue;
       }
-      contest.groups.push_back(node);
-      contest.cluster.groups.push_back(&scores.groups[node]->particles);
-      for (int party = first_party[node]; party < first_party[node + 1]; ++party) contest.parties.push_back(party);
+      cluster.groups.push_back(node);
+      cluster.problem.groups.push_back(&scores.groups[node]->particles);
+      for (int prediction = first_prediction[node]; prediction < first_prediction[node + 1]; ++prediction)
+        cluster.predictions.push_back(prediction);
     }
-    const bool concerned =
-        std::ranges::any_of(contest.parties, [&](int party) { return scores.parties[party].concerned; });
-    if (contest.detections.empty() && !concerned) continue;
-    contest.cluster.detections = static_cast<int>(contest.detections.size());
-    for (const int party : contest.parties) {
-      Contender& contender = contest.cluster.contenders.emplace_back(scores.contenders[party]);
-      for (std::vector<Choice>& choices : contender.choices) {
+    const bool concerned = std::ranges::any_of(
+        cluster.predictions, [&](int prediction) { return scores.predictions[prediction].concerned; });
+    if (cluster.detections.empty() && !concerned) continue;
+    cluster.problem.detections = static_cast<int>(cluster.detections.size());
+    for (const int prediction : cluster.predictions) {
+      Target& target = cluster.problem.targets.emplace_back(scores.targets[prediction]);
+      for (std::vector<Choice>& choices : target.choices) {
         std::erase_if(choices, [&](const Choice& choice) {
-          return choice.detection != kMissed && !std::ranges::binary_search(contest.detections, choice.detection);
+          return choice.detection != kMissed && !std::ranges::binary_search(cluster.detections, choice.detection);
         });
         for (Choice& choice : choices) {
           if (choice.detection != kMissed)
-            choice.detection = static_cast<int>(std::ranges::lower_bound(contest.detections, choice.detection) -
-                                                contest.detections.begin());
+            choice.detection = static_cast<int>(std::ranges::lower_bound(cluster.detections, choice.detection) -
+                                                cluster.detections.begin());
         }
       }
     }
-    contests.push_back(std::move(contest));
+    clusters.push_back(std::move(cluster));
   }
-  return contests;
+  return clusters;
 }
 
-std::vector<Group> settle(const Contest& contest, const std::vector<Outcome>& outcomes, const Scores& scores,
-                          const Scene& scene, Site& site) {
-  Rates& rates = site.rates(scene.observation.coverage.follows_stays);
+std::vector<Group> update_cluster(const AssociationCluster& cluster,
+                                  const std::vector<AssociationHypothesis>& hypotheses, const Scores& scores,
+                                  const UpdateContext& context, Site& site) {
+  Rates& rates = site.rates(context.observation.coverage.follows_stays);
   Group group;
-  for (const Outcome& outcome : outcomes) group.particles.push_back({outcome.weight, {}});
-  for (int contender = 0; contender < std::ssize(contest.parties); ++contender) {
+  for (const AssociationHypothesis& hypothesis : hypotheses) group.particles.push_back({hypothesis.weight, {}});
+  for (int target = 0; target < std::ssize(cluster.predictions); ++target) {
     group.objects.push_back(
-        advance(scores.parties[contest.parties[contender]], contender, contest, outcomes, rates, group.particles));
+        advance(scores.predictions[cluster.predictions[target]], target, cluster, hypotheses, rates, group.particles));
   }
-  for (int detection = 0; detection < std::ssize(contest.detections); ++detection) {
-    give_birth(detection, contest, outcomes, scores, scene, site, group);
+  for (int detection = 0; detection < std::ssize(cluster.detections); ++detection) {
+    give_birth(detection, cluster, hypotheses, scores, context, site, group);
   }
   prune(group);
 
@@ -229,7 +232,7 @@ std::vector<Group> settle(const Contest& contest, const std::vector<Outcome>& ou
   for (int member = 0; member < std::ssize(group.objects); ++member) {
     if (review(group.objects[member], rates)) kept.push_back(member);
   }
-  return kept.empty() ? std::vector<Group>() : factorise(extract(group, kept), scene.options.max_group);
+  return kept.empty() ? std::vector<Group>() : factorise(extract(group, kept), context.options.max_group);
 }
 
 }  // namespace lastseen

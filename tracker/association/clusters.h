@@ -7,21 +7,22 @@
 
 namespace lastseen {
 
-/// A cluster, with the indices that its contenders and detections have in the whole problem.
-struct Contest {
-  Cluster cluster;
+/// A cluster, with the indices that its targets and detections have in the whole problem.
+struct AssociationCluster {
+  AssociationProblem problem;
   std::vector<int> groups;
-  std::vector<int> parties;
+  std::vector<int> predictions;
   std::vector<int> detections;
 };
 
-/// Cuts the problem into independent contests, leaving out groups that the observation does not concern. Negligible
-/// pairings are dropped, and so are the weakest where a contest would grow past three full groups.
-std::vector<Contest> divide(const Scores& scores, const Scene& scene);
+/// Cuts the problem into independent clusters, leaving out groups that the observation does not concern. Negligible
+/// pairings are dropped, and so are the weakest where a cluster would grow past three full groups.
+std::vector<AssociationCluster> split_into_clusters(const Scores& scores, const UpdateContext& context);
 
-/// The groups that result from a contest: its objects with their new tracks, and a new object for each detection that
+/// The groups that result from a cluster: its objects with their new tracks, and a new object for each detection that
 /// may be one. Objects that have turned out to be clutter are left out. Adds what was seen to the counts of `site`.
-std::vector<Group> settle(const Contest& contest, const std::vector<Outcome>& outcomes, const Scores& scores,
-                          const Scene& scene, Site& site);
+std::vector<Group> update_cluster(const AssociationCluster& cluster,
+                                  const std::vector<AssociationHypothesis>& hypotheses, const Scores& scores,
+                                  const UpdateContext& context, Site& site);
 
 }  // namespace lastseen

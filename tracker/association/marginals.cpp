@@ -8,11 +8,10 @@ namespace {
 // Run to convergence, the messages grow overconfident on the short loops of two look-alikes and two detections.
 constexpr int kRounds = 6;
 
-std::vector<Marginals::Edge> edges_of(const Contender& contender) {
+std::vector<Marginals::Edge> edges_of(const Target& target) {
   std::map<int, double> weights;
-  for (std::size_t track = 0; track < contender.choices.size(); ++track) {
-    for (const Choice& choice : contender.choices[track])
-      weights[choice.detection] += contender.prior[track] * choice.weight;
+  for (std::size_t track = 0; track < target.choices.size(); ++track) {
+    for (const Choice& choice : target.choices[track]) weights[choice.detection] += target.prior[track] * choice.weight;
   }
   const double missed = std::max(weights[kMissed], 1e-100);
   std::vector<Marginals::Edge> edges;
@@ -38,9 +37,9 @@ std::vector<double> one_plus_others(const std::vector<double>& terms) {
 
 }  // namespace
 
-Marginals propagate_beliefs(const std::vector<Contender>& contenders, int detections) {
+Marginals propagate_beliefs(const std::vector<Target>& targets, int detections) {
   Marginals marginals{.unclaimed = std::vector<double>(detections, 1)};
-  for (const Contender& contender : contenders) marginals.edges.push_back(edges_of(contender));
+  for (const Target& target : targets) marginals.edges.push_back(edges_of(target));
   std::vector<std::vector<Marginals::Edge*>> by_detection(detections);
   for (auto& edges : marginals.edges) {
     for (Marginals::Edge& edge : edges) by_detection[edge.detection].push_back(&edge);

@@ -15,7 +15,7 @@ struct Choice {
 };
 
 /// An object in the data association problem. For each of its tracks, the choices; being missed comes first.
-struct Contender {
+struct Target {
   std::vector<double> prior;
   std::vector<std::vector<Choice>> choices;
 };
@@ -30,10 +30,10 @@ struct Marginals {
     double free = 1;    ///< The message to it: the chance that no other object takes the detection.
     double probability = 0;
   };
-  std::vector<std::vector<Edge>> edges;  ///< For each contender.
+  std::vector<std::vector<Edge>> edges;  ///< For each target.
   std::vector<double> unclaimed;         ///< For each detection, the chance that no object takes it.
 };
 
-Marginals propagate_beliefs(const std::vector<Contender>& contenders, int detections);
+Marginals propagate_beliefs(const std::vector<Target>& targets, int detections);
 
 }  // namespace lastseen

@@ -9,7 +9,7 @@ namespace lastseen {
 namespace {
 
 constexpr double kSureEnough = 0.7;
-constexpr int kElders = 8;
+constexpr int kOlderCandidates = 8;
 
 /// A check of the older object's place (0) or of the newcomer's (1).
 struct PlaceCheck {
@@ -64,37 +64,39 @@ double timing_ratio(const std::vector<Check>& older, const std::vector<Check>& n
          (likelihood_of(of_older, 0, {0.4, 0}, detection_rate) * likelihood_of(of_newer, 1, {0, 0.4}, detection_rate));
 }
 
-bool is_newcomer(const Object& object, const Scene& scene) {
+bool is_newcomer(const Object& object, const UpdateContext& context) {
   const Track& track = object.likeliest();
   const std::vector<Check>& checks = track.checks;
   if (!is_real(object) || object.distinct || object.weights[&track - object.tracks.data()] < 0.5) return false;
   // Its record goes back to its arrival, and is not of one visit alone.
-  return track.seen == scene.observation.time && track.room() == scene.room_index && checks.size() < kMaxChecks &&
+  return track.seen == context.observation.time && track.room() == context.room_index && checks.size() < kMaxChecks &&
          checks.size() > 2 && !checks.front().seen;
 }
 
 /// The older object that a newcomer is, if that is nearly sure.
-std::optional<ObjectId> elder_of(const Object& newcomer, const Scene& scene, const Site& site, const Draft& draft) {
+std::optional<ObjectId> older_match_of(const Object& newcomer, const UpdateContext& context, const Site& site,
+                                       const Draft& draft) {
   const Track& track = newcomer.likeliest();
   if (!site.spaces.contains(track.appearance.space)) return std::nullopt;
   const Feature look{track.appearance.space, track.appearance.look};
   FeatureLikelihood likelihood = site.likelihood_of(look, track.appearance.look_variance);
-  Gallery::Matches matches = scene.belief.gallery().search(look, track.label, likelihood, kElders, newcomer.serial);
+  Gallery::Matches matches =
+      context.belief.gallery().search(look, track.label, likelihood, kOlderCandidates, newcomer.serial);
   likelihood.set_kin(std::move(matches.kin));
 
   // Coming to this room of all, against being new to the site.
-  const Rates& rates = scene.rates;
+  const Rates& rates = context.rates;
   const double births = rates.births_per_look() * (1 - rates.share_recognised());
-  const double prior = 1 / (scene.room_count() * births * if_newborn(likelihood, scene));
+  const double prior = 1 / (context.room_count() * births * if_newborn(likelihood, context));
   double total = 1;
   std::pair<double, ObjectId> best(0, 0);
   for (const ObjectId id : matches.candidates) {
-    const Object* elder = draft.find(id);
-    if (elder == nullptr || !is_real(*elder) || (!elder->name.empty() && !newcomer.name.empty())) continue;
-    const Track& other = elder->likeliest();
-    const double odds = prior * elder->existence * likelihood.if_moved(other.appearance) *
+    const Object* older = draft.find(id);
+    if (older == nullptr || !is_real(*older) || (!older->name.empty() && !newcomer.name.empty())) continue;
+    const Track& other = older->likeliest();
+    const double odds = prior * older->existence * likelihood.if_moved(other.appearance) *
                         label_likelihood(other.label, track.label) *
-                        timing_ratio(other.checks, track.checks, scene.detection_rate);
+                        timing_ratio(other.checks, track.checks, context.detection_rate);
     total += odds;
     if (odds > best.first) best = {odds, id};
   }
@@ -103,13 +105,13 @@ std::optional<ObjectId> elder_of(const Object& newcomer, const Scene& scene, con
 
 }  // namespace
 
-void recognise_newcomers(const Scene& scene, Site& site, Draft& draft) {
+void reidentify_new_objects(const UpdateContext& context, Site& site, Draft& draft) {
   for (const ObjectId id : draft.touched()) {
     const Object* object = draft.find(id);
-    if (object == nullptr || !is_newcomer(*object, scene)) continue;
-    if (const auto elder = elder_of(*object, scene, site, draft)) {
-      draft.merge(id, *elder, 0);
-      site.rates(scene.observation.coverage.follows_stays).recognised += 1;
+    if (object == nullptr || !is_newcomer(*object, context)) continue;
+    if (const auto older = older_match_of(*object, context, site, draft)) {
+      draft.merge(id, *older, 0);
+      site.rates(context.observation.coverage.follows_stays).recognised += 1;
     }
   }
 }

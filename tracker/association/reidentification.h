@@ -5,11 +5,11 @@
 
 namespace lastseen {
 
-/// Gives each young object that the scene saw again a second chance to be an older one, and merges the two when that
-/// is nearly sure.
+/// Gives each young object that the observation saw again a second chance to be an older one, and merges the two when
+/// that is nearly sure.
 ///
 /// One sighting may not tell hundreds of look-alikes apart, and the filter cannot keep them all in doubt, so it founds
 /// a new object. Later its look is better known, and so is which of the others was missing whenever this one was there.
-void recognise_newcomers(const Scene& scene, Site& site, Draft& draft);
+void reidentify_new_objects(const UpdateContext& context, Site& site, Draft& draft);
 
 }  // namespace lastseen

@@ -57,10 +57,10 @@ double entropy_term(double probability) { return probability > 0 ? -probability 
 
 /// Even a sure cluster keeps some particles, for the unlikely accounts that later looks may bear out. The count doubles
 /// with every two bits of doubt: the marginals overstate that, and more particles were measured to gain nothing.
-int particles_for(const Cluster& cluster, const Marginals& marginals, int most) {
+int particles_for(const AssociationProblem& problem, const Marginals& marginals, int most) {
   constexpr double kFewest = 48;
   double entropy = 0;
-  for (const std::vector<Particle>* particles : cluster.groups) {
+  for (const std::vector<Particle>* particles : problem.groups) {
     for (const Particle& particle : *particles) entropy += entropy_term(particle.weight);
   }
   for (const std::vector<Marginals::Edge>& edges : marginals.edges) {
@@ -76,45 +76,45 @@ int particles_for(const Cluster& cluster, const Marginals& marginals, int most) 
 
 class Sampler {
  public:
-  Sampler(const Cluster& cluster, int most, Random& random)
-      : cluster_(cluster),
+  Sampler(const AssociationProblem& problem, int most, Random& random)
+      : problem_(problem),
         random_(random),
-        marginals_(propagate_beliefs(cluster.contenders, cluster.detections)),
-        count_(particles_for(cluster, marginals_, most)) {
-    // The claims on each detection by contenders from each one on.
-    const std::size_t contenders = cluster.contenders.size();
-    claims_from_.assign(contenders + 1, std::vector<double>(cluster.detections, 0));
-    for (std::size_t i = contenders; i-- > 0;) {
+        marginals_(propagate_beliefs(problem.targets, problem.detections)),
+        count_(particles_for(problem, marginals_, most)) {
+    // The claims on each detection by targets from each one on.
+    const std::size_t targets = problem.targets.size();
+    claims_from_.assign(targets + 1, std::vector<double>(problem.detections, 0));
+    for (std::size_t i = targets; i-- > 0;) {
       claims_from_[i] = claims_from_[i + 1];
       for (const Marginals::Edge& edge : marginals_.edges[i]) claims_from_[i][edge.detection] += edge.claim;
     }
   }
 
-  std::vector<Outcome> run() {
+  std::vector<AssociationHypothesis> run() {
     stages_ = {{Partial{}}};
     int first = 0;
-    for (const std::vector<Particle>* particles : cluster_.groups) {
+    for (const std::vector<Particle>* particles : problem_.groups) {
       const auto members = static_cast<int>(particles->front().tracks.size());
       enter(*particles, first);
       for (int member = 0; member < members; ++member) assign(*particles, member, first + member);
       first += members;
     }
-    return outcomes();
+    return hypotheses();
   }
 
  private:
-  /// For each track of a contender, the weight that it can expect once the others have had their share.
-  std::vector<double> promise(int contender) const {
-    std::vector<double> free(cluster_.detections, 0);
-    for (const Marginals::Edge& edge : marginals_.edges[contender]) free[edge.detection] = edge.free;
-    std::vector<double> promises;
-    for (const std::vector<Choice>& choices : cluster_.contenders[contender].choices) {
+  /// For each track of a target, the weight that it can expect once the others have had their share.
+  std::vector<double> look_ahead(int target) const {
+    std::vector<double> free(problem_.detections, 0);
+    for (const Marginals::Edge& edge : marginals_.edges[target]) free[edge.detection] = edge.free;
+    std::vector<double> look_ahead_weights;
+    for (const std::vector<Choice>& choices : problem_.targets[target].choices) {
       double sum = 1e-300;
       for (const Choice& choice : choices)
         sum += choice.weight * (choice.detection == kMissed ? 1 : free[choice.detection]);
-      promises.push_back(sum);
+      look_ahead_weights.push_back(sum);
     }
-    return promises;
+    return look_ahead_weights;
   }
 
   /// Pairs the partial particles with the prior particles of the next group.
@@ -122,9 +122,10 @@ class Sampler {
     std::vector<double> weights(particles.size());
     std::ranges::transform(particles, weights.begin(), &Particle::weight);
     for (std::size_t member = 0; member < particles.front().tracks.size(); ++member) {
-      const std::vector<double> promises = promise(first + static_cast<int>(member));
-      const double largest = std::ranges::max(promises);
-      for (std::size_t i = 0; i < particles.size(); ++i) weights[i] *= promises[particles[i].tracks[member]] / largest;
+      const std::vector<double> look_ahead_weights = look_ahead(first + static_cast<int>(member));
+      const double largest = std::ranges::max(look_ahead_weights);
+      for (std::size_t i = 0; i < particles.size(); ++i)
+        weights[i] *= look_ahead_weights[particles[i].tracks[member]] / largest;
     }
     std::vector<int> order(particles.size());
     std::iota(order.begin(), order.end(), 0);
@@ -142,22 +143,22 @@ class Sampler {
     push(std::move(next));
   }
 
-  void assign(const std::vector<Particle>& particles, int member, int contender) {
-    const std::vector<double> promises = promise(contender);
-    const std::vector<double>& before = claims_from_[contender];
-    const std::vector<double>& after = claims_from_[contender + 1];
+  void assign(const std::vector<Particle>& particles, int member, int target) {
+    const std::vector<double> look_ahead_weights = look_ahead(target);
+    const std::vector<double>& before = claims_from_[target];
+    const std::vector<double>& after = claims_from_[target + 1];
     const std::vector<Partial>& parents = stages_.back();
     std::vector<Partial> next;
     for (int i = 0; i < std::ssize(parents); ++i) {
       const Partial& parent = parents[i];
       const int track = particles[parent.particle].tracks[member];
       // Taking a detection costs what later objects lose by it. This object's part of that now becomes exact.
-      double weight = parent.weight / promises[track];
-      for (const Marginals::Edge& edge : marginals_.edges[contender]) {
+      double weight = parent.weight / look_ahead_weights[track];
+      for (const Marginals::Edge& edge : marginals_.edges[target]) {
         if ((parent.taken >> edge.detection & 1U) != 0)
           weight *= (1 + before[edge.detection]) / (1 + after[edge.detection]);
       }
-      for (const Choice& choice : cluster_.contenders[contender].choices[track]) {
+      for (const Choice& choice : problem_.targets[target].choices[track]) {
         const std::uint64_t bit = choice.detection == kMissed ? 0 : std::uint64_t{1} << choice.detection;
         if ((parent.taken & bit) != 0 || choice.weight <= 0) continue;
         const double cost = bit == 0 ? 1 : 1 + after[choice.detection];
@@ -172,31 +173,31 @@ class Sampler {
     stages_.push_back(std::move(partials));
   }
 
-  std::vector<Outcome> outcomes() const {
+  std::vector<AssociationHypothesis> hypotheses() const {
     double total = 0;
     for (const Partial& last : stages_.back()) total += last.weight;
-    std::vector<Outcome> result;
-    const std::size_t contenders = cluster_.contenders.size();
+    std::vector<AssociationHypothesis> result;
+    const std::size_t targets = problem_.targets.size();
     for (const Partial& last : stages_.back()) {
-      Outcome outcome{last.weight / total, std::vector<int>(contenders), std::vector<int>(contenders)};
+      AssociationHypothesis hypothesis{last.weight / total, std::vector<int>(targets), std::vector<int>(targets)};
       const Partial* step = &last;
       std::size_t stage = stages_.size() - 1;
-      std::size_t contender = contenders;
-      for (auto group = cluster_.groups.rbegin(); group != cluster_.groups.rend(); ++group) {
+      std::size_t target = targets;
+      for (auto group = problem_.groups.rbegin(); group != problem_.groups.rend(); ++group) {
         const Particle& particle = (**group)[step->particle];
         for (std::size_t member = particle.tracks.size(); member-- > 0;) {
-          outcome.tracks[--contender] = particle.tracks[member];
-          outcome.detections[contender] = step->detection;
+          hypothesis.tracks[--target] = particle.tracks[member];
+          hypothesis.detections[target] = step->detection;
           step = &stages_[--stage][step->parent];
         }
         step = &stages_[--stage][step->parent];
       }
-      result.push_back(std::move(outcome));
+      result.push_back(std::move(hypothesis));
     }
     return result;
   }
 
-  const Cluster& cluster_;
+  const AssociationProblem& problem_;
   Random& random_;
   Marginals marginals_;
   int count_;
@@ -206,8 +207,8 @@ class Sampler {
 
 }  // namespace
 
-std::vector<Outcome> sample_outcomes(const Cluster& cluster, int most, Random& random) {
-  return Sampler(cluster, most, random).run();
+std::vector<AssociationHypothesis> sample_hypotheses(const AssociationProblem& problem, int most, Random& random) {
+  return Sampler(problem, most, random).run();
 }
 
 }  // namespace lastseen

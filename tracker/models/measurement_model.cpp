@@ -41,12 +41,12 @@ void add_check(std::vector<Check>& checks, const Check& check) {
   checks.push_back(check);
 }
 
-void take_sighting(Track& track, const Scene& scene, const Detection& detection) {
-  restart(track, scene.observation.time, detection.stay);
-  track.stay_state = scene.observation.coverage.follows_stays ? StayState::kOpen : StayState::kNotFollowed;
-  const LocationId observer = scene.observation.observer;
+void take_sighting(Track& track, const UpdateContext& context, const Detection& detection) {
+  restart(track, context.observation.time, detection.stay);
+  track.stay_state = context.observation.coverage.follows_stays ? StayState::kOpen : StayState::kNotFollowed;
+  const LocationId observer = context.observation.observer;
   std::erase_if(track.stays, [&](const OpenStay& open) { return open.observer == observer; });
-  if (scene.observation.coverage.follows_stays) track.stays.push_back({detection.stay, observer});
+  if (context.observation.coverage.follows_stays) track.stays.push_back({detection.stay, observer});
   if (!detection.size.isZero()) track.size = detection.size;
   // It may go on for as far again.
   if (detection.source == Source::kMoving)
@@ -73,27 +73,28 @@ void restart(Track& track, Time time, StayId stay) {
   add_check(track.checks, {time, true});
 }
 
-TrackUpdate::TrackUpdate(const Track& track, const Scene& scene) : track_(track), scene_(scene) {
+TrackUpdate::TrackUpdate(const Track& track, const UpdateContext& context) : track_(track), context_(context) {
   if (track.absent()) return;
   const bool in_doubt = track.existence < 1 && track.stay_state == StayState::kNotFollowed;
-  existence_ = in_doubt ? static_cast<float>(scene.belief.site().lists.chance_of_birth(track.origin)) : track.existence;
-  const Coverage& coverage = scene.observation.coverage;
-  const double hours = hours_between(track.seen, scene.observation.time);
-  loses_stay_ = std::ranges::any_of(scene.observation.detections, [&](const Detection& detection) {
+  existence_ =
+      in_doubt ? static_cast<float>(context.belief.site().lists.chance_of_birth(track.origin)) : track.existence;
+  const Coverage& coverage = context.observation.coverage;
+  const double hours = hours_between(track.seen, context.observation.time);
+  loses_stay_ = std::ranges::any_of(context.observation.detections, [&](const Detection& detection) {
     return detection.apart && track.is_in(detection.stay);
   });
   stay_ends_ = track.stay_state == StayState::kOpen &&
                (loses_stay_ || std::ranges::any_of(coverage.ended, [&](StayId stay) { return track.is_in(stay); }));
   extra_hours_ = stay_ends_ ? std::max(0.0, 1 - hours) : track.extra_hours;
-  const Whereabouts& where =
-      whereabouts_.emplace(track, scene.rooms, scene.room_count(), scene.observation.time, extra_hours_);
-  roaming_here_ = where.roaming_in(scene.room_index);
-  was_here_ = track.room() == scene.room_index;
+  const MotionPrediction& where =
+      motion_.emplace(track, context.rooms, context.room_count(), context.observation.time, extra_hours_);
+  roaming_here_ = where.roaming_in(context.room_index);
+  was_here_ = track.room() == context.room_index;
 
-  shifts_ = track.habits.shifts.given(scene.rates.usual_shifts(scene.options));
+  shifts_ = track.habits.shifts.given(context.rates.usual_shifts(context.options));
   rests_ = 0.98 * std::exp(-shifts_.per_hour() * (hours + extra_hours_));
 
-  const double rate_here = coverage.partial ? 0 : scene.detection_rate;
+  const double rate_here = coverage.partial ? 0 : context.detection_rate;
   if (was_here_) {
     spot_miss_ = 1 - rate_here * sees(track.position);
     if (coverage.follows_stays && track.stay_state == StayState::kOpen) {
@@ -102,9 +103,10 @@ TrackUpdate::TrackUpdate(const Track& track, const Scene& scene) : track_(track)
       spot_miss_ = stay_ends_ ? (1 - rests_) * (1 - rate_here) : 1;
     }
   }
-  double found = where.put().sum() * (1 - spot_miss_) + roaming_here_.sum() * rate_here * scene.covered;
+  double found = where.put().sum() * (1 - spot_miss_) + roaming_here_.sum() * rate_here * context.covered;
   for (int i = 0; i < std::ssize(track.habits.places); ++i) {
-    if (track.habits.places[i].room == scene.room_index) found += where.at_place(i).sum() * rate_here * scene.covered;
+    if (track.habits.places[i].room == context.room_index)
+      found += where.at_place(i).sum() * rate_here * context.covered;
   }
   escaped_ = std::max({where.total() - found, where.gone() + where.put().sum() * spot_miss_, kLeastLikelihood});
   // Old looks are forgotten, and that must not make it likelier to have escaped them.
@@ -113,8 +115,8 @@ TrackUpdate::TrackUpdate(const Track& track, const Scene& scene) : track_(track)
 }
 
 double TrackUpdate::sees(const Vec3& position) const {
-  const Polygon& seen = scene_.observation.coverage.seen;
-  return (seen.empty() || contains(seen, position.head<2>())) && !scene_.room.ignores(position) ? 1 : 0;
+  const Polygon& seen = context_.observation.coverage.seen;
+  return (seen.empty() || contains(seen, position.head<2>())) && !context_.room.ignores(position) ? 1 : 0;
 }
 
 double TrackUpdate::if_missed() const {
@@ -122,7 +124,7 @@ double TrackUpdate::if_missed() const {
 }
 
 double TrackUpdate::displaced() const {
-  return track_.absent() ? 0 : existence_ * (1 - whereabouts_->put().sum() / whereabouts_->total());
+  return track_.absent() ? 0 : existence_ * (1 - motion_->put().sum() / motion_->total());
 }
 
 double TrackUpdate::existence_if_missed() const {
@@ -139,27 +141,27 @@ Track TrackUpdate::missed() const {
     track.stay = 0;
     track.stays.clear();
   }
-  if (spot_miss_ < 0.5) add_check(track.checks, {scene_.observation.time, false});
+  if (spot_miss_ < 0.5) add_check(track.checks, {context_.observation.time, false});
   track.extra_hours = static_cast<float>(extra_hours_);
-  remember(track.misses, {scene_.observation.time, static_cast<float>(spot_miss_)}, true);
+  remember(track.misses, {context_.observation.time, static_cast<float>(spot_miss_)}, true);
   return track;
 }
 
 bool TrackUpdate::near(const Detection& detection) const {
   if (track_.absent()) return false;
-  const double reach = 7 * std::sqrt(shifts_.variance() + square(scene_.options.position_noise_m));
+  const double reach = 7 * std::sqrt(shifts_.variance() + square(context_.options.position_noise_m));
   const auto within = [&](const Vec3& spot) {
     return std::min((spot - detection.position).head<2>().norm(),
                     (spot + detection.travel - detection.position).head<2>().norm()) < reach;
   };
   return (was_here_ && within(track_.position)) || std::ranges::any_of(track_.habits.places, [&](const Place& place) {
-           return place.room == scene_.room_index && within(place.centre);
+           return place.room == context_.room_index && within(place.centre);
          });
 }
 
 TrackUpdate::Causes TrackUpdate::causes(int index) const {
-  const Detection& detection = scene_.observation.detections[index];
-  const Whereabouts& where = *whereabouts_;
+  const Detection& detection = context_.observation.detections[index];
+  const MotionPrediction& where = *motion_;
   Causes causes;
   if (continues(detection)) {
     causes.by_chain = (where.put() + kLeastLikelihood) * kSameStay;
@@ -167,18 +169,18 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
     return causes;
   }
   // Change detection would have continued its own stay of an object at rest; but not that of another location.
-  const bool followed = scene_.observation.coverage.follows_stays && track_.stay_state != StayState::kNotFollowed;
+  const bool followed = context_.observation.coverage.follows_stays && track_.stay_state != StayState::kNotFollowed;
   const bool from_another_side =
       followed && track_.stay_state == StayState::kOpen &&
-      std::ranges::count(track_.stays, scene_.observation.observer, &OpenStay::observer) == 0;
+      std::ranges::count(track_.stays, context_.observation.observer, &OpenStay::observer) == 0;
   const bool seen_during_stay = detection.since && track_.seen >= *detection.since;
   if (seen_during_stay && !(from_another_side && was_here_)) return causes;
 
-  const FeatureLikelihood& feature = scene_.features[index];
-  const double common = scene_.detection_rate * label_likelihood(track_.label, detection.label) *
+  const FeatureLikelihood& feature = context_.features[index];
+  const double common = context_.detection_rate * label_likelihood(track_.label, detection.label) *
                         (is_single(detection.source) ? size_likelihood(track_.size, detection.size) : 1);
   const double if_moved = common * feature.if_moved(track_.appearance);
-  const double noise = square(scene_.options.position_noise_m);
+  const double noise = square(context_.options.position_noise_m);
   const double shift = shifts_.variance();
   const std::vector<Place>& places = track_.habits.places;
 
@@ -204,13 +206,13 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
     causes.shifted = where.put().sum() * shifted;
   }
   for (int i = 0; i < std::ssize(places); ++i) {
-    if (places[i].room != scene_.room_index) continue;
+    if (places[i].room != context_.room_index) continue;
     const PerChain mass =
         where.at_place(i) * if_moved * planar_density(detection.position - places[i].centre, 2 * shift + noise, 4);
     causes.by_chain += mass;
     causes.at_place[i] = mass.sum();
   }
-  PerChain roaming = roaming_here_ * if_moved / scene_.room.area;
+  PerChain roaming = roaming_here_ * if_moved / context_.room.area;
   if (was_here_ && !detection.travel.isZero()) {  // It was seen to set out, perhaps from this track's spot.
     roaming += where.put() * if_moved *
                planar_density(detection.position - detection.travel - track_.position,
@@ -224,7 +226,7 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
 double TrackUpdate::if_detected(int detection) const {
   if (track_.absent()) return 0;
   // A phantom's stay goes on like any other, but only a real thing begins another.
-  const double able = continues(scene_.observation.detections[detection]) ? 1 : track_.confidence;
+  const double able = continues(context_.observation.detections[detection]) ? 1 : track_.confidence;
   return able * existence_ * causes(detection).total() / track_.evidence;
 }
 
@@ -236,10 +238,10 @@ Vec3 TrackUpdate::expected_after_shift() const {
 Shifts TrackUpdate::shifts_in(const Causes& why, const Detection& detection) const {
   if (!(why.total() > 0)) return {};
   // A long gap cannot show more than one shift, so it counts for no more time than one takes.
-  const double hours = hours_between(track_.seen, scene_.observation.time);
+  const double hours = hours_between(track_.seen, context_.observation.time);
   const double exposure = why.rested * hours + why.shifted * std::min(hours / 2, 1 / shifts_.per_hour());
   // One step of expectation-maximisation for Student's t, in which an outlier counts for less.
-  const double noise = square(scene_.options.position_noise_m);
+  const double noise = square(context_.options.position_noise_m);
   const double squares = (detection.position - expected_after_shift()).head<2>().squaredNorm();
   const double scale = (kShiftAndPlace * shifts_.variance() + noise) * 4 / 6;
   const double variance = std::max(6 * squares / (6 + squares / scale) - noise, noise) / kShiftAndPlace;
@@ -251,20 +253,20 @@ void TrackUpdate::teach(int detection, double weight, Rates& rates) const {
   const Causes why = causes(detection);
   if (!(why.total() > 0)) return;
   // A thing that shifts often counts for less each time, so that it does not make all others look restless.
-  rates.shifts.add(shifts_in(why, scene_.observation.detections[detection]),
+  rates.shifts.add(shifts_in(why, context_.observation.detections[detection]),
                    weight / (1 + track_.habits.shifts.count / 4));
-  if (scene_.observation.coverage.follows_stays || scene_.observation.coverage.partial) return;
+  if (context_.observation.coverage.follows_stays || context_.observation.coverage.partial) return;
   const double in_place = weight * (why.rested + why.shifted) / why.total();
   rates.hits += in_place;
   rates.misses += in_place * static_cast<double>(track_.misses.size());
 }
 
 Track TrackUpdate::detected(int index) const {
-  const Detection& detection = scene_.observation.detections[index];
+  const Detection& detection = context_.observation.detections[index];
   const Causes why = causes(index);
   const double total = std::max(why.total(), std::numeric_limits<double>::min());
   const double rested = why.rested / total;
-  const double noise = square(scene_.options.position_noise_m);
+  const double noise = square(context_.options.position_noise_m);
 
   Track track = track_;
   track.existence = 1;
@@ -272,7 +274,7 @@ Track TrackUpdate::detected(int index) const {
   if (!continues(detection)) {  // Another view of the same stay is not fresh evidence about appearance.
     track.appearance = track_.appearance.updated(detection.feature, static_cast<float>(rested));
     track.learn_labels(detection);
-    add_to_trail(track.trail, {detection.stay, scene_.observation.time, 1});
+    add_to_trail(track.trail, {detection.stay, context_.observation.time, 1});
   } else if (!detection.label.empty() && detection.label != track_.label) {  // A model was registered since.
     track.category.add(category_of(detection));
   }
@@ -292,38 +294,38 @@ Track TrackUpdate::detected(int index) const {
     if (why.at_place[place] > why.roaming) {
       habits.arrive_at(place);
     } else {
-      habits.arrive_near(scene_.room_index, detection.position);
+      habits.arrive_near(context_.room_index, detection.position);
     }
   }
-  habits.sighted(detection.position, scene_.observation.time, 1 - rested,
+  habits.sighted(detection.position, context_.observation.time, 1 - rested,
                  jumped ? std::nullopt : std::optional(track_.seen));
   if (rested < 0.5) track.stays.clear();
-  take_sighting(track, scene_, detection);
+  take_sighting(track, context_, detection);
   return track;
 }
 
-Track first_track(const Scene& scene, int index, double existence, const Origin& origin) {
-  const Detection& detection = scene.observation.detections[index];
-  std::vector<ObjectId> alike = scene.features[index].kin().members;
+Track first_track(const UpdateContext& context, int index, double existence, const Origin& origin) {
+  const Detection& detection = context.observation.detections[index];
+  std::vector<ObjectId> alike = context.features[index].kin().members;
   if (const Guess category = category_of(detection); !category.empty() && category.front().weight >= kLikelyCategory) {
-    for (const ObjectId id : scene.belief.oldest_of_category(category.front().word)) {
+    for (const ObjectId id : context.belief.oldest_of_category(category.front().word)) {
       if (std::ranges::count(alike, id) == 0) alike.push_back(id);
     }
   }
   std::vector<const Habits*> kin;
-  for (const ObjectId id : alike) kin.push_back(&scene.belief.find(id)->likeliest().habits);
+  for (const ObjectId id : alike) kin.push_back(&context.belief.find(id)->likeliest().habits);
   Track track{.existence = std::max(static_cast<float>(existence), 1e-9F),
               .confidence = confidence_in(detection),
               .origin = origin,
               .position = detection.position,
-              .position_variance = static_cast<float>(square(scene.options.position_noise_m)),
+              .position_variance = static_cast<float>(square(context.options.position_noise_m)),
               .appearance = Appearance::from(detection.feature),
-              .habits = Habits::first_seen(scene.room_index, detection.position, scene.observation.time, kin,
-                                           scene.observation.coverage.follows_stays),
-              .trail = {{detection.stay, scene.observation.time, 1}}};
-  if (!scene.room.looks.empty() && !detection.since) track.checks.push_back({scene.room.looks.back().time, false});
+              .habits = Habits::first_seen(context.room_index, detection.position, context.observation.time, kin,
+                                           context.observation.coverage.follows_stays),
+              .trail = {{detection.stay, context.observation.time, 1}}};
+  if (!context.room.looks.empty() && !detection.since) track.checks.push_back({context.room.looks.back().time, false});
   track.learn_labels(detection);
-  take_sighting(track, scene, detection);
+  take_sighting(track, context, detection);
   return track;
 }
 

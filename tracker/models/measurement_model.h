@@ -5,7 +5,7 @@
 namespace lastseen {
 
 /// One observation, and what every track needs in order to be weighed against it.
-struct Scene {
+struct UpdateContext {
   const Observation& observation;
   const TrackerOptions& options;
   const Belief& belief;
@@ -23,11 +23,11 @@ struct Scene {
 /// The chance that a detection is no phantom of the sensor. A person's word is proof.
 float confidence_in(const Detection& detection);
 
-/// One track carried forward to a scene: the likelihood of each thing that may have become of it, and the track that
-/// results. Likelihoods are relative to what the track's particles already account for.
+/// One track carried forward to an observation: the likelihood of each thing that may have become of it, and the track
+/// that results. Likelihoods are relative to what the track's particles already account for.
 class TrackUpdate {
  public:
-  TrackUpdate(const Track& track, const Scene& scene);
+  TrackUpdate(const Track& track, const UpdateContext& context);
 
   double if_missed() const;
   Track missed() const;
@@ -44,16 +44,16 @@ class TrackUpdate {
 
   /// The track's confidence if it took the detection. Phantoms recur, so two doubtful stays prove no more than one.
   float confidence_if_detected(int detection) const {
-    return std::max(track_.confidence, confidence_in(scene_.observation.detections[detection]));
+    return std::max(track_.confidence, confidence_in(context_.observation.detections[detection]));
   }
 
-  /// The chance, before the scene, that it is real and has jumped.
+  /// The chance, before the observation, that it is real and has jumped.
   double displaced() const;
-  /// The chance that this track is real, given that the scene missed it.
+  /// The chance that this track is real, given that the observation missed it.
   double existence_if_missed() const;
   /// The chance that it has not jumped, given that it is real and was missed; and that it has not left the site.
-  double put_if_missed() const { return whereabouts_->put().sum() * spot_miss_ / escaped_; }
-  double present_if_missed() const { return 1 - whereabouts_->gone() / escaped_; }
+  double put_if_missed() const { return motion_->put().sum() * spot_miss_ / escaped_; }
+  double present_if_missed() const { return 1 - motion_->gone() / escaped_; }
 
   /// Adds to the counts of the site what follows if the track, with this weight, took the detection.
   void teach(int detection, double weight, Rates& rates) const;
@@ -76,8 +76,8 @@ class TrackUpdate {
   double sees(const Vec3& position) const;
 
   const Track& track_;
-  const Scene& scene_;
-  std::optional<Whereabouts> whereabouts_;
+  const UpdateContext& context_;
+  std::optional<MotionPrediction> motion_;
   PerChain roaming_here_ = PerChain::Zero();
   double existence_ = 0;
   bool was_here_ = false;
@@ -86,7 +86,7 @@ class TrackUpdate {
   double extra_hours_ = 0;
   Shifts shifts_;
   double rests_ = 0;      ///< The chance of not having shifted, given no jump.
-  double spot_miss_ = 1;  ///< The chance that the scene misses it, given no jump.
+  double spot_miss_ = 1;  ///< The chance that the observation misses it, given no jump.
   double escaped_ = 1;    ///< The likelihood of every look missing it, this one included, if it is real.
   double unseen_ = 1;     ///< The same, but never above what it was before.
 };
@@ -95,7 +95,7 @@ class TrackUpdate {
 void restart(Track& track, Time time, StayId stay);
 
 /// The track of an object that is first seen in this detection.
-Track first_track(const Scene& scene, int detection, double existence, const Origin& origin);
+Track first_track(const UpdateContext& context, int detection, double existence, const Origin& origin);
 
 /// Moves `track` part of the way to another history that ends in the same detection.
 void blend(Track& track, const Track& other, double share);

@@ -50,7 +50,8 @@ std::vector<Stop> stops_until(const Track& track, const Rooms& rooms, Time time)
 
 }  // namespace
 
-Whereabouts::Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time, double extra_hours)
+MotionPrediction::MotionPrediction(const Track& track, const Rooms& rooms, int room_count, Time time,
+                                   double extra_hours)
     : rooms_(rooms), room_count_(room_count), time_(time), put_(track.habits.chains.cast<double>()) {
   at_place_.fill(PerChain::Zero());
   for (const Search& search : track.searches) {
@@ -78,13 +79,13 @@ Whereabouts::Whereabouts(const Track& track, const Rooms& rooms, int room_count,
   for (const Departure& departure : departures_) total_ += departure.mass.sum() * escaped_anywhere(departure, time);
 }
 
-const std::vector<Look>& Whereabouts::looks_at(int room) const {
+const std::vector<Look>& MotionPrediction::looks_at(int room) const {
   static const std::vector<Look> kNone;
   if (const auto searched = searched_.find(room); searched != searched_.end()) return searched->second;
   return room < std::ssize(rooms_) ? rooms_[room]->looks : kNone;
 }
 
-double Whereabouts::escaped_anywhere(const Departure& departure, Time until) const {
+double MotionPrediction::escaped_anywhere(const Departure& departure, Time until) const {
   const int samples = std::min(room_count_, kSampledRooms);
   double rooms = kUnvisitedRooms;
   for (int i = 0; i < samples; ++i) {
@@ -93,7 +94,7 @@ double Whereabouts::escaped_anywhere(const Departure& departure, Time until) con
   return rooms / (room_count_ + kUnvisitedRooms);
 }
 
-void Whereabouts::advance(const Habits& habits, Time from, Time to) {
+void MotionPrediction::advance(const Habits& habits, Time from, Time to) {
   // Leaving the site and coming back is a chain of two states, solved exactly.
   const double hours = hours_between(from, to);
   const double mixing = -std::expm1(-(kLeavesPerHour + kReturnsPerHour) * hours) / (kLeavesPerHour + kReturnsPerHour);
@@ -123,7 +124,7 @@ void Whereabouts::advance(const Habits& habits, Time from, Time to) {
   departures_.push_back(departure);
 }
 
-void Whereabouts::jump(const Destinations& destinations, double hours, Departure& departure) {
+void MotionPrediction::jump(const Destinations& destinations, double hours, Departure& departure) {
   const PerChain left_alone = (-jump_rates_per_hour() * hours).max(-200).exp();
   // Being picked up and put back at the same place is no jump.
   const PerChain put_back = put_ * (1 - left_alone) * destinations.place[0];
@@ -143,7 +144,7 @@ void Whereabouts::jump(const Destinations& destinations, double hours, Departure
 }
 
 // The chance of being missed by every look since arriving, averaged over the time of arrival.
-double Whereabouts::escaped(const Departure& departure, int room, Time until) const {
+double MotionPrediction::escaped(const Departure& departure, int room, Time until) const {
   const std::vector<Look>& looks = looks_at(room);
   double missed_since = 1;
   double sum = 0;
@@ -159,7 +160,7 @@ double Whereabouts::escaped(const Departure& departure, int room, Time until) co
   return (sum + missed_since * hours_between(departure.from, end)) / hours_between(departure.from, departure.to);
 }
 
-PerChain Whereabouts::roaming_in(int room) const {
+PerChain MotionPrediction::roaming_in(int room) const {
   PerChain mass = PerChain::Zero();
   for (const Departure& departure : departures_) mass += departure.mass * escaped(departure, room, time_);
   return mass / (room_count_ + kUnvisitedRooms);

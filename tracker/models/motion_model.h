@@ -11,13 +11,13 @@ namespace lastseen {
 /// Each figure is a joint probability: that the object follows that chain, is in that state, and escaped every look
 /// since. So their total is the likelihood of not having seen it. In place of the paper's "unknown location" it
 /// remembers when an object set off, and so which rooms have been searched since.
-class Whereabouts {
+class MotionPrediction {
  public:
   /// Every building has cupboards and corners that are no location; together they count as this many rooms.
   static constexpr double kUnvisitedRooms = 0.5;
 
   /// `room_count` may exceed `rooms.size()` by rooms that have never been looked at.
-  Whereabouts(const Track& track, const Rooms& rooms, int room_count, Time time, double extra_hours);
+  MotionPrediction(const Track& track, const Rooms& rooms, int room_count, Time time, double extra_hours);
 
   /// It has not jumped, though it may have shifted.
   const PerChain& put() const { return put_; }

@@ -68,8 +68,8 @@ Answer answer(const Belief& belief, const Object& object, Time at, const Tracker
       for (double& mass : roaming) mass += track.adrift ? object.weights[i] / static_cast<double>(rooms.size()) : 0;
       continue;
     }
-    const Whereabouts where(track, rooms, static_cast<int>(rooms.size()), std::max(at, track.seen),
-                            at > track.seen ? track.extra_hours : 0);
+    const MotionPrediction where(track, rooms, static_cast<int>(rooms.size()), std::max(at, track.seen),
+                                 at > track.seen ? track.extra_hours : 0);
     const double weight = object.weights[i] * track.existence * track.confidence / track.evidence;
     const Room& room = *rooms[track.room()];
     const Shifts local = shifts_of(track, belief.site(), options);

@@ -91,8 +91,8 @@ class Smoother {
     const double hours = hours_between(from, to);
     const Destinations usual = track_.habits.destinations(add_hours(to, -std::min(hours, 1.0) / 2));
     Step step{(-jump_rates_per_hour() * hours).max(-200).exp(), Mass(kChains, states())};
-    step.destinations.colwise() = usual.anywhere / (rooms_ + Whereabouts::kUnvisitedRooms);
-    step.destinations.col(states() - 1) *= Whereabouts::kUnvisitedRooms;
+    step.destinations.colwise() = usual.anywhere / (rooms_ + MotionPrediction::kUnvisitedRooms);
+    step.destinations.col(states() - 1) *= MotionPrediction::kUnvisitedRooms;
     for (int i = 0; i < std::ssize(spots_); ++i)
       step.destinations.col(i) =
           spots_[i].place < 0 ? PerChain::Constant(kForgottenPlace) : usual.place[spots_[i].place];

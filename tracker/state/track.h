@@ -49,8 +49,8 @@ struct Search {
 
 /// One hypothesis about one object: its latest sighting, and what is known of it given that. This is the analytic
 /// half of the Rao-Blackwellised filter; particles only choose among tracks. Where the object has gone since is not
-/// stored but follows from the looks that failed to find it (see Whereabouts), so an object far from the robot costs
-/// nothing.
+/// stored but follows from the looks that failed to find it (see MotionPrediction), so an object far from the robot
+/// costs nothing.
 struct Track {
   /// The chance, when it was last seen, that this is a real object. 0 stands for "there is no such object".
   float existence = 0;

@@ -73,18 +73,18 @@ std::optional<Hypothesis> EdgeTracker::follow(const Hypothesis& last, const Edge
 
   const ModelView view(*model_, now.camera, predicted);
   if (view.edges().empty()) return std::nullopt;
-  const Evidence evidence{&now, view.edges(), view.surface(), features};
+  const Measurements measured{&now, view.edges(), view.surface(), features};
   const TwistMatrix spread = spread_of(*model_, now.camera, predicted, guided ? kGuidedSpreadPx : kBlindSpreadPx);
   const TwistMatrix stiffness = stiffness_of(spread);
   const Pose motion = predicted * last.camera_from_body.pose.inverse();
   std::vector<Pose> particles;
   for (int i = 0; i < particles_ * (guided ? 1 : kAcquiringFactor); ++i) {
     Pose pose = i == 0 ? predicted : scattered(motion * last.particles[i % last.particles.size()], spread);
-    if (!guided) pose = refine(evidence, pose, stiffness, 12);
-    for (const int reach : {5, 3}) pose = refine(evidence, pose, stiffness, reach);
+    if (!guided) pose = refine(measured, pose, stiffness, 12);
+    for (const int reach : {5, 3}) pose = refine(measured, pose, stiffness, reach);
     particles.push_back(pose);
   }
-  particles = weigh_and_resample(evidence, particles, {predicted, 4 * spread}, particles_);
+  particles = weigh_and_resample(measured, particles, {predicted, 4 * spread}, particles_);
   if (leaps_too_far(predicted, particles.front())) return std::nullopt;
   const double needed = vouch_for(particles.front()) ? kHealthWithFeatures : health_to_leap(kHealthToFollow);
   Hypothesis hypothesis = conclude(now, std::move(particles), std::move(features));
@@ -101,15 +101,15 @@ std::optional<Hypothesis> EdgeTracker::acquire(const EdgeImage& image, const Unc
   for (const int reach : {16, 12, 8, 6, 5}) {
     const ModelView view(*model_, image.camera, particles.front());
     if (view.edges().empty()) return std::nullopt;
-    const Evidence evidence{&image, view.edges(), view.surface()};
+    const Measurements measured{&image, view.edges(), view.surface()};
     const TwistMatrix stiffness = stiffness_of(spread_of(*model_, image.camera, guess.pose, 2));
     for (Pose& pose : particles) {
       if (&pose != &particles.front()) pose = scattered(pose, spread);
-      for (const int part : {reach, reach / 2, 3}) pose = refine(evidence, pose, stiffness, part);
+      for (const int part : {reach, reach / 2, 3}) pose = refine(measured, pose, stiffness, part);
     }
     particles =
-        weigh_and_resample(evidence, particles, {prior.pose, 4 * prior.covariance}, static_cast<int>(particles.size()));
-    if (health(evidence, particles.front()) < kHealthToAcquire / 2) return std::nullopt;
+        weigh_and_resample(measured, particles, {prior.pose, 4 * prior.covariance}, static_cast<int>(particles.size()));
+    if (health(measured, particles.front()) < kHealthToAcquire / 2) return std::nullopt;
     spread /= 2;
   }
   Hypothesis hypothesis = conclude(image, std::move(particles), {});
@@ -122,11 +122,11 @@ std::optional<Hypothesis> EdgeTracker::acquire(const EdgeImage& image, const Unc
 double EdgeTracker::health_to_leap(double least) const { return std::max(least, kShareOfUsualHealth * usual_health_); }
 
 /// Systematic resampling, after the likeliest particle, which comes first.
-std::vector<Pose> EdgeTracker::weigh_and_resample(const Evidence& evidence, const std::vector<Pose>& particles,
+std::vector<Pose> EdgeTracker::weigh_and_resample(const Measurements& measured, const std::vector<Pose>& particles,
                                                   const UncertainPose& prior, int count) {
   std::vector<double> weights;
   for (const Pose& pose : particles)
-    weights.push_back(kFullSupport * support(evidence, pose) - squared_distance(prior, {pose}) / 2);
+    weights.push_back(kFullSupport * support(measured, pose) - squared_distance(prior, {pose}) / 2);
   const auto best = std::ranges::max_element(weights);
   std::vector<Pose> drawn{particles[best - weights.begin()]};
   const double most = *best;
@@ -145,10 +145,10 @@ Hypothesis EdgeTracker::conclude(const EdgeImage& image, std::vector<Pose> parti
                                  std::vector<SurfaceFeature> features) const {
   Pose pose = rigid(particles.front());
   const ModelView view(*model_, image.camera, pose);
-  const Evidence evidence{&image, view.edges(), view.surface(), features};
-  pose = refine(evidence, pose, stiffness_of(spread_of(*model_, image.camera, pose, 1)), 2);
+  const Measurements measured{&image, view.edges(), view.surface(), features};
+  pose = refine(measured, pose, stiffness_of(spread_of(*model_, image.camera, pose, 1)), 2);
   Hypothesis hypothesis{
-      {pose, fit_covariance(evidence, pose, model_->radius)}, health(evidence, pose), std::move(particles)};
+      {pose, fit_covariance(measured, pose, model_->radius)}, health(measured, pose), std::move(particles)};
   renew_features(features, image, ModelView(*model_, image.camera, pose), pose);
   hypothesis.features = std::move(features);
   return hypothesis;

@@ -28,7 +28,7 @@ class EdgeTracker {
   std::optional<Hypothesis> acquire(const EdgeImage& image, const UncertainPose& guess, bool vouched);
 
  private:
-  std::vector<Pose> weigh_and_resample(const Evidence& evidence, const std::vector<Pose>& particles,
+  std::vector<Pose> weigh_and_resample(const Measurements& measured, const std::vector<Pose>& particles,
                                        const UncertainPose& prior, int count);
   Hypothesis conclude(const EdgeImage& image, std::vector<Pose> particles, std::vector<SurfaceFeature> features) const;
   double health_to_leap(double least) const;

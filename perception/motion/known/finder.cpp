@@ -29,18 +29,18 @@ GreyImage unclaimed_pixels(const Mesh& mesh, const Camera& camera, const std::ve
   return mask;
 }
 
-/// A logo that another thing bears too, or a pose so far off that all points meet, gives likenesses in one spot.
-bool widely_supported(const Consensus& consensus, float size_m) {
+/// A logo that another thing bears too, or a pose so far off that all points meet, gives matches in one spot.
+bool widely_supported(const PnpSolution& solution, float size_m) {
   constexpr float kLeastShare = 0.3F;
   constexpr float kLeastSpanPx = 24;
   Box points;
   Eigen::AlignedBox2f pixels;
   int distinct = 0;
-  for (auto one = consensus.inliers.begin(); one != consensus.inliers.end(); ++one) {
+  for (auto one = solution.inliers.begin(); one != solution.inliers.end(); ++one) {
     points.extend(one->point);
     pixels.extend(one->pixel);
-    distinct += std::none_of(consensus.inliers.begin(), one,
-                             [&](const Likeness& other) { return (other.point - one->point).norm() < size_m / 50; });
+    distinct += std::none_of(solution.inliers.begin(), one,
+                             [&](const Match2d3d& other) { return (other.point - one->point).norm() < size_m / 50; });
   }
   return distinct >= kLeastLikenesses && points.diagonal().norm() > kLeastShare * size_m &&
          pixels.diagonal().norm() > kLeastSpanPx;
@@ -112,15 +112,15 @@ struct Finder::State {
   std::optional<Pose> by_keypoints(const GreyImage& image, const DepthImage& depth, const Camera& camera,
                                    const std::vector<Pose>& taken) const {
     constexpr int kAttempts = 3;
-    auto alike = likenesses(image, unclaimed_pixels(mesh, camera, taken), looks, size_m / 20);
+    auto matches = match_keypoints(image, unclaimed_pixels(mesh, camera, taken), looks, size_m / 20);
     for (int attempt = 0; attempt < kAttempts; ++attempt) {
-      const Consensus consensus = consensus_of(alike, camera);
-      if (std::ssize(consensus.inliers) < kLeastLikenesses) break;
-      std::optional<Pose> pose = consensus.camera_from_object;
+      const PnpSolution solution = pnp_ransac(matches, camera);
+      if (std::ssize(solution.inliers) < kLeastLikenesses) break;
+      std::optional<Pose> pose = solution.camera_from_object;
       if (fills(depth, camera)) pose = checked_by_depth(*pose, mesh, depth, camera, kKeypointSlack);
-      if (pose && widely_supported(consensus, size_m) && !is_taken(*pose, taken)) return pose;
-      std::erase_if(alike, [&](const Likeness& one) {
-        return std::ranges::any_of(consensus.inliers, [&](const Likeness& used) { return used.pixel == one.pixel; });
+      if (pose && widely_supported(solution, size_m) && !is_taken(*pose, taken)) return pose;
+      std::erase_if(matches, [&](const Match2d3d& one) {
+        return std::ranges::any_of(solution.inliers, [&](const Match2d3d& used) { return used.pixel == one.pixel; });
       });
     }
     return {};
@@ -167,8 +167,8 @@ void Finder::learn(const GreyImage& image, const Camera& camera, const Pose& cam
   constexpr int kMostLearned = 16;
   State& state = *state_;
   const Point eye = camera_from_object.inverse().translation().cast<float>();
-  const auto alike = [&](const KeypointLook& look) { return view_gap(look.eye, eye, state.centre) < kLeastGap; };
-  if (!fills(image, camera) || std::any_of(state.looks.begin() + state.references, state.looks.end(), alike)) return;
+  const auto matches = [&](const KeypointLook& look) { return view_gap(look.eye, eye, state.centre) < kLeastGap; };
+  if (!fills(image, camera) || std::any_of(state.looks.begin() + state.references, state.looks.end(), matches)) return;
   KeypointLook look = look_in({image, camera, camera_from_object}, state.mesh);
   if (std::ssize(look.points) < kLeastLikenesses) return;
   state.looks.push_back(std::move(look));

@@ -42,7 +42,7 @@ Follower::Follower(const std::vector<KnownObject>& objects, const std::vector<Ed
 }
 
 void Follower::see(EdgeImage image) {
-  const std::optional<OdometryStep>& step = map_.station().step;
+  const std::optional<OdometryStep>& step = map_.node().step;
   const Pose motion = step && options_.feedback ? step->previous_from_camera : Pose::Identity();
   const int count = static_cast<int>(targets_.size());
   std::vector<LandmarkMap::Measurement> followed;
@@ -89,22 +89,22 @@ std::optional<Hypothesis> Follower::from_map(int object, const EdgeImage& image)
 
 std::optional<Hypothesis> Follower::from_search(int object, const EdgeImage& image) {
   Target& target = targets_[object];
-  if (map_.station().seconds < target.next_search_s) return std::nullopt;
-  target.next_search_s = map_.station().seconds + kSearchEveryS;
+  if (map_.node().seconds < target.next_search_s) return std::nullopt;
+  target.next_search_s = map_.node().seconds + kSearchEveryS;
   const EdgeModel& model = (*models_)[object];
   std::vector<Pose> taken = twins_of(object);
   for (Pose& pose : taken) pose = pose * model.object_from_body.inverse();
   const std::optional<Pose> pose = target.finder.find(image.grey, image.depth, image.camera, taken);
   if (!pose) return from_other_up(object, image);
   std::optional<Hypothesis> found = acquire(object, image, roughly(*pose * model.object_from_body, model.radius), true);
-  if (found && !map_.station().placed && !map_.expected(object)) look_back(object, *found, image);
+  if (found && !map_.node().placed && !map_.expected(object)) look_back(object, *found, image);
   return found;
 }
 
 /// Exporters and loaders turn meshes between y up and z up unasked, so a starting pose is often a quarter turn off.
 std::optional<Hypothesis> Follower::from_other_up(int object, const EdgeImage& image) {
   const std::optional<UncertainPose> expected = map_.expected(object);
-  if (!expected || !map_.station().placed || !map_.survey().glimpses[object].empty()) return std::nullopt;
+  if (!expected || !map_.node().placed || !map_.survey().measurements[object].empty()) return std::nullopt;
   const EdgeModel& model = (*models_)[object];
   std::optional<Hypothesis> best;
   for (const double radians : {std::numbers::pi / 2, -std::numbers::pi / 2}) {
@@ -141,10 +141,10 @@ std::vector<Pose> Follower::twins_of(int object) const {
 
 /// Only a frame with a pose can put an object on the map, so it is followed backwards to the last of those.
 void Follower::look_back(int object, const Hypothesis& found, const EdgeImage& image) {
-  const std::vector<Station>& stations = map_.survey().stations;
-  const int now = static_cast<int>(stations.size()) - 1;
+  const std::vector<PoseNode>& nodes = map_.survey().nodes;
+  const int now = static_cast<int>(nodes.size()) - 1;
   const int floor = std::exchange(looked_back_to_, now);
-  std::vector<Glimpse> glimpses;
+  std::vector<PoseMeasurement> measurements;
   std::optional<Hypothesis> held = found;
   std::optional<EdgeImage> later;
   for (int frame = now - 1; frame >= 0 && (frame >= floor || floor == now); --frame) {
@@ -152,16 +152,16 @@ void Follower::look_back(int object, const Hypothesis& found, const EdgeImage& i
     if (!earlier) continue;
     held = targets_[object].tracker.follow(*held, later ? *later : image, *earlier, held->camera_from_body.pose);
     if (!held) return;
-    glimpses.push_back({.frame = frame, .camera_from_body = held->camera_from_body, .health = held->health});
-    if (stations[frame].placed) return map_.trace(object, {glimpses.rbegin(), glimpses.rend()});
+    measurements.push_back({.frame = frame, .camera_from_body = held->camera_from_body, .health = held->health});
+    if (nodes[frame].placed) return map_.trace(object, {measurements.rbegin(), measurements.rend()});
     later = std::move(earlier);
   }
 }
 
 void Follower::teach(int object, const EdgeImage& image) {
   Target& target = targets_[object];
-  if (!target.held || target.held->health < kHealthToTeach || map_.station().seconds < target.next_lesson_s) return;
-  target.next_lesson_s = map_.station().seconds + kLessonEveryS;
+  if (!target.held || target.held->health < kHealthToTeach || map_.node().seconds < target.next_lesson_s) return;
+  target.next_lesson_s = map_.node().seconds + kLessonEveryS;
   target.finder.learn(image.grey, image.camera,
                       target.held->camera_from_body.pose * (*models_)[object].object_from_body.inverse());
 }

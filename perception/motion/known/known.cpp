@@ -46,20 +46,20 @@ Survey survey_clip(const Clip& clip, const CameraPath& odometry, const ClipReade
       map.hint(i, {rigid(*pose) * models[i].object_from_body,
                    covariance_of(kHintShareOfRadius * models[i].radius, kHintRad)});
   }
-  std::optional<Bridge> bridge;
+  std::optional<MonocularOdometry> monocular;
   if (options.bridge && has_single_camera(clip) && !std::ranges::all_of(odometry, &std::optional<Pose>::has_value))
-    bridge.emplace(clip);
+    monocular.emplace(clip);
 
   for (int frame = 0; frame < std::ssize(clip.frames); ++frame) {
     std::optional<EdgeImage> image = load(frame);
-    const bool bridged = bridge && image;
+    const bool bridged = monocular && image;
     std::optional<OdometryStep> step;
-    if (bridged) step = bridge->advance(frame, image->grey, follower.moving_rectangles());
+    if (bridged) step = monocular->advance(frame, image->grey, follower.moving_rectangles());
     if (const auto surer = step_of(clip, odometry, frame, options.correct_poses)) step = surer;
     map.begin_frame(clip.frames[frame].seconds, step, odometry[frame]);
     if (image) follower.see(std::move(*image));
     map.end_frame();
-    if (bridged && map.station().placed) bridge->settle(map.station().map_from_camera);
+    if (bridged && map.node().placed) monocular->settle(map.node().map_from_camera);
   }
   return map.survey();
 }

@@ -45,7 +45,7 @@ std::vector<GraphNode> first_cameras(const Survey& survey, const CameraPath& fix
   std::vector<GraphNode> cameras;
   Pose correction = Pose::Identity();
   for (std::size_t frame = 0; frame < fixed.size(); ++frame) {
-    const Pose& filtered = survey.stations[frame].map_from_camera;
+    const Pose& filtered = survey.nodes[frame].map_from_camera;
     if (const std::optional<Pose>& pose = fixed[frame]) correction = rigid(*pose) * filtered.inverse();
     cameras.push_back({correction * filtered});
   }
@@ -74,20 +74,20 @@ MapEstimate solve_graph(const Survey& survey, const CameraPath& fixed) {
     if (fixed[frame]) problem.SetParameterBlockConstant(cameras[frame].twist.data());
     if (frame > 0) join_nodes(problem, cameras[frame - 1], cameras[frame], survey.motion_into(frame));
   }
-  for (const std::vector<Glimpse>& glimpses : survey.glimpses) {
-    for (const Glimpse& glimpse : glimpses) {
-      if (glimpse.landmark == Glimpse::kMoving || !glimpse.compatible) continue;
-      GraphNode& camera = cameras[glimpse.frame];
-      std::optional<GraphNode>& landmark = landmarks[glimpse.landmark];
-      if (!landmark) landmark = GraphNode{camera.start * glimpse.camera_from_body.pose};
-      join_nodes(problem, camera, *landmark, glimpse.camera_from_body);
+  for (const std::vector<PoseMeasurement>& measurements : survey.measurements) {
+    for (const PoseMeasurement& measurement : measurements) {
+      if (measurement.landmark == PoseMeasurement::kMoving || !measurement.compatible) continue;
+      GraphNode& camera = cameras[measurement.frame];
+      std::optional<GraphNode>& landmark = landmarks[measurement.landmark];
+      if (!landmark) landmark = GraphNode{camera.start * measurement.camera_from_body.pose};
+      join_nodes(problem, camera, *landmark, measurement.camera_from_body);
     }
   }
   solve_sparse(problem);
 
   MapEstimate estimate{fixed, {}};
   for (std::size_t frame = 0; frame < cameras.size(); ++frame)
-    if (!fixed[frame] && survey.stations[frame].placed) estimate.path[frame] = cameras[frame].pose();
+    if (!fixed[frame] && survey.nodes[frame].placed) estimate.path[frame] = cameras[frame].pose();
   for (const std::optional<GraphNode>& landmark : landmarks)
     estimate.landmarks.push_back(landmark ? std::optional(landmark->pose()) : std::nullopt);
   return estimate;

@@ -11,7 +11,7 @@ struct MapEstimate {
   std::vector<std::optional<Pose>> landmarks;
 };
 
-/// The paper's factor graph: odometry joins each camera to the next, and glimpses join cameras to objects at rest.
+/// The paper's factor graph: odometry joins each camera to the next, and measurements join cameras to objects at rest.
 /// Cameras stay where `fixed` has them, and it must have one.
 MapEstimate solve_graph(const Survey& survey, const CameraPath& fixed);
 

@@ -16,7 +16,7 @@ constexpr double kDragRad = 0.04;
 
 }  // namespace
 
-LandmarkMap::LandmarkMap(int objects) : filter_(objects), objects_(objects) { survey_.glimpses.resize(objects); }
+LandmarkMap::LandmarkMap(int objects) : filter_(objects), objects_(objects) { survey_.measurements.resize(objects); }
 
 std::optional<UncertainPose> LandmarkMap::expected(int object) const {
   if (!objects_[object].on_map) return std::nullopt;
@@ -29,13 +29,13 @@ double LandmarkMap::misfit(const Measurement& measurement) const {
 }
 
 bool LandmarkMap::compatible(int object, const UncertainPose& camera_from_body) const {
-  return !rests(object) || !station().placed || misfit({object, camera_from_body}) < kGate;
+  return !rests(object) || !node().placed || misfit({object, camera_from_body}) < kGate;
 }
 
 void LandmarkMap::begin_frame(double seconds, const std::optional<OdometryStep>& step,
                               const std::optional<Pose>& posed) {
-  const bool placed = posed || (step && station().placed);
-  survey_.stations.push_back({seconds, step, Pose::Identity(), placed});
+  const bool placed = posed || (step && node().placed);
+  survey_.nodes.push_back({seconds, step, Pose::Identity(), placed});
   if (frame() > 0) filter_.advance(survey_.motion_into(frame()));
   if (posed && !(step && map_from_odometry_)) filter_.relocate(map_from_odometry_.value_or(Pose::Identity()) * *posed);
   posed_ = posed;
@@ -58,8 +58,8 @@ bool LandmarkMap::odometry_slipped(const std::vector<Measurement>& measurements)
 void LandmarkMap::measure(std::vector<Measurement> measurements) {
   // Sequential compatibility: the best fit goes first, and narrows the gate for the rest.
   std::ranges::stable_sort(measurements, {}, [&](const Measurement& measurement) { return misfit(measurement); });
-  if (station().step && odometry_slipped(measurements)) {
-    survey_.stations.back().step.reset();
+  if (node().step && odometry_slipped(measurements)) {
+    survey_.nodes.back().step.reset();
     filter_.advance({Pose::Identity(), covariance_of(kSlipM, kSlipRad)});
   }
   for (const Measurement& measurement : measurements) add(measurement);
@@ -68,19 +68,19 @@ void LandmarkMap::measure(std::vector<Measurement> measurements) {
 void LandmarkMap::add(const Measurement& measurement) {
   const auto& [index, seen, health] = measurement;
   Object& object = objects_[index];
-  std::vector<Glimpse>& glimpses = survey_.glimpses[index];
-  if (!station().placed) {
+  std::vector<PoseMeasurement>& measurements = survey_.measurements[index];
+  if (!node().placed) {
     // With nothing else to go by, even a moving object or a rough starting pose must place the camera.
     if (!object.on_map) return;
     filter_.relocate(filter_.map_from_camera() * filter_.expected(index).pose * seen.pose.inverse());
-    survey_.stations.back().placed = true;
+    survey_.nodes.back().placed = true;
     if (!rests(index)) {
       object.landmark = survey_.landmarks++;
       filter_.update(index, seen);
       filter_.place_seen(index, seen);
     }
   }
-  if (glimpses.empty() && !rests(index)) {
+  if (measurements.empty() && !rests(index)) {
     object = {.on_map = true, .landmark = survey_.landmarks++};
     filter_.place_seen(index, seen);
   } else if (!rests(index)) {
@@ -91,54 +91,55 @@ void LandmarkMap::add(const Measurement& measurement) {
   } else {
     ++object.misfits;
   }
-  glimpses.push_back({frame(), seen, object.landmark, object.misfits == 0, health});
+  measurements.push_back({frame(), seen, object.landmark, object.misfits == 0, health});
 }
 
-void LandmarkMap::trace(int object, std::vector<Glimpse> glimpses) {
-  const Glimpse& first = glimpses.front();
+void LandmarkMap::trace(int object, std::vector<PoseMeasurement> measurements) {
+  const PoseMeasurement& first = measurements.front();
   const UncertainPose map_from_body =
-      UncertainPose{survey_.stations[first.frame].map_from_camera} * first.camera_from_body;
+      UncertainPose{survey_.nodes[first.frame].map_from_camera} * first.camera_from_body;
   objects_[object] = {.on_map = true, .landmark = survey_.landmarks++};
   filter_.place_on_map(object, map_from_body);
-  for (Glimpse& glimpse : glimpses) {
-    glimpse.landmark = objects_[object].landmark;
-    survey_.stations[glimpse.frame].map_from_camera = map_from_body.pose * glimpse.camera_from_body.pose.inverse();
-    survey_.stations[glimpse.frame].placed = true;
+  for (PoseMeasurement& measurement : measurements) {
+    measurement.landmark = objects_[object].landmark;
+    survey_.nodes[measurement.frame].map_from_camera = map_from_body.pose * measurement.camera_from_body.pose.inverse();
+    survey_.nodes[measurement.frame].placed = true;
   }
-  survey_.glimpses[object] = std::move(glimpses);
+  survey_.measurements[object] = std::move(measurements);
 }
 
 void LandmarkMap::end_frame() {
   for (int object = 0; object < std::ssize(objects_); ++object) {
-    const std::vector<Glimpse>& glimpses = survey_.glimpses[object];
-    if (!glimpses.empty() && glimpses.back().frame == frame()) judge(object);
+    const std::vector<PoseMeasurement>& measurements = survey_.measurements[object];
+    if (!measurements.empty() && measurements.back().frame == frame()) judge(object);
   }
-  survey_.stations.back().map_from_camera = filter_.map_from_camera();
+  survey_.nodes.back().map_from_camera = filter_.map_from_camera();
   if (posed_) map_from_odometry_ = filter_.map_from_camera() * posed_->inverse();
 }
 
 /// A start and a stop both show late, so each is dated back.
 void LandmarkMap::judge(int index) {
   Object& object = objects_[index];
-  std::vector<Glimpse>& glimpses = survey_.glimpses[index];
+  std::vector<PoseMeasurement>& measurements = survey_.measurements[index];
   const auto relabel_after = [&](int last_kept, int landmark) {
-    for (auto glimpse = glimpses.rbegin(); glimpse != glimpses.rend() && glimpse->frame > last_kept; ++glimpse) {
-      glimpse->landmark = landmark;
-      glimpse->compatible = true;
+    for (auto measurement = measurements.rbegin(); measurement != measurements.rend() && measurement->frame > last_kept;
+         ++measurement) {
+      measurement->landmark = landmark;
+      measurement->compatible = true;
     }
     object.landmark = landmark;
     object.misfits = 0;
-    filter_.place_seen(index, glimpses.back().camera_from_body);
+    filter_.place_seen(index, measurements.back().camera_from_body);
   };
   const std::optional<int> moved = moved_since(survey_, index);
   if (!rests(index)) {
     if (moved) object.moving_since = std::max(object.moving_since, *moved + 1);
-    if (!moved && station().seconds - survey_.stations[object.moving_since].seconds >= kStillS / 2)
+    if (!moved && node().seconds - survey_.nodes[object.moving_since].seconds >= kStillS / 2)
       relabel_after(object.moving_since, survey_.landmarks++);
   } else if (object.misfits >= kMostMisfits || (moved && object.misfits == 0)) {
-    const int last_fit = glimpses[glimpses.size() - 1 - object.misfits].frame;
+    const int last_fit = measurements[measurements.size() - 1 - object.misfits].frame;
     // Without plain motion it has crept, or was moved while it was covered.
-    relabel_after(std::min(moved.value_or(last_fit), last_fit), moved ? Glimpse::kMoving : survey_.landmarks++);
+    relabel_after(std::min(moved.value_or(last_fit), last_fit), moved ? PoseMeasurement::kMoving : survey_.landmarks++);
     object.moving_since = frame();
     if (moved) undo_drag();
   }

@@ -17,8 +17,8 @@ class LandmarkMap {
   explicit LandmarkMap(int objects);
 
   const Survey& survey() const { return survey_; }
-  const Station& station() const { return survey_.stations.back(); }
-  bool rests(int object) const { return objects_[object].landmark != Glimpse::kMoving; }
+  const PoseNode& node() const { return survey_.nodes.back(); }
+  bool rests(int object) const { return objects_[object].landmark != PoseMeasurement::kMoving; }
   /// camera_from_body, if the map has a place for the object.
   std::optional<UncertainPose> expected(int object) const;
   bool compatible(int object, const UncertainPose& camera_from_body) const;
@@ -28,19 +28,19 @@ class LandmarkMap {
   void hint(int object, const UncertainPose& map_from_body);
   /// Each object may be measured once in a frame. One that is new is ignored while the camera has no place.
   void measure(std::vector<Measurement> measurements);
-  /// Makes a landmark of a new object from its glimpses, which begin in a placed frame and end before this one.
-  void trace(int object, std::vector<Glimpse> glimpses);
+  /// Makes a landmark of a new object from its measurements, which begin in a placed frame and end before this one.
+  void trace(int object, std::vector<PoseMeasurement> measurements);
   void end_frame();
 
  private:
   struct Object {
     bool on_map = false;
-    int landmark = Glimpse::kMoving;
+    int landmark = PoseMeasurement::kMoving;
     int misfits = 0;       ///< Measurements in a row that failed the gate.
     int moving_since = 0;  ///< The last frame in which it plainly moved.
   };
 
-  int frame() const { return static_cast<int>(survey_.stations.size()) - 1; }
+  int frame() const { return static_cast<int>(survey_.nodes.size()) - 1; }
   double misfit(const Measurement& measurement) const;
   bool odometry_slipped(const std::vector<Measurement>& measurements) const;
   void add(const Measurement& measurement);

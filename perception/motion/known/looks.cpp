@@ -105,7 +105,7 @@ DepthImage depth_in(const ReferencePicture& picture, const Mesh& mesh) {
 }
 
 /// Lowe's ratio of distances, of the best candidate to the best that lies elsewhere: several looks share each point.
-float ratio_to_rival(const Eigen::VectorXf& similarity, int best, const std::vector<Likeness>& known, float same_m) {
+float ratio_to_rival(const Eigen::VectorXf& similarity, int best, const std::vector<Match2d3d>& known, float same_m) {
   float rival = 0;
   for (int i = 0; i < similarity.size(); ++i) {
     if (similarity[i] > rival && (known[i].point - known[best].point).norm() > same_m) rival = similarity[i];
@@ -131,19 +131,19 @@ std::vector<KeypointLook> tilted_looks(const ReferencePicture& picture, const Me
   return looks;
 }
 
-std::vector<Likeness> likenesses(const GreyImage& image, const GreyImage& mask, const std::vector<KeypointLook>& looks,
-                                 float same_m) {
+std::vector<Match2d3d> match_keypoints(const GreyImage& image, const GreyImage& mask,
+                                       const std::vector<KeypointLook>& looks, float same_m) {
   constexpr double kMostPixels = 1'000'000;
   constexpr float kMaxRatio = 0.85F;
   constexpr float kMinSimilarity = 0.88F;
   const Described found = sift_of(matrix_of(image), matrix_of(mask), kKeypointsOfFrame, kMostPixels);
   if (found.pixels.empty()) return {};
-  std::vector<Likeness> known;
+  std::vector<Match2d3d> known;
   for (const KeypointLook& look : looks) {
     for (const Point& point : look.points) known.push_back({{0, 0}, point, (look.eye - point).normalized()});
   }
   if (known.empty()) return {};
-  std::multimap<float, Likeness> by_ratio;
+  std::multimap<float, Match2d3d> by_ratio;
   constexpr Eigen::Index kBatch = 128;  // Bounds the memory.
   for (Eigen::Index first = 0; first < found.descriptors.cols(); first += kBatch) {
     const auto batch = found.descriptors.middleCols(first, std::min(kBatch, found.descriptors.cols() - first));
@@ -159,15 +159,15 @@ std::vector<Likeness> likenesses(const GreyImage& image, const GreyImage& mask, 
       if (similarity.col(i).maxCoeff(&best) < kMinSimilarity) continue;
       const float ratio = ratio_to_rival(similarity.col(i), best, known, same_m);
       if (ratio > kMaxRatio) continue;
-      by_ratio.emplace(ratio, Likeness{found.pixels[first + i], known[best].point, known[best].towards_eye});
+      by_ratio.emplace(ratio, Match2d3d{found.pixels[first + i], known[best].point, known[best].towards_eye});
     }
   }
-  std::vector<Likeness> alike;
+  std::vector<Match2d3d> matches;
   std::set<std::pair<int, int>> used;  // SIFT gives a keypoint once for each of its directions.
   for (const auto& [ratio, one] : by_ratio) {
-    if (used.emplace(cvRound(one.pixel.x() / 2), cvRound(one.pixel.y() / 2)).second) alike.push_back(one);
+    if (used.emplace(cvRound(one.pixel.x() / 2), cvRound(one.pixel.y() / 2)).second) matches.push_back(one);
   }
-  return alike;
+  return matches;
 }
 
 }  // namespace lastseen

@@ -17,7 +17,7 @@ struct KeypointLook {
 };
 
 /// A pixel of a frame that looks like a point of the mesh.
-struct Likeness {
+struct Match2d3d {
   Eigen::Vector2f pixel = Eigen::Vector2f::Zero();
   Point point = Point::Zero();
   Point towards_eye = Point::Zero();  ///< From where the point had that look.
@@ -29,7 +29,7 @@ KeypointLook look_in(const ReferencePicture& picture, const Mesh& mesh);
 std::vector<KeypointLook> tilted_looks(const ReferencePicture& picture, const Mesh& mesh);
 
 /// Searches the pixels at which `mask` is set, and gives the most distinct first. Points within `same_m` count as one.
-std::vector<Likeness> likenesses(const GreyImage& image, const GreyImage& mask, const std::vector<KeypointLook>& looks,
-                                 float same_m);
+std::vector<Match2d3d> match_keypoints(const GreyImage& image, const GreyImage& mask,
+                                       const std::vector<KeypointLook>& looks, float same_m);
 
 }  // namespace lastseen

@@ -6,20 +6,21 @@ namespace lastseen::known {
 
 namespace {
 
-constexpr int kBridgeWindow = 20;
-constexpr OdometryNoise kBridgeNoise{0.0005, 0.001, 0.1};
+constexpr int kMonocularWindow = 20;
+constexpr OdometryNoise kMonocularNoise{0.0005, 0.001, 0.1};
 
-vo::Setup bridge_setup(const Clip& clip) {
-  vo::Setup setup{{clip.camera}, {}, clip.outdoor, true, kBridgeWindow};
+vo::Setup monocular_setup(const Clip& clip) {
+  vo::Setup setup{{clip.camera}, {}, clip.outdoor, true, kMonocularWindow};
   for (const ClipFrame& frame : clip.frames) setup.seconds.push_back(frame.seconds);
   return setup;
 }
 
 }  // namespace
 
-Bridge::Bridge(const Clip& clip) : setup_(bridge_setup(clip)), camera_(setup_) {}
+MonocularOdometry::MonocularOdometry(const Clip& clip) : setup_(monocular_setup(clip)), camera_(setup_) {}
 
-std::optional<OdometryStep> Bridge::advance(int frame, const GreyImage& image, const std::vector<Rectangle>& moving) {
+std::optional<OdometryStep> MonocularOdometry::advance(int frame, const GreyImage& image,
+                                                       const std::vector<Rectangle>& moving) {
   const FrameImages images{image};
   const vo::TrackerFrame prepared(setup_.rig, frame, images, false);
   vo::Tracks& tracks = tracker_.tracks();
@@ -37,10 +38,10 @@ std::optional<OdometryStep> Bridge::advance(int frame, const GreyImage& image, c
   const Pose step = views.at(frame - 1) * views.at(frame).inverse();
   // A step from a seed holds the seed's error, unless the camera stood still.
   if (seeded_ == frame - 1 && !step.isApprox(Pose::Identity())) return std::nullopt;
-  return OdometryStep{step, kBridgeNoise};
+  return OdometryStep{step, kMonocularNoise};
 }
 
-void Bridge::settle(const Pose& map_from_camera) {
+void MonocularOdometry::settle(const Pose& map_from_camera) {
   if (frame_ < 0) return;
   if (!first_seed_) first_seed_ = map_from_camera;
   const vo::Views& views = camera_.world().views();

@@ -8,11 +8,11 @@ namespace lastseen::known {
 
 /// Odometry for a single camera. As in the paper, poses from the objects start it and give it its scale; then it runs
 /// by itself, so that it can tell when they move and carry on while they are covered.
-class Bridge {
+class MonocularOdometry {
  public:
-  explicit Bridge(const Clip& clip);
-  Bridge(const Bridge&) = delete;
-  Bridge& operator=(const Bridge&) = delete;
+  explicit MonocularOdometry(const Clip& clip);
+  MonocularOdometry(const MonocularOdometry&) = delete;
+  MonocularOdometry& operator=(const MonocularOdometry&) = delete;
 
   /// Features inside `moving` are left out while enough others remain.
   std::optional<OdometryStep> advance(int frame, const GreyImage& image, const std::vector<Rectangle>& moving);

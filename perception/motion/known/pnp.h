@@ -6,13 +6,13 @@
 
 namespace lastseen {
 
-struct Consensus {
+struct PnpSolution {
   Pose camera_from_object = Pose::Identity();
-  std::vector<Likeness> inliers;
+  std::vector<Match2d3d> inliers;
   double support = 0;  ///< The inliers, each counted by how well it fits.
 };
 
-/// The pose that most likenesses agree on, by RANSAC over P3P with refinement. The likeliest should come first.
-Consensus consensus_of(const std::vector<Likeness>& alike, const Camera& camera);
+/// The pose that most matches agree on, by RANSAC over P3P with refinement. The likeliest should come first.
+PnpSolution pnp_ransac(const std::vector<Match2d3d>& matches, const Camera& camera);
 
 }  // namespace lastseen

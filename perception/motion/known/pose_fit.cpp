@@ -33,10 +33,10 @@ PlaneConstraint on_line(const Camera& camera, const Point& point, float depth, c
 
 float depth_noise_m(float depth) { return 0.002F + 0.003F * depth * depth; }
 
-void add_depths(std::vector<PlaneConstraint>& constraints, const Evidence& evidence, const LocalPose& pose) {
-  const EdgeImage& image = *evidence.image;
+void add_depths(std::vector<PlaneConstraint>& constraints, const Measurements& measured, const LocalPose& pose) {
+  const EdgeImage& image = *measured.image;
   if (image.depth.empty()) return;
-  for (const SurfacePoint& sample : evidence.surface) {
+  for (const SurfacePoint& sample : measured.surface) {
     const Point point = pose * sample.point;
     const float reading = point.z() > 0 ? image.depth_at(image.camera.project(point)) : 0;
     if (!(reading > 0)) continue;
@@ -45,24 +45,24 @@ void add_depths(std::vector<PlaneConstraint>& constraints, const Evidence& evide
   }
 }
 
-std::vector<PlaneConstraint> constraints_of(const Evidence& evidence, const LocalPose& pose, int reach) {
-  const Camera& camera = evidence.image->camera;
+std::vector<PlaneConstraint> constraints_of(const Measurements& measured, const LocalPose& pose, int reach) {
+  const Camera& camera = measured.image->camera;
   std::vector<PlaneConstraint> constraints;
-  constraints.reserve(evidence.edges.size() + evidence.surface.size() + 2 * evidence.features.size());
-  for (const EdgeSample& sample : evidence.edges) {
+  constraints.reserve(measured.edges.size() + measured.surface.size() + 2 * measured.features.size());
+  for (const EdgeSample& sample : measured.edges) {
     const Point point = pose * sample.point;
     if (point.z() <= 0) continue;
     const Pixel pixel = camera.project(point);
-    if (const std::optional<EdgeHit> hit = evidence.image->search(pixel, sample.normal, reach))
+    if (const std::optional<EdgeHit> hit = measured.image->search(pixel, sample.normal, reach))
       constraints.push_back(
           on_line(camera, sample.point, point.z(), pixel + hit->offset * sample.normal, sample.normal, hit->strength));
   }
-  for (const SurfaceFeature& feature : evidence.features) {
+  for (const SurfaceFeature& feature : measured.features) {
     const float depth = (pose * feature.point).z();
     for (int axis = 0; axis < 2 && depth > 0; ++axis)
       constraints.push_back(on_line(camera, feature.point, depth, feature.pixel, Pixel::Unit(axis), kFeatureWeight));
   }
-  add_depths(constraints, evidence, pose);
+  add_depths(constraints, measured, pose);
   return constraints;
 }
 
@@ -89,18 +89,18 @@ NormalEquations linearise(const std::vector<PlaneConstraint>& constraints, const
   return sums;
 }
 
-double share_on_edges(const Evidence& evidence, const LocalPose& pose, float aside_px) {
+double share_on_edges(const Measurements& measured, const LocalPose& pose, float aside_px) {
   const auto on_edge = [&](const EdgeSample& sample) {
-    const Pixel pixel = evidence.image->camera.project(pose * sample.point) + aside_px * sample.normal;
-    return evidence.image->search(pixel, sample.normal, kOnEdgePx).has_value();
+    const Pixel pixel = measured.image->camera.project(pose * sample.point) + aside_px * sample.normal;
+    return measured.image->search(pixel, sample.normal, kOnEdgePx).has_value();
   };
-  return static_cast<double>(std::ranges::count_if(evidence.edges, on_edge)) / std::ssize(evidence.edges);
+  return static_cast<double>(std::ranges::count_if(measured.edges, on_edge)) / std::ssize(measured.edges);
 }
 
 }  // namespace
 
-Pose refine(const Evidence& evidence, const Pose& camera_from_body, const TwistMatrix& stiffness, int reach) {
-  const std::vector<PlaneConstraint> constraints = constraints_of(evidence, camera_from_body.cast<float>(), reach);
+Pose refine(const Measurements& measured, const Pose& camera_from_body, const TwistMatrix& stiffness, int reach) {
+  const std::vector<PlaneConstraint> constraints = constraints_of(measured, camera_from_body.cast<float>(), reach);
   Pose pose = camera_from_body;
   Twist moved = Twist::Zero();
   for (int round = 0; round < kReweightings; ++round) {
@@ -113,28 +113,28 @@ Pose refine(const Evidence& evidence, const Pose& camera_from_body, const TwistM
   return pose;
 }
 
-double support(const Evidence& evidence, const Pose& camera_from_body) {
+double support(const Measurements& measured, const Pose& camera_from_body) {
   const LocalPose pose = camera_from_body.cast<float>();
   double sum = 0;
-  for (const PlaneConstraint& constraint : constraints_of(evidence, pose, kOnEdgePx)) {
+  for (const PlaneConstraint& constraint : constraints_of(measured, pose, kOnEdgePx)) {
     const float residual = constraint.residual(pose) / kOnEdgePx;
     sum += constraint.weight / (1 + 2 * residual * residual);
   }
-  const std::size_t depths = evidence.image->depth.empty() ? 0 : evidence.surface.size();
+  const std::size_t depths = measured.image->depth.empty() ? 0 : measured.surface.size();
   return sum /
-         (static_cast<double>(1 + evidence.edges.size() + evidence.features.size()) + static_cast<double>(depths) / 2);
+         (static_cast<double>(1 + measured.edges.size() + measured.features.size()) + static_cast<double>(depths) / 2);
 }
 
-double health(const Evidence& evidence, const Pose& camera_from_body) {
+double health(const Measurements& measured, const Pose& camera_from_body) {
   constexpr float kAgreeingDeviations = 3;
-  if (evidence.edges.size() < kLeastSamples) return 0;
+  if (measured.edges.size() < kLeastSamples) return 0;
   const LocalPose pose = camera_from_body.cast<float>();
   double chance = 0;
-  for (const float aside_px : {-10.0F, -6.0F, 6.0F, 10.0F}) chance += share_on_edges(evidence, pose, aside_px) / 4;
-  const double of_edges = (share_on_edges(evidence, pose, 0) - chance) / std::max(1 - chance, 0.2);
+  for (const float aside_px : {-10.0F, -6.0F, 6.0F, 10.0F}) chance += share_on_edges(measured, pose, aside_px) / 4;
+  const double of_edges = (share_on_edges(measured, pose, 0) - chance) / std::max(1 - chance, 0.2);
 
   std::vector<PlaneConstraint> depths;
-  add_depths(depths, evidence, pose);
+  add_depths(depths, measured, pose);
   if (depths.size() < kLeastSamples) return of_edges;
   const auto agrees = [&](const PlaneConstraint& depth) {
     return std::abs(depth.residual(pose)) < kAgreeingDeviations;
@@ -143,9 +143,9 @@ double health(const Evidence& evidence, const Pose& camera_from_body) {
   return std::min(of_depth, of_edges + of_depth / 4);
 }
 
-TwistMatrix fit_covariance(const Evidence& evidence, const Pose& camera_from_body, double radius) {
+TwistMatrix fit_covariance(const Measurements& measured, const Pose& camera_from_body, double radius) {
   const LocalPose pose = camera_from_body.cast<float>();
-  const NormalEquations sums = linearise(constraints_of(evidence, pose, kOnEdgePx), pose, kOnEdgePx);
+  const NormalEquations sums = linearise(constraints_of(measured, pose, kOnEdgePx), pose, kOnEdgePx);
   // A round thing leaves a turn open.
   const TwistMatrix information =
       sums.hessian * (kIndependentSamples / std::max(sums.weight, kIndependentSamples)) + covariance_of(1 / radius, 1);

@@ -10,7 +10,7 @@ namespace lastseen::known {
 
 namespace {
 
-/// An object that should have shown for this long after its last glimpse is lost.
+/// An object that should have shown for this long after its last measurement is lost.
 constexpr double kLostAfterS = 1;
 constexpr double kVelocitySpanS = 0.2;
 
@@ -38,15 +38,15 @@ struct Placement {
   bool moving = false;
 };
 
-std::optional<Placement> placement_of(const Glimpse& glimpse, const MapEstimate& estimate) {
-  const bool moving = glimpse.landmark == Glimpse::kMoving;
+std::optional<Placement> placement_of(const PoseMeasurement& measurement, const MapEstimate& estimate) {
+  const bool moving = measurement.landmark == PoseMeasurement::kMoving;
   if (!moving) {
-    if (const std::optional<Pose>& landmark = estimate.landmarks[glimpse.landmark])
-      return Placement{glimpse.frame, *landmark};
+    if (const std::optional<Pose>& landmark = estimate.landmarks[measurement.landmark])
+      return Placement{measurement.frame, *landmark};
   }
-  const std::optional<Pose>& camera = estimate.path[glimpse.frame];
+  const std::optional<Pose>& camera = estimate.path[measurement.frame];
   if (!camera) return std::nullopt;
-  return Placement{glimpse.frame, rigid(*camera) * glimpse.camera_from_body.pose, moving};
+  return Placement{measurement.frame, rigid(*camera) * measurement.camera_from_body.pose, moving};
 }
 
 /// An object that rested stays until it is seen elsewhere. One that moved goes straight on to where it is seen next.
@@ -62,18 +62,18 @@ std::vector<Placement> placements_of(const Survey& survey, const MapEstimate& es
           {frame, last.moving ? nudged(last.map_from_body, share * change) : last.map_from_body, last.moving});
     }
   };
-  for (const Glimpse& glimpse : survey.glimpses[object]) {
-    if (const std::optional<Placement> placement = placement_of(glimpse, estimate)) {
+  for (const PoseMeasurement& measurement : survey.measurements[object]) {
+    if (const std::optional<Placement> placement = placement_of(measurement, estimate)) {
       fill_until(*placement);
       all.push_back(*placement);
     }
   }
-  if (!all.empty() && !all.back().moving) fill_until({static_cast<int>(survey.stations.size()), Pose::Identity()});
+  if (!all.empty() && !all.back().moving) fill_until({static_cast<int>(survey.nodes.size()), Pose::Identity()});
   return all;
 }
 
 Vec3 velocity_at(const Survey& survey, const std::vector<Placement>& all, std::size_t index) {
-  const auto seconds = [&](std::size_t i) { return survey.stations[all[i].frame].seconds; };
+  const auto seconds = [&](std::size_t i) { return survey.nodes[all[i].frame].seconds; };
   std::size_t first = index;
   std::size_t last = index;
   while (first > 0 && all[first - 1].moving && seconds(index) - seconds(first) < kVelocitySpanS) --first;
@@ -121,8 +121,9 @@ const char* remedy_for_not_found(const Clip& clip, const KnownHint& hint) {
 
 Trajectory known_trajectory(const Survey& survey, const MapEstimate& estimate, int object, const EdgeModel& model) {
   Trajectory trajectory{.basis = Trajectory::Basis::kModel, .score = 0};
-  const std::vector<Glimpse>& glimpses = survey.glimpses[object];
-  for (const Glimpse& glimpse : glimpses) trajectory.score += glimpse.health / static_cast<double>(glimpses.size());
+  const std::vector<PoseMeasurement>& measurements = survey.measurements[object];
+  for (const PoseMeasurement& measurement : measurements)
+    trajectory.score += measurement.health / static_cast<double>(measurements.size());
   const std::vector<Placement> all = placements_of(survey, estimate, object);
   for (std::size_t i = 0; i < all.size(); ++i) {
     const Pose& pose = all[i].map_from_body;
@@ -146,7 +147,7 @@ std::vector<Warning> known_warnings(const Clip& clip, const Survey& survey, cons
                         fmt::format("{} fits the images only when turned {} degrees about its x axis from its `pose`, "
                                     "and is reported so; the pose and the mesh may disagree on whether y or z is up",
                                     name, degrees)});
-  const int last = survey.glimpses[object].back().frame;
+  const int last = survey.measurements[object].back().frame;
   const ObjectState& state = trajectory.states.back();
   if (seconds_missed(clip, path, last, state) >= kLostAfterS)
     warnings.push_back(

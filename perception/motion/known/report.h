@@ -5,8 +5,8 @@
 
 namespace lastseen::known {
 
-/// From the first glimpse to the last, or to the end if the object then rested. It has no states if no glimpse is from
-/// a frame with a pose.
+/// From the first measurement to the last, or to the end if the object then rested. It has no states if no measurement
+/// is from a frame with a pose.
 Trajectory known_trajectory(const Survey& survey, const MapEstimate& estimate, int object, const EdgeModel& model);
 
 /// If the object was never found, lay otherwise than its starting pose says, or was lost although it should have shown.

@@ -22,7 +22,7 @@ struct OdometryStep {
 };
 
 /// One frame's measurement of one object.
-struct Glimpse {
+struct PoseMeasurement {
   static constexpr int kMoving = -1;
 
   int frame = 0;
@@ -32,7 +32,7 @@ struct Glimpse {
   double health = 0;
 };
 
-struct Station {
+struct PoseNode {
   double seconds = 0;
   std::optional<OdometryStep> step;
   Pose map_from_camera = Pose::Identity();
@@ -41,18 +41,18 @@ struct Station {
 
 /// What a pass over a clip has measured: the input of the factor graph.
 struct Survey {
-  std::vector<Station> stations;               ///< For each frame.
-  std::vector<std::vector<Glimpse>> glimpses;  ///< For each object, in order.
+  std::vector<PoseNode> nodes;                             ///< For each frame.
+  std::vector<std::vector<PoseMeasurement>> measurements;  ///< For each object, in order.
   int landmarks = 0;
 
   /// Into a frame from the one before: by odometry, or else what a hand-held camera might do.
   UncertainPose motion_into(int frame) const;
 };
 
-/// An object at rest agrees with its own glimpses of this long ago.
+/// An object at rest agrees with its own measurements of this long ago.
 inline constexpr double kStillS = 0.8;
 
-/// The latest frame of the last `kStillS` since which an object has plainly moved, if it has. Its newest glimpse is
+/// The latest frame of the last `kStillS` since which an object has plainly moved, if it has. Its newest measurement is
 /// compared with the odometry and with the other objects at rest, which may vouch for it.
 std::optional<int> moved_since(const Survey& survey, int object);
 

@@ -12,16 +12,16 @@ namespace {
 constexpr double kLongestGapS = 2;
 constexpr double kLeastDurationS = 0.35;
 constexpr int kLeastSamples = 4;
-/// Points summed over frames: a thing with few must last for longer.
+/// Points summed over frames: a mover with few must last for longer.
 constexpr std::size_t kLeastEvidence = 40;
 /// For one that never leaves its own box, as a reflection that slides over a table does not.
 constexpr std::size_t kLeastEvidenceInPlace = 120;
-/// Two velocities of one thing differ by less than this share of the greater.
+/// Two velocities of one mover differ by less than this share of the greater.
 constexpr double kVelocityShare = 0.5;
-/// Parts of one thing lie within this share of MoverScale::link_m of its box, in this share of their common frames.
+/// Parts of one mover lie within this share of MoverScale::link_m of its box, in this share of their common frames.
 constexpr double kPartShare = 0.7;
 constexpr double kTogetherShare = 0.7;
-/// Jitter gets nowhere: over a short time, a real thing's steps add up to at least this share of their lengths.
+/// Jitter gets nowhere: over a short time, a real mover's steps add up to at least this share of their lengths.
 constexpr double kLeastStraightness = 0.7;
 constexpr int kVelocitySamples = 6;
 
@@ -46,7 +46,7 @@ Vec3 velocity_around(const MoverSamples& samples, int frame) {
 }
 
 /// One piece, or several that were joined.
-struct Thing {
+struct JoinedMover {
   MoverSamples samples;
   std::vector<ObjectState> states;
 
@@ -74,7 +74,7 @@ bool leads_to(const Setup& setup, const ObjectState& from, const ObjectState& to
          (to.velocity - from.velocity).norm() < scale.least_speed_m_s + kVelocityShare * fastest + change;
 }
 
-bool one_thing(const Setup& setup, const Thing& a, const Thing& b) {
+bool one_thing(const Setup& setup, const JoinedMover& a, const JoinedMover& b) {
   if (a.last() < b.first()) return leads_to(setup, a.states.back(), b.states.front());
   if (b.last() < a.first()) return leads_to(setup, b.states.back(), a.states.front());
   const int first = std::max(a.first(), b.first());
@@ -96,19 +96,19 @@ void absorb(MoverSamples& whole, const MoverSamples& part) {
 }
 
 /// The longest pieces take in the others first, since their boxes and velocities are the surest.
-std::vector<Thing> join_pieces(const Setup& setup, std::vector<Thing> things) {
-  std::ranges::stable_sort(things, std::greater(), [](const Thing& thing) { return thing.samples.size(); });
-  for (auto whole = things.begin(); whole != things.end(); ++whole) {
-    const auto belongs = [&](const Thing& other) { return one_thing(setup, *whole, other); };
-    for (auto part = std::find_if(whole + 1, things.end(), belongs); part != things.end();
-         part = std::find_if(whole + 1, things.end(), belongs)) {
+std::vector<JoinedMover> join_pieces(const Setup& setup, std::vector<JoinedMover> movers) {
+  std::ranges::stable_sort(movers, std::greater(), [](const JoinedMover& mover) { return mover.samples.size(); });
+  for (auto whole = movers.begin(); whole != movers.end(); ++whole) {
+    const auto belongs = [&](const JoinedMover& other) { return one_thing(setup, *whole, other); };
+    for (auto part = std::find_if(whole + 1, movers.end(), belongs); part != movers.end();
+         part = std::find_if(whole + 1, movers.end(), belongs)) {
       absorb(whole->samples, part->samples);
       whole->states = mover_course(setup, whole->samples);
-      things.erase(part);
+      movers.erase(part);
     }
   }
-  std::ranges::stable_sort(things, {}, &Thing::first);
-  return things;
+  std::ranges::stable_sort(movers, {}, &JoinedMover::first);
+  return movers;
 }
 
 std::size_t evidence_of(const MoverSamples& samples) {
@@ -128,32 +128,32 @@ bool well_seen(const Setup& setup, const MoverSamples& samples) {
          setup.seconds[samples.rbegin()->first] - setup.seconds[samples.begin()->first] >= kLeastDurationS;
 }
 
-bool plausible(const Setup& setup, const Thing& thing) {
+bool plausible(const Setup& setup, const JoinedMover& mover) {
   const MoverScale scale = mover_scale(setup.outdoor);
   // By measured steps, since a box also shifts when other parts come into view.
   Vec3 place = Vec3::Zero();
   Eigen::AlignedBox3d visited(place);
-  for (const ObjectState& state : thing.states) {
+  for (const ObjectState& state : mover.states) {
     if (state.velocity.norm() > scale.most_speed_m_s) return false;
-    const auto sample = thing.samples.find(state.frame);
-    if (!state.moving || state.frame == thing.first() || sample == thing.samples.end()) continue;
+    const auto sample = mover.samples.find(state.frame);
+    if (!state.moving || state.frame == mover.first() || sample == mover.samples.end()) continue;
     place += sample->second.velocity * (setup.seconds[state.frame] - setup.seconds[state.frame - 1]);
     visited.extend(place);
   }
-  if (thing.states.front().box.size.z() < scale.least_height_m) return false;
+  if (mover.states.front().box.size.z() < scale.least_height_m) return false;
   // Traffic keeps to the ground, unlike what a hand carries.
   if (setup.outdoor && visited.sizes().z() > visited.sizes().head<2>().norm() / 2) return false;
   const double travel = visited.diagonal().norm();
-  const bool in_place = travel < thing.states.front().box.size.x();
+  const bool in_place = travel < mover.states.front().box.size.x();
   return travel >= scale.least_travel_m &&
-         evidence_of(thing.samples) >= (in_place ? kLeastEvidenceInPlace : kLeastEvidence);
+         evidence_of(mover.samples) >= (in_place ? kLeastEvidenceInPlace : kLeastEvidence);
 }
 
 }  // namespace
 
 std::vector<Trajectory> mover_trajectories(const Setup& setup, const std::vector<MoverPiece>& pieces,
                                            const CameraPath& path) {
-  std::vector<Thing> placed;
+  std::vector<JoinedMover> placed;
   for (const MoverPiece& piece : pieces) {
     MoverSamples samples = on_map(piece, path);
     if (samples.empty()) continue;
@@ -161,9 +161,9 @@ std::vector<Trajectory> mover_trajectories(const Setup& setup, const std::vector
     placed.push_back({std::move(samples), std::move(states)});
   }
   std::vector<Trajectory> trajectories;
-  for (Thing& thing : join_pieces(setup, std::move(placed)))
-    if (well_seen(setup, thing.samples) && plausible(setup, thing))
-      trajectories.push_back({.basis = Trajectory::Basis::kMotion, .states = std::move(thing.states)});
+  for (JoinedMover& mover : join_pieces(setup, std::move(placed)))
+    if (well_seen(setup, mover.samples) && plausible(setup, mover))
+      trajectories.push_back({.basis = Trajectory::Basis::kMotion, .states = std::move(mover.states)});
   return trajectories;
 }
 
