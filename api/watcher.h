@@ -1,7 +1,5 @@
 #pragma once
 
-#include <thread>
-
 #include "api/webhook_delivery.h"
 
 namespace lastseen {
@@ -13,8 +11,8 @@ class Watcher {
 
  private:
   WebhookDelivery delivery_;
-  std::jthread checking_;
-  std::jthread delivering_;
+  Worker checking_;
+  Worker delivering_;
 };
 
 }  // namespace lastseen

@@ -46,10 +46,12 @@ std::string post_signed(const Webhook& webhook, std::int64_t event, const std::s
 
 }  // namespace
 
+WebhookDelivery::WebhookDelivery(Engine& engine) : engine_(engine) { curl_global_init(CURL_GLOBAL_DEFAULT); }
+
 bool WebhookDelivery::deliver_some(const std::stop_token& stop) {
   bool any = false;
   std::map<std::string, Progress> before = std::exchange(progress_, {});
-  const std::vector<Webhook> webhooks = all_webhooks(*Store::Snapshot(engine_.store()));
+  const std::vector<Webhook> webhooks = engine_.records().all_webhooks();
   for (const Webhook& webhook : webhooks) {
     Progress& progress = progress_[webhook.key.bytes] = before[webhook.key.bytes];
     if (std::chrono::steady_clock::now() >= progress.next_try && !stop.stop_requested())
@@ -59,13 +61,13 @@ bool WebhookDelivery::deliver_some(const std::stop_token& stop) {
 }
 
 bool WebhookDelivery::deliver_next(Webhook webhook, Progress& progress, const std::stop_token& stop) {
-  std::optional<Queries> queries(std::in_place, engine_);
-  const auto id = next_event_for(queries->database(), webhook, progress.passed);
+  std::optional queries(engine_.ask());
+  const auto id = queries->next_event_for(webhook, progress.passed);
   if (!id) {
-    progress.passed = last_event_id(queries->database());
+    progress.passed = queries->last_event_id();
     return false;
   }
-  const std::string body = dump_json(event_json(*queries, list_events(queries->database(), {}, *id - 1, 1).at(0)));
+  const std::string body = dump_json(event_json(*queries, queries->list_events({}, *id - 1, 1).at(0)));
   queries.reset();
 
   webhook.last_error = post_signed(webhook, *id, body, stop);
@@ -81,7 +83,7 @@ bool WebhookDelivery::deliver_next(Webhook webhook, Progress& progress, const st
   }
   // A full disk must not keep an alert from going out.
   try {
-    engine_.edit([&](Database& database) { note_delivery(database, webhook); });
+    engine_.note_delivery(webhook);
   } catch (const Error& error) {
     log_with(spdlog::level::err, {{"webhook", webhook.name}},
              fmt::format("a delivery could not be noted, and may be repeated: {}", error.what()));

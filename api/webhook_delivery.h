@@ -4,14 +4,13 @@
 #include <stop_token>
 
 #include "engine/engine.h"
-#include "storage/admin/webhooks.h"
 
 namespace lastseen {
 
 /// Sends each webhook its events in order, and each until it is taken. They are signed as Standard Webhooks are.
 class WebhookDelivery {
  public:
-  explicit WebhookDelivery(Engine& engine) : engine_(engine) {}
+  explicit WebhookDelivery(Engine& engine);
 
   /// Tries one event for each webhook that is due. Returns whether any was taken.
   bool deliver_some(const std::stop_token& stop);

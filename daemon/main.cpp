@@ -38,7 +38,7 @@ void serve(const Settings& settings) {
 
   Server server(settings.server, settings.engine.limits);
   Engine engine(settings.data, settings.engine);
-  const Access access(engine.store(), server.on_loopback());
+  const Access access(engine, server.on_loopback());
   Metrics metrics;
   const std::vector<Route> routes = make_routes(engine, metrics);
   const Watcher watcher(engine);

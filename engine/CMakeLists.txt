@@ -5,8 +5,8 @@ lastseen_library(models
   PRIVATE TBB::tbb)
 
 lastseen_library(engine
-  SOURCES *.cpp admin/*.cpp clips/*.cpp common/*.cpp corrections/*.cpp ingest/*.cpp locations/*.cpp
-          maintenance/*.cpp queries/*.cpp replay/*.cpp search/*.cpp shapes/*.cpp
+  SOURCES *.cpp clips/*.cpp common/*.cpp corrections/*.cpp ingest/*.cpp locations/*.cpp
+          maintenance/*.cpp publish/*.cpp queries/*.cpp replay/*.cpp search/*.cpp shapes/*.cpp views/*.cpp
   PUBLIC lastseen::formats lastseen::models lastseen::motion lastseen::storage
   PRIVATE TBB::tbb lastseen::pixel_formats spdlog::spdlog)
-set_target_properties(lastseen_engine PROPERTIES UNITY_BUILD_BATCH_SIZE 26)
+set_target_properties(lastseen_engine PROPERTIES UNITY_BUILD_BATCH_SIZE 30)

@@ -1,40 +1,29 @@
 #include "engine/engine.h"
 
 #include <spdlog/spdlog.h>
-#include <tbb/task_arena.h>
 
 #include <future>
 
-#include "core/priority.h"
 #include "engine/common/descriptions.h"
 #include "engine/common/horizon.h"
+#include "engine/common/tokens.h"
 #include "engine/corrections/pose_replacement.h"
 #include "engine/corrections/rulings.h"
 #include "engine/corrections/undo.h"
 #include "engine/locations/location_changes.h"
-#include "engine/maintenance/erasing.h"
-#include "engine/maintenance/pruning.h"
-#include "engine/replay/replay.h"
+#include "engine/maintenance/rules.h"
 #include "formats/images/image_header.h"
 #include "formats/images/images.h"
-#include "storage/derived/beliefs.h"
 #include "storage/derived/detections.h"
 #include "storage/log/corrections.h"
 #include "storage/log/floor_plans.h"
 
 namespace lastseen {
-namespace {
-
-constexpr std::chrono::seconds kRetryAfter(5);
-
-}  // namespace
-
 Engine::Engine(const fs::path& folder, EngineOptions options)
     : options_(std::move(options)),
       describer_(load_describer(options_.models)),
       store_(folder),
-      guard_(folder / "in-hand"),
-      detection_(store_, location_cache_, stays_, describer_, fitters_, options_) {
+      guard_(folder / "in-hand") {
   if (const std::string name = detector_name(options_.models); !name.empty())
     spdlog::info("clips without detections go through {}", name);
   Store::Transaction transaction(store_);
@@ -42,46 +31,29 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
   log_settings(database, options_);
   settle_descriptor(database, describer_.descriptor());
   stays_ = last_stay_id(database);
-  recover(database);
+  pipeline_.recover(database);
   const bool has_work = last_replay_id(database) != 0 || next_job(database) || rebuilding_until(database);
   accepted_ = std::max<Ticket>(count_sweeps(database, SweepState::kQueued), has_work ? 1 : 0);
   const bool has_stays_to_fit = !stays_to_fit(database, 1).empty();
   transaction.commit();
   if (guard_.culprit()) guard_.acquit();
-  redescriber_.emplace(store_, describer_, [this](const auto& write) { accept(write); });
-  clips_.emplace(store_, guard_, options_, stays_, [this](const auto& write) { accept(write); });
-  shapes_.emplace(*this, fitters_, [this](const auto& write) { accept(write); });
+  worker_.emplace(
+      WorkerOptions{.what = "processing", .threads = options_.threads},
+      [this](const std::stop_token& stop) {
+        const Ticket ticket = last_ticket();
+        pipeline_.catch_up(stop);
+        if (!stop.stop_requested()) finish_round(ticket, "");
+        return false;
+      },
+      [this](const std::string& fault) { finish_round(0, fault); });
+  const Write write = [this](const auto& log) { accept(log); };
+  redescriber_.emplace(store_, describer_, write);
+  clips_.emplace(store_, guard_, options_, stays_, write);
+  shapes_.emplace(sources_, fitters_, write, [this] {
+    const Ticket ticket = last_ticket();
+    return clips_->waiting() == 0 && reflects(ticket) ? std::optional(ticket) : std::nullopt;
+  });
   if (has_stays_to_fit) shapes_->when_fitted([] {});
-  worker_ = std::thread([this] { work(); });
-}
-
-void Engine::recover(Database& database) {
-  if (auto sweep = find_sweep(database, guard_.culprit().value_or(0))) {
-    spdlog::error("the daemon keeps dying while it processes sweep {}, so that is set aside", quote(sweep->id));
-    sweep->stage = Stage::kFailed;
-    sweep->findings = {{"crashed", "the daemon died repeatedly while it processed this sweep, so it is set aside"}};
-    update_sweep(database, *sweep);
-    request_replay(database, sweep->position());
-  }
-  try {
-    published_ = load_belief(database);
-  } catch (const DamagedCheckpoint& error) {
-    spdlog::error("{}, so the belief is rebuilt from the log", error.what());
-    rebuild_beliefs(database);
-  }
-  working_ = published_;
-}
-
-Engine::~Engine() {
-  shapes_.reset();
-  clips_.reset();
-  redescriber_.reset();
-  {
-    const std::scoped_lock lock(mutex_);
-    stopping_ = true;
-  }
-  wake_.notify_all();
-  worker_.join();
 }
 
 Ticket Engine::put_sweep(const std::string& id, Upload upload) {
@@ -96,7 +68,7 @@ void Engine::put_clip(const std::string& id, Upload upload) {
   check_name(id, "the clip's id");
   if (upload.pack) upload.pack->sync();
   upload.manifest.coverage.partial = true;
-  edit([&](Database& database) {
+  store_.write([&](Database& database) {
     log_sweep(database, store_, std::string(kClipPrefix) + id, upload, stays_, options_);
   });
   clips_->look();
@@ -108,12 +80,13 @@ void Engine::when_clip_reflected(const std::string& id, const std::function<void
 }
 
 void Engine::put_known_object(const KnownUpload& upload) {
-  edit([&](Database& database) { save_known_object(database, upload.object, upload.digest); });
+  store_.write([&](Database& database) { save_known_object(database, upload.object, upload.digest); });
   shapes_->when_fitted([] {});
 }
 
 void Engine::remove_known_object(const std::string& name) {
-  edit([&](Database& database) { lastseen::remove_known_object(database, known_summary(database, name).name); });
+  store_.write(
+      [&](Database& database) { lastseen::remove_known_object(database, known_summary(database, name).name); });
   shapes_->when_fitted([] {});
 }
 
@@ -218,10 +191,54 @@ Ticket Engine::order(Job::Kind kind, std::int64_t subject) {
   });
 }
 
-void Engine::edit(const std::function<void(Database&)>& change) {
-  Store::Transaction transaction(store_);
-  change(*transaction);
-  transaction.commit();
+std::string Engine::add_token(const TokenRecord& token) {
+  std::string secret;
+  store_.write([&](Database& database) { secret = issue_token(database, token); });
+  return secret;
+}
+
+TokenRecord Engine::revoke_token(const std::string& name) {
+  TokenRecord token;
+  store_.write([&](Database& database) { token = withdraw_token(database, name, false); });
+  return token;
+}
+
+Rule Engine::put_rule(Rule rule) {
+  store_.write([&](Database& database) {
+    // An alert that is out still gets its all-clear.
+    for (const Rule& old : all_rules(database)) {
+      if (old.name == rule.name) rule.firing_since = old.firing_since;
+    }
+    save_rule(database, rule);
+  });
+  return rule;
+}
+
+void Engine::remove_rule(const std::string& name) {
+  store_.write([&](Database& database) { lastseen::remove_rule(database, name); });
+}
+
+Webhook Engine::put_webhook(Webhook webhook) {
+  store_.write([&](Database& database) {
+    const std::vector<Webhook> known = all_webhooks(database);
+    const auto old = std::ranges::find(known, webhook.name, &Webhook::name);
+    webhook.delivered = old != known.end() ? old->delivered : last_event_id(database);
+    save_webhook(database, webhook);
+  });
+  return webhook;
+}
+
+void Engine::remove_webhook(const std::string& name) {
+  store_.write([&](Database& database) { lastseen::remove_webhook(database, name); });
+}
+
+void Engine::note_delivery(const Webhook& webhook) {
+  store_.write([&](Database& database) { lastseen::note_delivery(database, webhook); });
+}
+
+void Engine::keep_watch(Time at) {
+  check_rules(sources_, at);
+  store_.finish_removals();
 }
 
 Ticket Engine::accept(const std::function<bool(Database&)>& log) {
@@ -231,16 +248,15 @@ Ticket Engine::accept(const std::function<bool(Database&)>& log) {
   const std::scoped_lock lock(mutex_);
   if (leaves_work) {
     ++accepted_;
-    wake_.notify_all();
+    if (worker_) worker_->wake();
   }
   return accepted_;
 }
 
 Ticket Engine::accept_command(const std::function<bool(const CommandContext&)>& log) {
   return accept([&](Database& database) {
-    const std::shared_lock lock(published_mutex_);
     const LocationTable locations(database);
-    return log({database, published_, locations, options_});
+    return log({database, *publisher_.belief_for(database), locations, options_});
   });
 }
 
@@ -288,81 +304,6 @@ Engine::Progress Engine::progress() const {
   const std::string clip_fault = clips_->fault();
   const std::scoped_lock lock(mutex_);
   return {accepted_ - reflected_ + beside, reflected_, fault_.empty() ? clip_fault : fault_};
-}
-
-void Engine::work() {
-  work_in_background();
-  tbb::task_arena arena(options_.threads == 0 ? tbb::task_arena::automatic : options_.threads);
-  while (true) {
-    std::unique_lock lock(mutex_);
-    if (!fault_.empty()) wake_.wait_for(lock, kRetryAfter, [&] { return stopping_.load(); });
-    wake_.wait(lock, [&] { return stopping_ || accepted_ > reflected_ || !tidy_; });
-    const Ticket ticket = accepted_;
-    lock.unlock();
-
-    std::string fault;
-    try {
-      if (!stopping_) arena.execute([&] { catch_up(); });
-    } catch (const std::exception& error) {
-      spdlog::error("processing has paused and will be tried again: {}", error.what());
-      fault = error.what();
-      working_.reset();
-    }
-    if (stopping_) return;
-    finish_round(ticket, fault);
-  }
-}
-
-void Engine::catch_up() {
-  advance();
-  while (const auto job = next_job(*Store::Snapshot(store_))) {
-    if (stopping_) return;
-    do_job(*job);
-  }
-  prune(store_, options_);
-  tidy_ = true;
-}
-
-// The pipeline.
-void Engine::advance() {
-  const SweepNumber last = last_sweep_number(*Store::Snapshot(store_));
-  while (auto sweep = next_to_detect(*Store::Snapshot(store_), last)) {
-    if (stopping_) return;
-    const CrashGuard::CrashMarker marker(guard_, sweep->number, CrashGuard::Step::kDetection);
-    detection_.run(std::move(*sweep));
-  }
-  try {
-    track();
-  } catch (const DamagedCheckpoint& error) {
-    spdlog::error("{}, so the belief is rebuilt from the log", error.what());
-    edit(rebuild_beliefs);
-    working_.reset();
-    track();
-  }
-  if (!stopping_ && rebuilding_until(*Store::Snapshot(store_))) edit(finish_rebuilding);
-}
-
-void Engine::track() {
-  const bool reloaded = !working_;
-  if (reloaded) working_ = load_belief(*Store::Snapshot(store_));
-  const BeliefChange change = replay(store_, *working_, location_cache_, options_, guard_, stopping_);
-  if (stopping_) return;
-  const std::scoped_lock lock(published_mutex_);
-  if (reloaded) {
-    published_ = *working_;
-  } else {
-    published_.apply(change);
-  }
-}
-
-// A job takes two turns, each of which is committed by itself.
-void Engine::do_job(const Job& job) {
-  edit([&](Database& database) {
-    (job.snapshot ? finish_job : begin_job)({database, published_, LocationTable(database), options_}, job);
-  });
-  if (job.snapshot) return store_.empty_log();
-  working_.reset();
-  advance();
 }
 
 void Engine::finish_round(Ticket ticket, const std::string& fault) {

@@ -1,19 +1,16 @@
 #pragma once
 
-#include <condition_variable>
 #include <functional>
 #include <list>
-#include <shared_mutex>
-#include <thread>
 
 #include "core/floor_plan.h"
 #include "engine/clips/clip_worker.h"
 #include "engine/corrections/corrections.h"
 #include "engine/corrections/naming.h"
-#include "engine/ingest/detection_step.h"
 #include "engine/ingest/intake.h"
+#include "engine/maintenance/backup.h"
 #include "engine/maintenance/redescriber.h"
-#include "engine/queries/vector_cache.h"
+#include "engine/pipeline.h"
 #include "engine/shapes/shape_worker.h"
 #include "formats/uploads/known_upload.h"
 #include "storage/admin/jobs.h"
@@ -26,14 +23,18 @@ namespace lastseen {
 using Ticket = std::int64_t;
 
 /// The whole product as a library. Changes are on disk when their method returns; one worker thread then makes the
-/// answers reflect them. All methods are safe from several threads. See Queries for the answers.
+/// answers reflect them. All methods are safe from several threads.
+/// Its destructor finishes the sweep in hand, and what is still pending is taken up at the next start.
 class Engine {
  public:
   Engine(const fs::path& folder, EngineOptions options);
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
-  /// Finishes the sweep in hand. What is still pending is taken up at the next start.
-  ~Engine();
+
+  /// Answers from one moment. With `as_of`, they ignore later sweeps.
+  Queries ask(std::optional<Time> as_of = std::nullopt) const { return Queries(sources_, as_of); }
+  /// For what needs no belief.
+  Records records() const { return Records(sources_.store); }
 
   Ticket put_sweep(const std::string& id, Upload upload);
   /// Clips take their own time, and so have no ticket. `when_clip_reflected` is as `when_reflected`.
@@ -65,8 +66,19 @@ class Engine {
 
   /// Rebuilding and erasing.
   Ticket order(Job::Kind kind, std::int64_t subject);
-  /// One transaction on what answers do not depend on, such as tokens and rules.
-  void edit(const std::function<void(Database&)>& change);
+  std::unique_ptr<Backup> backup() { return std::make_unique<Backup>(store_); }
+
+  /// Returns its secret.
+  std::string add_token(const TokenRecord& token);
+  TokenRecord revoke_token(const std::string& name);
+  /// These two return it as it is stored.
+  Rule put_rule(Rule rule);
+  Webhook put_webhook(Webhook webhook);
+  void remove_rule(const std::string& name);
+  void remove_webhook(const std::string& name);
+  void note_delivery(const Webhook& webhook);
+  /// To be called often: checks the rules, and removes the files that a backup had pinned.
+  void keep_watch(Time at);
 
   struct Receipt {
     Ticket ticket = 0;
@@ -85,10 +97,6 @@ class Engine {
   void wait(Ticket ticket);
   bool reflects(Ticket ticket) const;
   Ticket last_ticket() const;
-  /// Whether all is done, and nothing has been accepted after this ticket.
-  bool is_idle_since(Ticket ticket) const {
-    return clips_->waiting() == 0 && reflects(ticket) && last_ticket() == ticket;
-  }
 
   struct Progress {
     std::int64_t pending = 0;
@@ -99,21 +107,13 @@ class Engine {
 
   const EngineOptions& options() const { return options_; }
   const Describer& describer() const { return describer_; }
-  Store& store() { return store_; }
+  const fs::path& folder() const { return store_.folder(); }
   fs::path scratch() const { return store_.scratch(); }
 
  private:
-  friend class Queries;
-
   Ticket accept(const std::function<bool(Database&)>& log);
   Ticket accept_command(const std::function<bool(const CommandContext&)>& log);
   Receipt accept_correction(const std::string& author, const std::function<std::int64_t(const CommandContext&)>& log);
-  void work();
-  void catch_up();
-  void advance();
-  void track();
-  void do_job(const Job& job);
-  void recover(Database& database);
   void finish_round(Ticket ticket, const std::string& fault);
 
   const EngineOptions options_;
@@ -124,21 +124,20 @@ class Engine {
   LocationCache location_cache_;
   VectorCache vectors_;
   FitterCache fitters_;
-  DetectionStep detection_;
-
-  bool tidy_ = false;              ///< Whether the worker has looked for something to prune since the start.
-  std::optional<Belief> working_;  ///< The worker's own; it equals the stored one, or is absent.
-  std::shared_mutex published_mutex_;
-  Belief published_;
+  Publisher publisher_{options_.tracker};
+  const QuerySources sources_{store_, options_, location_cache_, vectors_, publisher_};
+  IngestResources resources_{store_, options_, location_cache_, stays_, describer_, fitters_};
+  Pipeline pipeline_{resources_, guard_, publisher_};
 
   mutable std::mutex mutex_;
-  std::condition_variable wake_;
+
   Ticket accepted_ = 0;
   Ticket reflected_ = 0;
   std::string fault_;
   std::list<std::pair<Ticket, std::function<void()>>> waiting_;
-  std::atomic<bool> stopping_ = false;
-  std::thread worker_;
+
+  // They stop in the reverse order, and the others hand their results to the first.
+  std::optional<Worker> worker_;
   std::optional<Redescriber> redescriber_;
   std::optional<ClipWorker> clips_;
   std::optional<ShapeWorker> shapes_;

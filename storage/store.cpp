@@ -103,7 +103,13 @@ Store::Snapshot::Snapshot(Store& store) : store_(store) {
   database_->run("BEGIN");
 }
 
+void Store::Snapshot::renew() {
+  database_->roll_back();
+  database_->run("BEGIN");
+}
+
 Store::Snapshot::~Snapshot() {
+  if (!database_) return;
   database_->roll_back();
   const std::scoped_lock lock(store_.readers_mutex_);
   store_.readers_.push_back(std::move(database_));
@@ -111,24 +117,6 @@ Store::Snapshot::~Snapshot() {
 
 Store::Transaction::Transaction(Store& store) : lock_(store.write_mutex_), database_(store.writer_) {
   database_.run("BEGIN IMMEDIATE");
-}
-
-std::optional<std::int64_t> meta_number(Database& database, std::string_view key) {
-  return database.one<std::int64_t>("SELECT value FROM meta WHERE key = ?", key);
-}
-
-void set_meta_number(Database& database, std::string_view key, std::int64_t value) {
-  database.run("REPLACE INTO meta VALUES (?, ?)", key, value);
-}
-
-std::string meta_text(Database& database, std::string_view key) {
-  return database.one<std::string>("SELECT value FROM meta WHERE key = ?", key).value_or("");
-}
-
-bool replace_meta_text(Database& database, std::string_view key, std::string_view value) {
-  const auto before = database.one<std::string>("SELECT value FROM meta WHERE key = ?", key);
-  if (before != value) database.run("REPLACE INTO meta VALUES (?, ?)", key, value);
-  return before && before != value;
 }
 
 }  // namespace lastseen

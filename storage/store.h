@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -7,6 +8,7 @@
 #include "core/file.h"
 #include "core/sweep.h"
 #include "storage/sqlite/database.h"
+#include "storage/sqlite/meta.h"
 
 namespace lastseen {
 
@@ -17,10 +19,12 @@ class Store {
   class Snapshot {
    public:
     explicit Snapshot(Store& store);
-    Snapshot(const Snapshot&) = delete;
+    Snapshot(Snapshot&&) = default;
     Snapshot& operator=(const Snapshot&) = delete;
     ~Snapshot();
     Database& operator*() const { return *database_; }
+    /// Moves on to the database as it is at the next read.
+    void renew();
 
    private:
     Store& store_;
@@ -44,6 +48,13 @@ class Store {
 
   /// Creates or migrates the folder, and clears away what a crash left. Refuses one that another process has open.
   explicit Store(const fs::path& folder);
+
+  /// Runs `change` in a transaction, and commits it.
+  void write(const std::function<void(Database&)>& change) {
+    Transaction transaction(*this);
+    change(*transaction);
+    transaction.commit();
+  }
 
   fs::path scratch() const { return folder_ / "tmp"; }
   fs::path pack_path(SweepNumber sweep) const { return pack_path(folder_, sweep); }
@@ -71,12 +82,5 @@ class Store {
   std::mutex readers_mutex_;
   std::vector<std::unique_ptr<Database>> readers_;
 };
-
-/// Small facts about the folder as a whole.
-std::optional<std::int64_t> meta_number(Database& database, std::string_view key);
-void set_meta_number(Database& database, std::string_view key, std::int64_t value);
-std::string meta_text(Database& database, std::string_view key);
-/// Stores `value`, and says whether another was there before.
-bool replace_meta_text(Database& database, std::string_view key, std::string_view value);
 
 }  // namespace lastseen

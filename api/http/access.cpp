@@ -5,7 +5,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "engine/admin/tokens.h"
+#include "engine/common/tokens.h"
 
 namespace lastseen {
 
@@ -33,25 +33,24 @@ std::optional<Response> refusal_of_other_sites(const Request& request) {
 
 }  // namespace
 
-Access::Access(Store& store, bool on_loopback) : store_(store) {
-  if (on_loopback || !list_tokens(*Store::Snapshot(store)).empty()) return;
+Access::Access(const Engine& engine, bool on_loopback) : engine_(engine) {
+  if (on_loopback || !engine.records().list_tokens().empty()) return;
   fail(Fault::kInvalid,
        "that address can be reached from other machines, so it needs a token; make one with `lastseen tokens add NAME "
        "--rights admin --data {}`",
-       printable(store.folder().string()));
+       printable(engine.folder().string()));
 }
 
 std::optional<Response> Access::refusal(Request& request, const Route* route) const {
-  const Store::Snapshot snapshot(store_);
-  if (!has_had_tokens(*snapshot)) {
+  const Records records = engine_.records();
+  if (!records.has_had_tokens()) {
     request.caller = {.rights = kMayAdminister};
     return refusal_of_other_sites(request);
   }
   if (route != nullptr && route->needs() == 0) return std::nullopt;
   const std::string given = request.header("authorization");
-  const auto token = strncasecmp(given.c_str(), "Bearer ", 7) == 0
-                         ? token_with_secret(*snapshot, trimmed(given.substr(7)))
-                         : std::nullopt;
+  const auto token = strncasecmp(given.c_str(), "Bearer ", 7) == 0 ? records.token_with_secret(trimmed(given.substr(7)))
+                                                                   : std::nullopt;
   if (!token)
     return problem(401, given.empty() ? "this daemon needs the header \"Authorization: Bearer TOKEN\""
                                       : "the token in the Authorization header is wrong, or has been revoked");

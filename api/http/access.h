@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/http/router.h"
-#include "storage/store.h"
+#include "engine/engine.h"
 
 namespace lastseen {
 
@@ -9,13 +9,13 @@ namespace lastseen {
 class Access {
  public:
   /// Throws if the server is reachable from other machines and there is no token.
-  Access(Store& store, bool on_loopback);
+  Access(const Engine& engine, bool on_loopback);
 
   /// The reply for a request that may not go on. Otherwise it sets the caller. `route` is null if there is none.
   std::optional<Response> refusal(Request& request, const Route* route) const;
 
  private:
-  Store& store_;
+  const Engine& engine_;
 };
 
 }  // namespace lastseen

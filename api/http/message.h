@@ -10,7 +10,7 @@
 
 #include "core/file.h"
 #include "core/time.h"
-#include "storage/admin/tokens.h"
+#include "engine/common/tokens.h"
 
 namespace lastseen {
 

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "core/image.h"
-#include "engine/queries/clip_view.h"
+#include "engine/views/clip_view.h"
 
 namespace lastseen {
 

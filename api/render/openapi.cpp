@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "engine/admin/tokens.h"
+#include "engine/common/tokens.h"
 
 namespace lastseen {
 namespace {

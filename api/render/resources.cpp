@@ -1,9 +1,6 @@
 #include "api/render/resources.h"
 
 #include "formats/text/json_geometry.h"
-#include "storage/derived/specimens.h"
-#include "storage/log/clips.h"
-#include "storage/log/known_objects.h"
 
 namespace lastseen {
 
@@ -34,7 +31,7 @@ Json name_of(const Queries& queries, std::optional<ObjectId> id) {
 Json last_seen_json(const Queries& queries, const std::optional<LastSeen>& seen) {
   if (!seen) return nullptr;
   const auto detection = queries.detection_at(*seen);
-  const auto record = detection ? find_detection(queries.database(), detection->sweep, detection->stay) : std::nullopt;
+  const auto record = detection ? queries.find_detection(detection->sweep, detection->stay) : std::nullopt;
   return {{"time", format_time(seen->time)},
           {"moving", record && record->detection.source == Source::kMoving},
           {"location", name_of_location(queries, seen->location)},
@@ -48,8 +45,8 @@ Json picture_path(const std::optional<DetectionId>& detection) {
 
 /// The registered model that a stay fits, and its pose.
 Json fit_json(const Queries& queries, StayId stay) {
-  const auto fit = find_fit(queries.database(), stay);
-  const auto finding = fit ? finding_of(queries.database(), stay) : std::nullopt;
+  const auto fit = queries.find_fit(stay);
+  const auto finding = fit ? queries.finding_of(stay) : std::nullopt;
   if (!finding) return {{"model", nullptr}, {"pose", nullptr}};
   return {{"model", fit->model},
           {"pose", write_pose(queries.locations().at(finding->location).map_from_local() * fit->local_from_model)}};
@@ -81,7 +78,6 @@ Json identity_json(const Queries& queries, const Object& object) {
 }
 
 Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
-  constexpr std::array kBases{"seen", "habit", "room"};
   const Location& location = queries.locations().at(hypothesis.location);
   const Vec3& variance = hypothesis.variance;
   return {
@@ -91,7 +87,7 @@ Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
       {"position", position_json(queries, location.id, hypothesis.position)},
       {"covariance",
        {write_vector({variance.x(), 0, 0}), write_vector({0, variance.y(), 0}), write_vector({0, 0, variance.z()})}},
-      {"basis", kBases[static_cast<int>(hypothesis.basis)]},
+      {"basis", to_string(hypothesis.basis)},
       {"last_checked", time_or_null(hypothesis.last_checked)},
       {"viewpoint", hypothesis.viewpoint ? write_pose(location.map_from_local() * *hypothesis.viewpoint) : Json()}};
 }
@@ -119,7 +115,7 @@ Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
           {"clip", is_clip(sweep) ? Json(sweep.id.substr(kClipPrefix.size())) : Json()},
           {"images", sweep.frame_count == 0 ? Json() : Json(kImages[static_cast<int>(sweep.images)])},
           {"accepted", sweep.overrules_checks() || sweep.ruling == Ruling::kConfirmed},
-          {"detection_count", count_detections(queries.database(), sweep.number)},
+          {"detection_count", queries.count_detections(sweep.number)},
           {"quality", sweep.quality ? quality_json(*sweep.quality) : Json()},
           {"metadata", sweep.metadata.empty() ? Json::object() : Json::parse(sweep.metadata)},
           {"warnings", warnings}};
@@ -128,7 +124,7 @@ Json sweep_summary_json(const Queries& queries, const SweepRecord& sweep) {
 Json sweep_json(const Queries& queries, const SweepRecord& sweep) {
   Json json = sweep_summary_json(queries, sweep);
   Json& detections = json["detections"] = Json::array();
-  for (const DetectionRecord& record : detections_in(queries.database(), sweep.number))
+  for (const DetectionRecord& record : queries.detections_in(sweep.number))
     detections.push_back(detection_json(queries, record));
   return json;
 }
@@ -150,9 +146,8 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
             {"object", attribution.object ? Json(object_id_text(*attribution.object)) : Json()},
             {"name", name_of(queries, attribution.object)},
             {"title", title_of(queries, attribution.object.value_or(0))},
-            {"picture", has_picture(queries.database(), detection.stay)
-                            ? picture_path(DetectionId{record.sweep, detection.stay})
-                            : Json()},
+            {"picture",
+             queries.has_picture(detection.stay) ? picture_path(DetectionId{record.sweep, detection.stay}) : Json()},
             {"probability", rounded(attribution.probability)}};
   json.update(fit_json(queries, detection.stay));
   return json;
@@ -186,14 +181,12 @@ Json location_json(const Queries& queries, const Location& location) {
                         std::back_inserter(outline));
     outline = convex_hull(outline);
   }
-  const auto latest = list_sweeps(
-      queries.database(), {.location = location.id, .with_merged = family.size() > 1, .state = SweepState::kDone},
-      std::nullopt, 1);
-  const auto newest = neighbour_with_images(queries.database(), {.location = location.id, .time = Time::max()}, false);
+  const auto latest = queries.list_sweeps(
+      {.location = location.id, .with_merged = family.size() > 1, .state = SweepState::kDone}, std::nullopt, 1);
+  const auto newest = queries.neighbour_with_images({.location = location.id, .time = Time::max()}, false);
   Json alerts = Json::array();
   for (const LocationId id : family) {
-    if (const auto alert = map_alert_of(queries.database(), queries.locations(), id))
-      alerts.push_back(map_alert_json(queries, *alert));
+    if (const auto alert = queries.map_alert_of(id)) alerts.push_back(map_alert_json(queries, *alert));
   }
   return {{"name", location.name},
           {"former_names", queries.locations().former_names_of(location.id)},
@@ -238,7 +231,7 @@ Json answer_json(const Queries& queries, const Object& object, const Answer& ans
 Json spell_json(const Queries& queries, const Spell& spell) {
   const DetectionRecord& record = spell.last.record;
   const DetectionId detection{record.sweep, record.detection.stay};
-  const bool pictured = has_picture(queries.database(), record.detection.stay);
+  const bool pictured = queries.has_picture(record.detection.stay);
   return {{"location", name_of_location(queries, spell.last.location)},
           {"position",
            spell.last.located ? position_json(queries, spell.last.location, record.detection.position) : Json()},
@@ -257,7 +250,7 @@ Json event_json(const Queries& queries, const Event& event) {
           {"time", format_time(event.time)},
           {"rule", text_or_null(event.rule)},
           {"object", event.object != 0 ? Json(object_id_text(event.object)) : Json()},
-          {"sweep", event.sweep != 0 ? Json(get_sweep(queries.database(), event.sweep).id) : Json()},
+          {"sweep", event.sweep != 0 ? Json(queries.get_sweep(event.sweep).id) : Json()},
           {"name", name_of(queries, event.object)},
           {"title", title_of(queries, event.object)},
           {"location", name_of_location(queries, event.location)},

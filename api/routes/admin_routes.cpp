@@ -2,8 +2,6 @@
 
 #include "api/render/resources.h"
 #include "api/routes/handlers.h"
-#include "engine/maintenance/backup.h"
-#include "engine/queries/lookup.h"
 
 namespace lastseen {
 
@@ -15,16 +13,9 @@ Response once_done(Engine& engine, Job::Kind kind, std::int64_t subject) {
   });
 }
 
-/// A forgotten object can be erased too.
-ObjectId object_to_erase(Engine& engine, const std::string& reference) {
-  const Queries queries(engine);
-  const Object* object = find_object(queries.database(), queries.belief(), reference);
-  return object != nullptr ? object->id : queries.object(reference).id;
-}
-
 /// A slip must not take the whole that a location was merged into.
 LocationId location_to_erase(Engine& engine, const std::string& name) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const Location& head = queries.location(name);
   if (queries.locations().named(name).id != head.id)
     fail(Fault::kConflict, "{} has been merged into {}; erase that to erase both, or else erase single sweeps",
@@ -41,13 +32,13 @@ Response post_privacy(Engine& engine, const Request& request) {
   spdlog::info("{} now {} colour frames", quote(request.captured[0]),
                body["keep_color"].boolean() ? "keeps" : "discards");
   return once_reflected(engine, ticket, [&engine, name = request.captured[0]](bool /*reflected*/) {
-    const Queries queries(engine);
+    const Queries queries = engine.ask();
     return json_response(location_json(queries, queries.location(name)));
   });
 }
 
 Response get_backup(Engine& engine) {
-  return {.content_type = "application/x-tar", .stream = [backup = std::make_shared<Backup>(engine.store())] {
+  return {.content_type = "application/x-tar", .stream = [backup = std::shared_ptr(engine.backup())] {
             std::string piece = backup->next();
             return piece.empty() ? std::nullopt : std::optional(std::move(piece));
           }};
@@ -69,13 +60,14 @@ void add_admin_routes(std::vector<Route>& routes, Engine& engine) {
          .handler = [&engine, kind, subject](Request& request) { return once_done(engine, kind, subject(request)); }});
   };
   job("DELETE", "/v1/sweeps/{id}", "eraseSweep", "Erase a sweep for good. Sending it again is 410.", Job::kEraseSweep,
-      [&engine](const Request& request) { return Queries(engine).sweep(request.captured[0]).number; });
+      [&engine](const Request& request) { return engine.ask().sweep(request.captured[0]).number; });
   job("DELETE", "/v1/clips/{id}", "eraseClip", "Erase a clip for good. Sending it again is 410.", Job::kEraseSweep,
       [&engine](const Request& request) {
-        return Queries(engine).sweep(std::string(kClipPrefix) + request.captured[0]).number;
+        return engine.ask().sweep(std::string(kClipPrefix) + request.captured[0]).number;
       });
   job("DELETE", "/v1/objects/{object}", "eraseObject", "Erase an object for good, with its name, pictures and history.",
-      Job::kEraseObject, [&engine](const Request& request) { return object_to_erase(engine, request.captured[0]); });
+      Job::kEraseObject,
+      [&engine](const Request& request) { return engine.ask().object_even_if_hidden(request.captured[0]).id; });
   job("DELETE", "/v1/locations/{name}", "eraseLocation", "Erase a location for good, with all its sweeps.",
       Job::kEraseLocation,
       [&engine](const Request& request) { return location_to_erase(engine, request.captured[0]); });

@@ -1,9 +1,10 @@
 #include <algorithm>
 
+#include "api/render/floor_picture.h"
 #include "api/routes/handlers.h"
 #include "core/error.h"
 #include "core/text.h"
-#include "engine/queries/advice.h"
+#include "engine/search/advice.h"
 #include "formats/text/json_geometry.h"
 
 namespace lastseen {
@@ -29,7 +30,7 @@ Waypoint start_asked(const Queries& queries, const Request& request, const Answe
 }
 
 Response get_search_plan(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const Answer answer = queries.where(queries.object(request.captured[0]), time_asked(request));
   TravelCosts costs;
   costs.metres_per_second = request.number("speed", 0.001, 100).value_or(costs.metres_per_second);
@@ -47,7 +48,7 @@ Response get_search_plan(Engine& engine, const Request& request) {
 }
 
 Response get_patrol_hints(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   Json hints = Json::array();
   for (const auto& [location, bits] :
        patrol_hints(queries, time_asked(request), engine.options().tracker.detection_rate)) {
@@ -60,7 +61,7 @@ Response get_patrol_hints(Engine& engine, const Request& request) {
 }
 
 Response get_grid(Engine& engine, const Request& request, bool as_picture) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const Answer answer = queries.where(queries.object(request.captured[0]), time_asked(request));
   const std::string map = map_asked(queries, request, answer);
   const FloorGrid grid = floor_grid(queries, answer, map, request.number("cell", 0.01, 100).value_or(0.1));

@@ -1,8 +1,7 @@
 #include "api/render/resources.h"
 #include "api/routes/handlers.h"
-#include "engine/admin/rules.h"
+#include "engine/maintenance/rules.h"
 #include "formats/bytes/digest.h"
-#include "storage/admin/webhooks.h"
 
 namespace lastseen {
 
@@ -32,7 +31,7 @@ Rule read_rule(Engine& engine, const Request& request) try {
   const Json document = body_json(request, engine);
   const Field body(document, "the body");
   check_name(request.captured[0], "the rule's name");
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   Rule rule{.name = request.captured[0], .location = queries.location(body["location"].name()).id, .made = now()};
   if (!body.find("object")) {
     body.allow_only({"location", "hours"});
@@ -50,27 +49,19 @@ Rule read_rule(Engine& engine, const Request& request) try {
 }
 
 Response put_rule(Engine& engine, const Request& request) {
-  Rule rule = read_rule(engine, request);
-  engine.edit([&](Database& database) {
-    // An alert that is out still gets its all-clear.
-    for (const Rule& old : all_rules(database)) {
-      if (old.name == rule.name) rule.firing_since = old.firing_since;
-    }
-    save_rule(database, rule);
-  });
-  return json_response(rule_json(Queries(engine), rule));
+  const Rule rule = engine.put_rule(read_rule(engine, request));
+  return json_response(rule_json(engine.ask(), rule));
 }
 
 Response get_rules(Engine& engine, const Request& request) {
-  const Queries queries(engine);
-  return page_by_name(request, all_rules(queries.database()),
-                      [&](const Rule& rule) { return rule_json(queries, rule); });
+  const Queries queries = engine.ask();
+  return page_by_name(request, queries.all_rules(), [&](const Rule& rule) { return rule_json(queries, rule); });
 }
 
 Response delete_rule(Engine& engine, const Request& request) {
-  const Rule rule = named_among(all_rules(Queries(engine).database()), request.captured[0], "rule");
-  engine.edit([&](Database& database) { remove_rule(database, rule.name); });
-  return json_response(rule_json(Queries(engine), rule));
+  const Rule rule = named_among(engine.records().all_rules(), request.captured[0], "rule");
+  engine.remove_rule(rule.name);
+  return json_response(rule_json(engine.ask(), rule));
 }
 
 Json webhook_json(const Webhook& webhook) {
@@ -103,20 +94,15 @@ Response put_webhook(Engine& engine, const Request& request) {
     webhook.kinds |= 1U << (kind - kEventKinds.begin());
   }
   if (webhook.kinds == 0) body["types"].expected("a list of at least one type");
-  engine.edit([&](Database& database) {
-    const std::vector<Webhook> known = all_webhooks(database);
-    const auto old = std::ranges::find(known, webhook.name, &Webhook::name);
-    webhook.delivered = old != known.end() ? old->delivered : last_event_id(database);
-    save_webhook(database, webhook);
-  });
+  webhook = engine.put_webhook(webhook);
   Json reply = webhook_json(webhook);
   reply["secret"] = "whsec_" + base64_of(webhook.key.bytes);
   return json_response(reply);
 }
 
 Response delete_webhook(Engine& engine, const Request& request) {
-  const Webhook webhook = named_among(all_webhooks(Queries(engine).database()), request.captured[0], "webhook");
-  engine.edit([&](Database& database) { remove_webhook(database, webhook.name); });
+  const Webhook webhook = named_among(engine.records().all_webhooks(), request.captured[0], "webhook");
+  engine.remove_webhook(webhook.name);
   return json_response(webhook_json(webhook));
 }
 
@@ -153,7 +139,7 @@ void add_alert_routes(std::vector<Route>& routes, Engine& engine) {
                     .reply = "list:Webhook",
                     .rights = kMayAdminister,
                     .handler = [&](Request& request) {
-                      return page_by_name(request, all_webhooks(*Store::Snapshot(engine.store())), webhook_json);
+                      return page_by_name(request, engine.records().all_webhooks(), webhook_json);
                     }});
   routes.push_back({.method = "PUT",
                     .path = "/v1/webhooks/{name}",

@@ -7,7 +7,6 @@
 #include "formats/images/images.h"
 #include "formats/text/json_geometry.h"
 #include "formats/text/trajectory_files.h"
-#include "storage/derived/detections.h"
 
 namespace lastseen {
 namespace {
@@ -20,7 +19,7 @@ SweepRecord clip_named(const Queries& queries, const std::string& id) {
 
 Json clip_summary_json(const Queries& queries, const SweepRecord& sweep) {
   Json json = sweep_summary_json(queries, sweep);
-  const ClipRecord record = clip_record(queries.database(), sweep.number);
+  const ClipRecord record = queries.clip_record(sweep.number);
   json.update({{"id", json["clip"]},
                {"sweep", sweep.id},
                {"frame_count", record.frame_count},
@@ -37,7 +36,7 @@ Json label_json(const Trajectory& trajectory) { return trajectory.label.empty() 
 Json track_json(const Queries& queries, const SweepRecord& sweep, const ClipOutcome& outcome, int index) {
   constexpr std::array kBases{"boxes", "rectangles", "motion", "model"};
   const Trajectory& trajectory = outcome.result.trajectories[index];
-  const auto sighting = find_detection(queries.database(), sweep.number, outcome.sightings[index]);
+  const auto sighting = queries.find_detection(sweep.number, outcome.sightings[index]);
   return {{"track", track_name(index)},
           {"label", label_json(trajectory)},
           {"basis", kBases[static_cast<int>(trajectory.basis)]},
@@ -80,7 +79,7 @@ Json progress_json(const Engine& engine, const SweepRecord& sweep, const Clip& c
 
 /// With `unfinished`, that is the status for as long as the clip is queued.
 Response clip_reply(Engine& engine, const std::string& id, bool with_frames, int unfinished = 200) {
-  std::optional<Queries> queries(std::in_place, engine);
+  std::optional queries(engine.ask());
   const SweepRecord sweep = clip_named(*queries, id);
   const ClipView view(*queries, sweep);
   Json json = clip_summary_json(*queries, sweep);
@@ -119,7 +118,7 @@ Response put_clip(Engine& engine, Request& request) {
 }
 
 ClipView clip_view(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   return {queries, clip_named(queries, request.captured[0])};
 }
 
@@ -141,7 +140,7 @@ Response get_clip_top_view(Engine& engine, const Request& request) {
 
 Response export_clip(Engine& engine, const Request& request) {
   const int format = request.choice("format", {"kitti", "kitti-poses", "tum"}).value_or(0);
-  const SweepRecord sweep = clip_named(Queries(engine), request.captured[0]);
+  const SweepRecord sweep = clip_named(engine.ask(), request.captured[0]);
   if (sweep.state() != SweepState::kDone)
     fail(Fault::kConflict, "{} has no results: its state is {}", sweep_or_clip(sweep.id),
          kSweepStates[static_cast<int>(sweep.state())]);

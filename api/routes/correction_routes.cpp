@@ -1,9 +1,8 @@
 #include "api/routes/handlers.h"
 #include "core/error.h"
 #include "core/text.h"
-#include "engine/queries/selection.h"
+#include "engine/search/selection.h"
 #include "formats/text/json_geometry.h"
-#include "storage/log/names.h"
 
 namespace lastseen {
 namespace {
@@ -23,7 +22,7 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
   const bool merges = said.kind == CorrectionKind::kMerge;
   Json objects;
   for (const ObjectReference& object : record.objects)
-    objects.push_back(party_json(queries, object.id, "", name_of(queries.database(), object.name)));
+    objects.push_back(party_json(queries, object.id, "", queries.name_of_tag(object.name)));
   if (said.location != 0) move_by(queries.locations().at(said.location).map_from_local(), said);
   const Region& region = said.region;
   const bool bounded = !region.floor.empty() && region.top - region.bottom < Region().top;
@@ -47,8 +46,8 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
 }
 
 Response correction_reply(Engine& engine, std::int64_t id, int status) {
-  const Queries queries(engine);
-  const auto record = find_correction(queries.database(), id);
+  const Queries queries = engine.ask();
+  const auto record = queries.find_correction(id);
   if (!record || record->said.reverses != 0) fail(Fault::kNotFound, "there is no correction {}", id);
   Response response = json_response(correction_json(queries, *record), status);
   if (status == 201) response.headers["Location"] = fmt::format("/v1/corrections/{}", id);
@@ -118,9 +117,9 @@ Response post_correction(Engine& engine, const Request& request, CorrectionKind 
   const bool of_location = kind == CorrectionKind::kIgnore;
   (of_location ? correction.location : correction.object) = request.captured[0];
   if (of_location) {
-    Queries(engine).location(correction.location);
+    engine.ask().location(correction.location);
   } else {
-    Queries(engine).object(correction.object);
+    engine.ask().object(correction.object);
   }
   if (read != read_nothing || !request.body.empty()) read(Field(body_json(request, engine), "the body"), correction);
   return once_corrected(engine, blaming_the_body([&] { return engine.correct(correction, request.caller.name); }), 201);
@@ -145,7 +144,7 @@ Response forget_in_bulk(Engine& engine, const Request& request) {
   Selection selection;
   Json objects = Json::array();
   {
-    const Queries queries(engine);
+    const Queries queries = engine.ask();
     selection = blaming_the_body([&] { return select_objects(queries, read_selector(body)); });
     for (const ObjectId id : selection.objects) objects.push_back(object_json(queries, *queries.belief().find(id)));
   }
@@ -153,19 +152,19 @@ Response forget_in_bulk(Engine& engine, const Request& request) {
   if (dry_run || selection.objects.empty()) return json_response(reply);
   const Engine::Receipt receipt = engine.forget(selection.objects, request.caller.name);
   return once_reflected(engine, receipt.ticket, [&engine, receipt, reply = reply](bool reflected) mutable {
-    const Queries queries(engine);
-    if (const auto record = find_correction(queries.database(), receipt.correction))
+    const Queries queries = engine.ask();
+    if (const auto record = queries.find_correction(receipt.correction))
       reply["correction"] = correction_json(queries, *record);
     return json_response(reply, reflected ? 201 : 202);
   });
 }
 
 Response get_corrections(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   return page(
       request,
-      list_corrections(queries.database(), numeric_cursor(request).value_or(std::numeric_limits<std::int64_t>::max()),
-                       page_limit(request) + 1),
+      queries.list_corrections(numeric_cursor(request).value_or(std::numeric_limits<std::int64_t>::max()),
+                               page_limit(request) + 1),
       [&](const CorrectionRecord& record) { return correction_json(queries, record); },
       [](const CorrectionRecord& record) { return std::to_string(record.said.id); });
 }

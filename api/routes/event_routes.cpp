@@ -26,10 +26,10 @@ std::optional<std::int64_t> events_after(const Request& request) {
 }
 
 Response get_events(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const std::int64_t after = numeric_cursor(request).value_or(events_after(request).value_or(0));
   return page(
-      request, list_events(queries.database(), event_filter(queries, request), after, page_limit(request) + 1),
+      request, queries.list_events(event_filter(queries, request), after, page_limit(request) + 1),
       [&](const Event& event) { return event_json(queries, event); },
       [](const Event& event) { return std::to_string(event.id); });
 }
@@ -43,11 +43,11 @@ class EventStream {
   std::string operator()() {
     constexpr int kAtOnce = 200;
     std::string text;
-    if (const Queries queries(*engine_); last_event_id(queries.database()) > after_) {
-      const std::vector<Event> events = list_events(queries.database(), filter_, after_, kAtOnce);
+    if (const Queries queries = engine_->ask(); queries.last_event_id() > after_) {
+      const std::vector<Event> events = queries.list_events(filter_, after_, kAtOnce);
       for (const Event& event : events)
         text += fmt::format("id: {}\ndata: {}\n\n", event.id, dump_json(event_json(queries, event)));
-      after_ = events.size() < kAtOnce ? last_event_id(queries.database()) : events.back().id;
+      after_ = events.size() < kAtOnce ? queries.last_event_id() : events.back().id;
     }
     const auto moment = std::chrono::steady_clock::now();
     // An id without data moves the point that a client resumes from.
@@ -64,11 +64,11 @@ class EventStream {
 };
 
 Response stream_events(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const std::string resumed = request.header("last-event-id");
   if (!resumed.empty() && !parse_integer(resumed))
     fail(Fault::kMalformed, "the header Last-Event-ID must be an event's id, but is {}", quote(resumed));
-  const std::int64_t last = last_event_id(queries.database());
+  const std::int64_t last = queries.last_event_id();
   const std::int64_t after =
       parse_integer(resumed).value_or(events_after(request).value_or(request.time("since") ? 0 : last));
   return {.content_type = "text/event-stream",

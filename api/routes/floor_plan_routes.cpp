@@ -2,7 +2,6 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "formats/text/json_geometry.h"
-#include "storage/log/floor_plans.h"
 
 namespace lastseen {
 namespace {
@@ -15,13 +14,13 @@ Json plan_json(const FloorPlan& plan) {
 }
 
 FloorPlan plan_asked(const Queries& queries, const Request& request) {
-  const auto plan = find_floor_plan(queries.database(), request.captured[0]);
+  const auto plan = queries.find_floor_plan(request.captured[0]);
   if (!plan) fail(Fault::kNotFound, "the map {} has no floor plan", quote(request.captured[0]));
   return *plan;
 }
 
 Response get_floor_plans(Engine& engine, const Request& request) {
-  std::vector<FloorPlan> plans = floor_plans(Queries(engine).database());
+  std::vector<FloorPlan> plans = engine.records().floor_plans();
   std::erase_if(plans,
                 [after = request.text("cursor").value_or("")](const FloorPlan& plan) { return plan.map <= after; });
   return page(request, plans, plan_json, [](const FloorPlan& plan) { return plan.map; });
@@ -39,15 +38,14 @@ Response put_floor_plan(Engine& engine, const Request& request) {
 }
 
 Response delete_floor_plan(Engine& engine, const Request& request) {
-  const FloorPlan plan = plan_asked(Queries(engine), request);
+  const FloorPlan plan = plan_asked(engine.ask(), request);
   engine.remove_floor_plan(plan.map);
   return json_response(plan_json(plan));
 }
 
 Response get_floor_plan_picture(Engine& engine, const Request& request) {
-  const Queries queries(engine);
-  return {.content_type = "image/png",
-          .body = floor_plan_picture(queries.database(), plan_asked(queries, request).map)};
+  const Queries queries = engine.ask();
+  return {.content_type = "image/png", .body = queries.floor_plan_picture(plan_asked(queries, request).map)};
 }
 
 }  // namespace

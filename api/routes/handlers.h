@@ -4,7 +4,7 @@
 #include "api/http/router.h"
 #include "api/render/resources.h"
 #include "core/error.h"
-#include "engine/queries/queries.h"
+#include "engine/engine.h"
 
 namespace lastseen {
 

@@ -9,7 +9,7 @@ namespace lastseen {
 namespace {
 
 Response get_habits(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const Habits& habits = queries.object(request.captured[0]).likeliest().habits;
   Json places = Json::array();
   for (const Place& place : habits.places) {
@@ -23,14 +23,14 @@ Response get_habits(Engine& engine, const Request& request) {
 }
 
 Response get_lookalikes(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const Object& own = queries.object(request.captured[0]);
-  const auto shape = find_shape(queries.database(), own.id);
+  const auto shape = queries.find_shape(own.id);
   std::vector<Json> items;
   for (const auto& [object, likeness] : lookalikes_of(queries.belief(), own)) {
     Json& item = items.emplace_back(object_json(queries, *object));
     item.update({{"likeness", rounded(likeness)}, {"shape_difference", nullptr}});
-    const auto other = shape ? find_shape(queries.database(), object->id) : std::nullopt;
+    const auto other = shape ? queries.find_shape(object->id) : std::nullopt;
     if (!other || std::min(shape->views, other->views) < 2) continue;  // One view may show another side.
     // Two shapes of one thing differ by the sensor's noise, and by a little of its size.
     const double difference = shape_difference(shape->shape, other->shape);
@@ -74,7 +74,7 @@ class Window {
 
 Response get_positions(Engine& engine, const Request& request) {
   const Time at = time_asked(request);
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const Window window(queries, request);
   const auto& objects = queries.belief().objects();
   auto entry = objects.upper_bound(numeric_cursor(request).value_or(0));

@@ -24,7 +24,7 @@ Json contents_json(const Queries& queries, const Location& location, const Reque
 }
 
 Response get_locations(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const auto cursor = numeric_cursor(request);
   const std::vector<Location>& all = queries.locations().all();
   const auto last = std::ranges::find(all, cursor, &Location::id);
@@ -43,7 +43,7 @@ Response get_locations(Engine& engine, const Request& request) {
 }
 
 Response get_location(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const Location& location = queries.location(request.captured[0]);
   Json json = location_json(queries, location);
   json["objects"] = contents_json(queries, location, request);
@@ -52,7 +52,7 @@ Response get_location(Engine& engine, const Request& request) {
 
 Response location_reply(Engine& engine, const Request& request, Ticket ticket) {
   const auto reply = [&engine, name = request.captured[0]](bool /*reflected*/) {
-    const Queries queries(engine);
+    const Queries queries = engine.ask();
     return json_response(location_json(queries, queries.location(name)));
   };
   return request.flag("wait").value_or(request.method == "POST") ? once_reflected(engine, ticket, reply) : reply(false);
@@ -83,8 +83,8 @@ Response merge(Engine& engine, const Request& request) {
 }
 
 Response get_moves(Engine& engine, const Request& request) {
-  const Queries queries(engine);
-  const std::vector<MapMove> moves = map_moves(queries.database());
+  const Queries queries = engine.ask();
+  const std::vector<MapMove> moves = queries.map_moves();
   std::vector<std::int64_t> places;
   for (auto place = std::max<std::int64_t>(numeric_cursor(request).value_or(0), 0); place < std::ssize(moves); ++place)
     places.push_back(place);
@@ -102,7 +102,7 @@ Response post_move(Engine& engine, const Request& request) {
   if (const auto since = body.find("since")) move.since = parse_time(since->text(), since->where());
   const auto location = body.find("location") ? std::optional(body["location"].name()) : std::nullopt;
   return once_reflected(engine, engine.move_map(move, location), [&engine, move, location](bool /*reflected*/) mutable {
-    const Queries queries(engine);
+    const Queries queries = engine.ask();
     if (location) move.location = queries.locations().named(*location).id;
     return json_response(move_json(queries, move));
   });

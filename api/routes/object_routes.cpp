@@ -34,7 +34,7 @@ std::vector<const Object*> select_objects(const Queries& queries, const Request&
 std::string cursor_after(const Object* object) { return std::to_string(object->id); }
 
 Response get_objects(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   return page(
       request, select_objects(queries, request), [&](const Object* object) { return object_json(queries, *object); },
       cursor_after);
@@ -42,7 +42,7 @@ Response get_objects(Engine& engine, const Request& request) {
 
 Response get_answers(Engine& engine, const Request& request) {
   const Time at = time_asked(request);
-  const Queries queries(engine, request.time("as_of"));
+  const Queries queries = engine.ask(request.time("as_of"));
   return page(
       request, select_objects(queries, request),
       [&](const Object* object) { return answer_json(queries, *object, queries.where(*object, at), at); },
@@ -50,19 +50,19 @@ Response get_answers(Engine& engine, const Request& request) {
 }
 
 Response get_object(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   return json_response(object_json(queries, queries.object(request.captured[0])));
 }
 
 Response get_answer(Engine& engine, const Request& request) {
   const Time at = time_asked(request);
-  const Queries queries(engine, request.time("as_of"));
+  const Queries queries = engine.ask(request.time("as_of"));
   const Object& object = queries.object(request.captured[0]);
   return json_response(answer_json(queries, object, queries.where(object, at), at));
 }
 
 Response get_history(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   std::vector<Spell> spells = queries.history(queries.object(request.captured[0]));
   const Time before = time_from_micros(numeric_cursor(request).value_or(micros_of(Time::max())));
   const Time since = request.time("since").value_or(Time::min());
@@ -107,8 +107,8 @@ Response post_object(Engine& engine, const Request& request) {
       response.headers.erase("Retry-After");
       return response;
     }
-    const Queries queries(engine);
-    if (!find_correction(queries.database(), receipt.correction)) {
+    const Queries queries = engine.ask();
+    if (!queries.find_correction(receipt.correction)) {
       fail(Fault::kInvalid,
            "the sweep has no depth readings in those pixels or at that position, or what is there has another name "
            "or was erased");

@@ -11,7 +11,7 @@ const Parameter kMostMatches{"limit", "integer", "The most objects to list: 1 to
 Response matches_reply(Engine& engine, const Request& request, const auto& question) {
   const Time at = time_asked(request);
   const std::int64_t limit = request.integer("limit", 1, 1000).value_or(10);
-  const Queries queries(engine, request.time("as_of"));
+  const Queries queries = engine.ask(request.time("as_of"));
   const Matches matches = question.answer(queries, limit);
   Json items = Json::array();
   for (const auto& [object, score] : matches.best) {

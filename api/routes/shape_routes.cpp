@@ -4,7 +4,6 @@
 #include "engine/common/ids.h"
 #include "formats/meshes/mesh_writer.h"
 #include "formats/text/json_geometry.h"
-#include "storage/derived/detections.h"
 
 namespace lastseen {
 namespace {
@@ -26,23 +25,23 @@ Response put_known(Engine& engine, Request& request) {
   engine.put_known_object(read_known_upload(name, body_as_file(request, engine),
                                             request.number("scale", 1e-6, 1e6).value_or(1), engine.scratch(),
                                             engine.options().limits));
-  return once_fitted(engine, known_json(known_summary(*Store::Snapshot(engine.store()), name)));
+  return once_fitted(engine, known_json(engine.records().known_summary(name)));
 }
 
 Response remove_known(Engine& engine, const Request& request) {
-  const Json removed = known_json(known_summary(*Store::Snapshot(engine.store()), request.captured[0]));
+  const Json removed = known_json(engine.records().known_summary(request.captured[0]));
   engine.remove_known_object(request.captured[0]);
   return once_fitted(engine, removed);
 }
 
 Response with_shape(Engine& engine, const Request& request,
                     const std::function<Response(const Queries&, const StoredShape&)>& reply) {
-  const ObjectId id = Queries(engine).object(request.captured[0]).id;
+  const ObjectId id = engine.ask().object(request.captured[0]).id;
   return {.await = [&engine, id](std::function<void()> done) { engine.when_shaped(id, std::move(done)); },
           .then =
               [&engine, id, reply] {
-                const Queries queries(engine);
-                const auto stored = find_shape(queries.database(), id);
+                const Queries queries = engine.ask();
+                const auto stored = queries.find_shape(id);
                 if (!stored)
                   fail(Fault::kNotFound, "{} has no shape, since no sweep of depth images shows enough of it",
                        object_id_text(id));
@@ -55,7 +54,7 @@ Response shape_reply(const Queries& queries, const StoredShape& stored) {
   Vec2 areas = Vec2::Zero();  // Guessed and seen.
   for (int i = 0; i < std::ssize(mesh.triangles); ++i)
     areas[stored.shape.shows(mesh.triangles[i]) ? 1 : 0] += mesh.area_of(i).norm();
-  const auto finding = finding_of(queries.database(), stored.stay);
+  const auto finding = queries.finding_of(stored.stay);
   return json_response({{"size", write_vector(mesh.bounds().sizes().cast<double>())},
                         {"triangles", mesh.triangles.size()},
                         {"seen", rounded(areas[1] / areas.sum())},
@@ -86,7 +85,7 @@ void add_shape_routes(std::vector<Route>& routes, Engine& engine) {
                     .parameters = paged({}),
                     .reply = "list:Model",
                     .handler = [&](Request& request) {
-                      return page_by_name(request, known_summaries(*Store::Snapshot(engine.store())), known_json);
+                      return page_by_name(request, engine.records().known_summaries(), known_json);
                     }});
   routes.push_back({.method = "PUT",
                     .path = "/v1/models/{name}",
@@ -104,8 +103,7 @@ void add_shape_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "One of those.",
                     .reply = "Model",
                     .handler = [&](Request& request) {
-                      return json_response(
-                          known_json(known_summary(*Store::Snapshot(engine.store()), request.captured[0])));
+                      return json_response(known_json(engine.records().known_summary(request.captured[0])));
                     }});
   routes.push_back({.method = "DELETE",
                     .path = "/v1/models/{name}",

@@ -4,42 +4,36 @@
 
 #include "api/render/resources.h"
 #include "api/routes/handlers.h"
-#include "engine/common/horizon.h"
-#include "storage/admin/rules.h"
-#include "storage/admin/webhooks.h"
-#include "storage/derived/events.h"
-#include "storage/maintenance/retention.h"
 
 namespace lastseen {
 
 namespace {
 
-Json models_json(const Describer& describer, Database& database) {
+Json models_json(const Describer& describer, const Records& queries) {
   const auto name = [](const Model& model) { return model.pictures ? Json(model.name) : Json(); };
   return {{"appearance", name(describer.appearance_model())},
           {"labels", name(describer.label_model())},
-          {"stays_to_describe", count_described_otherwise(database, describer.descriptor())}};
+          {"stays_to_describe", queries.count_described_otherwise(describer.descriptor())}};
 }
 
 Response get_status(Engine& engine) {
   const Engine::Progress progress = engine.progress();
-  const Queries queries(engine);
-  const auto oldest = oldest_sweep_time(queries.database());
-  const auto newest = newest_sweep_time(queries.database());
+  const Queries queries = engine.ask();
+  const auto oldest = queries.oldest_sweep_time();
+  const auto newest = queries.newest_sweep_time();
   Json alerts = Json::array();
-  for (const MapAlert& alert : map_alerts(queries.database(), queries.locations()))
-    alerts.push_back(map_alert_json(queries, alert));
+  for (const MapAlert& alert : queries.map_alerts()) alerts.push_back(map_alert_json(queries, alert));
   return json_response({{"version", LASTSEEN_VERSION},
                         {"pending", progress.pending},
                         {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
-                        {"models", models_json(engine.describer(), queries.database())},
+                        {"models", models_json(engine.describer(), queries)},
                         {"locations", std::ranges::count(queries.locations().all(), std::optional<LocationId>(),
                                                          &Location::merged_into)},
                         {"objects", queries.belief().real_objects()},
                         {"named_objects", queries.belief().named_objects()},
-                        {"sweeps", count_all_sweeps(queries.database())},
-                        {"failed_sweeps", count_sweeps(queries.database(), SweepState::kFailed)},
-                        {"held_sweeps", count_sweeps(queries.database(), SweepState::kHeld)},
+                        {"sweeps", queries.count_all_sweeps()},
+                        {"failed_sweeps", queries.count_sweeps(SweepState::kFailed)},
+                        {"held_sweeps", queries.count_sweeps(SweepState::kHeld)},
                         {"map_alerts", alerts},
                         {"revision", progress.reflected},
                         {"oldest_sweep", oldest ? Json(format_time(*oldest)) : Json()},
@@ -47,16 +41,15 @@ Response get_status(Engine& engine) {
 }
 
 Json disk_json(const Queries& queries, const EngineOptions& options) {
-  const fs::path& folder = queries.store().folder();
-  return {{"database_bytes", fs::file_size(folder / Store::kDatabaseName)},
-          {"image_bytes", image_bytes(queries.database())},
+  return {{"database_bytes", queries.database_bytes()},
+          {"image_bytes", queries.image_bytes()},
           {"image_budget_bytes", std::llround(1e9 * options.image_gb)},
-          {"free_bytes", fs::space(folder).available}};
+          {"free_bytes", queries.free_bytes()}};
 }
 
 Response get_robots(Engine& engine, const Request& request) {
-  const Queries queries(engine);
-  std::vector<SweepRecord> sweeps = latest_by_robot(queries.database());
+  const Queries queries = engine.ask();
+  std::vector<SweepRecord> sweeps = queries.latest_by_robot();
   if (const auto after = request.text("cursor"))
     std::erase_if(sweeps, [&](const SweepRecord& sweep) { return "@" + sweep.robot <= *after; });
   return page(
@@ -71,7 +64,7 @@ Response get_robots(Engine& engine, const Request& request) {
 Response get_readiness(Engine& engine) {
   // The cause may name a path, and so is for those who may read the status.
   if (!engine.progress().fault.empty()) return problem(503, "processing has paused; /v1/status says why");
-  if (rebuilding_until(*Store::Snapshot(engine.store())))
+  if (engine.records().rebuilding_until())
     return problem(503, "the belief is being rebuilt, so answers may be out of date");
   return {.content_type = "text/plain", .body = "ready\n"};
 }
@@ -85,8 +78,8 @@ std::int64_t resident_bytes() {
 
 Response get_metrics(Engine& engine, const Metrics& metrics) {
   const Engine::Progress progress = engine.progress();
-  const Queries queries(engine);
-  Database& database = queries.database();
+  const Queries queries = engine.ask();
+
   std::string text = metrics.text();
   const auto gauge = [&](const std::string& name, std::int64_t value, const char* help) {
     text += metric_heading(name, "gauge", help) + fmt::format("{} {}\n", name, value);
@@ -95,14 +88,14 @@ Response get_metrics(Engine& engine, const Metrics& metrics) {
   gauge("lastseen_paused", progress.fault.empty() ? 0 : 1, "Whether a fault has paused processing.");
   gauge("lastseen_objects", static_cast<std::int64_t>(queries.belief().real_objects()),
         "Objects that more likely than not are real.");
-  gauge("lastseen_sweeps", count_all_sweeps(database), "Sweeps that are stored.");
-  gauge("lastseen_held_sweeps", count_sweeps(database, SweepState::kHeld), "Sweeps that wait for an operator.");
-  gauge("lastseen_failed_sweeps", count_sweeps(database, SweepState::kFailed), "Sweeps that could not be processed.");
+  gauge("lastseen_sweeps", queries.count_all_sweeps(), "Sweeps that are stored.");
+  gauge("lastseen_held_sweeps", queries.count_sweeps(SweepState::kHeld), "Sweeps that wait for an operator.");
+  gauge("lastseen_failed_sweeps", queries.count_sweeps(SweepState::kFailed), "Sweeps that could not be processed.");
   gauge("lastseen_firing_rules",
-        std::ranges::count_if(all_rules(database), [](const Rule& rule) { return rule.firing_since.has_value(); }),
+        std::ranges::count_if(queries.all_rules(), [](const Rule& rule) { return rule.firing_since.has_value(); }),
         "Rules that hold.");
   gauge("lastseen_failing_webhooks",
-        std::ranges::count_if(all_webhooks(database), [](const Webhook& hook) { return hook.failures > 0; }),
+        std::ranges::count_if(queries.all_webhooks(), [](const Webhook& hook) { return hook.failures > 0; }),
         "Webhooks whose last delivery failed.");
   const Json disk = disk_json(queries, engine.options());
   gauge("lastseen_database_bytes", disk["database_bytes"], "The size of the database.");
@@ -111,7 +104,7 @@ Response get_metrics(Engine& engine, const Metrics& metrics) {
   gauge("lastseen_free_bytes", disk["free_bytes"], "Room on the data folder's disk.");
   gauge("process_resident_memory_bytes", resident_bytes(), "Resident memory.");
 
-  const std::vector<MapAlert> alerts = map_alerts(database, queries.locations());
+  const std::vector<MapAlert> alerts = queries.map_alerts();
   gauge("lastseen_map_alerts", std::ssize(alerts), "Locations whose sweeps say that their map has moved.");
   text += metric_heading("lastseen_map_alert_since_timestamp_seconds", "gauge", "When each of those began.");
   for (const MapAlert& alert : alerts) {
@@ -125,7 +118,7 @@ Response get_metrics(Engine& engine, const Metrics& metrics) {
                          "The time of each location's latest sweep that is done.");
   for (const Location& location : queries.locations().all()) {
     for (const SweepRecord& sweep :
-         list_sweeps(database, {.location = location.id, .state = SweepState::kDone}, std::nullopt, 1))
+         queries.list_sweeps({.location = location.id, .state = SweepState::kDone}, std::nullopt, 1))
       text += fmt::format("lastseen_last_sweep_timestamp_seconds{{location={}}} {}\n", label_value(location.name),
                           micros_of(sweep.time) / 1'000'000);
   }
@@ -147,7 +140,7 @@ void add_status_routes(std::vector<Route>& routes, Engine& engine, const Metrics
                     .id = "getDisk",
                     .summary = "What the data folder takes, and the room that is left.",
                     .reply = "Disk",
-                    .handler = [&](Request&) { return json_response(disk_json(Queries(engine), engine.options())); }});
+                    .handler = [&](Request&) { return json_response(disk_json(engine.ask(), engine.options())); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/robots",
                     .id = "listRobots",

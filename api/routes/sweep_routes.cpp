@@ -1,13 +1,9 @@
+#include "api/render/sweep_pictures.h"
 #include "api/routes/handlers.h"
 #include "core/error.h"
 #include "core/text.h"
-#include "engine/common/pack_reader.h"
-#include "engine/common/rebinding.h"
-#include "engine/queries/sweep_views.h"
 #include "formats/text/json_geometry.h"
 #include "formats/uploads/manifest_parts.h"
-#include "formats/uploads/sweep_writer.h"
-#include "storage/derived/specimens.h"
 
 namespace lastseen {
 namespace {
@@ -21,7 +17,7 @@ Upload upload_of(Request& request, const Engine& engine) {
 
 Response sweep_reply(Engine& engine, const std::string& id, Ticket ticket, bool wait) {
   const auto reply = [&engine, id](bool reflected) {
-    const Queries queries(engine);
+    const Queries queries = engine.ask();
     return json_response(sweep_json(queries, queries.sweep(id)), reflected ? 200 : 202);
   };
   return wait ? once_reflected(engine, ticket, reply) : reply(false);
@@ -39,13 +35,13 @@ Response rule_on_sweep(Engine& engine, const Request& request, bool accepts) {
   const Json document = request.body.empty() ? Json::object() : body_json(request, engine);
   const Field body(document, "the body");
   accepts ? body.allow_only({"baseline"}) : body.allow_only({});
-  const std::string id = Queries(engine).sweep(request.captured[0]).id;
+  const std::string id = engine.ask().sweep(request.captured[0]).id;
   const auto as_baseline = body.find("baseline") ? std::optional(body["baseline"].boolean()) : std::nullopt;
   return sweep_reply(engine, id, accepts ? engine.accept_sweep(id, as_baseline) : engine.discard_sweep(id), true);
 }
 
 Response put_poses(Engine& engine, const Request& request) {
-  const std::string id = Queries(engine).sweep(request.captured[0]).id;
+  const std::string id = engine.ask().sweep(request.captured[0]).id;
   const Json document = body_json(request, engine);
   const Field body(document, "the body");
   body.allow_only({"poses"});
@@ -56,28 +52,27 @@ Response put_poses(Engine& engine, const Request& request) {
 }
 
 Response get_sweep(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   return json_response(sweep_json(queries, queries.sweep(request.captured[0])));
 }
 
 Response get_detection(Engine& engine, const Request& request) {
-  const Queries queries(engine);
-  const DetectionRecord record = resolve_detection(queries.database(), request.captured[0]);
+  const Queries queries = engine.ask();
+  const DetectionRecord record = queries.resolve_detection(request.captured[0]);
   Json json = detection_json(queries, record);
-  json.update({{"sweep", lastseen::get_sweep(queries.database(), record.sweep).id},
+  json.update({{"sweep", queries.get_sweep(record.sweep).id},
                {"location", queries.locations().head_of(record.location).name},
                {"time", format_time(record.time)}});
   Json& points = json["points"] = Json::array();
-  const PlacedSpecimen specimen = placed_specimen(queries.database(), record.detection.stay);
+  const PlacedSpecimen specimen = placed_specimen(queries, record.detection.stay);
   for (const Vec3& point : specimen.points) points.push_back(position_json(queries, record.location, point));
   json["colors"] = specimen.colors;
   return json_response(json);
 }
 
 Response get_picture(Engine& engine, const Request& request) {
-  const Queries queries(engine);
-  const auto picture =
-      find_picture(queries.database(), resolve_detection(queries.database(), request.captured[0]).detection.stay);
+  const Queries queries = engine.ask();
+  const auto picture = queries.find_picture(queries.resolve_detection(request.captured[0]).detection.stay);
   if (!picture)
     fail(Fault::kNotFound,
          "detection {} has no picture, since it was supplied or filmed in a clip, or its sweep had no colour images",
@@ -85,29 +80,15 @@ Response get_picture(Engine& engine, const Request& request) {
   return {.content_type = "image/jpeg", .body = *picture};
 }
 
-SweepViews views_of(Engine& engine, const Request& request) {
-  const Queries queries(engine);
-  return {queries, queries.sweep(request.captured[0])};
+SweepPictures views_of(Engine& engine, const Request& request) {
+  const Queries queries = engine.ask();
+  return SweepPictures({queries, queries.sweep(request.captured[0])});
 }
 
 Response get_archive(Engine& engine, const Request& request) {
-  std::optional<Queries> queries(std::in_place, engine);
-  const SweepRecord sweep = queries->sweep(request.captured[0]);
-  const std::vector<Frame> frames = frames_of(queries->database(), sweep.number);
-  require_images(sweep);
-  const Visit visit{queries->locations().at(sweep.location).name, sweep.map, sweep.robot, sweep.time};
-  const File pack = File::open(queries->store().pack_path(sweep.number));
-  queries.reset();
-
-  Response response{.content_type = "application/x-tar",
-                    .file = std::make_shared<File>(File::temporary(engine.scratch()))};
-  SweepWriter writer(*response.file);
-  for (const Frame& frame : frames) {
-    writer.add({frame.camera, frame.depth_units_per_meter, frame.map_from_camera, checked_image(pack, frame.depth),
-                checked_image(pack, frame.color)});
-  }
-  writer.finish(visit, sweep.metadata.empty() ? Json() : Json::parse(sweep.metadata));
-  return response;
+  const Queries queries = engine.ask();
+  return {.content_type = "application/x-tar",
+          .file = std::make_shared<File>(sweep_archive(queries, queries.sweep(request.captured[0])))};
 }
 
 const Parameter kCloudFormat{"format", "string", "`ply`, the default, or `pcd`."};
@@ -118,9 +99,9 @@ Response cloud_reply(const Request& request, const std::vector<ColoredPoint>& po
 }
 
 Response get_detection_cloud(Engine& engine, const Request& request) {
-  const Queries queries(engine);
-  const DetectionRecord record = resolve_detection(queries.database(), request.captured[0]);
-  const PlacedSpecimen specimen = placed_specimen(queries.database(), record.detection.stay);
+  const Queries queries = engine.ask();
+  const DetectionRecord record = queries.resolve_detection(request.captured[0]);
+  const PlacedSpecimen specimen = placed_specimen(queries, record.detection.stay);
   if (specimen.points.empty())
     fail(Fault::kNotFound, "detection {} has no points, since it was supplied or filmed in a clip",
          quote(request.captured[0]));
@@ -150,7 +131,7 @@ std::vector<Parameter> sweep_list_parameters() {
 
 Response sweep_list(Engine& engine, const Request& request, bool only_clips,
                     Json (*to_json)(const Queries&, const SweepRecord&)) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   SweepFilter filter{.robot = request.text("robot"),
                      .since = request.time("since"),
                      .until = request.time("until"),
@@ -162,12 +143,12 @@ Response sweep_list(Engine& engine, const Request& request, bool only_clips,
   if (const auto state = request.choice("state", kSweepStates)) filter.state = static_cast<SweepState>(*state);
   std::optional<LogPosition> before;
   if (const auto cursor = numeric_cursor(request)) {
-    const auto last = find_sweep(queries.database(), *cursor);
+    const auto last = queries.find_sweep(*cursor);
     if (!last) bad_cursor(request);
     before = last->position();
   }
   return page(
-      request, list_sweeps(queries.database(), filter, before, page_limit(request) + 1),
+      request, queries.list_sweeps(filter, before, page_limit(request) + 1),
       [&](const SweepRecord& sweep) { return to_json(queries, sweep); },
       [](const SweepRecord& sweep) { return std::to_string(sweep.number); });
 }

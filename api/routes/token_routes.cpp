@@ -3,7 +3,7 @@
 
 #include "api/routes/handlers.h"
 #include "core/text.h"
-#include "engine/admin/tokens.h"
+#include "engine/common/tokens.h"
 
 namespace lastseen {
 
@@ -17,15 +17,13 @@ Response post_token(Engine& engine, const Request& request) {
   for (const Field& right : body["rights"].items()) rights.push_back(right.text());
   const TokenRecord token{body["name"].name(), parse_rights(rights), now()};
   Json reply = token_json(token);
-  engine.edit([&](Database& database) { reply["token"] = issue_token(database, token); });
+  reply["token"] = engine.add_token(token);
   spdlog::info("the token {} has the rights {}", quote(token.name), fmt::join(names_of(token.rights), ","));
   return json_response(reply, 201);
 }
 
 Response delete_token(Engine& engine, const Request& request) {
-  TokenRecord token;
-  engine.edit([&](Database& database) { token = withdraw_token(database, request.captured[0], false); });
-  return json_response(token_json(token));
+  return json_response(token_json(engine.revoke_token(request.captured[0])));
 }
 
 }  // namespace
@@ -43,16 +41,15 @@ void add_token_routes(std::vector<Route>& routes, Engine& engine) {
                           {{"name", caller.name.empty() ? Json() : Json(caller.name)},
                            {"rights", names_of((caller.rights & kMayAdminister) != 0 ? ~Rights{0} : caller.rights)}});
                     }});
-  routes.push_back({.method = "GET",
-                    .path = "/v1/tokens",
-                    .id = "listTokens",
-                    .summary = "The tokens in force, without their secrets.",
-                    .parameters = paged({}),
-                    .reply = "list:Token",
-                    .rights = kMayAdminister,
-                    .handler = [&](Request& request) {
-                      return page_by_name(request, list_tokens(*Store::Snapshot(engine.store())), token_json);
-                    }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/tokens",
+       .id = "listTokens",
+       .summary = "The tokens in force, without their secrets.",
+       .parameters = paged({}),
+       .reply = "list:Token",
+       .rights = kMayAdminister,
+       .handler = [&](Request& request) { return page_by_name(request, engine.records().list_tokens(), token_json); }});
   routes.push_back({.method = "POST",
                     .path = "/v1/tokens",
                     .id = "addToken",

@@ -1,13 +1,13 @@
+#include "api/render/sweep_pictures.h"
 #include "api/routes/handlers.h"
-#include "engine/queries/frame_pairs.h"
-#include "engine/queries/sweep_views.h"
+#include "engine/views/frame_pairs.h"
 
 namespace lastseen {
 
 namespace {
 
 Response get_frames(Engine& engine, const Request& request) {
-  const Queries queries(engine);
+  const Queries queries = engine.ask();
   const FramePairs found = pair_frames(queries, queries.sweep(request.captured[0]));
   Json frames = Json::array();
   for (const FramePair& pair : found.pairs) {
@@ -20,11 +20,11 @@ Response get_frames(Engine& engine, const Request& request) {
   return json_response({{"sweep_before", found.before ? Json(found.before->id) : Json()}, {"frames", frames}});
 }
 
-SweepViews latest_views(Engine& engine, const std::string& location) {
-  const Queries queries(engine);
-  const auto sweep = latest_with_images(queries.database(), queries.location(location).id, std::nullopt);
+SweepPictures latest_views(Engine& engine, const std::string& location) {
+  const Queries queries = engine.ask();
+  const auto sweep = latest_with_images(queries, queries.location(location).id, std::nullopt);
   if (!sweep) fail(Fault::kNotFound, "{} has no recent sweep with images", quote(location));
-  return {queries, *sweep};
+  return SweepPictures({queries, *sweep});
 }
 
 Response get_top_view(Engine& engine, const Request& request) {

@@ -1,10 +1,8 @@
 #include "engine/clips/clip_worker.h"
 
 #include <spdlog/spdlog.h>
-#include <tbb/task_arena.h>
 
 #include "core/error.h"
-#include "core/priority.h"
 #include "engine/clips/sightings.h"
 #include "engine/common/ids.h"
 #include "engine/common/pack_reader.h"
@@ -33,15 +31,22 @@ Image<Pixel> of_size(Image<Pixel> image, const Camera& camera, const ImageFile& 
 
 ClipWorker::ClipWorker(Store& store, const CrashGuard& sweep_guard, const EngineOptions& options, StayCounter& stays,
                        Write write)
-    : store_(store), sweep_guard_(sweep_guard), options_(options), stays_(stays), write_(std::move(write)) {
+    : store_(store),
+      sweep_guard_(sweep_guard),
+      options_(options),
+      stays_(stays),
+      write_(std::move(write)),
+      worker_(
+          {.what = "work on clips", .threads = options.threads, .yields = true},
+          [this](const std::stop_token& stop) { return step(stop); },
+          [this](const std::string& fault) { finish(0, fault); }) {
   look();
-  thread_ = std::jthread([this](const std::stop_token& stop) { work(stop); });
 }
 
 void ClipWorker::look() {
   const std::scoped_lock lock(mutex_);
   for (const SweepNumber number : waiting_clips(*Store::Snapshot(store_))) waiting_.try_emplace(number);
-  wake_.notify_all();
+  worker_.wake();
 }
 
 void ClipWorker::when_done(SweepNumber clip, std::function<void()> then) {
@@ -62,34 +67,19 @@ std::string ClipWorker::fault() const {
   return fault_;
 }
 
-void ClipWorker::pause(const std::stop_token& stop, std::chrono::milliseconds time) {
-  std::unique_lock lock(mutex_);
-  wake_.wait_for(lock, stop, time, [] { return false; });
-}
-
-void ClipWorker::work(const std::stop_token& stop) {
-  work_in_background();
-  tbb::task_arena arena(options_.threads == 0 ? tbb::task_arena::automatic : options_.threads, 1,
-                        tbb::task_arena::priority::low);
+bool ClipWorker::step(const std::stop_token& stop) {
   // A sweep that was in hand when the daemon died is tried alone, so that it is not blamed again for a clip's crash.
-  for (int tenths = 0; tenths < 300 && sweep_guard_.has_suspect(); ++tenths)
-    pause(stop, std::chrono::milliseconds(100));
-  while (true) {
-    std::unique_lock lock(mutex_);
-    if (!wake_.wait(lock, stop, [&] { return !waiting_.empty(); }) || stop.stop_requested()) return;
-    const SweepNumber number = unstored_ ? unstored_->clip : waiting_.begin()->first;
-    lock.unlock();
-    std::string fault;
-    try {
-      arena.execute([&] { process(number, stop); });
-    } catch (const std::exception& error) {
-      spdlog::error("work on clips has paused and will be tried again: {}", error.what());
-      fault = error.what();
-    }
-    if (stop.stop_requested()) return;
-    finish(number, fault);
-    if (!fault.empty()) pause(stop, std::chrono::seconds(5));
+  if (sweep_guard_.has_suspect() && std::chrono::steady_clock::now() < started_ + std::chrono::seconds(30)) {
+    sleep_for(std::chrono::milliseconds(100), stop);
+    return true;
   }
+  std::unique_lock lock(mutex_);
+  if (waiting_.empty()) return false;
+  const SweepNumber number = unstored_ ? unstored_->clip : waiting_.begin()->first;
+  lock.unlock();
+  process(number, stop);
+  if (!stop.stop_requested()) finish(number, "");
+  return true;
 }
 
 void ClipWorker::finish(SweepNumber number, const std::string& fault) {

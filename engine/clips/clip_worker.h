@@ -1,12 +1,11 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <functional>
 #include <map>
 #include <mutex>
-#include <thread>
 
+#include "engine/common/worker.h"
 #include "engine/ingest/intake.h"
 #include "engine/options.h"
 #include "storage/crash_guard.h"
@@ -18,9 +17,6 @@ namespace lastseen {
 /// Works out clips one at a time on a thread of its own, so that sweeps do not wait for them.
 class ClipWorker {
  public:
-  /// Runs one transaction, which returns whether it leaves work for the tracker.
-  using Write = std::function<void(const std::function<bool(Database&)>&)>;
-
   ClipWorker(Store& store, const CrashGuard& sweep_guard, const EngineOptions& options, StayCounter& stays,
              Write write);
 
@@ -44,8 +40,7 @@ class ClipWorker {
     bool failed = true;
   };
 
-  void work(const std::stop_token& stop);
-  void pause(const std::stop_token& stop, std::chrono::milliseconds time);
+  bool step(const std::stop_token& stop);
   void process(SweepNumber number, const std::stop_token& stop);
   /// Releases those who wait for a clip, and notes why they need wait no longer if that is a fault.
   void finish(SweepNumber number, const std::string& fault);
@@ -62,10 +57,11 @@ class ClipWorker {
   std::atomic<SweepNumber> in_hand_ = 0;
   std::atomic<int> images_read_ = 0;
   mutable std::mutex mutex_;
-  std::condition_variable_any wake_;
+
   std::map<SweepNumber, std::vector<std::function<void()>>> waiting_;  ///< With those who wait for each.
   std::string fault_;
-  std::jthread thread_;
+  std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+  Worker worker_;
 };
 
 }  // namespace lastseen

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "storage/derived/beliefs.h"
+#include "storage/log/corrections.h"
 #include "storage/store.h"
 
 namespace lastseen {

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "core/error.h"
 #include "core/text.h"
+#include "formats/bytes/digest.h"
 #include "storage/log/clips.h"
+#include "storage/maintenance/erasure.h"
 
 namespace lastseen {
 
@@ -26,6 +29,17 @@ std::optional<DetectionId> parse_detection_id(std::string_view text) {
 std::string sweep_or_clip(std::string_view sweep_id) {
   return sweep_id.starts_with(kClipPrefix) ? "clip " + quote(sweep_id.substr(kClipPrefix.size()))
                                            : "sweep " + quote(sweep_id);
+}
+
+void refuse_if_erased(Database& database, std::string_view sweep_id) {
+  if (has_tombstone(database, sha256_of(sweep_id)))
+    fail(Fault::kGone, "{} has been erased for good, and must not be sent again", sweep_or_clip(sweep_id));
+}
+
+std::string plain_title(const Object& object) {
+  const std::string_view color = object.likeliest().color.leader();
+  const std::string category = category_of(object).word;
+  return fmt::format("{}{}{} {}", color, color.empty() ? "" : " ", category.empty() ? "object" : category, object.id);
 }
 
 }  // namespace lastseen

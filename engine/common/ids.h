@@ -6,6 +6,8 @@
 
 #include "core/observation.h"
 #include "core/sweep.h"
+#include "storage/sqlite/database.h"
+#include "tracker/state/group.h"
 
 namespace lastseen {
 
@@ -23,5 +25,10 @@ std::optional<DetectionId> parse_detection_id(std::string_view text);
 
 /// Such as `sweep "a"`, or `clip "a"` for the sweep that stands for a clip.
 std::string sweep_or_clip(std::string_view sweep_id);
+/// Throws for the id of a sweep that was erased.
+void refuse_if_erased(Database& database, std::string_view sweep_id);
+
+/// Such as "blue mug 14".
+std::string plain_title(const Object& object);
 
 }  // namespace lastseen

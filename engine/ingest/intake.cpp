@@ -10,7 +10,6 @@
 #include "engine/common/horizon.h"
 #include "engine/common/ids.h"
 #include "engine/locations/location_changes.h"
-#include "engine/maintenance/erasing.h"
 #include "storage/derived/detections.h"
 #include "storage/log/clips.h"
 #include "storage/log/known_objects.h"

@@ -86,8 +86,10 @@ void check_move(Database& database, const MapMove& move, const LocationTable& lo
 }  // namespace
 
 Location location_for(Database& database, const std::string& name, const std::string& map) {
-  auto known = find_location(database, name);
-  return {known ? std::move(*known) : add_location(database, name, map), map_moves(database)};
+  if (auto known = find_location(database, name)) return {std::move(*known), map_moves(database)};
+  Location added(add_location(database, name, map), map_moves(database));
+  save_placements(database, {added});
+  return added;
 }
 
 bool log_outline(Database& database, const std::string& name, const std::optional<std::string>& map,
@@ -163,6 +165,7 @@ bool log_map_move(Database& database, MapMove move, const std::optional<std::str
   add_map_move(database, move);
 
   const LocationTable after(database);
+  save_placements(database, after.all());
   bool work = false;
   for (const Location& moved_location : after.all()) {
     for (SweepRecord& sweep : unsealed_sweeps(database, moved_location.id, options)) {

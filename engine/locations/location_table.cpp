@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "storage/derived/posteriors.h"
 
 namespace lastseen {
 
@@ -35,6 +36,11 @@ Pose Location::require_local_from(const std::string& map, Time time) const {
        "map is {}, but the location {} is on the map {}; if the map was made anew, record that with `lastseen maps "
        "move`",
        quote(map), quote(name), quote(this->map()));
+}
+
+void save_placements(Database& database, const std::vector<Location>& locations) {
+  for (const Location& location : locations)
+    save_placement(database, location.id, location.map(), location.map_from_local());
 }
 
 LocationTable::LocationTable(Database& database) {

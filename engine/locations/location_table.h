@@ -35,6 +35,9 @@ class Location : public LocationRecord {
   Time measured_since_ = Time::min();
 };
 
+/// Tells the SQL views how locations lie on their maps. Call it for a new location, and when a map moves.
+void save_placements(Database& database, const std::vector<Location>& locations);
+
 /// All locations at one moment. A merged location keeps its own memory and its own room in the tracker, and answers
 /// under the name of its head.
 class LocationTable {

@@ -4,7 +4,7 @@
 #include "engine/common/ids.h"
 #include "engine/common/rebinding.h"
 #include "engine/corrections/anchoring.h"
-#include "engine/ingest/detection_step.h"
+#include "engine/ingest/sweep_run.h"
 #include "engine/queries/history.h"
 #include "engine/queries/lookup.h"
 #include "formats/bytes/digest.h"
@@ -132,11 +132,6 @@ void erase_location(const CommandContext& context, const Job& job, ErasureSnapsh
 }
 
 }  // namespace
-
-void refuse_if_erased(Database& database, std::string_view sweep_id) {
-  if (has_tombstone(database, sha256_of(sweep_id)))
-    fail(Fault::kGone, "{} has been erased for good, and must not be sent again", sweep_or_clip(sweep_id));
-}
 
 void begin_job(const CommandContext& context, const Job& job) {
   ErasureSnapshot snapshot;

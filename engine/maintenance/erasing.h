@@ -5,9 +5,6 @@
 
 namespace lastseen {
 
-/// Throws for the id of a sweep that was erased.
-void refuse_if_erased(Database& database, std::string_view sweep_id);
-
 /// The first half of a job: it changes the log, and has the belief rebuilt. The context's belief must be up to date.
 void begin_job(const CommandContext& context, const Job& job);
 

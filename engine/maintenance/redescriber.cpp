@@ -2,9 +2,6 @@
 
 #include <spdlog/spdlog.h>
 
-#include <condition_variable>
-
-#include "core/priority.h"
 #include "engine/common/descriptions.h"
 
 namespace lastseen {
@@ -15,24 +12,14 @@ Redescriber::Redescriber(Store& store, const Describer& describer, Write write)
   if (count == 0) return;
   spdlog::info("the models differ from those of the last run, so {} stays are described again in the background",
                count);
-  thread_ = std::jthread([this](const std::stop_token& stop) {
-    work_in_background();
-    for (bool more = true; more && !stop.stop_requested();) {
-      try {
-        more = describe_some();
-      } catch (const std::exception& error) {
-        spdlog::error("describing stays again has paused: {}", error.what());
-        std::mutex mutex;
-        std::unique_lock lock(mutex);
-        std::condition_variable_any().wait_for(lock, stop, std::chrono::seconds(30), [] { return false; });
-      }
-    }
-  });
+  worker_.emplace(WorkerOptions{.what = "describing stays again", .threads = 0},
+                  [this](const std::stop_token& /*stop*/) { return describe_some(); });
 }
 
 bool Redescriber::describe_some() {
   constexpr int kAtOnce = 4;
   const std::string descriptor = describer_.descriptor();
+  if (settled_descriptor(*Store::Snapshot(store_)) == descriptor) return false;
   std::map<StayId, Describer::Description> descriptions;
   std::optional<Store::Snapshot> snapshot(store_);
   const std::int64_t version = last_description_version(**snapshot);
@@ -56,7 +43,7 @@ bool Redescriber::describe_some() {
     }
     return settle_descriptor(database, descriptor);
   });
-  return settled_descriptor(*Store::Snapshot(store_)) != descriptor;
+  return true;
 }
 
 }  // namespace lastseen

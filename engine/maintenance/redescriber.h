@@ -1,8 +1,6 @@
 #pragma once
 
-#include <functional>
-#include <thread>
-
+#include "engine/common/worker.h"
 #include "perception/describer.h"
 #include "storage/store.h"
 
@@ -11,9 +9,6 @@ namespace lastseen {
 /// Describes the stays of another model again, on a thread of its own, while sweeps go on.
 class Redescriber {
  public:
-  /// `write` runs its argument in a transaction; that returns whether it leaves work for the tracker.
-  using Write = std::function<void(const std::function<bool(Database&)>&)>;
-
   Redescriber(Store& store, const Describer& describer, Write write);
 
  private:
@@ -23,7 +18,7 @@ class Redescriber {
   Store& store_;
   const Describer& describer_;
   Write write_;
-  std::jthread thread_;
+  std::optional<Worker> worker_;
 };
 
 }  // namespace lastseen

@@ -1,5 +1,7 @@
 #include "engine/maintenance/verifying.h"
 
+#include "core/error.h"
+#include "core/text.h"
 #include "engine/common/pack_reader.h"
 #include "storage/derived/beliefs.h"
 #include "storage/log/clips.h"

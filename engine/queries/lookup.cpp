@@ -33,12 +33,6 @@ const Object* follow(Database& database, const Belief& belief, ObjectId id) {
   return own;
 }
 
-std::string plain_title(const Object& object) {
-  const std::string_view color = object.likeliest().color.leader();
-  const std::string category = category_of(object).word;
-  return fmt::format("{}{}{} {}", color, color.empty() ? "" : " ", category.empty() ? "object" : category, object.id);
-}
-
 const Object* find_object(Database& database, const Belief& belief, std::string_view reference) {
   if (const auto id = parse_object_id(reference)) return *id > 0 ? follow(database, belief, *id) : nullptr;
   const auto named = belief.names().find(tag_of(database, reference).value_or(""));

@@ -17,8 +17,6 @@ Attribution attribution_of(Database& database, const Belief& belief, StayId stay
 
 /// Null if there is none.
 const Object* follow(Database& database, const Belief& belief, ObjectId id);
-/// Such as "blue mug 14".
-std::string plain_title(const Object& object);
 /// By name, id or plain title; null if there is none. It may be forgotten.
 const Object* find_object(Database& database, const Belief& belief, std::string_view reference);
 /// Throws when there is none, with the likely spelling, or when a correction hides it.

@@ -5,7 +5,6 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "engine/maintenance/erasing.h"
 #include "engine/queries/gaps.h"
 #include "engine/replay/replay.h"
 #include "storage/derived/specimens.h"
@@ -13,34 +12,31 @@
 
 namespace lastseen {
 
-Queries::Queries(Engine& engine, std::optional<Time> as_of)
-    : options_(engine.options_),
-      store_(engine.store_),
-      vectors_(engine.vectors_),
-      lock_(engine.published_mutex_),
-      snapshot_(engine.store_),
-      locations_(engine.location_cache_.get(*snapshot_)),
-      as_of_(as_of.value_or(Time::max())),
-      belief_(&engine.published_) {
+Queries::Queries(const QuerySources& sources, std::optional<Time> as_of)
+    : Records(sources.store),
+      options_(sources.options),
+      vectors_(sources.vectors),
+      as_of_(as_of.value_or(Time::max())) {
+  while (!(belief_ = sources.publisher.belief_for(database()))) renew();
+  locations_ = sources.locations.get(database());
   if (!as_of) return;
   later_names_ = belief_->names();
-  lock_.unlock();
-  belief_ = &earlier_.emplace(belief_as_of(database(), *locations_, *as_of, options_.tracker));
+  belief_ = std::make_shared<const Belief>(belief_as_of(database(), *locations_, *as_of, options_.tracker));
 }
 
 SweepRecord Queries::sweep(std::string_view id) const {
-  if (auto sweep = find_sweep(database(), id)) return *sweep;
+  if (auto sweep = lastseen::find_sweep(database(), id)) return *sweep;
   refuse_if_erased(database(), id);
   std::vector<std::string> recent;
   const bool clip = id.starts_with(kClipPrefix);
   const std::size_t prefix = clip ? kClipPrefix.size() : 0;
-  for (const SweepRecord& sweep : list_sweeps(database(), {.only_clips = clip}, std::nullopt, 100))
+  for (const SweepRecord& sweep : list_sweeps({.only_clips = clip}, std::nullopt, 100))
     recent.push_back(sweep.id.substr(prefix));
   fail(Fault::kNotFound, "there is no {}{}", sweep_or_clip(id), suggestion(id.substr(prefix), recent));
 }
 
 const Object& Queries::object(std::string_view reference) const {
-  if (!earlier_) return listed_object(database(), *belief_, reference);
+  if (as_of_ == Time::max()) return listed_object(database(), *belief_, reference);
   // A name that was given later still finds the object.
   const auto tag = tag_of(database(), reference);
   const auto later = tag && !belief_->names().contains(*tag) ? later_names_.find(*tag) : later_names_.end();
@@ -52,7 +48,12 @@ const Object& Queries::object(std::string_view reference) const {
   fail(Fault::kNotFound, "{} had not been found as of {}", quote(reference), format_time(as_of_));
 }
 
-std::string Queries::name_of(const Object& object) const { return lastseen::name_of(database(), object.name); }
+const Object& Queries::object_even_if_hidden(std::string_view reference) const {
+  const Object* found = find_object(database(), *belief_, reference);
+  return found != nullptr ? *found : object(reference);
+}
+
+std::string Queries::name_of_tag(std::string_view tag) const { return lastseen::name_of(database(), tag); }
 
 std::string Queries::title_of(const Object& object) const {
   const std::string name = name_of(object);
@@ -62,7 +63,7 @@ std::string Queries::title_of(const Object& object) const {
 std::optional<DetectionId> Queries::pictured(const Object& object) const {
   const std::vector<StayId>& stays = object.likeliest().exemplars;
   for (auto stay = stays.rbegin(); stay != stays.rend(); ++stay) {
-    const auto sweep = has_picture(database(), *stay) ? any_sweep_showing(database(), *stay) : std::nullopt;
+    const auto sweep = has_picture(*stay) ? any_sweep_showing(database(), *stay) : std::nullopt;
     if (sweep) return DetectionId{*sweep, *stay};
   }
   return std::nullopt;
@@ -102,7 +103,7 @@ std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId locat
   };
   // An object that has no tie to the room is no likelier there than in any other, unless the past is asked about.
   const bool any_object =
-      min_probability * static_cast<double>(belief_->rooms().size()) < 5 || at < newest_sweep_time(database());
+      min_probability * static_cast<double>(belief_->rooms().size()) < 5 || at < newest_sweep_time();
   if (any_object) {
     for (const auto& [id, entry] : belief_->objects()) consider(*entry.object);
   } else {

@@ -1,22 +1,31 @@
 #pragma once
 
-#include "engine/engine.h"
+#include "engine/locations/map_alerts.h"
+#include "engine/publish/publisher.h"
 #include "engine/queries/history.h"
 #include "engine/queries/lookup.h"
+#include "engine/queries/records.h"
+#include "engine/queries/vector_cache.h"
 #include "storage/derived/events.h"
 #include "tracker/queries/answer.h"
 
 namespace lastseen {
 
-/// Answers from the last published belief and a snapshot of the database. It changes nothing and does not wait for
-/// sweeps. Use one for each request: the next belief is not published while it lives, unless it is `as_of` a time.
-class Queries {
- public:
-  explicit Queries(Engine& engine, std::optional<Time> as_of = std::nullopt);
+/// What questions are answered from.
+struct QuerySources {
+  Store& store;
+  const EngineOptions& options;
+  LocationCache& locations;
+  VectorCache& vectors;
+  const Publisher& publisher;
+};
 
-  /// For the look-ups of storage/ that need nothing from the engine.
-  Database& database() const { return *snapshot_; }
-  Store& store() const { return store_; }
+/// Answers from one moment: a snapshot of the database, and the belief that goes with it. Neither changes while this
+/// lives, and it holds up no sweep. Use one for each request.
+class Queries : public Records {
+ public:
+  explicit Queries(const QuerySources& sources, std::optional<Time> as_of = std::nullopt);
+
   const LocationTable& locations() const { return *locations_; }
   VectorCache& vectors() const { return vectors_; }
   const Belief& belief() const { return *belief_; }
@@ -28,8 +37,12 @@ class Queries {
   /// By name or id. An id whose object turned out to be another gives that one.
   const Object& object(std::string_view reference) const;
 
+  /// Likewise, but also one that a correction hides.
+  const Object& object_even_if_hidden(std::string_view reference) const;
+
   /// Empty if it has none.
-  std::string name_of(const Object& object) const;
+  std::string name_of(const Object& object) const { return name_of_tag(object.name); }
+  std::string name_of_tag(std::string_view tag) const;
   /// Its name, or else words such as "blue mug 14".
   std::string title_of(const Object& object) const;
   /// Its latest detection that has a picture.
@@ -45,19 +58,20 @@ class Queries {
   /// The real objects that may be in a location, with the chance of it, likeliest first.
   std::vector<std::pair<const Object*, Answer>> contents(LocationId location, Time at, double min_probability) const;
 
+  std::vector<MapAlert> map_alerts() const { return lastseen::map_alerts(database(), *locations_); }
+  std::optional<MapAlert> map_alert_of(LocationId id) const {
+    return lastseen::map_alert_of(database(), *locations_, id);
+  }
+
  private:
   Answer where_by_room(const Object& object, Time at) const;
 
   const EngineOptions& options_;
-  Store& store_;
   VectorCache& vectors_;
-  std::shared_lock<std::shared_mutex> lock_;
-  Store::Snapshot snapshot_;
+  std::shared_ptr<const Belief> belief_;
   std::shared_ptr<const LocationTable> locations_;
   Time as_of_;
-  std::optional<Belief> earlier_;
-  std::map<std::string, ObjectId> later_names_;
-  const Belief* belief_;
+  std::map<std::string, ObjectId> later_names_;  ///< By tag, for a belief of an earlier time.
 };
 
 }  // namespace lastseen

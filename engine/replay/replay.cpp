@@ -12,6 +12,7 @@
 #include "engine/replay/projection_learning.h"
 #include "storage/derived/beliefs.h"
 #include "storage/derived/detections.h"
+#include "storage/derived/posteriors.h"
 #include "storage/log/corrections.h"
 #include "tracker/corrections.h"
 
@@ -100,13 +101,11 @@ class Replayer {
   }
 
   /// Returns whether there was anything to do.
-  bool advance() {
+  bool advance(const Publish& publish) {
     const std::optional<Batch> batch = work_out();
-    if (batch) commit(*batch);
+    if (batch) commit(*batch, publish);
     return batch.has_value();
   }
-
-  BeliefChange& total() { return total_; }
 
  private:
   std::optional<Batch> work_out() {
@@ -165,7 +164,7 @@ class Replayer {
     total_.then(change);
   }
 
-  void commit(const Batch& batch) {
+  void commit(const Batch& batch, const Publish& publish) {
     Store::Transaction transaction(store_);
     Database& database = *transaction;
     if (batch.undone_step) {
@@ -187,6 +186,8 @@ class Replayer {
     for (const Event& event : batch.events) add_event(database, event);
     finish_replays(database, last_request_, batch.rest);
     advance_horizon(database, options_);
+    // Until the last batch, readers keep the last whole belief.
+    batch.rest ? mark_posteriors_stale(database) : publish(database, total_);
     transaction.commit();
   }
 
@@ -203,12 +204,11 @@ class Replayer {
 
 }  // namespace
 
-BeliefChange replay(Store& store, Belief& belief, LocationCache& location_cache, const EngineOptions& options,
-                    CrashGuard& guard, const std::atomic<bool>& stopping) {
+void replay(Store& store, Belief& belief, LocationCache& location_cache, const EngineOptions& options,
+            CrashGuard& guard, const std::stop_token& stop, const Publish& publish) {
   Replayer replayer(store, belief, location_cache, options, guard);
-  while (!stopping && replayer.advance()) {
+  while (!stop.stop_requested() && replayer.advance(publish)) {
   }
-  return std::move(replayer.total());
 }
 
 Belief belief_as_of(Database& database, const LocationTable& locations, Time time, const TrackerOptions& options) {

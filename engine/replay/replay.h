@@ -1,5 +1,8 @@
 #pragma once
 
+#include <functional>
+#include <stop_token>
+
 #include "engine/locations/location_table.h"
 #include "engine/options.h"
 #include "storage/crash_guard.h"
@@ -8,11 +11,14 @@
 
 namespace lastseen {
 
+/// Called in the transaction that ends a replay, with all that the replay has changed.
+using Publish = std::function<void(Database&, const BeliefChange&)>;
+
 /// Serves the replays that have been requested so far: takes `belief`, which must equal the stored one, back to the
 /// earliest of them, and tracks every observed sweep from there. A new sweep is the case with nothing to take back.
-/// Commits as it goes, and returns the whole change. After an exception or a stop, load the belief again.
-BeliefChange replay(Store& store, Belief& belief, LocationCache& location_cache, const EngineOptions& options,
-                    CrashGuard& guard, const std::atomic<bool>& stopping);
+/// It commits as it goes. After an exception, load the belief again.
+void replay(Store& store, Belief& belief, LocationCache& location_cache, const EngineOptions& options,
+            CrashGuard& guard, const std::stop_token& stop, const Publish& publish);
 
 /// The belief that the sweeps up to a time supported, without what later ones revealed. It is worked out from the
 /// nearest checkpoint, or from the first sweep if that time is long sealed.

@@ -2,11 +2,8 @@
 
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
-#include <tbb/task_arena.h>
 
-#include "core/priority.h"
 #include "engine/common/ids.h"
-#include "engine/engine.h"
 #include "engine/models/priors.h"
 #include "engine/queries/queries.h"
 #include "engine/shapes/viewing.h"
@@ -24,9 +21,9 @@ struct ShapeSources {
   std::string label;
 };
 
-ShapeSources shape_sources(Engine& engine, ObjectId id) {
+ShapeSources shape_sources(const QuerySources& from, ObjectId id) {
   constexpr double kSureEnough = 0.8;
-  const Queries queries(engine);
+  const Queries queries(from);
   const Object* object = queries.belief().find(id);
   if (object == nullptr) return {};
   const Vote category = category_of(*object);
@@ -58,18 +55,21 @@ std::string view_ids_text(Database& database, const std::vector<StayId>& stays) 
 
 }  // namespace
 
-ShapeWorker::ShapeWorker(Engine& engine, FitterCache& fitters, Write write)
-    : engine_(engine),
+ShapeWorker::ShapeWorker(const QuerySources& sources, FitterCache& fitters, Write write, IdleMark idle_mark)
+    : sources_(sources),
       fitters_(fitters),
       write_(std::move(write)),
-      fit_guard_(engine.store().folder() / "in-hand-fits"),
-      view_guard_(engine.store().folder() / "in-hand-views"),
-      thread_([this](const std::stop_token& stop) { work(stop); }) {}
+      idle_mark_(std::move(idle_mark)),
+      fit_guard_(sources.store.folder() / "in-hand-fits"),
+      view_guard_(sources.store.folder() / "in-hand-views"),
+      worker_({.what = "work on shapes", .poll = std::chrono::seconds(1)}, [this](const std::stop_token& /*stop*/) {
+        return serve_request() || fit_some() || (has_been_quiet() && shape_unasked());
+      }) {}
 
 void ShapeWorker::when_fitted(std::function<void()> then) {
   const std::scoped_lock lock(mutex_);
   awaiting_fits_.push_back(std::move(then));
-  wake_.notify_all();
+  worker_.wake();
 }
 
 bool ShapeWorker::is_fitting() const {
@@ -80,28 +80,13 @@ bool ShapeWorker::is_fitting() const {
 void ShapeWorker::when_shaped(ObjectId object, std::function<void()> then) {
   const std::scoped_lock lock(mutex_);
   requests_.emplace_back(object, std::move(then));
-  wake_.notify_all();
+  worker_.wake();
 }
 
-void ShapeWorker::work(const std::stop_token& stop) {
-  work_in_background();
-  tbb::task_arena one_thread(1);
-  Ticket quiet_since = -1;
-  while (!stop.stop_requested()) {
-    bool failed = false;
-    try {
-      const bool idle = engine_.options().shapes_unasked && engine_.is_idle_since(quiet_since);
-      if (one_thread.execute([&] { return serve_request() || fit_some() || (idle && shape_unasked()); })) continue;
-    } catch (const std::exception& error) {
-      spdlog::error("work on shapes has paused: {}", error.what());
-      failed = true;
-    }
-    quiet_since = engine_.last_ticket();
-    std::unique_lock lock(mutex_);
-    wake_.wait_for(lock, stop, kQuietTime * (failed ? 10 : 1),
-                   [&] { return !requests_.empty() || (!failed && !awaiting_fits_.empty()); });
-    if (!requests_.empty() || !awaiting_fits_.empty()) quiet_since = -1;
-  }
+bool ShapeWorker::has_been_quiet() {
+  const auto now = std::chrono::steady_clock::now();
+  if (const auto mark = idle_mark_(); std::exchange(quiet_mark_, mark) != mark) quiet_since_ = now;
+  return sources_.options.shapes_unasked && quiet_mark_ && now >= quiet_since_ + kQuietTime;
 }
 
 bool ShapeWorker::serve_request() {
@@ -111,9 +96,9 @@ bool ShapeWorker::serve_request() {
   requests_.pop_front();
   lock.unlock();
   try {
-    for (const StayId stay : shape_sources(engine_, request.first).stays) {
+    for (const StayId stay : shape_sources(sources_, request.first).stays) {
       const std::vector<SweepNumber> sweeps =
-          sweeps_unviewed_for(*Store::Snapshot(engine_.store()), stay, kMostSweepsToView);
+          sweeps_unviewed_for(*Store::Snapshot(sources_.store), stay, kMostSweepsToView);
       for (const SweepNumber sweep : sweeps) view(sweep, {stay});
     }
     make_shape(request.first);
@@ -129,7 +114,7 @@ bool ShapeWorker::fit_some() {
   std::unique_lock lock(mutex_);
   const std::size_t waiters = awaiting_fits_.size();  // The snapshot shows the changes of these, but not of later ones.
   lock.unlock();
-  std::optional<Store::Snapshot> snapshot(engine_.store());
+  std::optional<Store::Snapshot> snapshot(sources_.store);
   const std::vector<StayId> stays = stays_to_fit(**snapshot, at_once);
   const Fitters fitters = stays.empty() ? Fitters() : fitters_.get(**snapshot);
   std::map<StayId, Fit> fits;
@@ -153,13 +138,13 @@ bool ShapeWorker::fit_some() {
 }
 
 bool ShapeWorker::shape_unasked() {
-  if (const auto sweep = next_unviewed_sweep(*Store::Snapshot(engine_.store()))) {
-    const std::vector<StayId> stays = unviewed_in(*Store::Snapshot(engine_.store()), *sweep);
+  if (const auto sweep = next_unviewed_sweep(*Store::Snapshot(sources_.store))) {
+    const std::vector<StayId> stays = unviewed_in(*Store::Snapshot(sources_.store), *sweep);
     view(*sweep, stays);
     return true;
   }
   if (newly_viewed_.empty()) return false;
-  const auto object = Queries(engine_).attribution(newly_viewed_.extract(newly_viewed_.begin()).value()).object;
+  const auto object = Queries(sources_).attribution(newly_viewed_.extract(newly_viewed_.begin()).value()).object;
   if (object) make_shape(*object);
   return true;
 }
@@ -175,37 +160,38 @@ Fit ShapeWorker::guarded_fit(Database& database, const Fitters& fitters, StayId 
 std::vector<TakenView> ShapeWorker::guarded_views(SweepNumber sweep, const std::vector<StayId>& stays) {
   const bool guilty = view_guard_.culprit() == sweep;
   const CrashGuard::CrashMarker marker(view_guard_, sweep, CrashGuard::Step::kAside);
-  if (!guilty) return take_views(engine_.store(), sweep, stays);
+  if (!guilty) return take_views(sources_.store, sweep, stays);
   spdlog::error("the daemon keeps dying while it takes views from sweep {}, so shapes go without them",
-                quote(get_sweep(*Store::Snapshot(engine_.store()), sweep).id));
+                quote(get_sweep(*Store::Snapshot(sources_.store), sweep).id));
   return {};
 }
 
 void ShapeWorker::view(SweepNumber sweep, const std::vector<StayId>& stays) {
   const std::vector<TakenView> views = guarded_views(sweep, stays);
-  engine_.edit([&](Database& database) {
+  write_([&](Database& database) {
     for (const StayId stay : stays) {
       if (!remove_unviewed(database, sweep, stay)) continue;  // It has been withdrawn or erased meanwhile.
       for (const TakenView& taken : views) {
         if (taken.stay == stay && offer_view(database, sweep, taken)) newly_viewed_.insert(stay);
       }
     }
+    return false;
   });
 }
 
 void ShapeWorker::make_shape(ObjectId object) {
-  ShapeSources sources = shape_sources(engine_, object);
-  std::optional<Store::Snapshot> snapshot(engine_.store());
+  ShapeSources sources = shape_sources(sources_, object);
+  std::optional<Store::Snapshot> snapshot(sources_.store);
   std::erase_if(sources.stays, [&](StayId stay) { return view_ids_of(**snapshot, stay).empty(); });
   const std::string ids = view_ids_text(**snapshot, sources.stays);
-  StoredShape stored{.made_from = ids + prior_version(engine_.options().models, sources.label)};
+  StoredShape stored{.made_from = ids + prior_version(sources_.options.models, sources.label)};
   const std::string before = shape_made_from(**snapshot, object);
   if (sources.stays.empty() ? before.empty() : before == stored.made_from) return;
   std::vector<std::vector<ShapeView>> views;
   for (const StayId stay : sources.stays) views.push_back(shape_views_of(**snapshot, stay));
   snapshot.reset();
-  Reconstruction made = views.empty() ? Reconstruction()
-                                      : reconstruct(views, usable_prior(engine_.options().models, sources.label).get());
+  Reconstruction made =
+      views.empty() ? Reconstruction() : reconstruct(views, usable_prior(sources_.options.models, sources.label).get());
   for (std::size_t i = 0; i < made.stay_from_object.size(); ++i) {
     if (!made.stay_from_object[i]) continue;
     if (stored.stays++ == 0)
@@ -214,11 +200,12 @@ void ShapeWorker::make_shape(ObjectId object) {
   }
   stored.shape = std::move(made.shape);
   if (made.completed) stored.prior = sources.label;
-  engine_.edit([&](Database& database) {
+  write_([&](Database& database) {
     remove_shape(database, object);
     // What was erased meanwhile must not come back in a shape.
     if (stored.stays > 0 && !stored.shape.mesh.triangles.empty() && view_ids_text(database, sources.stays) == ids)
       save_shape(database, object, stored);
+    return false;
   });
 }
 

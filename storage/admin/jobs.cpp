@@ -7,11 +7,11 @@
 namespace lastseen {
 
 void add_job(Database& database, Job::Kind kind, std::int64_t subject) {
-  database.run("INSERT INTO chores VALUES (NULL, ?, ?, ?, NULL)", kind, subject, last_sweep_number(database));
+  database.run("INSERT INTO jobs VALUES (NULL, ?, ?, ?, NULL)", kind, subject, last_sweep_number(database));
 }
 
 std::optional<Job> next_job(Database& database) {
-  Query query(database, "SELECT kind, subject, last_sweep, id, census FROM chores ORDER BY id LIMIT 1");
+  Query query(database, "SELECT kind, subject, last_sweep, id, snapshot FROM jobs ORDER BY id LIMIT 1");
   Job c;
   Blob snapshot;
   if (!query.next(c.kind, c.subject, c.last_sweep, c.id, snapshot)) return std::nullopt;
@@ -22,9 +22,9 @@ std::optional<Job> next_job(Database& database) {
 }
 
 void mark_begun(Database& database, const Job& job, const ErasureSnapshot& snapshot) {
-  database.run("UPDATE chores SET census = ? WHERE id = ?", encode(snapshot.tags, snapshot.objects), job.id);
+  database.run("UPDATE jobs SET snapshot = ? WHERE id = ?", encode(snapshot.tags, snapshot.objects), job.id);
 }
 
-void remove_job(Database& database, const Job& job) { database.run("DELETE FROM chores WHERE id = ?", job.id); }
+void remove_job(Database& database, const Job& job) { database.run("DELETE FROM jobs WHERE id = ?", job.id); }
 
 }  // namespace lastseen

@@ -11,7 +11,8 @@
 
 #include "core/error.h"
 #include "core/geometry.h"
-#include "storage/migrations/schema.h"
+#include "storage/codec/format.h"
+#include "storage/sqlite/database.h"
 
 // A blob is a version, some records and a checksum. The version is the data format that wrote it, so a migration need
 // not rewrite blobs. Format 1 wrote none: its blobs begin with cereal's mark of byte order, which is 0 or 1.

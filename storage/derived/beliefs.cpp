@@ -3,7 +3,8 @@
 #include <cmath>
 
 #include "storage/codec/belief_records.h"
-#include "storage/store.h"
+#include "storage/derived/posteriors.h"
+#include "storage/sqlite/meta.h"
 
 namespace lastseen {
 namespace {
@@ -80,6 +81,7 @@ Belief load_belief(Database& database) {
 void clear_beliefs(Database& database) {
   database.script("DELETE FROM belief; DELETE FROM belief_versions; DELETE FROM claims");
   clear_steps_from(database, {});
+  mark_posteriors_stale(database);
 }
 
 std::int64_t save_step(Database& database, const BeliefChange& change) {

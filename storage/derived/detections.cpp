@@ -5,7 +5,7 @@
 
 #include "storage/codec/records.h"
 #include "storage/derived/shapes.h"
-#include "storage/store.h"
+#include "storage/sqlite/meta.h"
 
 namespace lastseen {
 namespace {
@@ -80,15 +80,17 @@ std::optional<Detection> find_stay(Database& database, StayId stay) {
 
 void add_detection(Database& database, const DetectionRecord& record) {
   const Detection& d = record.detection;
-  database.run("INSERT INTO detections VALUES (?, ?, ?, ?, ?, ?, ?)", record.sweep, d.stay, d.source, record.role,
-               record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since, d.travel), d.confidence);
+  database.run("INSERT INTO detections VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", record.sweep, d.stay, d.source,
+               record.role, record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since, d.travel),
+               d.confidence, d.position.x(), d.position.y(), d.position.z());
   if (!is_single(d.source)) add_unviewed(database, record.sweep, d.stay);
 }
 
 void update_detection(Database& database, const DetectionRecord& record) {
   const Detection& d = record.detection;
-  database.run("UPDATE detections SET geometry = ? WHERE sweep = ? AND stay = ?",
-               encode(d.position, d.size, d.viewpoint, d.since, d.travel), record.sweep, d.stay);
+  database.run("UPDATE detections SET geometry = ?, x = ?, y = ?, z = ? WHERE sweep = ? AND stay = ?",
+               encode(d.position, d.size, d.viewpoint, d.since, d.travel), d.position.x(), d.position.y(),
+               d.position.z(), record.sweep, d.stay);
 }
 
 StayId last_stay_id(Database& database) {

@@ -2,7 +2,7 @@
 
 #include "core/text.h"
 #include "storage/codec/records.h"
-#include "storage/store.h"
+#include "storage/sqlite/meta.h"
 
 namespace lastseen {
 namespace {

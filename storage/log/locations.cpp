@@ -1,7 +1,7 @@
 #include "storage/log/locations.h"
 
 #include "storage/codec/records.h"
-#include "storage/store.h"
+#include "storage/sqlite/meta.h"
 
 namespace lastseen {
 namespace {

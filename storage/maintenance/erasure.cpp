@@ -3,7 +3,7 @@
 #include "storage/codec/blob.h"
 #include "storage/derived/detections.h"
 #include "storage/maintenance/retention.h"
-#include "storage/store.h"
+#include "storage/sqlite/meta.h"
 
 namespace lastseen {
 

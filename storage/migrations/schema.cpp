@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/error.h"
+#include "storage/migrations/views.h"
 
 namespace lastseen {
 namespace {
@@ -141,7 +142,7 @@ void create_tables(Database& database) {
 }
 
 // Blobs gain a version. The defaults are those of the release that wrote format 1; see `log_settings`.
-void add_confidence_and_quality(Database& database) {
+void upgrade_to_format_2(Database& database) {
   database.script(R"sql(
     ALTER TABLE detections ADD COLUMN confidence REAL;
     ALTER TABLE sweeps ADD COLUMN quality BLOB;
@@ -153,6 +154,8 @@ void add_confidence_and_quality(Database& database) {
       stay INTEGER NOT NULL, location INTEGER NOT NULL) STRICT;
     CREATE INDEX forgotten_by_correction ON forgotten_objects (correction);
     CREATE INDEX statements_by_acts_at ON statements (acts_at);
+    ALTER TABLE chores RENAME TO jobs;
+    ALTER TABLE jobs RENAME census TO snapshot;
     -- Webhooks for the default kinds of event (stuck, alert and all_clear) also get map_shifted and no_overlap.
     UPDATE webhooks SET kinds = kinds + (1 << 9) + (1 << 10) WHERE kinds = (1 << 5) + (1 << 7) + (1 << 8);
   )sql");
@@ -165,10 +168,11 @@ void add_confidence_and_quality(Database& database) {
                "tracker.room_area_m2=20\npaper.sampler=rejection\npaper.tracks=both\npaper.jump_chance=0.03\n"
                "paper.detection_chance=0.98\npaper.process_noise_m=0.35\npaper.measurement_noise_m=0.15\n"
                "paper.burn_in=100\npaper.at_rest_m=0.3\npaper.match_distance=2\n");
+  add_views(database);
 }
 
 // Once a version is released its migration must not change; add another.
-constexpr std::array kMigrations{create_tables, add_confidence_and_quality};
+constexpr std::array kMigrations{create_tables, upgrade_to_format_2};
 static_assert(kMigrations.size() == kFormat);
 
 }  // namespace

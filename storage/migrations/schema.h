@@ -2,12 +2,10 @@
 
 #include <span>
 
+#include "storage/codec/format.h"
 #include "storage/sqlite/database.h"
 
 namespace lastseen {
-
-/// The version of the data format that this release writes.
-constexpr int kFormat = 2;
 
 /// Takes a database from one version of the data format to the next.
 using Migration = void (*)(Database&);

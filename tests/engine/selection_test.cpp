@@ -1,4 +1,4 @@
-#include "engine/queries/selection.h"
+#include "engine/search/selection.h"
 
 #include "storage/log/corrections.h"
 #include "tests/support/running_engine.h"

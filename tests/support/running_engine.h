@@ -2,7 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
-#include "engine/queries/queries.h"
+#include "engine/engine.h"
 #include "tests/support/checks.h"
 #include "tests/support/watched_room.h"
 
@@ -25,7 +25,7 @@ class RunningEngine {
     engine_.emplace(folder.path(), options);
   }
   Engine* operator->() { return &*engine_; }
-  Queries ask(std::optional<Time> as_of = std::nullopt) { return Queries(*engine_, as_of); }
+  Queries ask(std::optional<Time> as_of = std::nullopt) { return engine_->ask(as_of); }
 
   /// Sweeps are known by their hour.
   static std::string id_of(double hours) { return fmt::format("at {}", hours); }

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "core/random.h"
+#include "engine/engine.h"
 #include "engine/locations/location_changes.h"
 #include "engine/search/search.h"
 #include "formats/images/images.h"
@@ -81,12 +82,12 @@ void time_searches(Context& context, int objects) {
   const Time at = now();
   const auto time_of = [&](const auto& question) {
     return median_milliseconds([&] {
-      const Queries queries(engine);
+      const Queries queries = engine.ask();
       for (const Matches::Match& match : question.answer(queries, 10).best) queries.where(*match.object, at);
     });
   };
   std::vector<std::pair<std::string, double>> times{{"a look-up by name", median_milliseconds([&] {
-                                                       const Queries queries(engine);
+                                                       const Queries queries = engine.ask();
                                                        queries.where(queries.object("Resident1's reading lamp"), at);
                                                      })}};
   for (const char* words : {"red cup", "where is resident51's lamp", "blue chiar in room 7"})
@@ -94,9 +95,9 @@ void time_searches(Context& context, int objects) {
   times.emplace_back("a photograph",
                      time_of(PictureQuestion(engine.describer(), encode_png({64, 64, {200, 30, 30}}), options.limits)));
 
-  if (context.printed_json({{"objects", Queries(engine).belief().real_objects()}, {"milliseconds", times}})) return;
+  if (context.printed_json({{"objects", engine.ask().belief().real_objects()}, {"milliseconds", times}})) return;
   std::vector<std::vector<std::string>> rows{
-      {fmt::format("AMONG {}", Queries(engine).belief().real_objects()), "MS", "OVER THE LOOK-UP"}};
+      {fmt::format("AMONG {}", engine.ask().belief().real_objects()), "MS", "OVER THE LOOK-UP"}};
   for (const auto& [what, time] : times)
     rows.push_back({what, fmt::format("{:.2f}", time), fmt::format("{:.0f}", time / times.front().second)});
   print_table(rows);

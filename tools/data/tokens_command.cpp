@@ -2,7 +2,7 @@
 
 #include <iostream>
 
-#include "engine/admin/tokens.h"
+#include "engine/common/tokens.h"
 #include "storage/migrations/schema.h"
 #include "storage/store.h"
 #include "tools/client/display.h"

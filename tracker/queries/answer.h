@@ -11,6 +11,10 @@ namespace lastseen {
 /// Why a place is worth a look.
 enum class Basis { kSeen, kHabit, kRoom };
 
+inline std::string_view to_string(Basis basis) {
+  return basis == Basis::kSeen ? "seen" : basis == Basis::kHabit ? "habit" : "room";
+}
+
 struct Hypothesis {
   LocationId location = 0;
   double probability = 0;

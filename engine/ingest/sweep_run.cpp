@@ -1,7 +1,6 @@
-#include "engine/ingest/detection_step.h"
+#include "engine/ingest/sweep_run.h"
 
 #include <spdlog/spdlog.h>
-#include <spdlog/stopwatch.h>
 
 #include "change_detection/parallel.h"
 #include "core/error.h"
@@ -9,11 +8,9 @@
 #include "engine/common/descriptions.h"
 #include "engine/common/horizon.h"
 #include "engine/common/logging.h"
-#include "engine/common/pack_reader.h"
 #include "engine/common/rebinding.h"
 #include "engine/corrections/pose_replacement.h"
 #include "engine/corrections/stand_ins.h"
-#include "engine/ingest/sweep_checks.h"
 #include "engine/locations/map_alerts.h"
 #include "formats/images/images.h"
 #include "perception/appearance/color_and_shape.h"
@@ -61,16 +58,6 @@ Detection detection_of(StayId stay, const StaySighting& sighting) {
           .viewpoint = sighting.viewpoint,
           .confidence = sighting.confidence};
 }
-
-/// What is stored of a new stay besides its sightings.
-struct StayDescriptor {
-  std::string picture;
-  std::vector<PackedView> views;
-  std::string descriptor;
-  Describer::Description description;
-  std::int64_t registry = 0;
-  Fit fit;
-};
 
 StayDescriptor describe_stay(const NewStay& stay, const Describer& describer, const Fitters& fitters) {
   const Specimen& specimen = stay.specimen;
@@ -195,23 +182,24 @@ void roll_back(Database& database, const SweepRecord& sweep) {
   }
 }
 
-bool DetectionStep::prepare(SweepRecord& sweep, std::vector<Warning>& warnings) {
-  sweep.ordinal.reset();
-  sweep.quality.reset();
-  if (const Store::Snapshot snapshot(store_); remembered_from(*snapshot, sweep.location, sweep.position()).empty() &&
-                                              !damaged_memory(*snapshot, sweep.location))
+bool SweepRun::rewind_location() {
+  sweep_.ordinal.reset();
+  sweep_.quality.reset();
+  if (const Store::Snapshot snapshot(resources_.store);
+      remembered_from(*snapshot, sweep_.location, sweep_.position()).empty() &&
+      !damaged_memory(*snapshot, sweep_.location))
     return true;
-  Store::Transaction transaction(store_);
+  Store::Transaction transaction(resources_.store);
   Database& database = *transaction;
-  roll_back(database, sweep);
+  roll_back(database, sweep_);
   bool ready = true;
-  if (const auto damaged = damaged_memory(database, sweep.location)) {
+  if (const auto damaged = damaged_memory(database, sweep_.location)) {
     const SweepRecord earlier = get_sweep(database, *damaged);
     spdlog::error("the memory of a location after sweep {} is damaged", quote(earlier.id));
     ready = earlier.time < settled_before(database);
     if (ready) {
-      start_memory_anew(database, sweep.location);
-      warnings.push_back(
+      start_memory_anew(database, sweep_.location);
+      warnings_.push_back(
           {"new_baseline", "the location's memory was damaged on disk, so it starts anew from this sweep"});
     } else {
       roll_back(database, earlier);
@@ -221,85 +209,90 @@ bool DetectionStep::prepare(SweepRecord& sweep, std::vector<Warning>& warnings) 
   return ready;
 }
 
-SweepInput DetectionStep::input_for(Database& database, const SweepRecord& sweep) {
-  SweepInput input{.number = sweep.number, .frames = frames_of(database, sweep.number)};
-
-  for (const Statement& statement : pointings_in(database, sweep.number)) {
-    const auto part = statement.sweep == sweep.number ? statement.part : std::nullopt;  // Or it is a stand-in.
-    input.pointings.push_back({statement.id, part, statement.position, statement.size});
+bool SweepRun::load() {
+  if (!rewind_location()) return false;
+  snapshot_.emplace(resources_.store);
+  pose_revision_ = pose_revision(database());
+  input_ = {.number = sweep_.number, .frames = frames_of(database(), sweep_.number)};
+  input_.reader = images_.reader();
+  for (const Statement& statement : pointings_in(database(), sweep_.number)) {
+    const auto part = statement.sweep == sweep_.number ? statement.part : std::nullopt;  // Or it is a stand-in.
+    input_.pointings.push_back({statement.id, part, statement.position, statement.size});
   }
-  for (const CarriedBox& box : carried_boxes(database, sweep.number))
-    input.pointings.push_back({0, std::nullopt, box.position, box.size});
-  input.identify = [this, &database, retired = ids_on_offer(database, sweep)](const NewStay& stay) mutable {
-    return identify(stay, get_sweep(database, stay.sightings.back().sweep).time, retired, stays_);
+  for (const CarriedBox& box : carried_boxes(database(), sweep_.number))
+    input_.pointings.push_back({0, std::nullopt, box.position, box.size});
+  input_.identify = [this, retired = ids_on_offer(database(), sweep_)](const NewStay& stay) mutable {
+    return identify(stay, get_sweep(database(), stay.sightings.back().sweep).time, retired, resources_.stays);
   };
-  return input;
+  return true;
 }
 
-void DetectionStep::run(SweepRecord sweep) {
-  const spdlog::stopwatch clock;
-  std::vector<Warning> warnings;
-  if (!prepare(sweep, warnings)) return;
+bool SweepRun::check() {
+  const auto locations = resources_.locations.get(database());
+  memory_ = latest_memory(database(), sweep_.location);
+  verdict_ = check_sweep(database(), sweep_, input_, locations->at(sweep_.location), memory_, resources_.images,
+                         resources_.options);
+  if (!verdict_.held) return true;
+  sweep_.stage = sweep_.is_discarded() ? Stage::kDiscarded : Stage::kHeld;
+  sweep_.findings = verdict_.warnings;
+  return false;
+}
 
-  PackReader images(store_, sweep);
-  std::optional<Store::Snapshot> snapshot(store_);
-  const std::int64_t revision = pose_revision(**snapshot);
-  SweepInput input = input_for(**snapshot, sweep);
-  input.reader = images.reader();
-  std::optional<Changes> changes;
-  std::vector<StayDescriptor> descriptors;
-  CheckResult verdict;
-  try {
-    const auto locations = location_cache_.get(**snapshot);
-    const Location& location = locations->at(sweep.location);
-    LocationMemory memory = latest_memory(**snapshot, sweep.location);
-    verdict = check_sweep(**snapshot, sweep, input, location, memory, cache_, options_);
-    if (verdict.held) {
-      sweep.stage = sweep.is_discarded() ? Stage::kDiscarded : Stage::kHeld;
-      sweep.findings = verdict.warnings;
-    } else {
-      // Open stays and landmarks are kept, so that what is still there keeps its identity.
-      if (verdict.baseline) memory.frames.clear();
-      const Pose local_from_map = location.require_local_from(sweep.map, sweep.time);
-      for (Frame& frame : input.frames) frame.map_from_camera = local_from_map * frame.map_from_camera;
-      changes = detect_changes(std::move(memory), input, cache_, options_.changes);
-      std::ranges::copy(verdict.warnings, std::back_inserter(changes->warnings));
-      std::ranges::copy(warnings, std::back_inserter(changes->warnings));
-      images.add_warnings(changes->warnings);
-      const Fitters fitters = fitters_.get(**snapshot);
-      descriptors =
-          parallel_map(changes->found, [&](const NewStay& stay) { return describe_stay(stay, describer_, fitters); });
-    }
-  } catch (const std::exception& error) {
-    changes.reset();
-    sweep.stage = Stage::kFailed;
-    sweep.findings = {{"failed", error.what()}};
-  }
-  snapshot.reset();
+void SweepRun::detect_changes() {
+  // A new baseline keeps the open stays and the surfels, so that what is still there keeps its identity.
+  if (verdict_.baseline) memory_.frames.clear();
+  const Pose local_from_map =
+      resources_.locations.get(database())->at(sweep_.location).require_local_from(sweep_.map, sweep_.time);
+  for (Frame& frame : input_.frames) frame.map_from_camera = local_from_map * frame.map_from_camera;
+  Changes& changes = changes_.emplace(
+      lastseen::detect_changes(std::move(memory_), input_, resources_.images, resources_.options.changes));
+  std::ranges::copy(verdict_.warnings, std::back_inserter(changes.warnings));
+  std::ranges::copy(warnings_, std::back_inserter(changes.warnings));
+  images_.add_warnings(changes.warnings);
+}
 
-  Store::Transaction transaction(store_);
-  if (is_stale(*transaction, sweep, revision, input)) return;  // It still awaits detection.
-  if (changes) {
-    save_changes(*transaction, sweep, *changes, descriptors, options_);
-    watch_map(*transaction, location_cache_.get(*transaction)->at(sweep.location), sweep);
+void SweepRun::describe() {
+  if (!changes_) return;
+  const Fitters fitters = resources_.fitters.get(database());
+  descriptors_ = parallel_map(changes_->found,
+                              [&](const NewStay& stay) { return describe_stay(stay, resources_.describer, fitters); });
+}
+
+void SweepRun::fail(const std::exception& error) {
+  changes_.reset();
+  sweep_.stage = Stage::kFailed;
+  sweep_.findings = {{"failed", error.what()}};
+}
+
+void SweepRun::commit() {
+  snapshot_.reset();
+  Store::Transaction transaction(resources_.store);
+  Database& database = *transaction;
+  if (is_stale(database, sweep_, pose_revision_, input_)) return;
+  if (changes_) {
+    save_changes(database, sweep_, *changes_, descriptors_, resources_.options);
+    watch_map(database, resources_.locations.get(database)->at(sweep_.location), sweep_);
   } else {
-    update_sweep(*transaction, sweep);
-    bind_pointings(*transaction, sweep, {});
+    update_sweep(database, sweep_);
+    bind_pointings(database, sweep_, {});
   }
-  for (const SweepNumber number : sweeps_with_unwanted_color(*transaction)) discard_color(*transaction, number);
-  if (verdict.event && !has_event(*transaction, verdict.event->kind, sweep.number))
-    add_event(*transaction, *verdict.event);
+  for (const SweepNumber number : sweeps_with_unwanted_color(database)) discard_color(database, number);
+  if (verdict_.event && !has_event(database, verdict_.event->kind, sweep_.number)) add_event(database, *verdict_.event);
   transaction.commit();
-  for (const Warning& warning : sweep.findings)
-    log_with(spdlog::level::warn, {{"sweep", sweep.id}, {"code", warning.code}},
-             fmt::format("sweep {}: {}: {}", quote(sweep.id), warning.code, printable(warning.detail)));
-  if (changes) {
-    log_with(spdlog::level::info,
-             {{"sweep", sweep.id}, {"found", changes->found.size()}, {"seconds", clock.elapsed().count()}},
-             fmt::format("sweep {}: {} frames, {} stays found, {} confirmed, {} ended, in {:.2f} s", quote(sweep.id),
-                         sweep.frame_count, changes->found.size(), changes->confirmed.size(),
-                         changes->coverage.ended.size(), clock.elapsed().count()));
+  log();
+}
+
+void SweepRun::log() const {
+  for (const Warning& warning : sweep_.findings) {
+    log_with(spdlog::level::warn, {{"sweep", sweep_.id}, {"code", warning.code}},
+             fmt::format("sweep {}: {}: {}", quote(sweep_.id), warning.code, printable(warning.detail)));
   }
+  if (!changes_) return;
+  const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  log_with(spdlog::level::info, {{"sweep", sweep_.id}, {"found", changes_->found.size()}, {"seconds", seconds}},
+           fmt::format("sweep {}: {} frames, {} stays found, {} confirmed, {} ended, in {:.2f} s", quote(sweep_.id),
+                       sweep_.frame_count, changes_->found.size(), changes_->confirmed.size(),
+                       changes_->coverage.ended.size(), seconds));
 }
 
 }  // namespace lastseen

@@ -13,6 +13,6 @@ const Object* subject_of(const Queries& queries, const Rule& rule);
 std::optional<double> reading_of(const Queries& queries, const Rule& rule, Time at);
 
 /// Adds an event for each rule that has begun or ceased to hold.
-void check_rules(Engine& engine, Time at);
+void check_rules(const QuerySources& sources, Time at);
 
 }  // namespace lastseen

@@ -1,4 +1,4 @@
-#include "engine/queries/clip_view.h"
+#include "engine/views/clip_view.h"
 
 namespace lastseen {
 

@@ -1,4 +1,4 @@
-#include "engine/queries/frame_pairs.h"
+#include "engine/views/frame_pairs.h"
 
 #include "storage/derived/detections.h"
 
@@ -22,18 +22,18 @@ bool has_in_view(const Frame& frame, const Vec3& position) {
 
 }  // namespace
 
-std::optional<SweepRecord> latest_with_images(Database& database, LocationId location,
+std::optional<SweepRecord> latest_with_images(const Records& records, LocationId location,
                                               const std::optional<LogPosition>& before) {
   constexpr int kLookBack = 50;
   for (const SweepRecord& sweep :
-       list_sweeps(database, {.location = location, .state = SweepState::kDone}, before, kLookBack)) {
+       records.list_sweeps({.location = location, .state = SweepState::kDone}, before, kLookBack)) {
     if (sweep.image_bytes > 0) return sweep;
   }
   return std::nullopt;
 }
 
 FramePairs pair_frames(const Queries& queries, const SweepRecord& sweep) {
-  FramePairs result{latest_with_images(queries.database(), sweep.location, sweep.position())};
+  FramePairs result{latest_with_images(queries, sweep.location, sweep.position())};
   const std::vector<Frame> earlier = result.before ? local_frames(queries, *result.before) : std::vector<Frame>();
   std::vector<Vec3> changed;
   for (const DetectionRecord& record : detections_in(queries.database(), sweep.number)) {

@@ -1,4 +1,4 @@
-#include "engine/admin/rules.h"
+#include "engine/maintenance/rules.h"
 
 #include "engine/common/horizon.h"
 #include "engine/queries/lookup.h"
@@ -30,9 +30,9 @@ std::optional<double> reading_of(const Queries& queries, const Rule& rule, Time 
   return 1 - queries.where(*object, std::max(at, newest_sweep_time(queries.database()).value_or(at))).locations[head];
 }
 
-void check_rules(Engine& engine, Time at) {
+void check_rules(const QuerySources& sources, Time at) {
   std::vector<std::pair<Rule, Event>> changes;
-  if (const Queries queries(engine); !rebuilding_until(queries.database())) {
+  if (const Queries queries(sources); !rebuilding_until(queries.database())) {
     for (Rule& rule : all_rules(queries.database())) {
       const double reading = reading_of(queries, rule, at).value_or(0);
       const Object* subject = subject_of(queries, rule);
@@ -49,7 +49,7 @@ void check_rules(Engine& engine, Time at) {
     }
   }
   if (changes.empty()) return;
-  engine.edit([&](Database& database) {
+  sources.store.write([&](Database& database) {
     const std::vector<Rule> rules = all_rules(database);
     for (const auto& [rule, event] : changes) {
       const auto stored = std::ranges::find(rules, rule.name, &Rule::name);

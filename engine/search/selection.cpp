@@ -1,4 +1,4 @@
-#include "engine/queries/selection.h"
+#include "engine/search/selection.h"
 
 #include <algorithm>
 #include <set>

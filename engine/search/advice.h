@@ -37,7 +37,4 @@ struct FloorGrid {
 /// Cells are larger than `cell_m` if there would be too many.
 FloorGrid floor_grid(const Queries& queries, const Answer& answer, const std::string& map, double cell_m);
 
-/// A PNG with y up, in which probability glows on the floor. It shows the walls of the map's floor plan, if it has one.
-std::string floor_picture(const Queries& queries, const FloorGrid& grid, const std::string& map);
-
 }  // namespace lastseen

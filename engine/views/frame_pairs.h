@@ -19,7 +19,7 @@ struct FramePairs {
 FramePairs pair_frames(const Queries& queries, const SweepRecord& sweep);
 
 /// The latest sweep of a location that is done and still has images, up to a place in the log.
-std::optional<SweepRecord> latest_with_images(Database& database, LocationId location,
+std::optional<SweepRecord> latest_with_images(const Records& records, LocationId location,
                                               const std::optional<LogPosition>& before);
 
 }  // namespace lastseen

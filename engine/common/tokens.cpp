@@ -1,4 +1,4 @@
-#include "engine/admin/tokens.h"
+#include "engine/common/tokens.h"
 
 #include <fmt/format.h>
 

@@ -1,18 +1,15 @@
-#include "engine/queries/sweep_views.h"
+#include "api/render/sweep_pictures.h"
 
-#include <algorithm>
 #include <unordered_set>
 
 #include "change_detection/depth/voxels.h"
 #include "change_detection/memory/key_frames.h"
 #include "core/error.h"
 #include "core/text.h"
-#include "engine/common/pack_reader.h"
 #include "formats/images/images.h"
-#include "storage/derived/memories.h"
-#include "storage/derived/specimens.h"
 
 namespace lastseen {
+
 namespace {
 
 constexpr std::size_t kMaxTiles = 24;
@@ -26,59 +23,21 @@ Rgb color_of(Source source) {
 
 }  // namespace
 
-PlacedSpecimen placed_specimen(Database& database, StayId stay) {
-  const auto specimen = find_specimen(database, stay);
-  if (!specimen) return {};
-  const Vec3 origin = finding_of(database, stay).value_or(DetectionRecord()).detection.position;
-  PlacedSpecimen placed{{}, specimen->colors};
-  for (const Point& point : specimen->points) placed.points.emplace_back(origin + point.cast<double>());
-  return placed;
-}
-
-void require_images(const SweepRecord& sweep) {
-  if (sweep.frame_count == 0)
-    fail(Fault::kNotFound, "sweep {} has no images, since its detections were supplied", quote(sweep.id));
-  if (sweep.images == Images::kPruned)
-    fail(Fault::kGone, "the images of sweep {} have been pruned (see the settings under retention)", quote(sweep.id));
-}
-
-SweepViews::SweepViews(const Queries& queries, SweepRecord sweep)
-    : store_(queries.store()), sweep_(std::move(sweep)), frames_(frames_of(queries.database(), sweep_.number)) {
-  require_images(sweep_);
-  Database& database = queries.database();
-  const Location& location = queries.locations().at(sweep_.location);
-  map_from_local_ = location.map_from_local();
-  for (Frame& frame : frames_)
-    frame.map_from_camera = location.require_local_from(sweep_.map, sweep_.time) * frame.map_from_camera;
-  origin_ = frames_.front().map_from_camera.translation();
-  if (sweep_.ordinal) {
-    origin_ = latest_memory(database, sweep_.location).origin;
-    for (const KeyFrame& key : aligned_frames(database, sweep_.location, *sweep_.ordinal)) {
-      std::ranges::find(frames_, key.frame.number, &Frame::number)->map_from_camera =
-          Eigen::Translation3d(origin_) * key.local_from_camera.cast<double>();
-    }
-  }
-  for (const DetectionRecord& record : detections_in(database, sweep_.number)) {
-    const Detection& detection = record.detection;
-    std::vector<Point> points;
-    for (const Vec3& point : placed_specimen(database, detection.stay).points)
-      points.emplace_back((point - origin_).cast<float>());
-    marks_.push_back({detection_id_text({sweep_.number, detection.stay}), color_of(detection.source),
-                      (detection.position - origin_).cast<float>(), PointIndex(points),
-                      static_cast<float>(0.01 + 0.03 * detection.size.norm())});
+SweepPictures::SweepPictures(SweepScene scene) : scene_(std::move(scene)) {
+  for (const auto& [id, detection, points] : scene_.found) {
+    marks_.push_back({id, color_of(detection.source), (detection.position - scene_.origin).cast<float>(),
+                      PointIndex(points), static_cast<float>(0.01 + 0.03 * detection.size.norm())});
   }
 }
 
-LocalPose SweepViews::pose_of(const Frame& frame) const {
-  return (Eigen::Translation3d(-origin_) * frame.map_from_camera).cast<float>();
+LocalPose SweepPictures::pose_of(const Frame& frame) const {
+  return (Eigen::Translation3d(-scene_.origin) * frame.map_from_camera).cast<float>();
 }
 
-SweepViews::Painted SweepViews::paint(const Frame& frame, int factor) const {
-  PackReader pack(store_, sweep_);
-  const SweepReader reader = pack.reader();
+SweepPictures::Painted SweepPictures::paint(const Frame& frame, int factor) const {
   const Camera camera = frame.camera.reduced(factor);
-  const RangeImage range = reduce_depth(reader.depth(sweep_.number, frame), factor);
-  const ColorImage photo = frame.color.name.empty() ? ColorImage() : reader.color(sweep_.number, frame, camera.width);
+  const RangeImage range = reduce_depth(scene_.depth(frame), factor);
+  const ColorImage photo = scene_.color(frame, camera.width);
   Painted painted{camera,
                   {camera.width, camera.height},
                   photo.empty() ? ColorImage(camera.width, camera.height) : resized(photo, camera.width, camera.height),
@@ -102,7 +61,7 @@ SweepViews::Painted SweepViews::paint(const Frame& frame, int factor) const {
   return painted;
 }
 
-ColorImage SweepViews::labelled(const Frame& frame, int factor) const {
+ColorImage SweepPictures::labelled(const Frame& frame, int factor) const {
   Painted painted = paint(frame, factor);
   for (std::size_t i = 0; i < marks_.size(); ++i) {
     const Eigen::AlignedBox2i& part = painted.marks[i];
@@ -112,25 +71,26 @@ ColorImage SweepViews::labelled(const Frame& frame, int factor) const {
   return std::move(painted.color);
 }
 
-std::string SweepViews::frame(std::int64_t number) const {
-  const auto found = std::ranges::find(frames_, number, &Frame::number);
-  if (found == frames_.end())
-    fail(Fault::kNotFound, "sweep {} has no frame {} with a pose; its last is {}", quote(sweep_.id), number,
-         frames_.back().number);
+std::string SweepPictures::frame(std::int64_t number) const {
+  const auto found = std::ranges::find(scene_.frames, number, &Frame::number);
+  if (found == scene_.frames.end())
+    fail(Fault::kNotFound, "sweep {} has no frame {} with a pose; its last is {}", quote(scene_.sweep.id), number,
+         scene_.frames.back().number);
   return encode_png(labelled(*found, 1));
 }
 
-std::string SweepViews::overview() const {
+std::string SweepPictures::overview() const {
   std::vector<Frame> shown;
   const auto show = [&](const Frame& frame) {
     if (shown.size() < kMaxTiles && std::ranges::count(shown, frame.number, &Frame::number) == 0)
       shown.push_back(frame);
   };
   for (const Mark& mark : marks_) {
-    show(*std::ranges::max_element(
-        frames_, {}, [&](const Frame& frame) { return (pose_of(frame).inverse() * mark.centre).normalized().z(); }));
+    show(*std::ranges::max_element(scene_.frames, {}, [&](const Frame& frame) {
+      return (pose_of(frame).inverse() * mark.centre).normalized().z();
+    }));
   }
-  std::ranges::for_each(distinct_frames(frames_, kMaxTiles), show);
+  std::ranges::for_each(distinct_frames(scene_.frames, kMaxTiles), show);
   std::ranges::sort(shown, {}, &Frame::number);
 
   constexpr int kGap = 4;
@@ -151,10 +111,10 @@ std::string SweepViews::overview() const {
   return encode_png(sheet);
 }
 
-SweepViews::TopView SweepViews::top_view() && {
+SweepPictures::TopView SweepPictures::top_view() && {
   constexpr double kReachM = 12;
   marks_.clear();
-  const Vec3 eye = map_from_local_ * frames_.front().map_from_camera.translation();
+  const Vec3 eye = scene_.map_from_local * scene_.frames.front().map_from_camera.translation();
   std::vector<ColoredPoint> points = cloud();
   std::erase_if(points, [&](const ColoredPoint& point) {
     return point.position.z() > eye.z() + 0.3 || (point.position - eye).norm() > kReachM;
@@ -177,17 +137,17 @@ SweepViews::TopView SweepViews::top_view() && {
   return {encode_png(image), {corner, corner + cell * size.cast<double>()}};
 }
 
-std::vector<ColoredPoint> SweepViews::cloud() const {
+std::vector<ColoredPoint> SweepPictures::cloud() const {
   std::vector<ColoredPoint> points;
   std::unordered_set<std::uint64_t> taken;
-  for (const Frame& frame : distinct_frames(frames_, kMaxCloudFrames)) {
+  for (const Frame& frame : distinct_frames(scene_.frames, kMaxCloudFrames)) {
     const Painted painted = paint(frame, reduction(frame.camera));
     const LocalPose pose = pose_of(frame);
     for (int pixel = 0; pixel < painted.depth.size(); ++pixel) {
       const Point point = pose * painted.camera.point_at(pixel % painted.camera.width, pixel / painted.camera.width,
                                                          painted.depth[pixel]);
       if (painted.depth[pixel] > 0 && taken.insert(voxel_of(point, 0.02F)).second) {
-        points.push_back({map_from_local_ * (origin_ + point.cast<double>()), painted.color[pixel]});
+        points.push_back({scene_.map_from_local * (scene_.origin + point.cast<double>()), painted.color[pixel]});
       }
     }
   }

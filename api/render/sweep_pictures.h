@@ -1,26 +1,16 @@
 #pragma once
 
 #include "change_detection/depth/cloud_tools.h"
-#include "engine/queries/queries.h"
+#include "engine/views/sweep_scene.h"
 #include "formats/clouds/cloud_files.h"
 
 namespace lastseen {
 
-/// A stay's points in its location's frame; empty for a supplied detection.
-struct PlacedSpecimen {
-  std::vector<Vec3> points;
-  std::vector<Rgb> colors;
-};
-PlacedSpecimen placed_specimen(Database& database, StayId stay);
-
-/// Throws, with the reason, if it has none.
-void require_images(const SweepRecord& sweep);
-
 /// Pictures and clouds of a sweep, with its detections in the colours of Bore et al.: forward green, backward red and
-/// propagated yellow. Pointed ones are blue. It needs the queries only while it is constructed.
-class SweepViews {
+/// propagated yellow. Pointed ones are blue.
+class SweepPictures {
  public:
-  SweepViews(const Queries& queries, SweepRecord sweep);
+  explicit SweepPictures(SweepScene scene);
 
   /// A PNG of up to 24 frames, those that show detections first.
   std::string overview() const;
@@ -55,11 +45,7 @@ class SweepViews {
   Painted paint(const Frame& frame, int factor) const;
   ColorImage labelled(const Frame& frame, int factor) const;
 
-  Store& store_;
-  SweepRecord sweep_;
-  Pose map_from_local_;
-  Vec3 origin_;                ///< Of the single-precision points, in the location's frame.
-  std::vector<Frame> frames_;  ///< With their best poses in the location's frame.
+  SweepScene scene_;
   std::vector<Mark> marks_;
 };
 

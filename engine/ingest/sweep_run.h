@@ -1,0 +1,76 @@
+#pragma once
+
+#include "change_detection/detector.h"
+#include "engine/common/pack_reader.h"
+#include "engine/ingest/intake.h"
+#include "engine/ingest/sweep_checks.h"
+#include "engine/locations/location_table.h"
+#include "engine/shapes/fitting.h"
+#include "perception/describer.h"
+#include "storage/derived/specimens.h"
+#include "storage/log/sweeps.h"
+
+namespace lastseen {
+
+/// Takes a sweep's location back to just before it, and has the later sweeps processed again.
+void roll_back(Database& database, const SweepRecord& sweep);
+
+/// What all runs share.
+struct IngestResources {
+  Store& store;
+  const EngineOptions& options;
+  LocationCache& locations;
+  StayCounter& stays;
+  const Describer& describer;
+  FitterCache& fitters;
+  RangeCache images{static_cast<std::size_t>(options.image_cache_mb) << 20U};
+};
+
+/// What is stored of a new stay besides its sightings.
+struct StayDescriptor {
+  std::string picture;
+  std::vector<PackedView> views;
+  std::string descriptor;
+  Describer::Description description;
+  std::int64_t registry = 0;
+  Fit fit;
+};
+
+/// One sweep of images on its way to stored observations. The pipeline calls these steps in their order.
+class SweepRun {
+ public:
+  SweepRun(IngestResources& resources, SweepRecord sweep)
+      : resources_(resources), sweep_(std::move(sweep)), images_(resources.store, sweep_) {}
+
+  /// Takes its location back to just before it. Returns false if an earlier sweep must be processed first.
+  bool load();
+  /// Returns false if the sweep makes no sense and is held, or was discarded.
+  bool check();
+  /// Aligns it first.
+  void detect_changes();
+  void describe();
+  /// In place of the steps above that have not run, if one has thrown.
+  void fail(const std::exception& error);
+  /// Stores nothing if the log has changed meanwhile in a way that bears on it. The sweep then still awaits detection.
+  void commit();
+
+ private:
+  bool rewind_location();
+  Database& database() const { return *snapshot_.value(); }
+  void log() const;
+
+  IngestResources& resources_;
+  SweepRecord sweep_;
+  PackReader images_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::vector<Warning> warnings_;
+  std::optional<Store::Snapshot> snapshot_;
+  std::int64_t pose_revision_ = 0;
+  SweepInput input_;
+  LocationMemory memory_;
+  CheckResult verdict_;
+  std::optional<Changes> changes_;
+  std::vector<StayDescriptor> descriptors_;
+};
+
+}  // namespace lastseen

@@ -1,0 +1,92 @@
+#include "engine/pipeline.h"
+
+#include <spdlog/spdlog.h>
+
+#include "core/text.h"
+#include "engine/common/horizon.h"
+#include "engine/maintenance/erasing.h"
+#include "engine/maintenance/pruning.h"
+#include "engine/replay/replay.h"
+#include "storage/derived/beliefs.h"
+
+namespace lastseen {
+
+// A sweep's whole way. A list of detections, a clip's sightings and a correction join it at the last step.
+void Pipeline::advance(const std::stop_token& stop) {
+  const SweepNumber last = last_sweep_number(*Store::Snapshot(store_));
+  while (auto next = next_to_detect(*Store::Snapshot(store_), last)) {
+    if (stop.stop_requested()) return;
+    const CrashGuard::CrashMarker marker(guard_, next->number, CrashGuard::Step::kDetection);
+    SweepRun sweep(resources_, std::move(*next));
+    if (!sweep.load()) continue;
+    try {
+      if (sweep.check()) {
+        sweep.detect_changes();
+        sweep.describe();
+      }
+    } catch (const std::exception& error) {
+      sweep.fail(error);
+    }
+    sweep.commit();
+  }
+  track_and_publish(stop);
+}
+
+void Pipeline::track_and_publish(const std::stop_token& stop) {
+  try {
+    replay_log(stop);
+  } catch (const DamagedCheckpoint& error) {
+    spdlog::error("{}, so the belief is rebuilt from the log", error.what());
+    store_.write(rebuild_beliefs);
+    replay_log(stop);
+  }
+  if (!stop.stop_requested() && rebuilding_until(*Store::Snapshot(store_))) store_.write(finish_rebuilding);
+}
+
+void Pipeline::replay_log(const std::stop_token& stop) {
+  // It is taken out meanwhile, so that an exception leaves none that differs from the stored one.
+  std::optional<Belief> kept = std::exchange(belief_, std::nullopt);
+  Belief belief = kept ? std::move(*kept) : load_belief(*Store::Snapshot(store_));
+  replay(store_, belief, resources_.locations, resources_.options, guard_, stop,
+         [&](Database& database, const BeliefChange& change) { publisher_.publish(database, belief, change); });
+  belief_ = std::move(belief);
+}
+
+void Pipeline::catch_up(const std::stop_token& stop) {
+  advance(stop);
+  while (const auto job = next_job(*Store::Snapshot(store_))) {
+    if (stop.stop_requested()) return;
+    do_job(*job, stop);
+  }
+  prune(store_, resources_.options);
+}
+
+// A job has two halves, each with a transaction of its own, and the belief is rebuilt between them.
+void Pipeline::do_job(const Job& job, const std::stop_token& stop) {
+  store_.write([&](Database& database) {
+    (job.snapshot ? finish_job : begin_job)(
+        {database, *publisher_.belief_for(database), LocationTable(database), resources_.options}, job);
+  });
+  if (job.snapshot) return store_.empty_log();
+  belief_.reset();
+  advance(stop);
+}
+
+void Pipeline::recover(Database& database) {
+  if (auto sweep = find_sweep(database, guard_.culprit().value_or(0))) {
+    spdlog::error("the daemon keeps dying while it processes sweep {}, so that is set aside", quote(sweep->id));
+    sweep->stage = Stage::kFailed;
+    sweep->findings = {{"crashed", "the daemon died repeatedly while it processed this sweep, so it is set aside"}};
+    update_sweep(database, *sweep);
+    request_replay(database, sweep->position());
+  }
+  try {
+    belief_ = load_belief(database);
+  } catch (const DamagedCheckpoint& error) {
+    spdlog::error("{}, so the belief is rebuilt from the log", error.what());
+    rebuild_beliefs(database);
+  }
+  publisher_.start(database, belief_.value_or(Belief()));
+}
+
+}  // namespace lastseen

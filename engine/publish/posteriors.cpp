@@ -1,0 +1,60 @@
+#include "engine/publish/posteriors.h"
+
+#include "engine/common/ids.h"
+#include "engine/locations/location_table.h"
+#include "storage/derived/posteriors.h"
+#include "storage/log/corrections.h"
+
+namespace lastseen {
+
+namespace {
+
+void write_posteriors(Database& database, const Belief& belief, const std::set<ObjectId>& ids,
+                      const TrackerOptions& options) {
+  const Time as_of = std::max(last_tracked(database).value_or(SweepRecord()).time,
+                              last_applied_correction(database).value_or(Time::min()));
+  for (const ObjectId id : ids) {
+    if (belief.find(id) == nullptr) continue;
+    for (const Object* object : belief.with_merged(id)) {
+      PosteriorRecord record{.object = object->id,
+                             .group = belief.objects().at(object->id).group->key(),
+                             .survivor = belief.survivor_of(id),
+                             .listed = object->standing == Standing::kListed,
+                             .tag = object->name,
+                             .title = plain_title(*object),
+                             .label = category_of(*object).word,
+                             .color = std::string(object->likeliest().color.leader()),
+                             .existence = object->reality(),
+                             .as_of = as_of};
+      if (is_real(*object)) record.answer = answer(belief, *object, as_of, options);
+      save_posterior(database, record);
+    }
+  }
+}
+
+}  // namespace
+
+void update_posteriors(Database& database, const Belief& belief, const BeliefChange& change,
+                       const TrackerOptions& options) {
+  std::set<ObjectId> ids;
+  for (const auto& [index, room] : change.rooms) {
+    if (!room) continue;
+    for (const ObjectId id : objects_that_may_be_in(database, room->location)) ids.insert(id);
+  }
+  for (const auto& [key, group] : change.groups) {
+    remove_posteriors_of_group(database, key);
+    if (!group) continue;
+    for (const Object& object : group->objects) ids.insert(object.id);
+  }
+  write_posteriors(database, belief, ids, options);
+}
+
+void write_all_posteriors(Database& database, const Belief& belief, const TrackerOptions& options) {
+  clear_posteriors(database);
+  std::set<ObjectId> ids;
+  for (const auto& [id, entry] : belief.objects()) ids.insert(id);
+  write_posteriors(database, belief, ids, options);
+  save_placements(database, LocationTable(database).all());
+}
+
+}  // namespace lastseen

@@ -1,0 +1,81 @@
+#include "engine/views/sweep_scene.h"
+
+#include <algorithm>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "engine/common/pack_reader.h"
+#include "formats/uploads/sweep_writer.h"
+#include "storage/derived/memories.h"
+#include "storage/derived/specimens.h"
+
+namespace lastseen {
+namespace {
+
+void require_images(const SweepRecord& sweep) {
+  if (sweep.frame_count == 0)
+    fail(Fault::kNotFound, "sweep {} has no images, since its detections were supplied", quote(sweep.id));
+  if (sweep.images == Images::kPruned)
+    fail(Fault::kGone, "the images of sweep {} have been pruned (see the settings under retention)", quote(sweep.id));
+}
+
+}  // namespace
+
+PlacedSpecimen placed_specimen(const Records& records, StayId stay) {
+  const auto specimen = find_specimen(records.database(), stay);
+  if (!specimen) return {};
+  const Vec3 origin = records.finding_of(stay).value_or(DetectionRecord()).detection.position;
+  PlacedSpecimen placed{{}, specimen->colors};
+  for (const Point& point : specimen->points) placed.points.emplace_back(origin + point.cast<double>());
+  return placed;
+}
+
+SweepScene::SweepScene(const Queries& queries, SweepRecord record)
+    : sweep(std::move(record)), frames(frames_of(queries.database(), sweep.number)), store_(&queries.store()) {
+  require_images(sweep);
+  Database& database = queries.database();
+  const Location& location = queries.locations().at(sweep.location);
+  map_from_local = location.map_from_local();
+  for (Frame& frame : frames)
+    frame.map_from_camera = location.require_local_from(sweep.map, sweep.time) * frame.map_from_camera;
+  origin = frames.front().map_from_camera.translation();
+  if (sweep.ordinal) {
+    origin = latest_memory(database, sweep.location).origin;
+    for (const KeyFrame& key : aligned_frames(database, sweep.location, *sweep.ordinal)) {
+      std::ranges::find(frames, key.frame.number, &Frame::number)->map_from_camera =
+          Eigen::Translation3d(origin) * key.local_from_camera.cast<double>();
+    }
+  }
+  for (const DetectionRecord& each : detections_in(database, sweep.number)) {
+    const Detection& detection = each.detection;
+    std::vector<Point> points;
+    for (const Vec3& point : placed_specimen(queries, detection.stay).points)
+      points.emplace_back((point - origin).cast<float>());
+    found.push_back({detection_id_text({sweep.number, detection.stay}), detection, std::move(points)});
+  }
+}
+
+DepthImage SweepScene::depth(const Frame& frame) const {
+  return PackReader(*store_, sweep).reader().depth(sweep.number, frame);
+}
+
+ColorImage SweepScene::color(const Frame& frame, int min_width) const {
+  return frame.color.name.empty() ? ColorImage()
+                                  : PackReader(*store_, sweep).reader().color(sweep.number, frame, min_width);
+}
+
+File sweep_archive(const Queries& queries, const SweepRecord& sweep) {
+  require_images(sweep);
+  const File pack = File::open(queries.store().pack_path(sweep.number));
+  File archive = File::temporary(queries.store().scratch());
+  SweepWriter writer(archive);
+  for (const Frame& frame : frames_of(queries.database(), sweep.number)) {
+    writer.add({frame.camera, frame.depth_units_per_meter, frame.map_from_camera, checked_image(pack, frame.depth),
+                checked_image(pack, frame.color)});
+  }
+  writer.finish({queries.locations().at(sweep.location).name, sweep.map, sweep.robot, sweep.time},
+                sweep.metadata.empty() ? Json() : Json::parse(sweep.metadata));
+  return archive;
+}
+
+}  // namespace lastseen

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "engine/queries/queries.h"
+
+namespace lastseen {
+
+/// A stay's points in its location's frame; empty for a supplied detection.
+struct PlacedSpecimen {
+  std::vector<Vec3> points;
+  std::vector<Rgb> colors;
+};
+PlacedSpecimen placed_specimen(const Records& records, StayId stay);
+
+/// What it takes to draw a sweep. It outlives the queries that it was read from.
+class SweepScene {
+ public:
+  SweepScene(const Queries& queries, SweepRecord record);
+
+  struct Found {
+    std::string id;
+    Detection detection;
+    std::vector<Point> points;  ///< Relative to `origin`.
+  };
+
+  DepthImage depth(const Frame& frame) const;
+  /// Empty if it has none.
+  ColorImage color(const Frame& frame, int min_width) const;
+
+  SweepRecord sweep;
+  Pose map_from_local;
+  Vec3 origin;                ///< Of single-precision points, in the location's frame.
+  std::vector<Frame> frames;  ///< With their best poses in the location's frame.
+  std::vector<Found> found;
+
+ private:
+  Store* store_;
+};
+
+/// Its frames with their given poses, as a sweep that can be sent again. It is a temporary file.
+File sweep_archive(const Queries& queries, const SweepRecord& sweep);
+
+}  // namespace lastseen
