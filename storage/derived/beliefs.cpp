@@ -3,8 +3,10 @@
 #include <cmath>
 
 #include "storage/codec/belief_records.h"
+#include "storage/derived/detections.h"
 #include "storage/derived/posteriors.h"
 #include "storage/sqlite/meta.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 namespace {
@@ -132,13 +134,14 @@ void save_claims(Database& database, const std::vector<Claim>& claims) {
 }
 
 void discard_claims_from(Database& database, const LogPosition& from) {
-  database.run(R"sql(
+  database.run(sql(R"sql(
     DELETE FROM claims WHERE stay IN (
-      SELECT stay FROM sweeps CROSS JOIN detections ON sweep = number WHERE (time, id) >= (?1, ?2) AND source != 3
+      SELECT stay FROM sweeps CROSS JOIN detections ON sweep = number WHERE (time, id) >= (?1, ?2) AND source != {}
       UNION ALL
-      SELECT stay FROM sweeps CROSS JOIN detections ON revealed_by = number WHERE (time, id) >= (?1, ?2) AND role = 1
+      SELECT stay FROM sweeps CROSS JOIN detections ON revealed_by = number WHERE (time, id) >= (?1, ?2) AND role = {}
       UNION ALL
       SELECT -id FROM corrections WHERE time >= ?1 AND (time, '') >= (?1, ?2)))sql",
+                   Source::kPropagated, Role::kBeforeRevealer),
                from.time, from.sweep_id);
 }
 

@@ -6,6 +6,7 @@
 #include "storage/codec/records.h"
 #include "storage/derived/shapes.h"
 #include "storage/sqlite/meta.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 namespace {
@@ -114,8 +115,8 @@ std::vector<DetectionRecord> detections_of(Database& database, StayId stay) {
 }
 
 std::optional<DetectionRecord> finding_of(Database& database, StayId stay) {
-  std::vector<DetectionRecord> found =
-      select_detections(database, "WHERE stay = ? AND source != 3 ORDER BY time DESC LIMIT 1", stay);
+  std::vector<DetectionRecord> found = select_detections(
+      database, sql("WHERE stay = ? AND source != {} ORDER BY time DESC LIMIT 1", Source::kPropagated), stay);
   return found.empty() ? std::nullopt : std::optional(std::move(found.front()));
 }
 
@@ -144,10 +145,12 @@ std::int64_t count_detections(Database& database, SweepNumber sweep) {
 }
 
 std::optional<LogPosition> earliest_revealed_after(Database& database, Time time) {
-  Query query(database, R"sql(
+  Query query(database,
+              sql(R"sql(
     SELECT seen.time, seen.id FROM sweeps AS later
     CROSS JOIN detections ON revealed_by = later.number CROSS JOIN sweeps AS seen ON seen.number = sweep
-    WHERE later.time > ? AND role = 0 ORDER BY seen.time, seen.id LIMIT 1)sql",
+    WHERE later.time > ? AND role = {} ORDER BY seen.time, seen.id LIMIT 1)sql",
+                  Role::kInOwnSweep),
               time);
   LogPosition position;
   return query.next(position.time, position.sweep_id) ? std::optional(position) : std::nullopt;
@@ -155,14 +158,16 @@ std::optional<LogPosition> earliest_revealed_after(Database& database, Time time
 
 void withdraw_detections(Database& database, SweepNumber sweep) {
   // A detection's geometry begins with its box.
-  const std::string began = "(sweep = ?1 AND source IN (1, 4) OR revealed_by = ?1 AND source = 2)";
-  database.run("REPLACE INTO retired_stays SELECT stay, sweep, geometry, 0 FROM detections WHERE " + began, sweep);
+  const std::string began = sql("(sweep = ?1 AND source IN ({}, {}) OR revealed_by = ?1 AND source = {})",
+                                Source::kForward, Source::kPointed, Source::kBackward);
+  database.run("REPLACE INTO retired_stays SELECT stay, sweep, geometry, false FROM detections WHERE " + began, sweep);
   database.run("DELETE FROM claims WHERE stay IN (SELECT stay FROM detections WHERE " + began + ")", sweep);
   // Early sightings in sweeps whose images are pruned could not be found again.
-  database.run(
-      "DELETE FROM detections WHERE stay IN (SELECT stay FROM detections WHERE " + began +
-          ") AND NOT (source = 3 AND role = 2 AND (SELECT images FROM sweeps WHERE number = detections.sweep) = 2)",
-      sweep);
+  database.run("DELETE FROM detections WHERE stay IN (SELECT stay FROM detections WHERE " + began +
+                   sql(") AND NOT (source = {} AND role = {} AND (SELECT images = {} FROM sweeps WHERE number = "
+                       "detections.sweep))",
+                       Source::kPropagated, Role::kNever, Images::kPruned),
+               sweep);
   database.run("DELETE FROM detections WHERE sweep = ? AND revealed_by IS NULL", sweep);
 }
 

@@ -1,6 +1,8 @@
 #include "storage/derived/shapes.h"
 
 #include "storage/codec/records.h"
+#include "storage/log/sweeps.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 
@@ -35,9 +37,10 @@ bool offer_view(Database& database, SweepNumber sweep, const TakenView& taken) {
 }
 
 void withdraw_views(Database& database, SweepNumber sweep, Time since) {
-  database.run(R"sql(
+  database.run(sql(R"sql(
     REPLACE INTO unviewed SELECT sweep, stay FROM detections CROSS JOIN sweeps ON number = sweep
-    WHERE stay IN (SELECT stay FROM shape_views WHERE sweep = ?) AND time >= ? AND images != 2)sql",
+    WHERE stay IN (SELECT stay FROM shape_views WHERE sweep = ?) AND time >= ? AND images != {})sql",
+                   Images::kPruned),
                sweep, since);
   for (const char* table : {"shape_views", "unviewed"})
     database.run(fmt::format("DELETE FROM {} WHERE sweep = ?", table), sweep);

@@ -2,6 +2,7 @@
 
 #include "storage/codec/records.h"
 #include "storage/derived/detections.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 
@@ -48,9 +49,10 @@ void keep_only_masked(Database& database, StayId stay) {
 }
 
 std::vector<StayId> stays_found_in(Database& database, LocationId location) {
-  return database.all<StayId>(
-      "SELECT stay FROM sweeps CROSS JOIN detections ON sweep = number WHERE location = ? AND source IN (1, 2, 4)",
-      location);
+  return database.all<StayId>(sql("SELECT stay FROM sweeps CROSS JOIN detections ON sweep = number WHERE location = ? "
+                                  "AND source IN ({}, {}, {})",
+                                  Source::kForward, Source::kBackward, Source::kPointed),
+                              location);
 }
 
 void save_description(Database& database, StayId stay, const std::string& descriptor, const Embedding& embedding,
@@ -84,10 +86,12 @@ std::vector<StayId> described_since(Database& database, std::int64_t version) {
 }
 
 std::vector<std::vector<StayId>> latest_stays(Database& database, const LogPosition& last, Time as_of, int limit) {
-  Query query(database, R"sql(
-    SELECT number FROM sweeps WHERE (time, id) <= (?, ?) AND stage = 1 AND frame_count > 0
-      AND EXISTS (SELECT 1 FROM detections WHERE sweep = number AND role = 0 AND source != 3)
+  Query query(database,
+              sql(R"sql(
+    SELECT number FROM sweeps WHERE (time, id) <= (?, ?) AND stage = {} AND frame_count > 0
+      AND EXISTS (SELECT 1 FROM detections WHERE sweep = number AND role = {} AND source != {})
     ORDER BY time DESC, id DESC)sql",
+                  Stage::kObserved, Role::kInOwnSweep, Source::kPropagated),
               last.time, last.sweep_id);
   std::vector<std::vector<StayId>> sweeps;
   for (SweepNumber number = 0; limit > 0 && query.next(number);) {

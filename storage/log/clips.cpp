@@ -1,6 +1,7 @@
 #include "storage/log/clips.h"
 
 #include "storage/codec/records.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 
@@ -40,8 +41,9 @@ void add_clip_attempts(Database& database, SweepNumber sweep, int count) {
 
 std::vector<SweepNumber> waiting_clips(Database& database) {
   return database.all<SweepNumber>(
-      "SELECT number FROM sweeps INDEXED BY sweeps_unfinished "
-      "WHERE (stage = 0 OR step IS NULL) AND stage = 0 AND frame_count = 0");
+      sql("SELECT number FROM sweeps INDEXED BY sweeps_unfinished "
+          "WHERE (stage = {} OR step IS NULL) AND stage = {} AND frame_count = 0",
+          Stage::kAwaitsDetection, Stage::kAwaitsDetection));
 }
 
 }  // namespace lastseen

@@ -4,6 +4,7 @@
 
 #include "storage/codec/records.h"
 #include "storage/log/statements.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 namespace {
@@ -97,7 +98,8 @@ std::vector<CorrectionRecord> list_corrections(Database& database, std::int64_t 
 bool is_tag_used(Database& database, std::string_view tag) {
   return !statements_tagged(database, tag).empty() ||
          std::ranges::any_of(
-             select_corrections(database, "kind = 0 AND time IS NOT NULL AND undone IS NULL AND reverses = 0"),
+             select_corrections(database, sql("kind = {} AND time IS NOT NULL AND undone IS NULL AND reverses = 0",
+                                              CorrectionKind::kName)),
              [&](const CorrectionRecord& record) { return record.said.name == tag; });
 }
 

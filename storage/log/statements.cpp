@@ -1,6 +1,7 @@
 #include "storage/log/statements.h"
 
 #include "storage/codec/records.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 namespace {
@@ -55,9 +56,11 @@ std::vector<Statement> statements_acting_at(Database& database, SweepNumber swee
 }
 
 std::vector<Statement> unbound_statements(Database& database, LocationId location) {
-  return select_statements(database, R"sql(
-    kind != 1 AND NOT EXISTS (SELECT 1 FROM detections WHERE sweep = s.sweep AND stay = s.stay)
+  return select_statements(database,
+                           sql(R"sql(
+    kind != {} AND NOT EXISTS (SELECT 1 FROM detections WHERE sweep = s.sweep AND stay = s.stay)
     AND (SELECT location FROM sweeps WHERE number = s.sweep) = ?)sql",
+                               Statement::kPoint),
                            location);
 }
 

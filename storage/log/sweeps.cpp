@@ -1,12 +1,13 @@
 #include "storage/log/sweeps.h"
 
 #include "storage/codec/records.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 namespace {
 
 /// The condition of the index of that name, which SQLite uses only when a query repeats it.
-const std::string kUnfinished = "(stage = 0 OR step IS NULL)";
+const std::string kUnfinished = sql("(stage = {} OR step IS NULL)", Stage::kAwaitsDetection);
 
 template <class... Values>
 std::vector<SweepRecord> select_sweeps(Database& database, const std::string& rest, const Values&... values) {
@@ -41,11 +42,12 @@ std::optional<SweepRecord> first_of(std::vector<SweepRecord> sweeps) {
 }
 
 std::string condition_for(SweepState state) {
-  if (state == SweepState::kQueued) return kUnfinished + " AND stage IN (0, 1)";
-  if (state == SweepState::kFailed) return kUnfinished + " AND stage = 3";
-  if (state == SweepState::kHeld) return kUnfinished + " AND stage = 4";
-  if (state == SweepState::kDiscarded) return kUnfinished + " AND stage = 5";
-  return "(stage = 2 OR stage = 1 AND step IS NOT NULL)";
+  if (state == SweepState::kQueued)
+    return kUnfinished + sql(" AND stage IN ({}, {})", Stage::kAwaitsDetection, Stage::kObserved);
+  if (state == SweepState::kFailed) return kUnfinished + sql(" AND stage = {}", Stage::kFailed);
+  if (state == SweepState::kHeld) return kUnfinished + sql(" AND stage = {}", Stage::kHeld);
+  if (state == SweepState::kDiscarded) return kUnfinished + sql(" AND stage = {}", Stage::kDiscarded);
+  return sql("(stage = {} OR stage = {} AND step IS NOT NULL)", Stage::kHistory, Stage::kObserved);
 }
 
 }  // namespace
@@ -131,10 +133,10 @@ std::vector<SweepRecord> list_sweeps(Database& database, const SweepFilter& filt
 std::vector<SweepRecord> tracked_between(Database& database, LocationId location, Time from, Time to, int limit,
                                          bool first) {
   return select_sweeps(database,
-                       fmt::format("INDEXED BY sweeps_by_location WHERE location = ? AND time > ? AND time < ? "
-                                   "AND stage = 1 AND step IS NOT NULL ORDER BY time {} LIMIT ?",
+                       fmt::format("INDEXED BY sweeps_by_location WHERE location = ? AND time > ? AND time < ? AND "
+                                   "stage = ? AND step IS NOT NULL ORDER BY time {} LIMIT ?",
                                    first ? "ASC" : "DESC"),
-                       location, from, to, limit);
+                       location, from, to, Stage::kObserved, limit);
 }
 
 SweepNumber last_sweep_number(Database& database) {
@@ -152,11 +154,11 @@ std::int64_t count_sweeps(Database& database, SweepState state) {
 }
 
 std::optional<Time> newest_sweep_time(Database& database) {
-  return database.one<Time>("SELECT time FROM sweeps WHERE stage < 3 ORDER BY time DESC LIMIT 1");
+  return database.one<Time>(sql("SELECT time FROM sweeps WHERE stage < {} ORDER BY time DESC LIMIT 1", Stage::kFailed));
 }
 
 std::optional<Time> oldest_sweep_time(Database& database) {
-  return database.one<Time>("SELECT time FROM sweeps WHERE stage = 1 ORDER BY time LIMIT 1");
+  return database.one<Time>(sql("SELECT time FROM sweeps WHERE stage = {} ORDER BY time LIMIT 1", Stage::kObserved));
 }
 
 std::vector<SweepRecord> latest_by_robot(Database& database) {
@@ -168,31 +170,34 @@ std::vector<SweepRecord> latest_by_robot(Database& database) {
 }
 
 std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last) {
-  return first_of(select_sweeps(database,
-                                "INDEXED BY sweeps_unfinished WHERE " + kUnfinished +
-                                    " AND stage = 0 AND frame_count > 0 AND number <= ? ORDER BY time, id LIMIT 1",
-                                last));
+  return first_of(select_sweeps(
+      database,
+      "INDEXED BY sweeps_unfinished WHERE " + kUnfinished +
+          sql(" AND stage = {} AND frame_count > 0 AND number <= ? ORDER BY time, id LIMIT 1", Stage::kAwaitsDetection),
+      last));
 }
 
 std::optional<Time> oldest_waiting_time(Database& database) {
   return database.one<Time>("SELECT time FROM sweeps INDEXED BY sweeps_unfinished WHERE " + kUnfinished +
-                            " AND stage = 0 ORDER BY time LIMIT 1");
+                            sql(" AND stage = {} ORDER BY time LIMIT 1", Stage::kAwaitsDetection));
 }
 
 std::optional<SweepRecord> neighbour_with_images(Database& database, const SweepRecord& sweep, bool after) {
   return first_of(
       select_sweeps(database,
                     fmt::format("INDEXED BY sweeps_by_location WHERE location = ? AND (time, id) {0} (?, ?) AND "
-                                "frame_count > 0 AND stage IN (0, 1, 4) ORDER BY time {1}, id {1} LIMIT 1",
+                                "frame_count > 0 AND stage IN (?, ?, ?) ORDER BY time {1}, id {1} LIMIT 1",
                                 after ? ">" : "<", after ? "ASC" : "DESC"),
-                    sweep.location, sweep.time, sweep.id));
+                    sweep.location, sweep.time, sweep.id, Stage::kAwaitsDetection, Stage::kObserved, Stage::kHeld));
 }
 
 std::vector<SweepRecord> remembered_from(Database& database, LocationId location, const LogPosition& from) {
-  return select_sweeps(database,
-                       "INDEXED BY sweeps_by_location WHERE location = ? AND (time, id) >= (?, ?) AND (ordinal IS NOT "
-                       "NULL OR stage = 4) ORDER BY time, id",
-                       location, from.time, from.sweep_id);
+  return select_sweeps(
+      database,
+      sql("INDEXED BY sweeps_by_location WHERE location = ? AND (time, id) >= (?, ?) AND (ordinal IS NOT "
+          "NULL OR stage = {}) ORDER BY time, id",
+          Stage::kHeld),
+      location, from.time, from.sweep_id);
 }
 
 std::vector<SweepRecord> last_remembered(Database& database, LocationId location, int limit,
@@ -203,15 +208,18 @@ std::vector<SweepRecord> last_remembered(Database& database, LocationId location
 }
 
 void detect_again_from(Database& database, Time time) {
-  database.run("UPDATE sweeps SET stage = 0 WHERE time >= ? AND (ordinal IS NOT NULL OR stage = 4) AND images != 2",
-               time);
+  database.run(
+      sql("UPDATE sweeps SET stage = {} WHERE time >= ? AND (ordinal IS NOT NULL OR stage = {}) AND images != {}",
+          Stage::kAwaitsDetection, Stage::kHeld, Images::kPruned),
+      time);
 }
 
 std::vector<SweepRecord> observed_from(Database& database, const LogPosition& from, SweepNumber last, int limit) {
-  return select_sweeps(
-      database,
-      "INDEXED BY sweeps_by_time WHERE (time, id) >= (?, ?) AND stage = 1 AND number <= ? ORDER BY time, id LIMIT ?",
-      from.time, from.sweep_id, last, limit);
+  return select_sweeps(database,
+                       sql("INDEXED BY sweeps_by_time WHERE (time, id) >= (?, ?) AND stage = {} AND number <= ? ORDER "
+                           "BY time, id LIMIT ?",
+                           Stage::kObserved),
+                       from.time, from.sweep_id, last, limit);
 }
 
 std::optional<std::int64_t> first_step_from(Database& database, const LogPosition& from) {

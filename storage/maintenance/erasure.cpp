@@ -4,6 +4,7 @@
 #include "storage/derived/detections.h"
 #include "storage/maintenance/retention.h"
 #include "storage/sqlite/meta.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 
@@ -17,16 +18,17 @@ std::vector<StayId> delete_sweep(Database& database, const SweepRecord& sweep, c
   if (sweep.frame_count > 0 || sweep.image_bytes > 0) prune_images(database, number);
   for (const char* table : {"specimens", "embeddings", "fits"})
     database.run(
-        fmt::format("DELETE FROM {} WHERE stay IN (SELECT stay FROM detections WHERE sweep = ? AND source != 3)",
+        fmt::format("DELETE FROM {} WHERE stay IN (SELECT stay FROM detections WHERE sweep = ? AND source != ?)",
                     table),
-        number);
+        number, Source::kPropagated);
   std::vector<StayId> orphans = database.all<StayId>(
       "SELECT stay FROM detections AS own WHERE sweep = ?1 AND NOT EXISTS (SELECT 1 FROM detections WHERE stay = "
       "own.stay AND sweep != ?1)",
       number);
   for (const StayId stay : orphans) database.run("DELETE FROM stays WHERE id = ?", stay);
   database.run("DELETE FROM detections WHERE sweep = ?", number);
-  database.run("UPDATE detections SET revealed_by = NULL, role = iif(role = 1, 0, role) WHERE revealed_by = ?", number);
+  database.run("UPDATE detections SET revealed_by = NULL, role = iif(role = ?, ?, role) WHERE revealed_by = ?",
+               Role::kBeforeRevealer, Role::kInOwnSweep, number);
 
   // What later sweeps need of it passes to a neighbour: ids to the next, and the location's memory to the one before.
   if (const auto next = neighbour_with_images(database, sweep, true))
@@ -66,10 +68,10 @@ std::vector<CarriedBox> carried_boxes(Database& database, SweepNumber sweep) {
 
 void delete_stay(Database& database, StayId stay) {
   set_meta_number(database, kLastErasedStay, last_stay_id(database));
-  database.run(
-      "REPLACE INTO retired_stays SELECT stay, sweep, geometry, 1 FROM detections WHERE stay = ? AND source IN (1, 2, "
-      "4)",
-      stay);
+  database.run(sql("REPLACE INTO retired_stays SELECT stay, sweep, geometry, true FROM detections WHERE stay = ? AND "
+                   "source IN ({}, {}, {})",
+                   Source::kForward, Source::kBackward, Source::kPointed),
+               stay);
   database.run("DELETE FROM corrections WHERE id IN (SELECT id FROM statements WHERE stay = ?)", stay);
   database.run("DELETE FROM stays WHERE id = ?", stay);
 }

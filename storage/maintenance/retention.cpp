@@ -3,6 +3,7 @@
 #include "storage/codec/records.h"
 #include "storage/derived/detections.h"
 #include "storage/derived/specimens.h"
+#include "storage/sqlite/sql.h"
 
 namespace lastseen {
 
@@ -29,10 +30,12 @@ std::vector<SweepNumber> sweeps_with_images(Database& database) {
 }
 
 std::vector<Prunable> prunable_sweeps(Database& database, Time sealed, int limit) {
-  Query query(database, R"sql(
+  Query query(database,
+              sql(R"sql(
     SELECT number, time, image_bytes FROM sweeps INDEXED BY sweeps_with_images
-    WHERE image_bytes > 0 AND time < ? AND stage != 0 AND NOT EXISTS (SELECT 1 FROM memory_sources WHERE sweep = number)
+    WHERE image_bytes > 0 AND time < ? AND stage != {} AND NOT EXISTS (SELECT 1 FROM memory_sources WHERE sweep = number)
     ORDER BY time LIMIT ?)sql",
+                  Stage::kAwaitsDetection),
               sealed, limit);
   std::vector<Prunable> sweeps;
   for (Prunable each; query.next(each.sweep, each.time, each.bytes);) sweeps.push_back(each);
@@ -48,9 +51,10 @@ void prune_images(Database& database, SweepNumber sweep) {
 }
 
 std::vector<SweepNumber> sweeps_with_unwanted_color(Database& database) {
-  return database.all<SweepNumber>(R"sql(
+  return database.all<SweepNumber>(sql(R"sql(
     SELECT number FROM locations CROSS JOIN sweeps INDEXED BY sweeps_with_color ON location = locations.id
-    WHERE NOT keeps_color AND image_bytes > 0 AND images = 0 AND stage != 0)sql");
+    WHERE NOT keeps_color AND image_bytes > 0 AND images = {} AND stage != {})sql",
+                                       Images::kAll, Stage::kAwaitsDetection));
 }
 
 void discard_color(Database& database, SweepNumber sweep) {
@@ -68,10 +72,12 @@ void discard_color(Database& database, SweepNumber sweep) {
   database.run("UPDATE sweeps SET images = ?, image_bytes = min(image_bytes, ?) WHERE number = ?", Images::kDepth,
                bytes, sweep);
   database.run("REPLACE INTO removals VALUES (?, ?)", sweep, encode(kept));
-  for (const StayId stay : database.all<StayId>("SELECT stay FROM detections WHERE sweep = ?1 AND source != 3 UNION "
-                                                "SELECT stay FROM detections WHERE revealed_by = ?1 "
-                                                "UNION SELECT stay FROM retired_stays WHERE sweep = ?1",
-                                                sweep))
+  for (const StayId stay :
+       database.all<StayId>(sql("SELECT stay FROM detections WHERE sweep = ?1 AND source != {} UNION "
+                                "SELECT stay FROM detections WHERE revealed_by = ?1 "
+                                "UNION SELECT stay FROM retired_stays WHERE sweep = ?1",
+                                Source::kPropagated),
+                            sweep))
     keep_only_masked(database, stay);
 }
 
