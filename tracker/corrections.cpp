@@ -216,7 +216,8 @@ class Corrector {
       });
     }
     draft_.edit(hidden.id, [&](Object& object) {
-      if (lent) object.name = std::exchange(object.lent_name, {});
+      if (lent) object.name = object.lent_name;
+      object.lent_name.clear();
       object.distinct |= object.standing == Standing::kMerged;
       object.standing = Standing::kListed;
       object.merged_into = 0;

@@ -31,18 +31,8 @@ Object advance(const Scores::TargetPrediction& prediction, int target, const Ass
   std::vector<std::pair<std::pair<int, int>, double>> ranked(weights.begin(), weights.end());
   std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.second; });
 
-  const Object& old = *prediction.object;
-  Object object{.id = old.id,
-                .serial = old.serial,
-                .name = prediction.name.empty() ? old.name : prediction.name,
-                .label = old.label,
-                .labelled_by = old.labelled_by,
-                .novelty = old.novelty,
-                .counted = old.counted,
-                .settled = old.settled,
-                .distinct = old.distinct,
-                .standing = old.standing,
-                .correction = old.correction};
+  Object object{ObjectIdentity(*prediction.object)};
+  if (!prediction.name.empty()) object.name = prediction.name;
   Prospect mean;
   double detected = 0;
   std::map<std::pair<int, int>, std::uint16_t> new_track;  // By detection, or by old track if missed.
@@ -102,14 +92,13 @@ void give_birth(int detection, const AssociationCluster& cluster, const std::vec
     return;
   }
   for (std::size_t i = 0; i < hypotheses.size(); ++i) group.particles[i].tracks.push_back(taken[i] ? 1 : 0);
-  group.objects.push_back(
-      {.id = context.belief.unused_id(seen.stay),
-       .serial = site.objects_made++,
-       .name = seen.name,
-       .tracks = {first_track(context, index, scores.newborn[index], scores.origins[index]), Track{}},
-       .existence = std::min(existence, 1.0),
-       .novelty = static_cast<float>(unclaimed),
-       .distinct = seen.apart});
+  Object& born = group.objects.emplace_back(Object{{.id = context.belief.unused_id(seen.stay),
+                                                    .serial = site.objects_made++,
+                                                    .name = seen.name,
+                                                    .novelty = static_cast<float>(unclaimed),
+                                                    .distinct = seen.apart}});
+  born.tracks = {first_track(context, index, scores.newborn[index], scores.origins[index]), Track()};
+  born.existence = std::min(existence, 1.0);
 }
 
 /// A pairing is worth keeping if it would matter once the object was found missing from its place.

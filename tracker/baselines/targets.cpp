@@ -49,13 +49,15 @@ void track_targets(TargetFilter filter, Visit visit, const Belief& belief, Site&
   for (const Detection& detection : visit.observation.detections) {
     if (std::ranges::count(visit.unmarked, &detection) > 0) continue;
     const auto named = belief.names().find(detection.name);
-    Object object = named != belief.names().end() ? draft.take(belief.survivor_of(named->second))
-                                                  : Object{.id = belief.unused_id(detection.stay),
-                                                           .serial = site.objects_made++,
-                                                           .name = detection.name,
-                                                           .tracks = {Track{.existence = 1}},
-                                                           .weights = {1},
-                                                           .existence = 1};
+    Object object;
+    if (named != belief.names().end()) {
+      object = draft.take(belief.survivor_of(named->second));
+    } else {
+      object = {{.id = belief.unused_id(detection.stay), .serial = site.objects_made++, .name = detection.name}};
+      object.tracks.emplace_back().existence = 1;
+      object.weights = {1};
+      object.existence = 1;
+    }
     Track& track = object.tracks.front();
     const double noise = visit.options.paper.measurement_noise_m;
     track.position = detection.position;

@@ -65,11 +65,7 @@ float confidence_in(const Detection& detection) {
 void restart(Track& track, Time time, StayId stay) {
   track.seen = time;
   track.stay = stay;
-  track.extra_hours = 0;
-  track.misses.clear();
-  track.searches.clear();
-  track.adrift = false;
-  track.evidence = 1;
+  static_cast<Absence&>(track) = {};
   add_check(track.checks, {time, true});
 }
 
@@ -314,15 +310,16 @@ Track first_track(const UpdateContext& context, int index, double existence, con
   }
   std::vector<const Habits*> kin;
   for (const ObjectId id : alike) kin.push_back(&context.belief.find(id)->likeliest().habits);
-  Track track{.existence = std::max(static_cast<float>(existence), 1e-9F),
-              .confidence = confidence_in(detection),
-              .origin = origin,
-              .position = detection.position,
-              .position_variance = static_cast<float>(square(context.options.position_noise_m)),
-              .appearance = Appearance::from(detection.feature),
-              .habits = Habits::first_seen(context.room_index, detection.position, context.observation.time, kin,
-                                           context.observation.coverage.follows_stays),
-              .trail = {{detection.stay, context.observation.time, 1}}};
+  Track track;
+  track.existence = std::max(static_cast<float>(existence), 1e-9F);
+  track.confidence = confidence_in(detection);
+  track.origin = origin;
+  track.position = detection.position;
+  track.position_variance = static_cast<float>(square(context.options.position_noise_m));
+  track.appearance = Appearance::from(detection.feature);
+  track.habits = Habits::first_seen(context.room_index, detection.position, context.observation.time, kin,
+                                    context.observation.coverage.follows_stays);
+  track.trail = {{detection.stay, context.observation.time, 1}};
   if (!context.room.looks.empty() && !detection.since) track.checks.push_back({context.room.looks.back().time, false});
   track.learn_labels(detection);
   take_sighting(track, context, detection);

@@ -17,28 +17,33 @@ enum class Standing : std::uint8_t {
   kPerson = 4,     ///< It was taken for an object, and then turned out to be a person.
 };
 
-struct Object {
+/// What an object keeps from one update to the next: who it is, and what people have said of it.
+struct ObjectIdentity {
   ObjectId id = 0;
   /// Counts objects in the order of the log. Ids depend on the order of uploads, so only this may break ties.
   std::int64_t serial = 0;
   std::string name;
   std::string label;             ///< A person's word for what kind of thing it is,
   std::int64_t labelled_by = 0;  ///< and the correction that gave it.
-  std::vector<Track> tracks;
-  std::vector<double> weights;  ///< Of each track, summed over the particles.
-  double existence = 0;         ///< The chance that it is real, as of the last sweep that concerned it.
-  float duplicate = 0;   ///< For one seen only once, the chance that it is a known object which went unrecognised.
-  float unsettled = 0;   ///< Likewise, the chance that it is soon found elsewhere.
-  bool dormant = false;  ///< So long missing that sweeps of its old rooms pass it by.
-  float novelty = 0;     ///< Its weight in the birth and clutter counts, until it is confirmed or refuted.
-  float counted = 0;     ///< The part of that which is counted as a birth.
-  Time settled = Time::min();  ///< Stays up to this time have left the trails, and keep their attribution.
+  float novelty = 0;             ///< Its weight in the birth and clutter counts, until it is confirmed or refuted.
+  float counted = 0;             ///< The part of that which is counted as a birth.
+  Time settled = Time::min();    ///< Stays up to this time have left the trails, and keep their attribution.
 
   bool distinct = false;  ///< A person has split it from another, so only a person may merge it.
   Standing standing = Standing::kListed;
   std::int64_t correction = 0;  ///< The one that gave it that standing, if any did.
   ObjectId merged_into = 0;
   std::string lent_name;  ///< The name that the object which it was merged into took from it.
+};
+
+/// The members of its own are the estimate, which each update that concerns it works out anew.
+struct Object : ObjectIdentity {
+  std::vector<Track> tracks;
+  std::vector<double> weights;  ///< Of each track, summed over the particles.
+  double existence = 0;         ///< The chance that it is real, as of the last sweep that concerned it.
+  float duplicate = 0;   ///< For one seen only once, the chance that it is a known object which went unrecognised.
+  float unsettled = 0;   ///< Likewise, the chance that it is soon found elsewhere.
+  bool dormant = false;  ///< So long missing that sweeps of its old rooms pass it by.
 
   /// The chance that it is real, and none of the others.
   double reality() const { return existence * (1 - duplicate); }

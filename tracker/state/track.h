@@ -47,17 +47,8 @@ struct Search {
   }
 };
 
-/// One hypothesis about one object: its latest sighting, and what is known of it given that. This is the analytic
-/// half of the Rao-Blackwellised filter; particles only choose among tracks. Where the object has gone since is not
-/// stored but follows from the looks that failed to find it (see MotionPrediction), so an object far from the robot
-/// costs nothing.
-struct Track {
-  /// The chance, when it was last seen, that this is a real object. 0 stands for "there is no such object".
-  float existence = 0;
-  /// The chance that its surest stay was no phantom of the sensor. A phantom is confirmed and ends just as a real thing
-  /// does, so looks leave this as it is. It is a factor of the object's existence.
-  float confidence = 1;
-  Origin origin;
+/// Where and when an object was last seen.
+struct LatestSighting {
   Time seen;
   StayId stay = 0;
   StayState stay_state = StayState::kNotFollowed;
@@ -66,21 +57,27 @@ struct Track {
   float position_variance = 0;
   Vec3 size = Vec3::Zero();
   std::optional<Pose> viewpoint;
+
+  bool is_in(StayId id) const { return stay == id || std::ranges::count(stays, id, &OpenStay::stay) > 0; }
+};
+
+/// What has been learned since the latest sighting. The next one resets all of it.
+struct Absence {
+  /// A stay that ends within minutes was still handled, and is as likely to have left the room as after an hour.
+  float extra_hours = 0;
+  std::vector<Look> misses;      ///< Looks at its spot.
+  std::vector<Search> searches;  ///< Likewise by people, anywhere.
+  bool adrift = false;           ///< In the paper's model, it has jumped to the unknown location.
+  double evidence = 1;           ///< The likelihood of all those looks, as far as the particles have taken it in.
+};
+
+/// What an object looks like and is called, from all its sightings.
+struct TrackDescription {
   std::string label;  ///< The latest from a robot's own detector.
   Poll category;
   Poll color;
   std::vector<StayId> exemplars;  ///< The latest stays in which a camera saw it, oldest first.
   Appearance appearance;
-  Habits habits;
-  /// A stay that ends within minutes was still handled, and is as likely to have left the room as after an hour.
-  float extra_hours = 0;
-  std::vector<Look> misses;      ///< Looks at its spot since it was seen.
-  std::vector<Search> searches;  ///< Likewise by people, anywhere.
-  /// The latest, at most about one an hour. They begin with a miss if it was seen to arrive.
-  std::vector<Check> checks;
-  bool adrift = false;          ///< In the paper's model, it has jumped to the unknown location.
-  double evidence = 1;          ///< The likelihood of all looks since, as far as the particles have taken it in.
-  std::vector<Sighting> trail;  ///< Recent stays, oldest first.
 
   /// Takes in what a new stay says that it is.
   void learn_labels(const Detection& detection) {
@@ -93,9 +90,25 @@ struct Track {
     if (exemplars.size() == kMaxExemplars) exemplars.erase(exemplars.begin());
     exemplars.push_back(id);
   }
+};
+
+/// One hypothesis about one object: its latest sighting, and what is known of it given that. This is the analytic
+/// half of the Rao-Blackwellised filter; particles only choose among tracks. Where the object has gone since is not
+/// stored but follows from the looks that failed to find it (see MotionPrediction), so an object far from the robot
+/// costs nothing.
+struct Track : LatestSighting, Absence, TrackDescription {
+  /// The chance, when it was last seen, that this is a real object. 0 stands for "there is no such object".
+  float existence = 0;
+  /// The chance that its surest stay was no phantom of the sensor. A phantom is confirmed and ends just as a real thing
+  /// does, so looks leave this as it is. It is a factor of the object's existence.
+  float confidence = 1;
+  Origin origin;
+  Habits habits;
+  /// The latest, at most about one an hour. They begin with a miss if it was seen to arrive.
+  std::vector<Check> checks;
+  std::vector<Sighting> trail;  ///< Recent stays, oldest first.
 
   bool absent() const { return existence == 0; }
-  bool is_in(StayId id) const { return stay == id || std::ranges::count(stays, id, &OpenStay::stay) > 0; }
   int room() const { return habits.places.front().room; }
 };
 
