@@ -41,5 +41,6 @@ import_libraries(pcl HEADER pcl/point_cloud.h SUFFIXES pcl-1.15 pcl-1.14 pcl-1.1
 import_libraries(protozero HEADER protozero/pbf_writer.hpp)
 import_libraries(pugixml HEADER pugixml.hpp LIBRARIES pugixml)
 import_libraries(toml HEADER toml++/toml.h)
+import_libraries(utf8proc HEADER utf8proc.h LIBRARIES utf8proc)
 import_libraries(xxhash HEADER xxhash.h LIBRARIES xxhash)
 import_libraries(yaml HEADER yaml-cpp/yaml.h LIBRARIES yaml-cpp)

@@ -1,10 +1,12 @@
 #include "core/text.h"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <cctype>
 #include <charconv>
+#include <memory>
 #include <numeric>
 
 namespace lastseen {
@@ -12,19 +14,9 @@ namespace {
 
 /// The bytes in the UTF-8 character that starts `text`, or 0 when it is not well formed.
 std::size_t character_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  if (lead < 0x80) return 1;
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  if (text.size() < length) return 0;
-  unsigned code = lead & (0xFFU >> (length + 1));
-  for (std::size_t i = 1; i < length; ++i) {
-    const auto byte = static_cast<unsigned char>(text[i]);
-    if ((byte & 0xC0U) != 0x80) return 0;
-    code = code << 6U | (byte & 0x3FU);
-  }
-  const bool overlong = (length == 3 && code < 0x800) || (length == 4 && code < 0x10000);
-  return overlong || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF) ? 0 : length;
+  utf8proc_int32_t code = 0;
+  return std::max<utf8proc_ssize_t>(
+      utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text), &code), 0);
 }
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -88,6 +80,15 @@ std::string lowered(std::string_view text) {
   return result;
 }
 
+std::string folded(std::string_view text) {
+  utf8proc_uint8_t* bytes = nullptr;
+  const auto length =
+      utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text), &bytes,
+                   static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD));
+  const std::unique_ptr<void, void (*)(void*)> owner(bytes, std::free);
+  return length < 0 ? std::string(text) : std::string(bytes, bytes + length);
+}
+
 std::vector<std::string_view> split_lines(std::string_view text) {
   std::vector<std::string_view> lines;
   while (!text.empty()) {
@@ -123,11 +124,11 @@ std::optional<double> parse_number(std::string_view text) {
 }
 
 std::vector<std::string> near_matches(std::string_view typed, const std::vector<std::string>& candidates) {
-  const std::string wanted = lowered(typed.substr(0, 256));
+  const std::string wanted = folded(typed).substr(0, 256);
   const std::size_t allowed = 1 + wanted.size() / 3;
   std::vector<std::pair<std::size_t, std::string>> ranked;
   for (const std::string& candidate : candidates) {
-    const std::string text = lowered(candidate);
+    const std::string text = folded(candidate);
     const bool part = wanted.size() >= 3 && text.find(wanted) != std::string::npos;
     if (!part && (text.size() > wanted.size() + allowed || wanted.size() > text.size() + allowed)) continue;
     const std::size_t distance = edit_distance(wanted, text);

@@ -20,6 +20,8 @@ std::string quote(std::string_view text);
 std::string_view trimmed(std::string_view text);
 /// ASCII letters only.
 std::string lowered(std::string_view text);
+/// For comparing what people type, in any script: without case, and in Unicode's form NFKC. What is not UTF-8 stays.
+std::string folded(std::string_view text);
 /// With any line ends, which are left out.
 std::vector<std::string_view> split_lines(std::string_view text);
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/statistics.h"
+
 namespace lastseen {
 
 namespace {
@@ -67,9 +69,7 @@ float median_depth(const DownsampledFrames& frames) {
     pixels += frame.depth->pixels.size();
   }
   if (depths.size() <= pixels / 500) return 0;
-  const auto middle = depths.begin() + std::ssize(depths) / 2;
-  std::ranges::nth_element(depths, middle);
-  return *middle;
+  return quantile_of(std::move(depths), 0.5);
 }
 
 Vec3 mean_axis(const DownsampledFrames& frames, int axis) {

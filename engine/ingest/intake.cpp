@@ -62,9 +62,9 @@ bool replace_settings(Database& database, const std::string& group, const Option
 }  // namespace
 
 std::optional<std::string> similar_location(Database& database, const std::string& name) {
-  const auto letters = [](std::string text) {
+  const auto letters = [](const std::string& given) {
+    std::string text = folded(given);
     std::erase_if(text, [](unsigned char c) { return c < 0x80 && std::isalnum(c) == 0; });
-    std::ranges::transform(text, text.begin(), [](unsigned char c) { return c < 0x80 ? std::tolower(c) : c; });
     return text;
   };
   if (find_location(database, name)) return std::nullopt;

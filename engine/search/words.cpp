@@ -26,25 +26,10 @@ bool is_slip_for(std::string_view a, std::string_view b) {
   return swapped || (a.size() > 4 && a.substr(at + 1) == b.substr(at + 1));
 }
 
-/// Lower case for the two-byte letters of Latin-1, Greek and Cyrillic.
-void lower_accents(std::string& text) {
-  for (std::size_t i = 0; i + 1 < text.size(); ++i) {
-    const auto lead = static_cast<unsigned char>(text[i]);
-    if (lead < 0xC3 || lead > 0xD0) continue;
-    unsigned code = (lead & 0x1FU) << 6U | (static_cast<unsigned char>(text[i + 1]) & 0x3FU);
-    if ((code >= 0xC0 && code <= 0xDE && code != 0xD7) || (code >= 0x391 && code <= 0x3A9) ||
-        (code >= 0x410 && code <= 0x42F))
-      code += 0x20;
-    text[i] = static_cast<char>(0xC0U | code >> 6U);
-    text[++i] = static_cast<char>(0x80U | (code & 0x3FU));
-  }
-}
-
 }  // namespace
 
 std::vector<std::string> words_in(std::string_view text) {
-  std::string plain = lowered(text);
-  lower_accents(plain);
+  std::string plain = folded(text);
   for (std::size_t at = 0; (at = plain.find("’", at)) != std::string::npos;) plain.erase(at, 3);
   std::vector<std::string> words(1);
   for (const char c : plain) {

@@ -4,14 +4,10 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/statistics.h"
+
 namespace lastseen {
 namespace {
-
-float quantile(std::vector<float> values, float share) {
-  const auto nth = values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<float>(values.size() - 1));
-  std::ranges::nth_element(values, nth);
-  return *nth;
-}
 
 /// The greatest level extent of the points between two heights, which is much the same from any side.
 float width_between(const std::vector<Point>& points, float low, float high) {
@@ -24,7 +20,7 @@ float width_between(const std::vector<Point>& points, float low, float high) {
       if (point.z() >= low && point.z() <= high)
         along.push_back(point.x() * std::cos(angle) + point.y() * std::sin(angle));
     }
-    if (!along.empty()) width = std::max(width, quantile(along, 0.98F) - quantile(along, 0.02F));
+    if (!along.empty()) width = std::max(width, quantile_of(along, 0.98F) - quantile_of(along, 0.02F));
   }
   return width;
 }
@@ -39,11 +35,11 @@ void add_shape(const std::vector<Point>& points, std::vector<float>& values) {
     radii.push_back((point - centre).head<2>().norm());
   }
   // The offsets stand for sensor noise, and for the base that cannot be told from what it stands on.
-  values.push_back(std::log(quantile(heights, 0.98F) - quantile(heights, 0.02F) + 0.04F) / 0.14F);
-  values.push_back(std::log(quantile(radii, 0.9F) + 0.02F) / 0.14F);
+  values.push_back(std::log(quantile_of(heights, 0.98F) - quantile_of(heights, 0.02F) + 0.04F) / 0.14F);
+  values.push_back(std::log(quantile_of(radii, 0.9F) + 0.02F) / 0.14F);
   // Its taper tells a bottle from a can of the same size.
-  const float low = quantile(heights, 0.02F);
-  const float high = quantile(heights, 0.98F);
+  const float low = quantile_of(heights, 0.02F);
+  const float high = quantile_of(heights, 0.98F);
   const float top = width_between(points, high - (high - low) / 4, high);
   const float whole = width_between(points, low, high);
   values.push_back(std::log((top + 0.03F) / (whole + 0.03F)) / 0.14F);
@@ -61,11 +57,11 @@ void add_color(const std::vector<Rgb>& colors, std::vector<float>& values) {
     brightness.push_back(light.mean());
   }
   for (const std::vector<float>* hue : {&red_green, &blue_yellow}) {
-    values.push_back(quantile(*hue, 0.5F) / 0.06F);
-    values.push_back((quantile(*hue, 0.85F) - quantile(*hue, 0.15F)) / 0.1F);
+    values.push_back(quantile_of(*hue, 0.5F) / 0.06F);
+    values.push_back((quantile_of(*hue, 0.85F) - quantile_of(*hue, 0.15F)) / 0.1F);
   }
-  values.push_back(quantile(brightness, 0.5F) / 0.28F);
-  values.push_back((quantile(brightness, 0.85F) - quantile(brightness, 0.15F)) / 0.2F);
+  values.push_back(quantile_of(brightness, 0.5F) / 0.28F);
+  values.push_back((quantile_of(brightness, 0.85F) - quantile_of(brightness, 0.15F)) / 0.2F);
 }
 
 }  // namespace

@@ -6,6 +6,13 @@
 
 namespace lastseen::test {
 
+TEST(Text, FoldingIgnoresCaseAndHowAccentsAreEncoded) {
+  EXPECT_EQ(folded("CAFE\u0301"), "caf\u00e9");
+  EXPECT_EQ(folded("ŁÓDŹ Ω"), "łódź ω");
+  EXPECT_EQ(folded(""), "");
+  EXPECT_EQ(folded("a\xff"), "a\xff");
+}
+
 TEST(Time, AnyOffsetComesBackInUtc) {
   EXPECT_EQ(format_time(parse_time("2024-03-01T01:30:00+05:30")), "2024-02-29T20:00:00Z");
   EXPECT_EQ(parse_time("2024-01-01T08:00:00.25Z") - parse_time("2024-01-01T08:00:00Z"), std::chrono::milliseconds(250));

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/statistics.h"
+
 namespace lastseen {
 namespace {
 
@@ -92,10 +94,7 @@ float FeatureSpace::noise_variance() const {
   // The floor keeps a detector that repeats its vectors exactly from making every difference infinite.
   const float floor = 1e-3F * spread + 1e-6F * mean.squaredNorm() / static_cast<float>(mean.size()) + 1e-20F;
   if (noise_samples.empty()) return std::max(spread / 6, floor);
-  std::vector<float> samples = noise_samples;
-  const auto middle = samples.begin() + static_cast<std::ptrdiff_t>(samples.size() / 2);
-  std::ranges::nth_element(samples, middle);
-  return std::max(*middle, floor);
+  return std::max(quantile_of(noise_samples, 0.5), floor);
 }
 
 std::pair<float, float> Kin::shrinkage(float look_variance) const {

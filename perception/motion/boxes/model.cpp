@@ -5,6 +5,8 @@
 #include <map>
 #include <numbers>
 
+#include "core/statistics.h"
+
 namespace lastseen {
 namespace {
 
@@ -12,11 +14,6 @@ constexpr Pace kIndoorPace{.top_speed = 1, .least_speed = 0.08, .acceleration = 
 constexpr Pace kOutdoorPace{.top_speed = 8, .least_speed = 0.6, .acceleration = 3, .drift = 0.03, .volume = 3000};
 /// Things move over the ground far more than up and down.
 const Eigen::Matrix3d kMostlyLevel = Vec3(1, 1, 0.15).asDiagonal();
-
-double median_jitter(std::vector<double> values) {
-  std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
-  return values[values.size() / 2];
-}
 
 }  // namespace
 
@@ -124,11 +121,11 @@ void learn_noise(BoxScene& scene, const std::vector<BoxTrack>& tracks) {
     }
   }
   if (across.size() < kEnough) return;
-  scene.across_m = std::max(median_jitter(across), scene.across_m / 6);
+  scene.across_m = std::max(quantile_of(across, 0.5), scene.across_m / 6);
   std::vector<double> shares;
   for (const Vec2& each : along)
     shares.push_back(std::sqrt(std::max(each.x() * each.x() - scene.across_m * scene.across_m, 0.0)) / each.y());
-  scene.along = std::max(median_jitter(shares), 0.002);
+  scene.along = std::max(quantile_of(shares, 0.5), 0.002);
 }
 
 }  // namespace lastseen

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/statistics.h"
 #include "perception/motion/known/pnp.h"
 #include "perception/motion/known/standing.h"
 #include "perception/shapes/fit.h"
@@ -72,9 +73,7 @@ std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthIma
   }
   if (readings < kLeastReadings) return pose;
   if (std::ssize(agreeing) < kLeastAgreeing * readings || seen_through > slack.most_seen_through * readings) return {};
-  const auto median = agreeing.begin() + std::ssize(agreeing) / 2;
-  std::ranges::nth_element(agreeing, median);
-  return pose.pretranslate(*median * (pose * mesh.bounds().center().cast<double>()));
+  return pose.pretranslate(quantile_of(agreeing, 0.5) * (pose * mesh.bounds().center().cast<double>()));
 }
 
 bool fills(const auto& image, const Camera& camera) {

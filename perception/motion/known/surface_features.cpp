@@ -1,14 +1,14 @@
 #include "perception/motion/known/surface_features.h"
 
 #include <opencv2/imgproc.hpp>
-#include <opencv2/video/tracking.hpp>
+
+#include "perception/motion/optical_flow.h"
 
 namespace lastseen::known {
 
 namespace {
 
 constexpr int kMostFeatures = 48;
-constexpr float kRoundTripPx = 0.7F;
 constexpr float kStrayPx = 2.5F;
 constexpr float kCreepShare = 0.05F;
 /// A window that reaches past the outline follows the background in part.
@@ -55,21 +55,10 @@ std::vector<SurfaceFeature> flow_features(const std::vector<SurfaceFeature>& fea
     from.push_back(to_cv(feature.pixel));
     to.push_back(to_cv(now.camera.project(point)));
   }
-  if (from.empty()) return {};
-  const auto flow = [](const EdgeImage& a, const EdgeImage& b, const auto& starts, auto& ends, int levels) {
-    std::vector<std::uint8_t> found;
-    cv::calcOpticalFlowPyrLK(a.pyramid, b.pyramid, starts, ends, found, cv::noArray(), {kFlowWindowPx, kFlowWindowPx},
-                             levels, {cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 15, 0.03},
-                             cv::OPTFLOW_USE_INITIAL_FLOW);
-    return found;
-  };
-  const std::vector<std::uint8_t> there = flow(before, now, from, to, kFlowLevels);
-  std::vector<cv::Point2f> back = from;
-  const std::vector<std::uint8_t> home = flow(now, before, to, back, 1);
+  const auto found = flow_both_ways(before.pyramid, now.pyramid, from, to, {kFlowWindowPx, kFlowLevels, 15, 0.03});
   std::vector<SurfaceFeature> flown;
   for (std::size_t i = 0; i < features.size(); ++i)
-    if (there[i] != 0 && home[i] != 0 && cv::norm(back[i] - from[i]) < kRoundTripPx)
-      flown.push_back({features[i].point, {to[i].x, to[i].y}});
+    if (found[i] != 0) flown.push_back({features[i].point, {to[i].x, to[i].y}});
   return flown;
 }
 

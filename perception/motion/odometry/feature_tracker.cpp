@@ -4,6 +4,9 @@
 #include <opencv2/imgproc.hpp>
 #include <opencv2/video/tracking.hpp>
 
+#include "core/statistics.h"
+#include "perception/motion/optical_flow.h"
+
 namespace lastseen::vo {
 
 namespace {
@@ -11,7 +14,6 @@ namespace {
 constexpr int kPatchSide = 9;
 constexpr int kPyramidLevels = 4;
 constexpr int kBorderPx = 5;
-constexpr double kRoundTripPx = 0.7;
 constexpr std::size_t kMostSightings = 64;
 /// The least eigenvalue of a corner, in OpenCV's units: a gradient of about two grey levels a pixel both ways.
 constexpr float kLeastCornerness = 2e-4F;
@@ -62,22 +64,11 @@ bool within_border(const cv::Point2f& pixel, const cv::Mat& image) {
       .contains(pixel);
 }
 
-/// Moves `to` from guesses to where `from` went, and says which of them lead back again.
-std::vector<std::uint8_t> flow_both_ways(const std::vector<cv::Mat>& before, const std::vector<cv::Mat>& after,
-                                         const std::vector<cv::Point2f>& from, std::vector<cv::Point2f>& to,
-                                         int levels) {
-  std::vector<std::uint8_t> there;
-  if (from.empty()) return there;
-  const cv::Size patch(kPatchSide, kPatchSide);
-  const cv::TermCriteria stop(cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 12, 0.02);
-  cv::calcOpticalFlowPyrLK(before, after, from, to, there, cv::noArray(), patch, levels, stop,
-                           cv::OPTFLOW_USE_INITIAL_FLOW);
-  std::vector<cv::Point2f> returned = from;
-  std::vector<std::uint8_t> back;
-  cv::calcOpticalFlowPyrLK(after, before, to, returned, back, cv::noArray(), patch, std::min(levels, 1), stop,
-                           cv::OPTFLOW_USE_INITIAL_FLOW);
-  for (std::size_t i = 0; i < from.size(); ++i)
-    there[i] = there[i] && back[i] && cv::norm(returned[i] - from[i]) < kRoundTripPx && within_border(to[i], after[0]);
+std::vector<std::uint8_t> flow_within_border(const std::vector<cv::Mat>& before, const std::vector<cv::Mat>& after,
+                                             const std::vector<cv::Point2f>& from, std::vector<cv::Point2f>& to,
+                                             int levels) {
+  std::vector<std::uint8_t> there = flow_both_ways(before, after, from, to, {kPatchSide, levels, 12, 0.02});
+  for (std::size_t i = 0; i < there.size(); ++i) there[i] = there[i] && within_border(to[i], after[0]);
   return there;
 }
 
@@ -104,7 +95,7 @@ void FeatureTracker::follow(const TrackerFrame& frame, const Guesses& guesses, S
     to.push_back(to_cv(*guess));
   }
   const auto found =
-      flow_both_ways(pyramid_, frame.pyramid, from, to, search == Search::kWide ? kPyramidLevels - 1 : 0);
+      flow_within_border(pyramid_, frame.pyramid, from, to, search == Search::kWide ? kPyramidLevels - 1 : 0);
   for (std::size_t i = 0; i < sought.size(); ++i) {
     const Vec2 pixel(to[i].x, to[i].y);
     if (!found[i]) continue;
@@ -154,7 +145,7 @@ std::optional<Vec2> pair_shift(const TrackerFrame& frame, const GreyImage& right
   const std::vector<cv::Point2f> from(frame.corners.begin(),
                                       frame.corners.begin() + std::min(kTried, std::ssize(frame.corners)));
   std::vector<cv::Point2f> to = from;
-  const auto found = flow_both_ways(frame.pyramid, pyramid_of(wrap(right)), from, to, kPyramidLevels);
+  const auto found = flow_within_border(frame.pyramid, pyramid_of(wrap(right)), from, to, kPyramidLevels);
   std::vector<double> across;
   std::vector<double> down;
   for (std::size_t i = 0; i < from.size(); ++i) {
@@ -163,7 +154,7 @@ std::optional<Vec2> pair_shift(const TrackerFrame& frame, const GreyImage& right
     down.push_back(std::abs(to[i].y - from[i].y));
   }
   if (across.size() < kLeastFound) return std::nullopt;
-  return Vec2(quantile(across, 0.5), quantile(down, 0.5));
+  return Vec2(quantile_of(across, 0.5), quantile_of(down, 0.5));
 }
 
 }  // namespace lastseen::vo

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/statistics.h"
 #include "perception/motion/odometry/mover_scale.h"
 
 namespace lastseen::vo {
@@ -86,8 +87,8 @@ Eigen::AlignedBox3d visible_extent(const MoverSample& sample, double yaw) {
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> along;
     for (const Vec3& point : sample.points) along.push_back(thing_from_map.row(axis).dot(point - sample.eye));
-    extent.min()[axis] = quantile(along, kStrayShare);
-    extent.max()[axis] = quantile(along, 1 - kStrayShare);
+    extent.min()[axis] = quantile_of(along, kStrayShare);
+    extent.max()[axis] = quantile_of(along, 1 - kStrayShare);
   }
   return extent;
 }
@@ -98,7 +99,7 @@ Vec3 whole_size(const std::map<int, Eigen::AlignedBox3d>& extents, bool outdoor)
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> spans;
     for (const auto& [frame, extent] : extents) spans.push_back(extent.sizes()[axis]);
-    size[axis] = quantile(spans, kFullViewShare);
+    size[axis] = quantile_of(spans, kFullViewShare);
   }
   if (outdoor && (size.y() > kVehicleWidthM || size.x() > kVehicleLengthM)) {
     const double width = std::max(size.y(), std::min(size.x() / kVehicleAspect, 2 * kVehicleWidthM));

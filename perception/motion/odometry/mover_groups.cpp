@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/disjoint_sets.h"
+#include "core/statistics.h"
 #include "perception/motion/odometry/mover_scale.h"
 
 namespace lastseen::vo {
@@ -20,7 +21,7 @@ double telling_error_px(const Tracks& tracks) {
   for (const Track& track : tracks)
     if (track.in_world && track.in_world->error < kOutlierPx && track.sightings.size() > 2)
       errors.push_back(track.in_world->error);
-  return errors.empty() ? kInlierPx : std::max(kInlierPx, kTellingOverMedian * quantile(errors, 0.5));
+  return errors.empty() ? kInlierPx : std::max(kInlierPx, kTellingOverMedian * quantile_of(errors, 0.5));
 }
 
 double tolerance_px(const Setup& setup, double depth) {

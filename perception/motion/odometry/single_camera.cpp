@@ -1,5 +1,7 @@
 #include "perception/motion/odometry/single_camera.h"
 
+#include "core/statistics.h"
+
 namespace lastseen::vo {
 
 namespace {
@@ -68,7 +70,7 @@ std::optional<Pose> SingleCamera::unmoved(int frame, const Tracks& tracks) const
     const Sighting* now = track.at(frame);
     if (then != nullptr && now != nullptr) flows.push_back((now->pixel - then->pixel).norm());
   }
-  if (flows.size() < kLeastWorldTracks || quantile(flows, 0.5) > kStillPx) return std::nullopt;
+  if (flows.size() < kLeastWorldTracks || quantile_of(flows, 0.5) > kStillPx) return std::nullopt;
   return view->second;
 }
 
@@ -97,7 +99,7 @@ void SingleCamera::judge(int frame, const Tracks& tracks) {
   // If few features flow, it is they that move and not the camera.
   if (shares.size() < std::max(kLeastWorldTracks, tracks.size() / 4)) return;
   ++judged_;
-  if (quantile(shares, 0.5) > kUnexplainedShare) ++contradicting_;
+  if (quantile_of(shares, 0.5) > kUnexplainedShare) ++contradicting_;
 }
 
 /// Places the frames that came before there were points to place them by.

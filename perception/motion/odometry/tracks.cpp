@@ -114,10 +114,4 @@ Pose blend(const Pose& from, const Pose& to, double share) {
   return pose;
 }
 
-double quantile(std::vector<double> values, double share) {
-  const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
-  std::ranges::nth_element(values, place);
-  return *place;
-}
-
 }  // namespace lastseen::vo

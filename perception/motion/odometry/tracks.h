@@ -90,7 +90,4 @@ Eigen::Matrix<double, 3, 6> step_slope(const Vec3& in_camera);
 /// The pose that lies a `share` of the way from one to the other, or beyond.
 Pose blend(const Pose& from, const Pose& to, double share);
 
-/// The value that a `share` of some values lie below. There must be some.
-double quantile(std::vector<double> values, double share);
-
 }  // namespace lastseen::vo

@@ -4,14 +4,10 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 
+#include "core/statistics.h"
+
 namespace lastseen {
 namespace {
-
-float scan_quantile(std::vector<float> values, double share) {
-  const auto at = values.begin() + static_cast<int>(share * static_cast<double>(values.size() - 1));
-  std::ranges::nth_element(values, at);
-  return *at;
-}
 
 /// The normal of the best plane, and the points' deviation from it.
 std::pair<Point, float> plane_through(const std::vector<Point>& points) {
@@ -82,8 +78,8 @@ Scan scan_of(std::vector<Point> points) {
     roughness.push_back(plane_through(near).second);
   }
   Scan scan;
-  scan.spacing_m = scan_quantile(gaps, 0.5);
-  scan.noise_m = scan_quantile(roughness, 0.3);  // Edges and bends make the rest rougher.
+  scan.spacing_m = quantile_of(gaps, 0.5);
+  scan.noise_m = quantile_of(roughness, 0.3);  // Edges and bends make the rest rougher.
   std::vector<float> heights;
   for (int i = 0; i < std::ssize(points); ++i) {
     if (gaps[i] > kStraySpacings * scan.spacing_m) continue;
@@ -91,8 +87,8 @@ Scan scan_of(std::vector<Point> points) {
     heights.push_back(points[i].z());
   }
   scan.mean = mean_of_points(scan.points);
-  scan.bottom_m = scan_quantile(heights, 0.01);
-  scan.top_m = scan_quantile(heights, 0.99);
+  scan.bottom_m = quantile_of(heights, 0.01);
+  scan.top_m = quantile_of(heights, 0.99);
   std::tie(scan.normal, scan.relief_m) = plane_through(scan.points);
   return scan;
 }

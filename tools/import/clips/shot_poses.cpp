@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/error.h"
+#include "core/statistics.h"
 #include "core/text.h"
 #include "tools/import/text/timestamps.h"
 #include "tools/import/text/trajectory.h"
@@ -50,8 +51,7 @@ Time::duration longest_gap_in(const std::map<Time, Pose>& poses) {
   for (auto pose = std::next(poses.begin()); pose != poses.end(); ++pose)
     gaps.push_back(pose->first - std::prev(pose)->first);
   if (gaps.empty()) return kLongestGap;
-  std::ranges::nth_element(gaps, gaps.begin() + std::ssize(gaps) / 2);
-  return std::clamp<Time::duration>(gaps[gaps.size() / 2] * 5 / 2, kLongestGap, std::chrono::milliseconds(1100));
+  return std::clamp<Time::duration>(quantile_of(gaps, 0.5) * 5 / 2, kLongestGap, std::chrono::milliseconds(1100));
 }
 
 /// When the shots' `seconds` are 0, on the clock of the poses.
