@@ -7,6 +7,7 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "tools/import/cameras/calibration.h"
+#include "tools/import/opening.h"
 #include "tools/import/sweeps/conversion.h"
 #include "tools/import/sweeps/examination.h"
 #include "tools/import/sweeps/leveling.h"

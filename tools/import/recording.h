@@ -51,7 +51,4 @@ struct Recording {
   std::string fault;               ///< Why it cannot be read at all.
 };
 
-/// The visits in a file, a folder, or the folders below one, whose layouts are known by their names.
-std::vector<Recording> open_recordings(const fs::path& path, const RecordingOptions& options);
-
 }  // namespace lastseen

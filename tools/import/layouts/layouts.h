@@ -1,11 +1,9 @@
 #pragma once
 
 #include "tools/import/recording.h"
+#include "tools/import/text/folders.h"
 
 namespace lastseen {
-
-/// With any of the endings in any case, and not hidden. Numbers are in their own order, so that 10 comes after 9.
-std::vector<fs::path> files_ending(const fs::path& folder, std::initializer_list<std::string_view> endings);
 
 /// `frame-NNNNNN.depth.png` with `.pose.txt` and `.color.png` or `.color.jpg`, as in 7-Scenes and 3DMatch.
 Recording open_seven_scenes(const fs::path& folder, const RecordingOptions& options);

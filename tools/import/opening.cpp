@@ -1,7 +1,6 @@
-#include "tools/import/recording.h"
+#include "tools/import/opening.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -12,20 +11,6 @@ namespace lastseen {
 namespace {
 
 constexpr int kMaxFolderDepth = 4;
-
-bool has_ending(const fs::path& path, std::initializer_list<std::string_view> endings) {
-  const std::string name = lowered(path.filename().string());
-  return !name.starts_with('.') &&
-         std::ranges::any_of(endings, [&](std::string_view ending) { return name.ends_with(ending); });
-}
-
-std::vector<fs::path> entries_of(const fs::path& folder) {
-  std::vector<fs::path> entries;
-  if (fs::is_directory(folder)) entries.assign(fs::directory_iterator(folder), {});
-  std::erase_if(entries, [](const fs::path& path) { return !has_ending(path, {""}) || path.filename() == "__MACOSX"; });
-  std::ranges::sort(entries, [](const fs::path& a, const fs::path& b) { return strverscmp(a.c_str(), b.c_str()) < 0; });
-  return entries;
-}
 
 [[noreturn]] void refuse_bag(const fs::path& path) {
   fail(Fault::kInvalid, "{} is a ROS bag; `lastseen-bag`, from the Python package in tools/python, imports those",
@@ -48,7 +33,7 @@ std::vector<Recording> open_folder(const fs::path& folder, const RecordingOption
   if (is_image_sequence(folder)) return {footage_at(folder)};
 
   std::vector<Recording> recordings;
-  for (const fs::path& entry : entries_of(folder)) {
+  for (const fs::path& entry : visible_entries(folder)) {
     try {
       if (has_ending(entry, {".tar", ".tar.gz", ".tgz"})) recordings.push_back(open_own_sweep(entry, options));
       if (depth < kMaxFolderDepth && fs::is_directory(entry))
@@ -80,12 +65,6 @@ std::vector<Recording> open_file(const fs::path& file, const RecordingOptions& o
 }
 
 }  // namespace
-
-std::vector<fs::path> files_ending(const fs::path& folder, std::initializer_list<std::string_view> endings) {
-  std::vector<fs::path> files = entries_of(folder);
-  std::erase_if(files, [&](const fs::path& path) { return !has_ending(path, endings); });
-  return files;
-}
 
 std::vector<Recording> open_recordings(const fs::path& path, const RecordingOptions& options) {
   if (!fs::exists(path)) fail(Fault::kInvalid, "there is no file or folder {}", quote(path.string()));
