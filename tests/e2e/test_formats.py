@@ -11,6 +11,7 @@ from contextlib import closing
 import pytest
 from harness import hour, listing, resent, run
 from keep_format import FORMATS, replies_of
+from test_sql import ask
 
 
 def as_far_as(kept, now):
@@ -49,6 +50,18 @@ def test_kept_folder_gives_the_same_replies_and_takes_more(daemon, kept):
     daemon.put("late", listing(502, "office", (12, 2, 10)))
     daemon.call("POST", "/v1/rebuild")
     assert daemon.get("/v1/objects/Thing/where", at=hour(511))["locations"]["kitchen"] > 0.9
+
+
+def test_kept_folder_gets_the_sql_views(daemon, kept):
+    daemon.start()
+    assert {row["title"] for row in ask(daemon, "SELECT title FROM v_objects")} == {
+        each["title"] for each in daemon.get("/v1/objects")["items"]
+    }
+    rows = ask(daemon, "SELECT * FROM v_detections WHERE sweep = 'b1'")
+    assert rows
+    for row in rows:
+        position = daemon.get(f"/v1/detections/{row['detection']}")["position"]
+        assert [row[axis] for axis in "xyz"] == pytest.approx(position, abs=1e-4)
 
 
 def test_location_carries_on_from_its_sealed_memory(daemon, kept):
