@@ -90,7 +90,7 @@ class MapAlertTest : public testing::Test {
   MapAlertTest() { store(overlapping(std::nullopt, floor_at(0))); }
 
   void store(SweepRecord sweep, int count = 1) {
-    engine->edit([&](Database& database) {
+    engine.edit([&](Database& database) {
       const auto known = find_location(database, name);
       sweep.location = known ? known->id : add_location(database, name, "map").id;
       for (int i = 0; i < count; ++i, ++hours) {
@@ -218,7 +218,7 @@ TEST(Binding, BoxesOfStatementsMoveWithASweepThatIsAlignedAnew) {
   engine.images(1, 0, {kRedMug.at(sim::table_spots()[1])});
   const std::int64_t id = engine.name("mug", 1);
   SweepRecord sweep = engine.ask().sweep("at 1");
-  engine->edit([&](Database& database) {
+  engine.edit([&](Database& database) {
     const auto box = [&] { return find_statement(database, id).value_or(Statement()).position; };
     sweep.quality = {.aligned_from_given = Pose(Eigen::Translation3d(0.1, 0, 0))};
     follow_alignment(database, sweep);

@@ -200,7 +200,7 @@ TEST_F(SecondThoughtsTest, DiscardedSweepGivesNoViewToAShape) {
   engine.images(2, 0, {mug});
   const DetectionRecord record = engine.detections(2).at(0);
   constexpr int kUnusedSide = 1000;
-  engine->edit([&](Database& database) {
+  engine.edit([&](Database& database) {
     offer_view(database, record.sweep, {.stay = record.detection.stay, .side = kUnusedSide, .pixels = 100});
   });
   const auto views = [&] {

@@ -51,7 +51,7 @@ TEST_F(SelectionTest, RegionIsOnTheNewestMap) {
 }
 
 TEST_F(SelectionTest, OneSureDetectionKeepsAnObject) {
-  engine->edit([&](Database& database) {
+  engine.edit([&](Database& database) {
     for (const auto& [hours, confidence] : {std::pair(2, 0.6), std::pair(4, 0.7), std::pair(6, 0.5)})
       database.run("UPDATE detections SET confidence = ? WHERE sweep = (SELECT number FROM sweeps WHERE id = ?)",
                    confidence, RunningEngine::id_of(hours));

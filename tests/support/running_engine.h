@@ -27,6 +27,14 @@ class RunningEngine {
   Engine* operator->() { return &*engine_; }
   Queries ask(std::optional<Time> as_of = std::nullopt) { return engine_->ask(as_of); }
 
+  /// Changes the database behind the engine's back.
+  void edit(const std::function<void(Database&)>& change) const {
+    Database database(folder.path() / Store::kDatabaseName, Database::kWrite);
+    database.script("BEGIN IMMEDIATE");
+    change(database);
+    database.script("COMMIT");
+  }
+
   /// Sweeps are known by their hour.
   static std::string id_of(double hours) { return fmt::format("at {}", hours); }
 
