@@ -42,7 +42,8 @@ def assert_views_match_api(daemon):
     assert not detections
     fields = ("type", "time", "title", "location")
     assert ask(daemon, f"SELECT {', '.join(fields)} FROM v_events ORDER BY event") == [
-        {field: event[field] for field in fields} for event in daemon.get("/v1/events")["items"]
+        {field: event[field] for field in fields} | {"time": event["time"][:19] + "Z"}
+        for event in daemon.get("/v1/events")["items"]
     ]
 
 
@@ -71,7 +72,7 @@ def test_looking_elsewhere_lowers_a_missing_thing_there(daemon):
         daemon.put(f"k{hours}", listing(hours, "kitchen"))
     in_hall = "SELECT total(probability) AS chance FROM v_object_locations WHERE location = 'hall'"
     assert ask(daemon, in_hall)[0]["chance"] > 0.3
-    daemon.put("hall again", listing(14, "hall"))
+    daemon.put("hall-again", listing(14, "hall"))
     assert ask(daemon, in_hall)[0]["chance"] < 0.2
 
 

@@ -94,8 +94,11 @@ TEST(Records, LayoutsOfFormat2DoNotChange) {
 }
 
 TEST(Records, BlobIsReadAsItsOwnFormatWroteIt) {
-  const Track track{
-      .existence = 1, .confidence = 0.25F, .stay = 7, .habits = Habits::first_seen(0, Vec3::Zero(), hour(0), {}, true)};
+  Track track;
+  track.existence = 1;
+  track.confidence = 0.25F;
+  track.stay = 7;
+  track.habits = Habits::first_seen(0, Vec3::Zero(), hour(0), {}, true);
   const Blob blob = encode(track);
   Track read;
   decode(blob, read);
