@@ -28,7 +28,8 @@ ColorImage resample(const ColorImage& image, const Eigen::AlignedBox2f& part, in
 }
 
 /// The same image if the mask covers no reading.
-std::shared_ptr<const RangeImage> masked(std::shared_ptr<const RangeImage> range, const std::vector<MaskedPart>& mask) {
+std::shared_ptr<const RangeImage> masked(const std::shared_ptr<const RangeImage>& range,
+                                         const std::vector<MaskedPart>& mask) {
   std::shared_ptr<RangeImage> copy;
   for (const MaskedPart& part : mask) {
     const auto at = [](float share, int size) {

@@ -16,7 +16,7 @@ struct MaskedPart {
   float bottom = 1;
   float within_m = 65;
 
-  auto operator<=>(const MaskedPart&) const = default;
+  auto operator<=>(const MaskedPart&) const = default;  // NOLINT(modernize-use-nullptr): clang-tidy 14 misreads it.
 };
 
 /// Cameras are told apart by their intrinsics.

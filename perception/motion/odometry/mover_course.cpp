@@ -18,6 +18,12 @@ constexpr double kStepNoise = 0.05;
 constexpr double kStrayShare = 0.03;
 /// Most frames show only a part, so a size is taken from the fuller ones.
 constexpr double kFullViewShare = 0.8;
+
+/// The quantile at the nearest rank, so that a stray is left out even among as few as twenty values.
+double nearest_rank(const std::vector<double>& values, double share) {
+  const auto count = static_cast<double>(values.size());
+  return quantile_of(values, (std::round(share * (count - 1)) + 0.5) / count);
+}
 /// Outdoors, anything this wide or long is taken for a vehicle, with a car's proportions.
 constexpr double kVehicleWidthM = 1.3;
 constexpr double kVehicleLengthM = 3;
@@ -87,8 +93,8 @@ Eigen::AlignedBox3d visible_extent(const MoverSample& sample, double yaw) {
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> along;
     for (const Vec3& point : sample.points) along.push_back(thing_from_map.row(axis).dot(point - sample.eye));
-    extent.min()[axis] = quantile_of(along, kStrayShare);
-    extent.max()[axis] = quantile_of(along, 1 - kStrayShare);
+    extent.min()[axis] = nearest_rank(along, kStrayShare);
+    extent.max()[axis] = nearest_rank(along, 1 - kStrayShare);
   }
   return extent;
 }
@@ -99,7 +105,7 @@ Vec3 whole_size(const std::map<int, Eigen::AlignedBox3d>& extents, bool outdoor)
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> spans;
     for (const auto& [frame, extent] : extents) spans.push_back(extent.sizes()[axis]);
-    size[axis] = quantile_of(spans, kFullViewShare);
+    size[axis] = nearest_rank(spans, kFullViewShare);
   }
   if (outdoor && (size.y() > kVehicleWidthM || size.x() > kVehicleLengthM)) {
     const double width = std::max(size.y(), std::min(size.x() / kVehicleAspect, 2 * kVehicleWidthM));
