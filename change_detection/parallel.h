@@ -1,19 +1,21 @@
 #pragma once
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
+#include <functional>
 #include <iterator>
 #include <type_traits>
 #include <vector>
 
 namespace lastseen {
 
+/// Calls `function` with 0 to `count - 1`, in parallel. It is no template, since TBB's loop is slow to compile.
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& function);
+
 /// `function` of each item, in the items' order whatever the number of threads.
 template <class Items, class Function>
 auto parallel_map(Items& items, const Function& function) {
   std::vector<std::invoke_result_t<Function, decltype(items[0])>> results(items.size());
-  tbb::parallel_for(std::size_t{0}, items.size(), [&](std::size_t i) { results[i] = function(items[i]); });
+  parallel_for(items.size(), [&](std::size_t i) { results[i] = function(items[i]); });
   return results;
 }
 

@@ -4,6 +4,7 @@
 #include <numbers>
 #include <set>
 #include <unordered_set>
+#include <utility>
 
 #include "change_detection/depth/self_mask.h"
 #include "change_detection/depth/voxels.h"

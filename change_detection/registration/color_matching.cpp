@@ -109,11 +109,11 @@ void ColorMatcher::match(PoseGraph& graph, bool all) {
       if (features_.try_emplace(scan).second) unseen.push_back(scan);
     }
   }
-  tbb::parallel_for(std::size_t{0}, unseen.size(), [&](std::size_t i) {
+  parallel_for(unseen.size(), [&](std::size_t i) {
     const View& view = graph.scans[unseen[i]].view;
     features_.at(unseen[i]) = features_of(view, images_.colors(view));
   });
-  tbb::parallel_for(std::size_t{0}, edges.size(), [&](std::size_t i) {
+  parallel_for(edges.size(), [&](std::size_t i) {
     Edge& edge = *edges[i];
     const ScanPose& source = graph.placements[edge.source];
     const ScanPose& target = graph.placements[edge.target];

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "change_detection/depth/voxels.h"
 #include "change_detection/parallel.h"

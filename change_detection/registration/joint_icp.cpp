@@ -1,10 +1,9 @@
 #include "change_detection/registration/joint_icp.h"
 
-#include <Eigen/Eigenvalues>
-#include <Eigen/SparseCholesky>
 #include <cmath>
 
 #include "change_detection/parallel.h"
+#include "core/normal_equations.h"
 
 namespace lastseen {
 namespace {
@@ -29,35 +28,35 @@ struct Term {
   Twist gradient = Twist::Zero();
 };
 
-/// Sums the outer products of [Jacobian, residual].
-class Rows {
+/// Point-to-plane residuals, in a twist about `centre`.
+class PlaneResiduals {
  public:
-  explicit Rows(Point centre) : centre_(std::move(centre)) {}
+  explicit PlaneResiduals(Point centre) : centre_(std::move(centre)) {}
 
   void add(const Point& point, const Point& normal, float distance, float weight) {
     const Point arm = point - centre_;
-    Eigen::Matrix<float, kTwist + 1, 1> row;
-    row << normal, arm.cross(normal), normal.dot(arm), distance;
-    sum_.noalias() += (weight * row) * row.transpose();
+    const Point turn = arm.cross(normal);
+    equations_.add({normal.x(), normal.y(), normal.z(), turn.x(), turn.y(), turn.z(), normal.dot(arm)}, distance,
+                   weight);
   }
-  Block hessian() const { return sum_.topLeftCorner<kTwist, kTwist>().cast<double>(); }
-  Twist gradient() const { return sum_.topRightCorner<kTwist, 1>().cast<double>(); }
+  Block hessian() const { return equations_.hessian().cast<double>(); }
+  Twist gradient() const { return equations_.gradient().cast<double>(); }
 
  private:
   Point centre_;
-  Eigen::Matrix<float, kTwist + 1, kTwist + 1> sum_ = Eigen::Matrix<float, kTwist + 1, kTwist + 1>::Zero();
+  NormalEquations<float, kTwist> equations_;
 };
 
 /// Projects out the rigid motions that have less than this much information against them.
 Block constrained_motions(const Block& hessian, double radius_m, double least) {
   using Six = Eigen::Matrix<double, 6, 6>;
   const Eigen::DiagonalMatrix<double, 6> in_metres(1, 1, 1, radius_m, radius_m, radius_m);
-  const Eigen::SelfAdjointEigenSolver<Six> solver(in_metres.inverse() * hessian.topLeftCorner<6, 6>() *
-                                                  in_metres.inverse());
-  const Eigen::Matrix<double, 6, 1> kept = (solver.eigenvalues().array() >= least).cast<double>();
+  const EigenSystem system =
+      eigensystem_of_symmetric(in_metres.inverse() * hessian.topLeftCorner<6, 6>() * in_metres.inverse());
+  const Six axes = system.vectors;
+  const Eigen::Matrix<double, 6, 1> kept = (system.values.array() >= least).cast<double>();
   Block keep = Block::Identity();
-  keep.topLeftCorner<6, 6>() =
-      in_metres.inverse() * (solver.eigenvectors() * kept.asDiagonal() * solver.eigenvectors().transpose()) * in_metres;
+  keep.topLeftCorner<6, 6>() = in_metres.inverse() * (axes * kept.asDiagonal() * axes.transpose()) * in_metres;
   return keep;
 }
 
@@ -65,7 +64,7 @@ Term term_of(const PoseGraph& graph, const Edge& edge, float gate_m) {
   const RangeScan& target = graph.scans[edge.target];
   const Noise& noise = target.view.key().noise;
   Term term{edge.source, edge.target, graph.placements[edge.target] * target.centre};
-  Rows surfaces(term.centre);
+  PlaneResiduals surfaces(term.centre);
   double area_m2 = 0;
   for (const SurfelPair& pair : pair_up(graph, edge, gate_m)) {
     const float deviation = 0.004F + noise.at(pair.depth);
@@ -85,7 +84,7 @@ Term term_of(const PoseGraph& graph, const Edge& edge, float gate_m) {
 
   // Colour is seldom registered to depth exactly, so many matches are worth no more than a few. Tiles and stripes
   // match in the wrong place, so under Cauchy's loss a lone edge cannot pull a scan far from its neighbours.
-  Rows colors(term.centre);
+  PlaneResiduals colors(term.centre);
   for (const ColorMatch& match : edge.of_colors) {
     const Point point = graph.placements[edge.target] * match.target;
     const Point error = point - graph.placements[edge.source] * match.source;
@@ -165,15 +164,13 @@ Eigen::VectorXd solve(const PoseGraph& graph, const std::vector<Term>& terms, st
     add(term.target, term.source, target.transpose() * term.hessian * source);  // Sources come before their targets.
     gradient.segment<kTwist>(Eigen::Index{kTwist} * term.source) += source.transpose() * term.gradient;
   }
-  std::vector<Eigen::Triplet<double>> entries;
+  std::vector<SparseEntry> entries;
   entries.reserve(blocks.size() * kTwist * kTwist);
   for (const auto& [at, block] : blocks) {
     for (int i = 0; i < kTwist * kTwist; ++i)
-      entries.emplace_back(kTwist * at.second + i % kTwist, kTwist * at.first + i / kTwist, block(i));
+      entries.push_back({kTwist * at.second + i % kTwist, kTwist * at.first + i / kTwist, block(i)});
   }
-  Eigen::SparseMatrix<double> hessian(gradient.size(), gradient.size());
-  hessian.setFromTriplets(entries.begin(), entries.end());
-  return Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>(hessian).solve(-gradient);
+  return solve_sparse_symmetric(entries, -gradient);
 }
 
 }  // namespace

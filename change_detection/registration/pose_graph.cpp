@@ -59,7 +59,7 @@ void connect(PoseGraph& graph, const SurfelMap& map) {
   const Views views = placed_views(graph);
   const Views remembered(views.begin() + graph.free, views.end());
   std::vector<std::vector<Edge>> edges(graph.free);
-  tbb::parallel_for(0, graph.free, [&](int target) {
+  parallel_for(graph.free, [&](int target) {
     const auto join = [&](int first, const Views& candidates, std::size_t most) {
       for (const int i : best_overlapping(graph.scans[target], views[target], candidates, most))
         edges[target].push_back({first + i, target});

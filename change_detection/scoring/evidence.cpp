@@ -1,9 +1,9 @@
 #include "change_detection/scoring/evidence.h"
 
-#include <Eigen/Eigenvalues>
 #include <cmath>
 
 #include "change_detection/scoring/picture_difference.h"
+#include "core/linear_algebra.h"
 #include "core/statistics.h"
 
 namespace lastseen {
@@ -67,9 +67,8 @@ Point spread_of(const Surface& surface) {
   const Point centre = surface.centre();
   Eigen::Matrix3f moments = Eigen::Matrix3f::Zero();
   for (const Sample& sample : surface.samples) moments += (sample.point - centre) * (sample.point - centre).transpose();
-  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3f> solver;
-  solver.computeDirect(moments / static_cast<float>(surface.samples.size()), Eigen::EigenvaluesOnly);
-  return solver.eigenvalues().cwiseMax(0).cwiseSqrt();
+  moments /= static_cast<float>(surface.samples.size());
+  return eigensystem_of_symmetric(moments.cast<double>()).values.cast<float>().cwiseMax(0).cwiseSqrt();
 }
 
 /// The share of nine places at and around its foot that have a level surface just under it. A shelf that is seen at a

@@ -1,8 +1,8 @@
 #include "perception/appearance/metric_learning.h"
 
-#include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 
+#include "core/linear_algebra.h"
 #include "core/random.h"
 
 namespace lastseen {
@@ -66,9 +66,12 @@ void learn_projection(const std::vector<Contemporaries>& sweeps, Projection& pro
 
   const Eigen::MatrixXd objects = covariance_in(basis, as_columns(between, size), kObjectVariance);
   const Eigen::MatrixXd noise = covariance_in(basis, as_columns(within, size), kViewVariance) + kShareOfPose * objects;
-  const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd> solver(objects, noise);
-  const Eigen::MatrixXf directions =
-      (basis * solver.eigenvectors().rightCols(std::min<Eigen::Index>(rank, kProjectedComponents))).cast<float>();
+  // The generalised eigenvectors of the two, by whitening the noise.
+  const Eigen::MatrixXd whitening = cholesky_factor(inverse_of_symmetric(noise));
+  const Eigen::MatrixXd whitened = whitening.transpose() * objects * whitening;
+  const Eigen::MatrixXd best =
+      eigensystem_of_symmetric(whitened).vectors.rightCols(std::min<Eigen::Index>(rank, kProjectedComponents));
+  const Eigen::MatrixXf directions = (basis * whitening * best).cast<float>();
   projection.directions = Eigen::VectorXf::Map(directions.data(), directions.size());
 }
 

@@ -1,7 +1,6 @@
 #include "perception/shapes/clue_fitting.h"
 
-#include <Eigen/Cholesky>
-
+#include "core/normal_equations.h"
 #include "perception/shapes/facing.h"
 
 namespace lastseen::shaping {
@@ -16,7 +15,7 @@ constexpr float kFreeWeight = 2;  // Most free clues are met, and say nothing.
 constexpr float kProportionDeviation = 0.1F;
 
 using PoseVector = Eigen::Matrix<float, 6, 1>;  // Yaw, x, y, and the logarithms of the sizes.
-using PoseMatrix = Eigen::Matrix<float, 6, 6>;
+using PoseEquations = NormalEquations<float, 6>;
 
 float clue_deviation(const ShapeClues& observed) { return kShapeError * observed.size + observed.noise / 2; }
 
@@ -57,37 +56,34 @@ float weigh_clues(const ShapeClues& observed, const Guess& guess, const Eigen::V
 }
 
 /// Adds the pull towards the example's proportions, and returns its cost.
-float hold_proportions(const ShapePrior& prior, const Attempt& attempt, PoseMatrix& normal, PoseVector& right) {
+float hold_proportions(const ShapePrior& prior, const Attempt& attempt, PoseEquations& equations) {
   const Eigen::Vector2f off =
       proportions_of(attempt.guess.size) - prior.example_proportions.segment<2>(2 * attempt.example);
   for (int axis = 0; axis < 2; ++axis) {
     const PoseVector row = (PoseVector::Unit(3 + axis) - PoseVector::Unit(5)) / kProportionDeviation;
-    normal += row * row.transpose();
-    right -= row * off[axis] / kProportionDeviation;
+    equations.add(row, off[axis] / kProportionDeviation);
   }
   return (off / kProportionDeviation).squaredNorm();
 }
 
 /// Likewise towards the height that was seen, since above a thing there is often no reading to bound it.
-float hold_height(const ShapeClues& observed, const Guess& guess, PoseMatrix& normal, PoseVector& right) {
+float hold_height(const ShapeClues& observed, const Guess& guess, PoseEquations& equations) {
   constexpr float kDeviation = 0.02F;
   const float off = std::log(guess.size.z() / observed.height) / kDeviation;
   const float root = std::sqrt(1 + off * off);
-  normal(5, 5) += 1 / (root * kDeviation * kDeviation);
-  right[5] -= off / (root * kDeviation);
+  equations.add(PoseVector::Unit(5) / kDeviation, off, 1 / root);
   return 2 * (root - 1);
 }
 
 /// Likewise against a footprint that is wider than what was seen.
-float hold_footprint(const ShapeClues& observed, const Guess& guess, PoseMatrix& normal, PoseVector& right) {
+float hold_footprint(const ShapeClues& observed, const Guess& guess, PoseEquations& equations) {
   constexpr float kDeviation = 0.05F;
   const float off = std::log(guess.size.head<2>().norm() / observed.footprint) / kDeviation;
   if (off <= 0) return 0;
   PoseVector row = PoseVector::Zero();
   row.segment<2>(3) = guess.size.head<2>().normalized().cwiseAbs2() / kDeviation;
   const float root = std::sqrt(1 + off * off);
-  normal += row * row.transpose() / root;
-  right -= row * off / root;
+  equations.add(row, off, 1 / root);
   return 2 * (root - 1);
 }
 
@@ -101,17 +97,16 @@ void fit_placement(const ShapeClues& observed, const ShapePrior& prior, const Ei
   PoseVector unit = PoseVector::Ones();
   unit.segment<2>(1).setConstant(observed.size);
   for (int step = 0;; ++step) {
-    PoseMatrix normal = (kDamping / unit.array().square()).matrix().asDiagonal();
-    PoseVector right = PoseVector::Zero();
-    attempt.cost = hold_proportions(prior, attempt, normal, right);
-    attempt.cost += hold_height(observed, guess, normal, right) + hold_footprint(observed, guess, normal, right);
+    PoseEquations equations;
+    equations.damp(PoseVector(kDamping / unit.array().square()));
+    attempt.cost = hold_proportions(prior, attempt, equations);
+    attempt.cost += hold_height(observed, guess, equations) + hold_footprint(observed, guess, equations);
     attempt.cost += weigh_clues(observed, guess, field,
                                 [&](const Clue&, const Corners&, float residual, float weight, const PoseVector& row) {
-                                  normal.noalias() += (weight * row) * row.transpose();
-                                  right -= weight * residual * row;
+                                  equations.add(row, residual, weight);
                                 });
     if (step == steps) return;
-    PoseVector change = 1.4F * normal.llt().solve(right);  // Reweighting falls short, so go further.
+    PoseVector change = 1.4F * equations.step();  // Reweighting falls short, so go further.
     change /= std::max(1.0F, change.cwiseQuotient(unit).cwiseAbs().maxCoeff() / kLongestStep);
     guess.yaw += change[0];
     guess.foot.head<2>() += change.segment<2>(1);
@@ -137,7 +132,7 @@ Code fit_code(const ShapeClues& observed, const ShapePrior& prior, const Guess& 
               });
   Eigen::MatrixXf normal = rows.leftCols(used) * rows.leftCols(used).transpose();
   normal.diagonal().array() += 1;
-  return guess.code + normal.llt().solve(right);
+  return guess.code + Code(solve_symmetric(normal.cast<double>(), right.cast<double>()).cast<float>());
 }
 
 }  // namespace lastseen::shaping

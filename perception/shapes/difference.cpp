@@ -3,6 +3,7 @@
 
 #include "perception/shapes/grid.h"
 #include "perception/shapes/reconstruction.h"
+#include "perception/shapes/upright_icp.h"
 
 namespace lastseen {
 namespace shaping {
@@ -57,13 +58,12 @@ struct Overlay {
 };
 
 /// ICP both ways in yaw and place, on `count` points of each.
-Overlay overlaid(const Discs& a, const Discs& b, LocalPose a_from_b, std::size_t count, int steps) {
+Overlay aligned_overlay(const Discs& a, const Discs& b, LocalPose a_from_b, std::size_t count, int steps) {
   const float cell = std::max(a.grid.step.x(), b.grid.step.x());
   const float radius = 10 * cell;
   const std::array points{thinned(a.seen, count), thinned(b.seen, count)};
   for (int step = 0;; ++step) {
-    Eigen::Matrix4f normal = Eigen::Matrix4f::Identity();
-    Eigen::Vector4f right = Eigen::Vector4f::Zero();
+    UprightIcpStep icp(Point::Zero(), radius);
     Eigen::Array2f sums = Eigen::Array2f::Zero();
     Eigen::Array2f counts = Eigen::Array2f::Zero();
     for (int side = 0; side < 2; ++side) {
@@ -78,17 +78,13 @@ Overlay overlaid(const Discs& a, const Discs& b, LocalPose a_from_b, std::size_t
         sums += distance * counted;
         counts += counted;
         const Point direction = (side == 0 ? Point(-(a_from_b.linear() * offset)) : offset).normalized();
-        Eigen::Vector4f row;
-        row << direction, (side == 0 ? own.point : point).cross(direction).z() / radius;
         const float weight = (other.sure[disc] ? 1 : 0.1F) * cell / (cell + distance);
-        normal += weight * row * row.transpose();
-        right -= weight * distance * row;
+        icp.add(side == 0 ? own.point : point, direction, distance, weight);
       }
     }
     if (step == steps)
       return {a_from_b, sums[0] / counts[0], counts[1] > 0 ? sums[1] / counts[1] : sums[0] / counts[0]};
-    const Eigen::Vector4f change = normal.inverse() * right;
-    a_from_b = upright_pose(change.w() / radius, change.head<3>()) * a_from_b;
+    a_from_b = icp.motion() * a_from_b;
   }
 }
 
@@ -104,11 +100,11 @@ float shape_difference(const Shape& a, const Shape& b) {
   if (first.seen.empty() || second.seen.empty()) return std::numeric_limits<float>::infinity();
   std::vector<Overlay> overlays;
   for (int i = 0; i < kYaws; ++i)
-    overlays.push_back(overlaid(first, second, upright_pose(kFullTurn * static_cast<float>(i) / kYaws), 60, 4));
+    overlays.push_back(aligned_overlay(first, second, upright_pose(kFullTurn * static_cast<float>(i) / kYaws), 60, 4));
   const auto cost = [](const Overlay& overlay) { return overlay.distance + overlay.sure_distance; };
   std::ranges::stable_sort(overlays, {}, cost);
   overlays.resize(kFinalists);
-  for (Overlay& overlay : overlays) overlay = overlaid(first, second, overlay.a_from_b, 300, 6);
+  for (Overlay& overlay : overlays) overlay = aligned_overlay(first, second, overlay.a_from_b, 300, 6);
   return std::ranges::min(overlays, {}, cost).sure_distance;
 }
 

@@ -1,7 +1,8 @@
 #include "perception/shapes/registration.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
+
+#include "perception/shapes/upright_icp.h"
 
 namespace lastseen::shaping {
 namespace {
@@ -25,7 +26,7 @@ void compare(const std::vector<SurfacePoint>& points, const LocalPose& frame_fro
 }
 
 /// Cauchy's, so that what lies much further off than `gate` does not pull.
-float pull_weight(float distance, float gate) { return 1 / (1 + 4 * distance * distance / (gate * gate)); }
+float cauchy_weight(float distance, float gate) { return 1 / (1 + 4 * distance * distance / (gate * gate)); }
 
 /// A stay's or the known views, with a few of their points.
 struct Side {
@@ -36,20 +37,15 @@ struct Side {
 };
 
 /// Projective ICP both ways, with a gate that closes from `gate` to `last_gate`.
-LocalPose drawn_together(const Side& known, const Side& stay, LocalPose pose, float gate, float last_gate) {
+LocalPose aligned_by_icp(const Side& known, const Side& stay, LocalPose pose, float gate, float last_gate) {
   constexpr int kSteps = 8;
   const Box box = bounds_of(known.points);
   const float radius = box.sizes().norm() / 2;
   const float closing = std::pow(last_gate / gate, 1.0F / (kSteps - 1));
   for (int step = 0; step < kSteps; ++step, gate *= closing) {
-    Eigen::Matrix4f normal = Eigen::Matrix4f::Identity();
-    Eigen::Vector4f right = Eigen::Vector4f::Zero();
+    UprightIcpStep icp(box.center(), radius);
     const auto add = [&](const Point& point, const Point& direction, float distance) {
-      Eigen::Vector4f row;
-      row << direction, (point - box.center()).cross(direction).z() / radius;
-      const float weight = pull_weight(distance, gate);
-      normal += weight * row * row.transpose();
-      right -= weight * distance * row;
+      icp.add(point, direction, distance, cauchy_weight(distance, gate));
     };
     for (const Scan& scan : known.scans)
       compare(stay.points, pose, scan, gate,
@@ -58,8 +54,7 @@ LocalPose drawn_together(const Side& known, const Side& stay, LocalPose pose, fl
       compare(known.points, pose.inverse(), scan, gate, [&](std::size_t, const Point& point, const Verdict& said) {
         add(pose * point, -(pose.linear() * said.normal), said.distance);
       });
-    const Eigen::Vector4f change = normal.inverse() * right;
-    pose = upright_pose(change.w() / radius, box.center() + change.head<3>()) * upright_pose(0, -box.center()) * pose;
+    pose = icp.motion() * pose;
   }
   return pose;
 }
@@ -126,12 +121,12 @@ Scans settled(Scans scans) {
       const float gate = tolerance + 3 * kPoseErrorM * std::pow(0.7F, static_cast<float>(step));
       Eigen::Matrix3f block = Eigen::Matrix3f::Zero();
       Point pull = Point::Zero();
-      compare(points[a], scans[a].frame_from_camera, scans[b], gate,
-              [&](std::size_t, const Point&, const Verdict& said) {
-                const float weight = 4 * pull_weight(said.distance, gate) / (tolerance * tolerance * kPointsPerReading);
-                block += weight * said.normal * said.normal.transpose();
-                pull += weight * said.distance * said.normal;
-              });
+      compare(
+          points[a], scans[a].frame_from_camera, scans[b], gate, [&](std::size_t, const Point&, const Verdict& said) {
+            const float weight = 4 * cauchy_weight(said.distance, gate) / (tolerance * tolerance * kPointsPerReading);
+            block += weight * said.normal * said.normal.transpose();
+            pull += weight * said.distance * said.normal;
+          });
       for (const auto& [one, other] : {std::pair(a, b), std::pair(b, a)}) {
         normal.block<3, 3>(3 * one, 3 * one) += block;
         normal.block<3, 3>(3 * one, 3 * other) -= block;
@@ -139,7 +134,7 @@ Scans settled(Scans scans) {
       right.segment<3>(3 * a) -= pull;
       right.segment<3>(3 * b) += pull;
     }
-    const Eigen::VectorXf change = normal.llt().solve(right);
+    const Eigen::VectorXf change = solve_symmetric(normal.cast<double>(), right.cast<double>()).cast<float>();
     shifts += change;
     for (int i = 0; i < count; ++i) scans[i].frame_from_camera.translation() += change.segment<3>(3 * i);
   }
@@ -164,13 +159,13 @@ std::optional<LocalPose> known_from_stay(const Scans& known, const Scans& stay) 
   for (int i = 0; i < kYaws; ++i) {
     LocalPose pose = upright_pose(kFullTurn * static_cast<float>(i) / kYaws);
     pose.translation() << (box.center() - bounds_of(fine_stay.points, pose).center()).head<2>(), rise;
-    pose = drawn_together(rough_known, rough_stay, pose, size / 4, 2 * tolerance);
+    pose = aligned_by_icp(rough_known, rough_stay, pose, size / 4, 2 * tolerance);
     placings.push_back(judged(rough_known, rough_stay, pose, tolerance));
   }
   std::ranges::stable_sort(placings, std::greater(), &Placing::score);
   placings.resize(kFinalists);
   for (Placing& placing : placings) {
-    const LocalPose pose = drawn_together(fine_known, fine_stay, placing.pose, 3 * tolerance, tolerance);
+    const LocalPose pose = aligned_by_icp(fine_known, fine_stay, placing.pose, 3 * tolerance, tolerance);
     placing = judged(fine_known, fine_stay, pose, tolerance);
   }
   const Placing best = std::ranges::max(placings, {}, &Placing::score);

@@ -1,7 +1,8 @@
 #include "perception/motion/boxes/smoother.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
+
+#include "core/linear_algebra.h"
 
 namespace lastseen {
 namespace {
@@ -31,7 +32,7 @@ void smooth_backward(const BoxScene& scene, std::span<const BoxIndex> boxes, Smo
     const double step = scene.seconds(track.first + i + 1) - scene.seconds(track.first + i);
     const Kinematics expected = track.dynamics[i + 1].advance(state, step);
     const Kinematics::Matrix gain =
-        expected.covariance.ldlt().solve(track.dynamics[i + 1].transition(step) * state.covariance).transpose();
+        solve_symmetric(expected.covariance, track.dynamics[i + 1].transition(step) * state.covariance).transpose();
     state.mean += gain * (next.mean - expected.mean);
     state.covariance += gain * (next.covariance - expected.covariance) * gain.transpose();
   }

@@ -1,8 +1,9 @@
 #include "perception/motion/known/edge_model.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <unordered_map>
+
+#include "core/linear_algebra.h"
 
 namespace lastseen::known {
 
@@ -22,7 +23,7 @@ struct CellPlanes {
   /// Nearest to all planes, which keeps creases sharp. The mean settles what they leave open.
   Point vertex() const {
     const double pull = 0.01 * squares.trace() + 1e-20;
-    return (squares + pull * Eigen::Matrix3d::Identity()).llt().solve(offsets + pull * sum / count).cast<float>();
+    return solve_symmetric(squares + pull * Eigen::Matrix3d::Identity(), offsets + pull * sum / count).cast<float>();
   }
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/linear_algebra.h"
 #include "perception/motion/known/surface_features.h"
 
 namespace lastseen::known {
@@ -34,8 +35,6 @@ TwistMatrix spread_of(const EdgeModel& model, const Camera& camera, const Pose& 
   return covariance;
 }
 
-TwistMatrix stiffness_of(const TwistMatrix& covariance) { return covariance.llt().solve(TwistMatrix::Identity()); }
-
 /// Edges alone can walk the model on to another thing of like outline, such as one that passes in front.
 bool leaps_too_far(const Pose& from, const Pose& to) {
   constexpr double kShareOfRange = 0.15;
@@ -64,7 +63,7 @@ std::optional<Hypothesis> EdgeTracker::follow(const Hypothesis& last, const Edge
   Pose predicted = expected;
   for (const int reach : {64, 16, 4})
     predicted = refine({.image = &now, .features = features}, predicted,
-                       stiffness_of(spread_of(*model_, now.camera, predicted, 2 * kGuidedSpreadPx)), reach);
+                       inverse_of_symmetric(spread_of(*model_, now.camera, predicted, 2 * kGuidedSpreadPx)), reach);
   const bool guided = vouch_for(predicted);
   if (!guided) {
     predicted = expected;
@@ -75,7 +74,7 @@ std::optional<Hypothesis> EdgeTracker::follow(const Hypothesis& last, const Edge
   if (view.edges().empty()) return std::nullopt;
   const Measurements measured{&now, view.edges(), view.surface(), features};
   const TwistMatrix spread = spread_of(*model_, now.camera, predicted, guided ? kGuidedSpreadPx : kBlindSpreadPx);
-  const TwistMatrix stiffness = stiffness_of(spread);
+  const TwistMatrix stiffness = inverse_of_symmetric(spread);
   const Pose motion = predicted * last.camera_from_body.pose.inverse();
   std::vector<Pose> particles;
   for (int i = 0; i < particles_ * (guided ? 1 : kAcquiringFactor); ++i) {
@@ -102,7 +101,7 @@ std::optional<Hypothesis> EdgeTracker::acquire(const EdgeImage& image, const Unc
     const ModelView view(*model_, image.camera, particles.front());
     if (view.edges().empty()) return std::nullopt;
     const Measurements measured{&image, view.edges(), view.surface()};
-    const TwistMatrix stiffness = stiffness_of(spread_of(*model_, image.camera, guess.pose, 2));
+    const TwistMatrix stiffness = inverse_of_symmetric(spread_of(*model_, image.camera, guess.pose, 2));
     for (Pose& pose : particles) {
       if (&pose != &particles.front()) pose = scattered(pose, spread);
       for (const int part : {reach, reach / 2, 3}) pose = refine(measured, pose, stiffness, part);
@@ -146,7 +145,7 @@ Hypothesis EdgeTracker::conclude(const EdgeImage& image, std::vector<Pose> parti
   Pose pose = rigid(particles.front());
   const ModelView view(*model_, image.camera, pose);
   const Measurements measured{&image, view.edges(), view.surface(), features};
-  pose = refine(measured, pose, stiffness_of(spread_of(*model_, image.camera, pose, 1)), 2);
+  pose = refine(measured, pose, inverse_of_symmetric(spread_of(*model_, image.camera, pose, 1)), 2);
   Hypothesis hypothesis{
       {pose, fit_covariance(measured, pose, model_->radius)}, health(measured, pose), std::move(particles)};
   renew_features(features, image, ModelView(*model_, image.camera, pose), pose);
@@ -157,7 +156,7 @@ Hypothesis EdgeTracker::conclude(const EdgeImage& image, std::vector<Pose> parti
 Pose EdgeTracker::scattered(const Pose& pose, const TwistMatrix& covariance) {
   Twist draw;
   for (double& value : draw) value = random_.normal();
-  return nudged(pose, covariance.llt().matrixL() * draw);
+  return nudged(pose, TwistMatrix(cholesky_factor(covariance)) * draw);
 }
 
 }  // namespace lastseen::known

@@ -3,15 +3,16 @@
 #include <algorithm>
 
 #include "core/statistics.h"
-#include "perception/motion/known/pnp.h"
+#include "perception/motion/known/looks.h"
 #include "perception/motion/known/standing.h"
+#include "perception/motion/odometry/pose_solver.h"
 #include "perception/shapes/fit.h"
 #include "perception/shapes/raster.h"
 
 namespace lastseen {
 namespace {
 
-constexpr int kLeastLikenesses = 10;
+constexpr int kLeastMatches = 10;
 
 /// About the angle between two views of `centre`, to which a change of distance adds.
 float view_gap(const Point& first_eye, const Point& second_eye, const Point& centre) {
@@ -30,6 +31,24 @@ GreyImage unclaimed_pixels(const Mesh& mesh, const Camera& camera, const std::ve
   return mask;
 }
 
+struct PnpSolution {
+  Pose camera_from_object;
+  std::vector<Match2d3d> inliers;
+};
+
+PnpSolution pnp_ransac(const std::vector<Match2d3d>& matches, const Camera& camera) {
+  const double tolerance_px = std::max(3.0, camera.width / 320.0);
+  std::vector<vo::PointMatch> posed;
+  posed.reserve(matches.size());
+  for (const Match2d3d& one : matches)
+    posed.push_back(
+        {one.point.cast<double>(), {.pixel = one.pixel.cast<double>()}, tolerance_px, one.towards_eye.cast<double>()});
+  const vo::SolvedPose solved = vo::solve_pose({camera}, posed, {.ranked = true});
+  PnpSolution solution{solved.camera_from_body, {}};
+  for (const int index : solved.inliers) solution.inliers.push_back(matches[index]);
+  return solution;
+}
+
 /// A logo that another thing bears too, or a pose so far off that all points meet, gives matches in one spot.
 bool widely_supported(const PnpSolution& solution, float size_m) {
   constexpr float kLeastShare = 0.3F;
@@ -43,21 +62,21 @@ bool widely_supported(const PnpSolution& solution, float size_m) {
     distinct += std::none_of(solution.inliers.begin(), one,
                              [&](const Match2d3d& other) { return (other.point - one->point).norm() < size_m / 50; });
   }
-  return distinct >= kLeastLikenesses && points.diagonal().norm() > kLeastShare * size_m &&
+  return distinct >= kLeastMatches && points.diagonal().norm() > kLeastShare * size_m &&
          pixels.diagonal().norm() > kLeastSpanPx;
 }
 
 /// How far depth may differ from what a pose predicts.
-struct DepthSlack {
+struct DepthTolerance {
   float range_share;
   double most_seen_through;
 };
-constexpr DepthSlack kKeypointSlack{0.06F, 0.25};  // Keypoints judge range by size.
-constexpr DepthSlack kShapeSlack{0.025F, 0.15};
+constexpr DepthTolerance kKeypointTolerance{0.06F, 0.25};  // Keypoints judge range by size.
+constexpr DepthTolerance kShapeTolerance{0.025F, 0.15};
 
 /// The pose at the range that depth gives, or nothing if depth contradicts it, as for a picture of the object.
 std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthImage& depth, const Camera& camera,
-                                     DepthSlack slack) {
+                                     DepthTolerance tolerance) {
   constexpr int kLeastReadings = 50;
   constexpr double kLeastAgreeing = 0.35;
   const DepthImage expected = rasterise(mesh, camera, pose.cast<float>()).depth;
@@ -68,11 +87,12 @@ std::optional<Pose> checked_by_depth(Pose pose, const Mesh& mesh, const DepthIma
     if (expected[i] == 0 || !(depth[i] > 0)) continue;
     const float excess = depth[i] / expected[i] - 1;
     ++readings;
-    seen_through += excess > slack.range_share;
-    if (std::abs(excess) <= slack.range_share) agreeing.push_back(excess);
+    seen_through += excess > tolerance.range_share;
+    if (std::abs(excess) <= tolerance.range_share) agreeing.push_back(excess);
   }
   if (readings < kLeastReadings) return pose;
-  if (std::ssize(agreeing) < kLeastAgreeing * readings || seen_through > slack.most_seen_through * readings) return {};
+  if (std::ssize(agreeing) < kLeastAgreeing * readings || seen_through > tolerance.most_seen_through * readings)
+    return {};
   return pose.pretranslate(quantile_of(agreeing, 0.5) * (pose * mesh.bounds().center().cast<double>()));
 }
 
@@ -114,12 +134,12 @@ struct Finder::State {
     auto matches = match_keypoints(image, unclaimed_pixels(mesh, camera, taken), looks, size_m / 20);
     for (int attempt = 0; attempt < kAttempts; ++attempt) {
       const PnpSolution solution = pnp_ransac(matches, camera);
-      if (std::ssize(solution.inliers) < kLeastLikenesses) break;
+      if (std::ssize(solution.inliers) < kLeastMatches) break;
       std::optional<Pose> pose = solution.camera_from_object;
-      if (fills(depth, camera)) pose = checked_by_depth(*pose, mesh, depth, camera, kKeypointSlack);
+      if (fills(depth, camera)) pose = checked_by_depth(*pose, mesh, depth, camera, kKeypointTolerance);
       if (pose && widely_supported(solution, size_m) && !is_taken(*pose, taken)) return pose;
-      std::erase_if(matches, [&](const Match2d3d& one) {
-        return std::ranges::any_of(solution.inliers, [&](const Match2d3d& used) { return used.pixel == one.pixel; });
+      std::erase_if(matches, [&inliers = solution.inliers](const Match2d3d& one) {
+        return std::ranges::any_of(inliers, [&](const Match2d3d& used) { return used.pixel == one.pixel; });
       });
     }
     return {};
@@ -133,7 +153,7 @@ struct Finder::State {
       const auto fit = shape.fit(thing.points, thing.camera_from_points.inverse().translation());
       if (!fit || fit->score <= best_score) continue;
       const Pose pose = (thing.camera_from_points * fit->points_from_model).cast<double>();
-      if (is_taken(pose, taken) || !checked_by_depth(pose, mesh, depth, camera, kShapeSlack)) continue;
+      if (is_taken(pose, taken) || !checked_by_depth(pose, mesh, depth, camera, kShapeTolerance)) continue;
       best = pose;
       best_score = fit->score;
     }
@@ -166,10 +186,10 @@ void Finder::learn(const GreyImage& image, const Camera& camera, const Pose& cam
   constexpr int kMostLearned = 16;
   State& state = *state_;
   const Point eye = camera_from_object.inverse().translation().cast<float>();
-  const auto matches = [&](const KeypointLook& look) { return view_gap(look.eye, eye, state.centre) < kLeastGap; };
-  if (!fills(image, camera) || std::any_of(state.looks.begin() + state.references, state.looks.end(), matches)) return;
+  const auto is_alike = [&](const KeypointLook& look) { return view_gap(look.eye, eye, state.centre) < kLeastGap; };
+  if (!fills(image, camera) || std::any_of(state.looks.begin() + state.references, state.looks.end(), is_alike)) return;
   KeypointLook look = look_in({image, camera, camera_from_object}, state.mesh);
-  if (std::ssize(look.points) < kLeastLikenesses) return;
+  if (std::ssize(look.points) < kLeastMatches) return;
   state.looks.push_back(std::move(look));
   if (std::ssize(state.looks) > state.references + kMostLearned) state.forget_one();
 }

@@ -3,6 +3,8 @@
 #include <numbers>
 #include <utility>
 
+#include "core/linear_algebra.h"
+
 namespace lastseen::known {
 
 namespace {
@@ -17,10 +19,8 @@ constexpr double kWidestRad = 0.12;
 
 UncertainPose within_reach(UncertainPose guess, double radius) {
   const TwistMatrix widest = covariance_of(kWidestShare * radius, kWidestRad);
-  const auto inverted = [](const TwistMatrix& matrix) -> TwistMatrix {
-    return matrix.llt().solve(TwistMatrix::Identity());
-  };
-  guess.covariance = inverted(inverted(guess.covariance + 1e-4 * widest) + inverted(widest));
+  guess.covariance =
+      inverse_of_symmetric(inverse_of_symmetric(guess.covariance + 1e-4 * widest) + inverse_of_symmetric(widest));
   return guess;
 }
 

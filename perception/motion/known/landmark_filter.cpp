@@ -1,5 +1,7 @@
 #include "perception/motion/known/landmark_filter.h"
 
+#include "core/linear_algebra.h"
+
 namespace lastseen::known {
 
 namespace {
@@ -35,7 +37,7 @@ void LandmarkFilter::advance(const UncertainPose& previous_from_camera) {
 void LandmarkFilter::update(int object, const UncertainPose& camera_from_body) {
   const UncertainPose before = expected(object);
   const Eigen::MatrixXd with = covariance_with(object);
-  const TwistMatrix weight = (before.covariance + camera_from_body.covariance).llt().solve(TwistMatrix::Identity());
+  const TwistMatrix weight = inverse_of_symmetric(before.covariance + camera_from_body.covariance);
   const Eigen::MatrixXd gain = with.lazyProduct(weight);
   const Eigen::VectorXd change = gain.lazyProduct(twist_between(before.pose, camera_from_body.pose));
   camera_ = nudged(camera_, change.head<6>());

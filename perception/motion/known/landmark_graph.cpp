@@ -5,6 +5,8 @@
 #include <ceres/problem.h>
 #include <ceres/solver.h>
 
+#include "core/linear_algebra.h"
+
 namespace lastseen::known {
 
 namespace {
@@ -36,7 +38,7 @@ struct RelativePoseError {
 
 void join_nodes(ceres::Problem& problem, GraphNode& a, GraphNode& b, const UncertainPose& a_from_b) {
   using Cost = ceres::NumericDiffCostFunction<RelativePoseError, ceres::FORWARD, 6, 6, 6>;
-  const TwistMatrix whitening = a_from_b.covariance.llt().matrixL().solve(TwistMatrix::Identity());
+  const TwistMatrix whitening = cholesky_factor(inverse_of_symmetric(a_from_b.covariance)).transpose();
   problem.AddResidualBlock(new Cost(new RelativePoseError{&a, &b, a_from_b.pose, whitening}),
                            new ceres::HuberLoss(kRobustFrom), a.twist.data(), b.twist.data());
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/normal_equations.h"
+
 namespace lastseen::known {
 
 namespace {
@@ -66,15 +68,10 @@ std::vector<PlaneConstraint> constraints_of(const Measurements& measured, const 
   return constraints;
 }
 
-struct NormalEquations {
-  TwistMatrix hessian = TwistMatrix::Zero();
-  Twist gradient = Twist::Zero();
-  double weight = 0;
-};
-
 /// With the weights of Geman and McClure.
-NormalEquations linearise(const std::vector<PlaneConstraint>& constraints, const LocalPose& pose, float scale) {
-  NormalEquations sums;
+NormalEquations<double, 6> linearise(const std::vector<PlaneConstraint>& constraints, const LocalPose& pose,
+                                     float scale) {
+  NormalEquations<double, 6> sums;
   for (const PlaneConstraint& constraint : constraints) {
     const float residual = constraint.residual(pose);
     const float trust = scale * scale / (scale * scale + residual * residual);
@@ -82,9 +79,7 @@ NormalEquations linearise(const std::vector<PlaneConstraint>& constraints, const
     const Point normal = pose.linear().transpose() * constraint.normal;
     const Point turn = constraint.point.cross(normal);
     const Twist jacobian(normal.x(), normal.y(), normal.z(), turn.x(), turn.y(), turn.z());
-    sums.hessian.noalias() += (weight * jacobian) * jacobian.transpose();
-    sums.gradient += weight * residual * jacobian;
-    sums.weight += weight;
+    sums.add(jacobian, residual, weight);
   }
   return sums;
 }
@@ -105,8 +100,9 @@ Pose refine(const Measurements& measured, const Pose& camera_from_body, const Tw
   Twist moved = Twist::Zero();
   for (int round = 0; round < kReweightings; ++round) {
     const float scale = std::max(static_cast<float>(reach) / static_cast<float>(1 + round), 1.5F);
-    const NormalEquations sums = linearise(constraints, pose.cast<float>(), scale);
-    const Twist step = -(sums.hessian + stiffness).llt().solve(sums.gradient + stiffness * moved);
+    NormalEquations<double, 6> sums = linearise(constraints, pose.cast<float>(), scale);
+    sums.add_prior(stiffness, moved);
+    const Twist step = sums.step();
     pose = nudged(pose, step);
     moved += step;
   }
@@ -145,11 +141,12 @@ double health(const Measurements& measured, const Pose& camera_from_body) {
 
 TwistMatrix fit_covariance(const Measurements& measured, const Pose& camera_from_body, double radius) {
   const LocalPose pose = camera_from_body.cast<float>();
-  const NormalEquations sums = linearise(constraints_of(measured, pose, kOnEdgePx), pose, kOnEdgePx);
+  const NormalEquations<double, 6> sums = linearise(constraints_of(measured, pose, kOnEdgePx), pose, kOnEdgePx);
   // A round thing leaves a turn open.
   const TwistMatrix information =
-      sums.hessian * (kIndependentSamples / std::max(sums.weight, kIndependentSamples)) + covariance_of(1 / radius, 1);
-  return information.llt().solve(TwistMatrix::Identity());
+      sums.hessian() * (kIndependentSamples / std::max(sums.total_weight(), kIndependentSamples)) +
+      covariance_of(1 / radius, 1);
+  return inverse_of_symmetric(information);
 }
 
 }  // namespace lastseen::known

@@ -1,5 +1,7 @@
 #include "perception/motion/known/twist.h"
 
+#include "core/linear_algebra.h"
+
 namespace lastseen::known {
 
 Pose nudged(const Pose& pose, const Twist& twist) {
@@ -34,7 +36,7 @@ TwistMatrix covariance_of(double metres, double radians) {
 }
 
 double squared_distance(const Twist& twist, const TwistMatrix& covariance) {
-  return twist.dot(covariance.llt().solve(twist));
+  return twist.dot(Twist(solve_symmetric(covariance, twist)));
 }
 
 Pose rigid(const Pose& pose) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <Eigen/Cholesky>
-
 #include "core/geometry.h"
 
 namespace lastseen::known {

@@ -3,7 +3,7 @@
 #include <ceres/autodiff_cost_function.h>
 #include <ceres/normal_prior.h>
 
-#include <Eigen/Cholesky>
+#include "core/linear_algebra.h"
 
 namespace lastseen {
 
@@ -228,7 +228,7 @@ LiftingCost size_cost(const ObjectKind& kind, bool pinned) {
   const Vec3 shared = (kind.spread.cwiseAbs2() - alone.cwiseAbs2()).cwiseSqrt();
   const Eigen::Matrix3d covariance = Eigen::Matrix3d(alone.cwiseAbs2().asDiagonal()) + shared * shared.transpose();
   Eigen::Matrix<double, 4, 3> weights = Eigen::Matrix<double, 4, 3>::Zero();
-  weights.topRows<3>() = Eigen::Matrix3d(covariance.llt().matrixL()).inverse();
+  weights.topRows<3>() = Eigen::Matrix3d(cholesky_factor(covariance)).inverse();
   const Vec3 trust = kind.spread.cwiseAbs2().cwiseInverse();
   if (pinned) weights.row(3) = trust / trust.sum() / kPinnedScaleDeviation;
   return std::make_unique<ceres::NormalPrior>(weights, Vec3(kind.size.array().log()));

@@ -1,9 +1,9 @@
 #include "perception/motion/odometry/mover_course.h"
 
-#include <Eigen/SparseCholesky>
 #include <algorithm>
 #include <numeric>
 
+#include "core/linear_algebra.h"
 #include "core/statistics.h"
 #include "perception/motion/odometry/mover_scale.h"
 
@@ -24,6 +24,7 @@ double nearest_rank(const std::vector<double>& values, double share) {
   const auto count = static_cast<double>(values.size());
   return quantile_of(values, (std::round(share * (count - 1)) + 0.5) / count);
 }
+
 /// Outdoors, anything this wide or long is taken for a vehicle, with a car's proportions.
 constexpr double kVehicleWidthM = 1.3;
 constexpr double kVehicleLengthM = 3;
@@ -35,13 +36,13 @@ Eigen::MatrixX3d smooth_places(const Setup& setup, const MoverSamples& samples, 
   const int first = samples.begin()->first;
   const int count = samples.rbegin()->first - first + 1;
   const Vec3 origin = centres.begin()->second;
-  std::vector<Eigen::Triplet<double>> entries;
+  std::vector<SparseEntry> entries;
   Eigen::MatrixX3d sums = Eigen::MatrixX3d::Zero(count, 3);
   const auto require = [&](int start, const std::vector<double>& factors, const Vec3& value, double noise) {
     for (int i = 0; i < std::ssize(factors); ++i) {
       sums.row(start + i) += factors[i] * value.transpose() / (noise * noise);
       for (int j = 0; j < std::ssize(factors); ++j)
-        entries.emplace_back(start + i, start + j, factors[i] * factors[j] / (noise * noise));
+        entries.push_back({start + i, start + j, factors[i] * factors[j] / (noise * noise)});
     }
   };
   // Bounded below to keep the equations well conditioned.
@@ -57,9 +58,7 @@ Eigen::MatrixX3d smooth_places(const Setup& setup, const MoverSamples& samples, 
     require(i - 2, {1 / before, -1 / before - 1 / after, 1 / after}, Vec3::Zero(),
             scale.acceleration_m_s2 * (before + after) / 2);
   }
-  Eigen::SparseMatrix<double> normal(count, count);
-  normal.setFromTriplets(entries.begin(), entries.end());
-  const Eigen::MatrixX3d places = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>(normal).solve(sums);
+  const Eigen::MatrixX3d places = solve_sparse_symmetric(entries, sums);
   return places.rowwise() + origin.transpose();
 }
 

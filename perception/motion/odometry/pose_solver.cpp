@@ -1,8 +1,9 @@
 #include "perception/motion/odometry/pose_solver.h"
 
-#include <Eigen/Cholesky>
 #include <opencv2/calib3d.hpp>
+#include <span>
 
+#include "core/normal_equations.h"
 #include "core/random.h"
 
 namespace lastseen::vo {
@@ -15,10 +16,18 @@ constexpr double kMissChance = 0.001;
 constexpr int kPoseIterations = 6;
 /// Errors beyond this share of a match's tolerance count less and less.
 constexpr double kSoftShare = 0.4;
+/// No keypoint looks the same from further round.
+constexpr double kMinViewCosine = 0.4;
+/// Of ranked matches, the first draws are among this many.
+constexpr int kFirstPool = 9;
+/// A flat face has two poses that fit almost alike, so one with this share of the best support is refined too.
+constexpr double kWorthRefining = 0.8;
 
 /// The error as a share of the tolerance, squared.
 double misfit(const Rig& rig, const PointMatch& match, const Pose& pose) {
-  return rig.error(pose * match.point, match.sighting).squaredNorm() / (match.tolerance_px * match.tolerance_px);
+  const Vec3 in_camera = pose * match.point;
+  if (match.towards_eye && -in_camera.normalized().dot(pose.linear() * *match.towards_eye) < kMinViewCosine) return 1;
+  return rig.error(in_camera, match.sighting).squaredNorm() / (match.tolerance_px * match.tolerance_px);
 }
 
 /// Each match counts from 1 when exact to 0 at its tolerance, as in MSAC.
@@ -28,7 +37,7 @@ double support(const Rig& rig, const std::vector<PointMatch>& matches, const Pos
   return sum;
 }
 
-std::vector<Pose> poses_from_three(const Rig& rig, const std::vector<PointMatch>& matches, Random& random) {
+std::vector<Pose> poses_from_three(const Rig& rig, std::span<const PointMatch> matches, Random& random) {
   std::vector<cv::Point3d> points;
   std::vector<cv::Point2d> rays;
   const int count = static_cast<int>(matches.size());
@@ -60,22 +69,21 @@ std::vector<Pose> poses_from_one(const Rig& rig, const PointMatch& match, Pose p
 
 Pose refine_pose(const Rig& rig, const std::vector<PointMatch>& matches, const PosePrior& prior, Pose pose) {
   for (int iteration = 0; iteration < kPoseIterations; ++iteration) {
-    const double hold = prior.stiffness * prior.stiffness;
+    NormalEquations<double, 6> equations;
+    equations.damp(1e-6);
     const Eigen::AngleAxisd turned(pose.linear() * prior.camera_from_body.linear().transpose());
-    Eigen::Matrix<double, 6, 6> normal = 1e-6 * Eigen::Matrix<double, 6, 6>::Identity();
-    normal.diagonal().head<3>().array() += hold;
-    PoseStep gradient = PoseStep::Zero();
-    gradient.head<3>() = hold * turned.angle() * turned.axis();
+    for (int axis = 0; axis < 3; ++axis)
+      equations.add(PoseStep::Unit(axis), turned.angle() * turned.axis()[axis], prior.stiffness * prior.stiffness);
     for (const PointMatch& match : matches) {
       const double off = misfit(rig, match, pose);
       if (off >= 1) continue;
       const Vec3 in_camera = pose * match.point;
       const Eigen::Matrix<double, 3, 6> slope = rig.error_slope(in_camera, match.sighting) * step_slope(in_camera);
       const double weight = 1 / (1 + off / (kSoftShare * kSoftShare));
-      normal += weight * slope.transpose() * slope;
-      gradient += weight * slope.transpose() * rig.error(in_camera, match.sighting);
+      const Vec3 error = rig.error(in_camera, match.sighting);
+      for (int row = 0; row < 3; ++row) equations.add(slope.row(row), error[row], weight);
     }
-    pose = pose_of(-normal.ldlt().solve(gradient)) * pose;
+    pose = pose_of(equations.step()) * pose;
   }
   // Each pose is built on the one before, so rounding would pile up.
   pose.linear() = Eigen::Quaterniond(pose.linear()).normalized().toRotationMatrix();
@@ -92,11 +100,17 @@ SolvedPose solve_pose(const Rig& rig, const std::vector<PointMatch>& matches, co
 
   Random random(matches.size());
   double most = support(rig, matches, best.camera_from_body);
-  for (int draw = 0; draw < kMostDraws; ++draw) {
+  const int draws = prior.ranked ? 2 * kMostDraws : kMostDraws;
+  for (int draw = 0; draw < draws; ++draw) {
     if (draw >= kLeastDraws && std::pow(1 - std::pow(most / count, sample), draw) < kMissChance) break;
-    for (const Pose& pose : sample == 1 ? poses_from_one(rig, matches[random.below(count)], prior.camera_from_body)
-                                        : poses_from_three(rig, matches, random)) {
-      const double found = support(rig, matches, pose);
+    const int pool = prior.ranked ? std::min(count, kFirstPool + count * draw / draws) : count;
+    for (Pose pose : sample == 1 ? poses_from_one(rig, matches[random.below(pool)], prior.camera_from_body)
+                                 : poses_from_three(rig, std::span(matches).first(pool), random)) {
+      double found = support(rig, matches, pose);
+      if (prior.ranked && found > std::max(kWorthRefining * most, sample + 1.0)) {
+        pose = refine_pose(rig, matches, prior, pose);
+        found = support(rig, matches, pose);
+      }
       if (found <= most) continue;
       most = found;
       best.camera_from_body = pose;

@@ -1,6 +1,5 @@
 #include "perception/motion/odometry/tracks.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 
 namespace lastseen::vo {

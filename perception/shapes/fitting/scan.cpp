@@ -1,9 +1,8 @@
 #include "perception/shapes/fitting/scan.h"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 
+#include "core/normal_equations.h"
 #include "core/statistics.h"
 
 namespace lastseen {
@@ -14,9 +13,8 @@ std::pair<Point, float> plane_through(const std::vector<Point>& points) {
   const Point mean = mean_of_points(points);
   Eigen::Matrix3d scatter = Eigen::Matrix3d::Zero();
   for (const Point& point : points) scatter += ((point - mean) * (point - mean).transpose()).cast<double>();
-  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
-  solver.computeDirect(scatter / (static_cast<double>(points.size()) - 3));
-  return {solver.eigenvectors().col(0).cast<float>(), std::sqrt(std::max(solver.eigenvalues()[0], 0.0))};
+  const EigenSystem axes = eigensystem_of_symmetric(scatter / (static_cast<double>(points.size()) - 3));
+  return {axes.vectors.col(0).cast<float>(), std::sqrt(std::max(axes.values[0], 0.0))};
 }
 
 /// Nearest first, and so beginning with the point itself.
@@ -33,10 +31,8 @@ std::vector<Point> neighbours_in(const std::vector<Point>& points, const Point& 
 template <int kUnknowns>
 Eigen::Vector<float, kUnknowns> closest_point_step(const Shell& shell, std::span<const Point> points,
                                                    const Eigen::Affine3f& model_from_points, float reach_m) {
-  using Matrix = Eigen::Matrix<float, 8, 8>;  // The last column is the residual's, and eight vectorise well.
-  constexpr float kDamping = 1e-3F;           // Holds still what a symmetry leaves free.
-  Matrix sums = Matrix::Zero();
-  float weights = 1e-6F;
+  constexpr float kDamping = 1e-3F;  // Holds still what a symmetry leaves free.
+  NormalEquations<float, kUnknowns> equations;
   for (const Point& measured : points) {
     const Point point = model_from_points * measured;
     const auto [direction, distance] = shell.offset_of(point);
@@ -44,14 +40,12 @@ Eigen::Vector<float, kUnknowns> closest_point_step(const Shell& shell, std::span
     const Point torque = arm.cross(direction);
     const float residual = distance / shell.size_m();
     const float growth = arm.dot(direction) - residual;  // Or else shrinking would seem to lessen the noise.
-    Eigen::Vector<float, 8> row;
-    row << torque, direction, growth, residual;
-    const float weight = 1 / (1 + distance * distance / (reach_m * reach_m));
-    sums.noalias() += (weight * row).lazyProduct(row.transpose());
-    weights += weight;
+    Eigen::Vector<float, 7> row;
+    row << torque, direction, growth;
+    equations.add(row.head<kUnknowns>(), residual, 1 / (1 + distance * distance / (reach_m * reach_m)));
   }
-  sums.diagonal().array() += kDamping * weights;
-  return -sums.topLeftCorner<kUnknowns, kUnknowns>().llt().solve(sums.col(7).head<kUnknowns>());
+  equations.damp(kDamping * (equations.total_weight() + 1e-6F));
+  return equations.step();
 }
 
 LocalPose motion_of_step(const Shell& shell, const Point& turn, const Point& shift) {

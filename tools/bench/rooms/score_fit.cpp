@@ -1,6 +1,6 @@
 #include "tools/bench/rooms/score_fit.h"
 
-#include <Eigen/Cholesky>
+#include "core/linear_algebra.h"
 
 namespace lastseen {
 
@@ -25,7 +25,7 @@ ScoreWeights fit_score(const std::vector<LabelledCandidate>& examples) {
       gradient += weight * (chance - (example.real ? 1 : 0)) * cues;
       hessian += weight * chance * (1 - chance) * cues * cues.transpose();
     }
-    weights -= hessian.ldlt().solve(gradient);
+    weights -= solve_symmetric(hessian, gradient);
   }
   const Eigen::VectorXf result = weights.cast<float>();
   return {result.begin(), result.end()};
