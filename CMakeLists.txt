@@ -13,6 +13,7 @@ include(cmake/embed.cmake)
 # Each folder may link only folders above it in this list.
 add_subdirectory(core)
 add_subdirectory(formats)
+add_subdirectory(net)
 add_subdirectory(change_detection)
 add_subdirectory(perception)
 add_subdirectory(tracker)

@@ -1,10 +1,10 @@
 #include "api/webhook_delivery.h"
 
-#include <curl/curl.h>
-
 #include "api/render/resources.h"
+#include "core/text.h"
 #include "engine/common/logging.h"
 #include "formats/bytes/digest.h"
+#include "net/http_client.h"
 
 namespace lastseen {
 
@@ -14,39 +14,25 @@ namespace {
 std::string post_signed(const Webhook& webhook, std::int64_t event, const std::string& body, std::stop_token stop) {
   const std::string id = fmt::format("evt_{}", event);
   const std::string time = std::to_string(micros_of(now()) / 1'000'000);
-  std::unique_ptr<curl_slist, void (*)(curl_slist*)> headers(nullptr, curl_slist_free_all);
-  for (const std::string& line :
-       {std::string("Content-Type: application/json"), "webhook-id: " + id, "webhook-timestamp: " + time,
-        "webhook-signature: v1," + base64_of(hmac_of(webhook.key.bytes, fmt::format("{}.{}.{}", id, time, body)))})
-    headers.reset(curl_slist_append(headers.release(), line.c_str()));
-
-  const std::unique_ptr<CURL, void (*)(CURL*)> handle(curl_easy_init(), curl_easy_cleanup);
-  CURL* curl = handle.get();
-  const curl_write_callback discard = [](char* /*bytes*/, std::size_t /*one*/, std::size_t count, void* /*none*/) {
-    return count;
-  };
-  const curl_xferinfo_callback stopping = [](void* token, curl_off_t, curl_off_t, curl_off_t, curl_off_t) {
-    return static_cast<std::stop_token*>(token)->stop_requested() ? 1 : 0;
-  };
-  curl_easy_setopt(curl, CURLOPT_URL, webhook.url.c_str());
-  curl_easy_setopt(curl, CURLOPT_USERAGENT, "lastseen/" LASTSEEN_VERSION);
-  curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers.get());
-  curl_easy_setopt(curl, CURLOPT_POSTFIELDS, body.c_str());
-  curl_easy_setopt(curl, CURLOPT_TIMEOUT, 10L);
-  curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
-  curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, discard);
-  curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
-  curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, stopping);
-  curl_easy_setopt(curl, CURLOPT_XFERINFODATA, &stop);
-  if (const CURLcode result = curl_easy_perform(curl); result != CURLE_OK) return curl_easy_strerror(result);
-  long status = 0;
-  curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &status);
-  return status >= 200 && status < 300 ? "" : fmt::format("it answered {}", status);
+  const std::string signature = base64_of(hmac_of(webhook.key.bytes, fmt::format("{}.{}.{}", id, time, body)));
+  const HttpReply reply = HttpClient().send({
+      .method = "POST",
+      .url = webhook.url,
+      // An empty Expect spares the wait for a "100 Continue" that small servers never send.
+      .headers = {"Content-Type: application/json", "Expect:", "webhook-id: " + id, "webhook-timestamp: " + time,
+                  "webhook-signature: v1," + signature},
+      .body = HttpBody::of(body),
+      .take = [](auto... /*ignored*/) {},
+      .timeout = std::chrono::seconds(10),
+      .stop = std::move(stop),
+  });
+  if (reply.failure != HttpReply::kNone) return printable(reply.reason);
+  return reply.succeeded() ? "" : fmt::format("it answered {}", reply.status);
 }
 
 }  // namespace
 
-WebhookDelivery::WebhookDelivery(Engine& engine) : engine_(engine) { curl_global_init(CURL_GLOBAL_DEFAULT); }
+WebhookDelivery::WebhookDelivery(Engine& engine) : engine_(engine) {}
 
 bool WebhookDelivery::deliver_some(const std::stop_token& stop) {
   bool any = false;

@@ -34,6 +34,13 @@ if(LASTSEEN_WARNINGS_AS_ERRORS)
 endif()
 add_link_options(LINKER:--as-needed)
 
+# For targets that only pass data on, and so gain nothing from the time that optimising them takes.
+function(compile_quickly)
+  foreach(target IN LISTS ARGN)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
+  endforeach()
+endfunction()
+
 # lastseen_library(name SOURCES patterns... [PUBLIC ...] [PRIVATE ...]) makes the static library lastseen::name.
 function(lastseen_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})

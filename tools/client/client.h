@@ -2,11 +2,11 @@
 
 #include <limits>
 #include <map>
-#include <memory>
 #include <string>
 
 #include "core/file.h"
 #include "formats/text/json.h"
+#include "net/http_client.h"
 
 namespace lastseen {
 
@@ -50,15 +50,13 @@ class Client {
   const std::string& url() const { return url_; }
 
  private:
-  struct Body;
-  std::string perform(const std::string& method, const std::string& path, const Parameters& parameters, Body* body,
-                      File* target = nullptr);
+  std::string perform(HttpRequest request, const std::string& path, const Parameters& parameters);
   Json parsed(const std::string& reply) const;
 
   std::string url_;
   std::string token_;
   int busy_replies_ = 0;
-  std::unique_ptr<void, void (*)(void*)> curl_;
+  HttpClient http_;
 };
 
 }  // namespace lastseen

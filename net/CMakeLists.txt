@@ -1,0 +1,4 @@
+lastseen_library(net
+  SOURCES *.cpp
+  PUBLIC lastseen::core
+  PRIVATE CURL::libcurl)
