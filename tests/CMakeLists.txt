@@ -21,6 +21,7 @@ add_executable(lastseen-tests ${sources})
 target_link_libraries(lastseen-tests PRIVATE GTest::gmock_main external::lzf external::opencv_codecs external::rapidcheck lastseen::perception
                       lastseen::motion
                       lastseen::settings lastseen::simulator spdlog::spdlog)
+target_compile_definitions(lastseen-tests PRIVATE LASTSEEN_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_options(lastseen-tests PRIVATE $<$<CONFIG:Release>:-O1>)
 gtest_discover_tests(lastseen-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT ${unit_timeout})
 

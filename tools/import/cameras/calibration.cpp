@@ -24,11 +24,12 @@ Lens lens_from_ros(const YamlFile& file) {
   Lens lens = lens_from_matrix(file.numbers("camera_matrix"), file.name());
   lens.size = Vec2(file.number("image_width", 8, 1e6), file.number("image_height", 8, 1e6)).cast<int>();
   const std::string model = file.has("distortion_model") ? file.text("distortion_model") : "plumb_bob";
-  if (model != "plumb_bob" && model != "rational_polynomial") {
-    fail(
-        Fault::kInvalid,
-        "{} has the distortion_model {}; only plumb_bob and rational_polynomial are known, so rectify the images first",
-        file.name(), quote(model));
+  lens.fisheye = model == "equidistant";
+  if (!lens.fisheye && model != "plumb_bob" && model != "rational_polynomial") {
+    fail(Fault::kInvalid,
+         "{} has the distortion_model {}; only plumb_bob, rational_polynomial and equidistant are known, so rectify "
+         "the images first",
+         file.name(), quote(model));
   }
   if (file.has("distortion_model") || file.has("distortion_coefficients"))
     set_distortion(lens, file.numbers("distortion_coefficients"), file.name());

@@ -1,6 +1,9 @@
 #include "tools/import/cameras/lens.h"
 
 #include <algorithm>
+#include <limits>
+#include <opencv2/calib3d.hpp>
+#include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -9,20 +12,63 @@
 namespace lastseen {
 namespace {
 
-Rgb between_pixels(const ColorImage& image, const Eigen::Vector2f& pixel) {
-  if (!pixel.allFinite()) return {};
-  const Eigen::Array2f at = pixel.array().min(Eigen::Array2f(image.width, image.height) - 1.001F).max(0);
-  const Eigen::Array2i low = at.cast<int>();
-  const Eigen::Array2f share = at - low.cast<float>();
-  Rgb color;
-  for (int channel = 0; channel < 3; ++channel) {
-    const auto row = [&](int v) {
-      return std::lerp(static_cast<float>(image(low.x(), v)[channel]),
-                       static_cast<float>(image(low.x() + 1, v)[channel]), share.x());
-    };
-    color[channel] = static_cast<std::uint8_t>(std::lrint(std::lerp(row(low.y()), row(low.y() + 1), share.y())));
+using Rays = std::vector<Eigen::Vector2f>;
+
+constexpr float kNowhere = std::numeric_limits<float>::quiet_NaN();
+
+Rays through_lens(const Lens& lens, Rays rays) {
+  const cv::Mat points(static_cast<int>(rays.size()), 1, CV_32FC2, rays.data());
+  cv::Mat result;
+  if (lens.fisheye) {
+    cv::fisheye::distortPoints(points, result, cv::Matx33d::eye(), cv::Vec4d(lens.distortion.data()));
+  } else {
+    cv::Mat in_space;
+    cv::convertPointsToHomogeneous(points, in_space);
+    cv::projectPoints(in_space, cv::Vec3d(), cv::Vec3d(), cv::Matx33d::eye(), lens.distortion, result);
   }
-  return color;
+  result.copyTo(points);
+  return rays;
+}
+
+/// The radius beyond which the polynomial would put far rays back into the image.
+float reach_of(Lens lens) {
+  constexpr int kSteps = 2000;
+  constexpr float kFurthest = 10;
+  if (!lens.fisheye) lens.distortion[2] = lens.distortion[3] = 0;
+  Rays radii(kSteps);
+  for (int i = 0; i < kSteps; ++i) radii[i] = {kFurthest * static_cast<float>(i) / (kSteps - 1), 0};
+  const Rays bent = through_lens(lens, radii);
+  int i = 0;
+  while (i + 1 < kSteps && bent[i + 1].x() > bent[i].x()) ++i;
+  return radii[i].x();
+}
+
+/// For each pixel of `depth`, the pixel of `source` that shows the same point, as `cv::remap` takes it.
+cv::Mat2f source_pixels(const Lens& lens, const Camera& source, const Pose& source_from_depth, const DepthImage& depth,
+                        const Camera& camera) {
+  constexpr float kUnknownDepthM = 3;
+  const LocalPose pose = source_from_depth.cast<float>();
+  Rays rays(depth.size());
+  for (int i = 0; i < depth.size(); ++i) {
+    const Point point =
+        pose * camera.point_at(i % depth.width, i / depth.width, depth[i] > 0 ? depth[i] : kUnknownDepthM);
+    rays[i] = point.head<2>() / (point.z() > 0 ? point.z() : kNowhere);
+  }
+  rays = lens.distorted(rays);
+  cv::Mat2f pixels(depth.height, depth.width);
+  for (int i = 0; i < depth.size(); ++i)
+    pixels(i) = rays[i].allFinite()
+                    ? cv::Vec2f(source.fx * rays[i].x() + source.cx, source.fy * rays[i].y() + source.cy)
+                    : cv::Vec2f(-1, -1);
+  return pixels;
+}
+
+template <class Pixel>
+Image<Pixel> remapped(Image<Pixel> image, int type, const cv::Mat2f& pixels, int interpolation, int border) {
+  Image<Pixel> result(pixels.cols, pixels.rows);
+  cv::remap(cv::Mat(image.height, image.width, type, image.pixels.data()),
+            cv::Mat(result.height, result.width, type, result.pixels.data()), pixels, {}, interpolation, border);
+  return result;
 }
 
 }  // namespace
@@ -50,48 +96,32 @@ Camera Lens::camera_for(int width, int height, const fs::path& image) const {
   return camera;
 }
 
-Eigen::Vector2f Lens::distorted(const Eigen::Vector2f& point) const {
-  const auto [k1, k2, p1, p2, k3, k4, k5, k6] = distortion;
-  const double x = point.x();
-  const double y = point.y();
-  const double r2 = x * x + y * y;
-  const double radial = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)));
-  return Vec2(x * radial + 2 * p1 * x * y + p2 * (r2 + 2 * x * x), y * radial + p1 * (r2 + 2 * y * y) + 2 * p2 * x * y)
-      .cast<float>();
+Rays Lens::distorted(const Rays& rays) const {
+  if (!distorts()) return rays;
+  const float reach = reach_of(*this);
+  Rays bent = through_lens(*this, rays);
+  for (std::size_t i = 0; i < rays.size(); ++i)
+    if (!(rays[i].norm() <= reach)) bent[i].setConstant(kNowhere);
+  return bent;
 }
 
 DepthImage undistorted(const DepthImage& depth, const Lens& lens, const Camera& camera) {
-  DepthImage result(depth.width, depth.height);
-  for (int v = 0; v < depth.height; ++v) {
-    for (int u = 0; u < depth.width; ++u) {
-      // The nearest pixel, since blending across an edge would invent a surface.
-      const Eigen::Array2f at =
-          camera.project(lens.distorted(camera.point_at(u, v, 1).head<2>()).homogeneous()).array() + 0.5F;
-      if ((at >= 0).all() && (at < Eigen::Array2f(depth.width, depth.height)).all())
-        result(u, v) = depth(static_cast<int>(at.x()), static_cast<int>(at.y()));
-    }
-  }
-  return result;
+  return remapped(depth, CV_32F, source_pixels(lens, camera, Pose::Identity(), depth, camera), cv::INTER_NEAREST,
+                  cv::BORDER_CONSTANT);
 }
 
 ColorImage undistorted(const ColorImage& color, const Lens& lens, const Camera& camera) {
-  return registered(color, lens, camera, Pose::Identity(), DepthImage(color.width, color.height), camera);
+  DepthImage none(color.width, color.height);
+  return registered(color, lens, camera, Pose::Identity(), none, camera);
 }
 
 ColorImage registered(const ColorImage& color, const Lens& color_lens, const Camera& color_camera,
-                      const Pose& color_from_depth, const DepthImage& depth, const Camera& depth_camera) {
-  constexpr float kUnknownDepthM = 3;
-  const LocalPose pose = color_from_depth.cast<float>();
-  ColorImage result(depth.width, depth.height);
-  for (int v = 0; v < depth.height; ++v) {
-    for (int u = 0; u < depth.width; ++u) {
-      const Point point = pose * depth_camera.point_at(u, v, depth(u, v) > 0 ? depth(u, v) : kUnknownDepthM);
-      if (point.z() > 0)
-        result(u, v) =
-            between_pixels(color, color_camera.project(color_lens.distorted(point.hnormalized()).homogeneous()));
-    }
-  }
-  return result;
+                      const Pose& color_from_depth, DepthImage& depth, const Camera& depth_camera) {
+  const cv::Mat2f pixels = source_pixels(color_lens, color_camera, color_from_depth, depth, depth_camera);
+  const cv::Rect2f seen(-0.5F, -0.5F, static_cast<float>(color.width), static_cast<float>(color.height));
+  for (int i = 0; i < depth.size(); ++i)
+    if (!seen.contains(pixels(i))) depth[i] = 0;
+  return remapped(color, CV_8UC3, pixels, cv::INTER_LINEAR, cv::BORDER_REPLICATE);
 }
 
 }  // namespace lastseen

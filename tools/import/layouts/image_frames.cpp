@@ -65,8 +65,15 @@ EncodedFrame rectified_frame(std::string depth, const fs::path& depth_path, std:
     return frame;
   const Camera camera =
       lens.camera_for(static_cast<int>(color_header.width), static_cast<int>(color_header.height), color_path);
+  const auto holes = std::ranges::count(metres.pixels, 0.0F);
   frame.color = encode_jpeg(registered(decode_color(frame.color, color_path.string()), lens, camera,
                                        optics.color_from_depth, metres, frame.camera));
+  if (const auto now = std::ranges::count(metres.pixels, 0.0F); now > holes) {
+    if (now == metres.size())
+      fail(Fault::kInvalid, "the colour camera sees none of {}; check --color-pose", printable(depth_path.string()));
+    frame.depth = encode_depth(metres);
+    frame.depth_units_per_meter = 1000;
+  }
   return frame;
 }
 

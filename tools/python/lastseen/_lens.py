@@ -1,4 +1,7 @@
-"""Takes the lens out of images, and maps colour from another camera onto depth."""
+"""Takes the lens out of images, and maps colour from another camera onto depth.
+
+Robots need only numpy for it. The importers do the same with OpenCV, and tests/lens_vectors.json holds both to one model.
+"""
 
 from functools import lru_cache
 
@@ -13,7 +16,7 @@ Pixels = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 
 # Where depth has no reading, colour is taken as if it were this far away.
-_FAR_M = 10.0
+_UNKNOWN_DEPTH_M = 3.0
 
 
 def is_distorted(camera: Camera) -> bool:
@@ -101,7 +104,7 @@ def registered(
     color: Pixels, color_camera: Camera, color_from_depth: Matrix, metres: Floats, camera: Camera
 ) -> tuple[Pixels, Mask]:
     """The colour of each pixel of an undistorted depth image, and whether the colour camera sees it."""
-    z = np.where(metres > 0, metres, np.float32(_FAR_M))
+    z = np.where(metres > 0, metres, np.float32(_UNKNOWN_DEPTH_M))
     x, y = _rays(camera)
     px, py, pz = ((row[0] * x + row[1] * y + row[2]) * z + row[3] for row in color_from_depth[:3].astype(np.float32))
     ahead = pz > 1e-3
