@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <unordered_set>
+#include <utility>
 
 #include "change_detection/depth/voxels.h"
 #include "change_detection/memory/key_frames.h"
@@ -137,7 +138,7 @@ class Detector {
 
   void end(Stay& stay) {
     stay.last = ordinal_ - 1;
-    changes_.coverage.ended.push_back(stay.id);
+    if (stay.id) changes_.coverage.ended.push_back(*stay.id);
   }
 
   /// False only if a stay is too far from a point to touch a thing there. It is quick, since a store has thousands.
@@ -162,7 +163,7 @@ class Detector {
     std::vector<Segment> wholes = assemble(parts);
     std::erase_if(wholes, [&](const Segment& segment) {
       const bool furniture = 4 * segment.fitted_pixels > segment.pixels || is_door(segment.surface);
-      if (furniture) memory_.stays.push_back({0, ordinal, ordinal, segment.surface, segment.mean()});
+      if (furniture) memory_.stays.push_back({std::nullopt, ordinal, ordinal, segment.surface, segment.mean()});
       return furniture;
     });
     std::vector<Segment> segments = likely(wholes, comparison);
@@ -257,7 +258,7 @@ class Detector {
     std::vector<std::tuple<Volume, bool, float>> changed;
     for (const Stay& stay : memory_.stays) {
       const bool ended = stay.last == ordinal_ - 1 && stay.spans(previous.front().key().ordinal);
-      if (stay.id != 0 && (stay.first == ordinal_ || ended))
+      if (stay.id && (stay.first == ordinal_ || ended))
         changed.emplace_back(Volume(stay.surface), ended, stay.confidence);
     }
     for (const auto& [volume, ended, confidence] : changed) {
@@ -278,16 +279,16 @@ class Detector {
     if (!segment) return;
     for (std::size_t i = 0; i < memory_.stays.size(); ++i) {
       const Stay& known = memory_.stays[i];
-      if (known.id == 0 || !known.spans(ordinal_) || contact(segment->surface, known.surface) != Contact::kOverlapping)
+      if (!known.id || !known.spans(ordinal_) || contact(segment->surface, known.surface) != Contact::kOverlapping)
         continue;
       if (i < checks_.size() && checks_[i].state == StayCheck::kHidden)
         checks_[i] = {StayCheck::kConfirmed, 0, segment->mean(), segment->best_view};
-      changes_.pointed[pointing.id] = known.id;
+      changes_.pointed[pointing.id] = *known.id;
       return;
     }
     const Stay stay{.first = ordinal_, .surface = segment->surface, .position = segment->mean()};
-    add(stay, *segment, {sighting(stay, Source::kPointed, stay.position, segment->best_view)});
-    changes_.pointed[pointing.id] = memory_.stays.back().id;
+    changes_.pointed[pointing.id] =
+        add(stay, *segment, {sighting(stay, Source::kPointed, stay.position, segment->best_view)});
   }
 
   /// The stay in the thing's sweep that it is a newly seen part of.
@@ -298,7 +299,7 @@ class Detector {
       if (how == Contact::kApart) continue;
       // If its place was empty while the stay was there, or both were just found and kept apart, it is another thing,
       // unless it is a mere fringe.
-      const auto found = found_in_.find(stay.id);
+      const auto found = stay.id ? found_in_.find(*stay.id) : found_in_.end();
       const bool told_apart = found != found_in_.end() && found->second == segment.ordinal();
       const bool came_apart = (told_apart || stay.spans(segment.compared_with)) &&
                               segment.surface.area_m2() > 0.2F * stay.surface.area_m2();
@@ -337,8 +338,7 @@ class Detector {
         sightings.push_back(sighting(stay, Source::kPropagated, check.position, check.best_view));
       stay.first = ordinal;
     }
-    add(stay, segment, std::move(sightings));
-    changes_.coverage.ended.push_back(memory_.stays.back().id);
+    changes_.coverage.ended.push_back(add(stay, segment, std::move(sightings)));
   }
 
   /// Whether another stay already accounts for this one's place in some sweep.
@@ -349,20 +349,21 @@ class Detector {
     });
   }
 
-  void add(Stay stay, const Segment& segment, std::vector<StaySighting> sightings) {
+  StayId add(Stay stay, const Segment& segment, std::vector<StaySighting> sightings) {
     NewStay found{.sightings = std::move(sightings),
                   .specimen = specimen_of(segment, sweep_at(segment.ordinal()), images_, light_)};
     stay.id = found.id = sweep_.identify(found);
-    found_in_[stay.id] = segment.ordinal();
+    found_in_[found.id] = segment.ordinal();
     memory_.stays.push_back(std::move(stay));
     changes_.found.push_back(std::move(found));
+    return changes_.found.back().id;
   }
 
   void report_known_stays() {
     for (std::size_t i = 0; i < checks_.size(); ++i) {
       const Stay& stay = memory_.stays[i];
-      if (!stay.spans(ordinal_) || checks_[i].state != StayCheck::kConfirmed) continue;
-      changes_.confirmed.emplace_back(stay.id,
+      if (!stay.id || !stay.spans(ordinal_) || checks_[i].state != StayCheck::kConfirmed) continue;
+      changes_.confirmed.emplace_back(*stay.id,
                                       sighting(stay, Source::kPropagated, checks_[i].position, checks_[i].best_view));
     }
   }
@@ -374,7 +375,7 @@ class Detector {
     std::erase_if(doubtful_, [&](const Surface& surface) {
       const Point centre = surface.centre();
       return std::ranges::any_of(memory_.stays, [&](const Stay& stay) {
-        return stay.id != 0 && stay.last >= ordinal_ - 1 && is_near(stay, centre) &&
+        return stay.id && stay.last >= ordinal_ - 1 && is_near(stay, centre) &&
                contact(surface, stay.surface) != Contact::kApart;
       });
     });

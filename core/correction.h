@@ -37,9 +37,17 @@ enum class CorrectionKind {
   kLabel = 8,
 };
 
+using CorrectionId = std::int64_t;
+
+/// "It is here" counts as a stay of one sighting. These two convert between the ids, of which that stay's is negative.
+inline StayId stay_of_correction(CorrectionId id) { return -id; }
+inline std::optional<CorrectionId> correction_behind(StayId stay) {
+  return stay < 0 ? std::optional(-stay) : std::nullopt;
+}
+
 /// What a person says about objects at one moment of the log. What is said of one detection travels with that.
 struct Correction {
-  std::int64_t id = 0;
+  CorrectionId id = 0;
   CorrectionKind kind = CorrectionKind::kName;
   Time time;
   ObjectReference object;
@@ -51,10 +59,9 @@ struct Correction {
   Region region;
   Polygon outline;  ///< The location's given one, for when no sweep has been there.
   /// Not 0 when this takes back the correction with that id, which is too old to be left out by a replay.
-  std::int64_t reverses = 0;
+  CorrectionId reverses = 0;
 
-  /// "It is here" counts as a stay of one sighting.
-  StayId stay() const { return -id; }
+  StayId stay() const { return stay_of_correction(id); }
 };
 
 /// Moves a correction's position and region into another frame.

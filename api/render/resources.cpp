@@ -18,8 +18,8 @@ const std::string& name_of_location(const Queries& queries, LocationId id) {
 
 Json time_or_null(const std::optional<Time>& time) { return time ? Json(format_time(*time)) : Json(); }
 
-Json title_of(const Queries& queries, ObjectId id) {
-  const Object* object = queries.belief().find(queries.belief().survivor_of(id));
+Json title_of(const Queries& queries, std::optional<ObjectId> id) {
+  const Object* object = id ? queries.belief().find(queries.belief().survivor_of(*id)) : nullptr;
   return object != nullptr ? Json(queries.title_of(*object)) : Json();
 }
 
@@ -145,7 +145,7 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
             {"label", text_or_null(detection.label)},
             {"object", attribution.object ? Json(object_id_text(*attribution.object)) : Json()},
             {"name", name_of(queries, attribution.object)},
-            {"title", title_of(queries, attribution.object.value_or(0))},
+            {"title", title_of(queries, attribution.object)},
             {"picture",
              queries.has_picture(detection.stay) ? picture_path(DetectionId{record.sweep, detection.stay}) : Json()},
             {"probability", rounded(attribution.probability)}};
@@ -239,7 +239,7 @@ Json spell_json(const Queries& queries, const Spell& spell) {
           {"last_seen", format_time(record.time)},
           {"sightings", spell.sightings},
           {"probability", rounded(spell.last.probability)},
-          {"detection", record.sweep != 0 ? Json(detection_id_text(detection)) : Json()},
+          {"detection", !record.is_stated() ? Json(detection_id_text(detection)) : Json()},
           {"first_detection", spell.first.sweep != 0 ? Json(detection_id_text(spell.first)) : Json()},
           {"picture", pictured ? picture_path(detection) : Json()}};
 }
@@ -249,14 +249,14 @@ Json event_json(const Queries& queries, const Event& event) {
           {"type", kEventKinds[static_cast<int>(event.kind)]},
           {"time", format_time(event.time)},
           {"rule", text_or_null(event.rule)},
-          {"object", event.object != 0 ? Json(object_id_text(event.object)) : Json()},
-          {"sweep", event.sweep != 0 ? Json(queries.get_sweep(event.sweep).id) : Json()},
+          {"object", event.object ? Json(object_id_text(*event.object)) : Json()},
+          {"sweep", event.sweep ? Json(queries.get_sweep(*event.sweep).id) : Json()},
           {"name", name_of(queries, event.object)},
           {"title", title_of(queries, event.object)},
           {"location", name_of_location(queries, event.location)},
           {"from", event.origin ? Json(name_of_location(queries, *event.origin)) : Json()},
           {"position",
-           event.sweep == 0 && event.rule.empty() ? position_json(queries, event.location, event.position) : Json()},
+           !event.sweep && event.rule.empty() ? position_json(queries, event.location, event.position) : Json()},
           {"probability", rounded(event.probability)}};
 }
 

@@ -19,10 +19,10 @@ Json rule_json(const Queries& queries, const Rule& rule) {
   const auto reading = reading_of(queries, rule, now());
   return {{"name", rule.name},
           {"location", queries.locations().head_of(rule.location).name},
-          {"object", rule.object == 0 ? Json() : Json(object_id_text(object != nullptr ? object->id : rule.object))},
+          {"object", !rule.object ? Json() : Json(object_id_text(object != nullptr ? object->id : *rule.object))},
           {"title", object != nullptr ? Json(queries.title_of(*object)) : Json()},
-          {"probability", rule.object != 0 ? Json(rule.threshold) : Json()},
-          {"hours", rule.object == 0 ? Json(rule.threshold) : Json()},
+          {"probability", rule.object ? Json(rule.threshold) : Json()},
+          {"hours", !rule.object ? Json(rule.threshold) : Json()},
           {"reading", reading ? Json(rounded(*reading)) : Json()},
           {"firing_since", rule.firing_since ? Json(format_time(*rule.firing_since)) : Json()}};
 }

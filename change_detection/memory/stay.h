@@ -12,7 +12,8 @@ namespace lastseen {
 struct Stay {
   static constexpr int kOpen = std::numeric_limits<int>::max();
 
-  StayId id = 0;  ///< 0 for a door or a drawer, which is remembered only so that no part of it becomes an object.
+  /// None for a door or a drawer, which is remembered only so that no part of it becomes an object.
+  std::optional<StayId> id;
   int first = 0;  ///< Ordinals of sweeps.
   int last = kOpen;
   Surface surface;

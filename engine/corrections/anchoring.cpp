@@ -35,7 +35,7 @@ std::vector<Attributed> sightings_outside(const CommandContext& context, ObjectI
   std::vector<Attributed> sightings = sightings_of(context.database, context.locations, context.belief, *object);
   std::erase_if(sightings, [&](const Attributed& sighting) {
     const std::vector<Claim> claims = claims_on(context.database, sighting.record.detection.stay);
-    return sighting.record.sweep == 0 || sighting.record.role != Role::kInOwnSweep ||
+    return sighting.record.is_stated() || sighting.record.role != Role::kInOwnSweep ||
            sweeps.contains(sighting.record.sweep) || claims.empty() || claims.front().object != id;
   });
   return sightings;

@@ -20,12 +20,12 @@ bool speaks_for_map(const Location& location, const SweepRecord& sweep) {
 
 /// The sweep since which the location's have overlapped nothing that it knew before, as of one of them.
 std::optional<SweepRecord> first_disjoint(Database& database, const Location& location, const SweepRecord& as_of) {
-  auto first = as_of.disjoint_since != 0 ? find_sweep(database, as_of.disjoint_since) : std::nullopt;
+  auto first = as_of.disjoint_since ? find_sweep(database, *as_of.disjoint_since) : std::nullopt;
   return first && first->ordinal && speaks_for_map(location, *first) ? std::move(first) : std::nullopt;
 }
 
-SweepNumber disjoint_since(Database& database, const Location& location, const SweepRecord& sweep) {
-  if (sweep.ruling == Ruling::kBaseline || sweep.took_over()) return 0;
+std::optional<SweepNumber> disjoint_since(Database& database, const Location& location, const SweepRecord& sweep) {
+  if (sweep.ruling == Ruling::kBaseline || sweep.took_over()) return std::nullopt;
   const std::vector<SweepRecord> previous = last_remembered(database, location.id, 1, sweep.ordinal);
   if (const auto first = previous.empty() ? std::nullopt : first_disjoint(database, location, previous.front())) {
     std::vector<Polygon> known;
@@ -33,7 +33,7 @@ SweepNumber disjoint_since(Database& database, const Location& location, const S
       known.push_back(std::move(earlier.coverage.seen));
     if (!rejoins(sweep, first->coverage.seen, known)) return first->number;
   }
-  return is_disjoint(sweep) && sweep.ruling == Ruling::kNone ? sweep.number : 0;
+  return is_disjoint(sweep) && sweep.ruling == Ruling::kNone ? std::optional(sweep.number) : std::nullopt;
 }
 
 /// What a location's sweeps show, before it is put into words.

@@ -62,7 +62,7 @@ void erase_object(const CommandContext& context, ObjectId id) {
     // Change detection keeps its shape, so as not to find it anew where it rests.
     edit_memories(context.database, entry.first, [&](LocationMemory& memory) {
       for (Stay& stay : memory.stays) {
-        if (!entry.second.contains(stay.id)) continue;
+        if (!stay.id || !entry.second.contains(*stay.id)) continue;
         for (Sample& sample : stay.surface.samples) sample.color.reset();
       }
     });

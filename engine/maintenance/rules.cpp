@@ -7,17 +7,17 @@
 namespace lastseen {
 
 const Object* subject_of(const Queries& queries, const Rule& rule) {
+  if (!rule.object) return nullptr;
   const Belief& belief = queries.belief();
   const auto named = belief.names().find(rule.tag);
-  const Object* object = rule.object == 0 ? nullptr
-                                          : follow(queries.database(), belief,
-                                                   named != belief.names().end() ? named->second : rule.object);
+  const Object* object =
+      follow(queries.database(), belief, named != belief.names().end() ? named->second : *rule.object);
   return object != nullptr && object->standing == Standing::kListed ? object : nullptr;
 }
 
 std::optional<double> reading_of(const Queries& queries, const Rule& rule, Time at) {
   const LocationId head = queries.locations().head_of(rule.location).id;
-  if (rule.object == 0) {
+  if (!rule.object) {
     const auto last = list_sweeps(
         queries.database(),
         {.location = head, .with_merged = queries.locations().family_of(head).size() > 1, .state = SweepState::kDone},
@@ -37,14 +37,14 @@ void check_rules(const QuerySources& sources, Time at) {
       const double reading = reading_of(queries, rule, at).value_or(0);
       const Object* subject = subject_of(queries, rule);
       // An alert about an object lasts until it is clearly back, so that it does not flicker.
-      const double bar = rule.firing_since && rule.object != 0 ? rule.threshold / 2 : rule.threshold;
+      const double bar = rule.firing_since && rule.object ? rule.threshold / 2 : rule.threshold;
       if ((reading >= bar) == rule.firing_since.has_value()) continue;
       rule.firing_since = rule.firing_since ? std::nullopt : std::optional(at);
       changes.emplace_back(rule, Event{.kind = rule.firing_since ? EventKind::kAlert : EventKind::kAllClear,
                                        .time = at,
                                        .object = subject != nullptr ? subject->id : rule.object,
                                        .location = rule.location,
-                                       .probability = rule.object != 0 ? reading : 1,
+                                       .probability = rule.object ? reading : 1,
                                        .rule = rule.name});
     }
   }

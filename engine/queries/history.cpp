@@ -9,14 +9,15 @@ namespace lastseen {
 namespace {
 
 std::vector<DetectionRecord> records_of(Database& database, const Belief& belief, StayId stay, Time as_of) {
-  if (stay > 0) {
+  const std::optional<CorrectionId> correction = correction_behind(stay);
+  if (!correction) {
     std::vector<DetectionRecord> records = detections_of(database, stay);
     std::erase_if(records, [&](const DetectionRecord& record) {
       return as_of != Time::max() && get_sweep(database, record.revealed_by.value_or(record.sweep)).time > as_of;
     });
     return records;
   }
-  const auto stated = find_correction(database, -stay);
+  const auto stated = find_correction(database, *correction);
   if (!stated || stated->said.time > as_of) return {};
   const Correction& said = stated->said;
   const auto room = belief.room_of(said.location);
@@ -52,7 +53,9 @@ std::vector<Attributed> sightings_of(Database& database, const LocationTable& lo
     if (chance.sum < 0.5) continue;
     std::vector<DetectionRecord> records = records_of(database, belief, stay, as_of);
     if (records.empty() || records.front().time > chance.first_seen_by) continue;
-    const bool located = stay > 0 || find_correction(database, -stay).value_or(CorrectionRecord()).said.position;
+    const std::optional<CorrectionId> correction = correction_behind(stay);
+    const bool located =
+        !correction || find_correction(database, *correction).value_or(CorrectionRecord()).said.position;
     for (DetectionRecord& record : records) {
       const LocationId location = locations.owner_of(record.location, record.detection.position, belief);
       move_by(locations.between(location, record.location), record.detection);

@@ -101,7 +101,7 @@ std::optional<Event>& EventWriter::last_about(ObjectId id) {
 
 void EventWriter::add(const Event& event) {
   events_.push_back(event);
-  last_[event.object] = event;
+  if (event.object) last_[*event.object] = event;
 }
 
 }  // namespace lastseen

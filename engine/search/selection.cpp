@@ -50,7 +50,7 @@ std::vector<DetectionRecord> findings_of(const Queries& queries, const Object& o
 bool was_first_found_by(Database& database, const std::vector<DetectionRecord>& findings, const SweepRecord& sweep) {
   std::optional<LogPosition> first;
   for (const DetectionRecord& record : findings) {
-    if (record.sweep == 0) continue;  // A person's "it is here".
+    if (record.is_stated()) continue;
     const LogPosition found = get_sweep(database, record.revealed_by.value_or(record.sweep)).position();
     if (!first || found < *first) first = found;
   }

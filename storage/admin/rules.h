@@ -10,9 +10,9 @@ namespace lastseen {
 struct Rule {
   std::string name;
   LocationId location = 0;
-  ObjectId object = 0;
-  std::string tag;       ///< Of the object's name, if it has one.
-  double threshold = 0;  ///< A probability, or hours.
+  std::optional<ObjectId> object;  ///< Without one, the rule is that the location be swept.
+  std::string tag;                 ///< Of the object's name, if it has one.
+  double threshold = 0;            ///< A probability, or hours.
   Time made;
   std::optional<Time> firing_since;
 };

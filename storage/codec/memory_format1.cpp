@@ -75,7 +75,7 @@ std::vector<KeyFrame> key_frames_of(const std::vector<KeyFrameRecord>& records) 
 }
 
 Stay stay_of(const StayRecord& old) {
-  Stay stay{.id = old.id,
+  Stay stay{.id = old.id != 0 ? std::optional(old.id) : std::nullopt,
             .first = old.first,
             .last = old.last,
             .surface = {.spacing_m = old.spacing_m, .noise_m = old.noise_m, .residual_m = old.slack_m},

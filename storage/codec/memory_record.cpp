@@ -20,7 +20,9 @@ void serialize(auto& archive, Surface& surface) {
   archive(surface.samples, surface.spacing_m, surface.noise_m, surface.residual_m);
 }
 void serialize(auto& archive, Stay& stay) {
-  archive(stay.id, stay.first, stay.last, stay.surface, stay.position, stay.confidence);
+  StayId id = stay.id.value_or(0);
+  archive(id, stay.first, stay.last, stay.surface, stay.position, stay.confidence);
+  if (id != 0 && !stay.id) stay.id = id;
 }
 void serialize(auto& archive, LocationMemory& memory) {
   archive(memory.sweeps, memory.origin, memory.frames, memory.surfels, memory.stays, memory.flicker);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/correction.h"
 #include "storage/log/sweeps.h"
 
 namespace lastseen {
@@ -20,6 +21,9 @@ struct DetectionRecord {
   // These are its sweep's, and are only read.
   Time time;
   LocationId location = 0;  ///< The one that was swept.
+
+  /// Whether it stands for a person's "it is here", and so has no sweep.
+  bool is_stated() const { return correction_behind(detection.stay).has_value(); }
 };
 
 /// Stores a stay with the label and feature of its first detection.

@@ -7,7 +7,9 @@ template <class... Values>
 std::vector<Event> select_events(Database& database, const std::string& rest, const Values&... values) {
   Query query(
       database,
-      "SELECT id, kind, time, object, location, origin, stay, x, y, z, probability, sweep, rule FROM events " + rest,
+      "SELECT id, kind, time, nullif(object, 0), location, origin, stay, x, y, z, probability, nullif(sweep, 0), rule "
+      "FROM events " +
+          rest,
       values...);
   std::vector<Event> events;
   for (Event e; query.next(e.id, e.kind, e.time, e.object, e.location, e.origin, e.stay, e.position.x(), e.position.y(),
@@ -20,9 +22,9 @@ std::vector<Event> select_events(Database& database, const std::string& rest, co
 }  // namespace
 
 void add_event(Database& database, const Event& e) {
-  database.run("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", e.kind, e.time, e.object,
-               e.location, e.origin, e.stay, e.position.x(), e.position.y(), e.position.z(), e.probability, e.sweep,
-               e.rule);
+  database.run("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", e.kind, e.time,
+               e.object.value_or(0), e.location, e.origin, e.stay, e.position.x(), e.position.y(), e.position.z(),
+               e.probability, e.sweep.value_or(0), e.rule);
 }
 
 bool has_event(Database& database, EventKind kind, SweepNumber sweep) {

@@ -28,13 +28,13 @@ struct Event {
   std::int64_t id = 0;
   EventKind kind = EventKind::kAppeared;
   Time time;
-  ObjectId object = 0;
+  std::optional<ObjectId> object;
   LocationId location = 0;
   std::optional<LocationId> origin;  ///< Of a jump.
   StayId stay = 0;
   Vec3 position = Vec3::Zero();
   double probability = 0;
-  SweepNumber sweep = 0;
+  std::optional<SweepNumber> sweep;
   std::string rule;
 };
 

@@ -14,7 +14,8 @@ std::vector<SweepRecord> select_sweeps(Database& database, const std::string& re
   Query query(
       database,
       "SELECT number, id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, findings, "
-      "coverage, ordinal, step, ruling, held_in_a_row, agreeing_in_a_row, images, image_bytes, quality, disjoint_since "
+      "coverage, ordinal, step, ruling, held_in_a_row, agreeing_in_a_row, images, image_bytes, quality, "
+      "nullif(disjoint_since, 0) "
       "FROM sweeps " +
           rest,
       values...);
@@ -78,7 +79,7 @@ void update_sweep(Database& database, const SweepRecord& sweep) {
       "quality = ?, disjoint_since = ? WHERE number = ?",
       sweep.stage, encode(sweep.findings), encode(sweep.coverage), sweep.ordinal, sweep.held_in_a_row,
       sweep.agreeing_in_a_row, sweep.quality ? std::optional(encode(*sweep.quality)) : std::nullopt,
-      sweep.disjoint_since, sweep.number);
+      sweep.disjoint_since.value_or(0), sweep.number);
 }
 
 void set_ruling(Database& database, SweepNumber number, Ruling ruling) {

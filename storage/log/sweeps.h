@@ -63,8 +63,8 @@ struct SweepRecord {
   Ruling ruling = Ruling::kNone;
   int held_in_a_row = 0;      ///< In its location, up to and with this one.
   int agreeing_in_a_row = 0;  ///< The last of those that show the same as each other.
-  /// The sweep from which on, up to and with this one, none overlaps what the location knew before; or 0.
-  SweepNumber disjoint_since = 0;
+  /// The sweep from which on, up to and with this one, none overlaps what the location knew before.
+  std::optional<SweepNumber> disjoint_since;
 
   Images images = Images::kAll;
   std::int64_t image_bytes = 0;

@@ -25,7 +25,8 @@ TEST(Doubt, DoubtfulStayIsNoObjectAndRaisesNoEventWhileASureOneDoes) {
   EXPECT_EQ(queries.attribution(doubtful).object, std::nullopt);
   EXPECT_EQ(queries.attribution(sure).object, sure);
   std::vector<std::pair<ObjectId, EventKind>> events;
-  for (const Event& event : list_events(queries.database(), {}, 0, 10)) events.emplace_back(event.object, event.kind);
+  for (const Event& event : list_events(queries.database(), {}, 0, 10))
+    events.emplace_back(event.object.value(), event.kind);
   EXPECT_THAT(events, ElementsAre(std::pair(sure, EventKind::kAppeared), std::pair(sure, EventKind::kMissing)));
 }
 
