@@ -1,6 +1,6 @@
 """Takes the lens out of images, and maps colour from another camera onto depth.
 
-Robots need only numpy for it. The importers do the same with OpenCV, and tests/lens_vectors.json holds both to one model.
+Robots need only numpy for it. The importers use OpenCV, and tests/lens_vectors.json holds both to one model.
 """
 
 from functools import lru_cache
