@@ -15,6 +15,7 @@ std::vector<Route> make_routes(Engine& engine, const Metrics& metrics) {
   add_floor_plan_routes(routes, engine);
   add_object_routes(routes, engine);
   add_search_routes(routes, engine);
+  add_kind_routes(routes, engine);
   add_correction_routes(routes, engine);
   add_advice_routes(routes, engine);
   add_insight_routes(routes, engine);

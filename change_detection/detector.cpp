@@ -152,7 +152,7 @@ class Detector {
     const Volume* replacement = comparison.replacement;
     comparison.own = &views;
     for (const Stay& stay : memory_.stays) {
-      if (stay.spans(ordinal) &&
+      if (stay.spans(ordinal) && !stay.is_background() &&
           (replacement == nullptr || (is_near(stay, replacement->box().center()) &&
                                       stay.surface.box().exteriorDistance(replacement->box()) < 0.3F)))
         comparison.known.add(stay.surface);
@@ -243,6 +243,7 @@ class Detector {
         if (segment.compared_with < stay.first || !is_near(stay, segment.mean()) ||
             contact(segment.surface, stay.surface) == Contact::kApart)
           return false;
+        if (stay.recognized && (checks_[i].doubt < 0.25F || !of_like_size(segment.surface, stay.surface))) return false;
         return segment.surface.tone().like(stay.surface.tone()) ||
                (checks_[i].doubt > 0.5F && segment.surface.box().contains(stay.position));
       };
@@ -258,7 +259,7 @@ class Detector {
     std::vector<std::tuple<Volume, bool, float>> changed;
     for (const Stay& stay : memory_.stays) {
       const bool ended = stay.last == ordinal_ - 1 && stay.spans(previous.front().key().ordinal);
-      if (stay.id && (stay.first == ordinal_ || ended))
+      if (stay.id && !stay.is_doubtful() && (stay.first == ordinal_ || ended))
         changed.emplace_back(Volume(stay.surface), ended, stay.confidence);
     }
     for (const auto& [volume, ended, confidence] : changed) {
@@ -279,7 +280,9 @@ class Detector {
     if (!segment) return;
     for (std::size_t i = 0; i < memory_.stays.size(); ++i) {
       const Stay& known = memory_.stays[i];
-      if (!known.id || !known.spans(ordinal_) || contact(segment->surface, known.surface) != Contact::kOverlapping)
+      if (!known.id || known.is_doubtful() || !known.spans(ordinal_) ||
+          contact(segment->surface, known.surface) != Contact::kOverlapping ||
+          (known.recognized && !of_like_size(segment->surface, known.surface)))
         continue;
       if (i < checks_.size() && checks_[i].state == StayCheck::kHidden)
         checks_[i] = {StayCheck::kConfirmed, 0, segment->mean(), segment->best_view};
@@ -294,9 +297,10 @@ class Detector {
   /// The stay in the thing's sweep that it is a newly seen part of.
   Stay* owner_of(const Segment& segment) {
     for (Stay& stay : memory_.stays) {
-      if (!stay.spans(segment.ordinal()) || !is_near(stay, segment.mean())) continue;
+      if (stay.is_doubtful() || !stay.spans(segment.ordinal()) || !is_near(stay, segment.mean())) continue;
+      if (stay.is_background() && !of_like_size(segment.surface, stay.surface)) continue;
       const Contact how = contact(segment.surface, stay.surface);
-      if (how == Contact::kApart) continue;
+      if (how == Contact::kApart || (stay.is_background() && how != Contact::kOverlapping)) continue;
       // If its place was empty while the stay was there, or both were just found and kept apart, it is another thing,
       // unless it is a mere fringe.
       const auto found = stay.id ? found_in_.find(*stay.id) : found_in_.end();
@@ -323,7 +327,11 @@ class Detector {
   }
 
   void begin_backward(const Segment& segment) {
-    if (owner_of(segment) != nullptr) return;
+    if (Stay* owner = owner_of(segment)) {
+      // Most of a rough outline may still be there, such as the table top around a keyboard.
+      if (owner->is_background() && segment.surface.area_m2() > 0.4F * owner->surface.area_m2()) end(*owner);
+      return;
+    }
     Stay stay{.first = segment.ordinal(),
               .last = ordinal_ - 1,
               .surface = segment.surface,
@@ -344,14 +352,17 @@ class Detector {
   /// Whether another stay already accounts for this one's place in some sweep.
   bool is_known(const Stay& stay, int ordinal) const {
     return std::ranges::any_of(memory_.stays, [&](const Stay& other) {
-      return other.spans(ordinal) && is_near(other, stay.position) &&
+      return other.spans(ordinal) && !other.is_doubtful() &&
+             (!other.recognized || of_like_size(stay.surface, other.surface)) && is_near(other, stay.position) &&
              contact(stay.surface, other.surface) == Contact::kOverlapping;
     });
   }
 
   StayId add(Stay stay, const Segment& segment, std::vector<StaySighting> sightings) {
     NewStay found{.sightings = std::move(sightings),
-                  .specimen = specimen_of(segment, sweep_at(segment.ordinal()), images_, light_)};
+                  .specimen = specimen_of(segment, sweep_at(segment.ordinal()), images_, light_),
+                  .pictured_in = segment.best_view.key(),
+                  .part = segment.part_of_frame()};
     stay.id = found.id = sweep_.identify(found);
     found_in_[found.id] = segment.ordinal();
     memory_.stays.push_back(std::move(stay));
@@ -375,7 +386,7 @@ class Detector {
     std::erase_if(doubtful_, [&](const Surface& surface) {
       const Point centre = surface.centre();
       return std::ranges::any_of(memory_.stays, [&](const Stay& stay) {
-        return stay.id && stay.last >= ordinal_ - 1 && is_near(stay, centre) &&
+        return stay.id && !stay.is_background() && stay.last >= ordinal_ - 1 && is_near(stay, centre) &&
                contact(surface, stay.surface) != Contact::kApart;
       });
     });
@@ -391,12 +402,9 @@ class Detector {
   Vec3 on_map(const Point& point) const { return memory_.origin + point.cast<double>(); }
 
   StaySighting sighting(const Stay& stay, Source source, const Point& position, const View& view) const {
-    return {view.key().sweep,
-            source,
-            on_map(position),
-            stay.surface.box().sizes().cast<double>(),
-            Eigen::Translation3d(memory_.origin) * view.key().local_from_camera.cast<double>(),
-            stay.confidence};
+    StaySighting seen = sighting_of(stay.surface, source, position, view, memory_.origin);
+    seen.confidence = stay.confidence;
+    return seen;
   }
 
   Changes changes_;
@@ -418,6 +426,12 @@ class Detector {
 };
 
 }  // namespace
+
+StaySighting sighting_of(const Surface& surface, Source source, const Point& position, const View& view,
+                         const Vec3& origin) {
+  return {view.key().sweep, source, origin + position.cast<double>(), surface.box().sizes().cast<double>(),
+          Eigen::Translation3d(origin) * view.key().local_from_camera.cast<double>()};
+}
 
 Changes detect_changes(LocationMemory memory, const SweepInput& sweep, RangeCache& cache,
                        const ChangeOptions& options) {

@@ -21,12 +21,18 @@ struct StaySighting {
   double confidence = 1;  ///< The chance that the stay is a real thing.
 };
 
+/// `position` and `view` are in the frame whose origin is given.
+StaySighting sighting_of(const Surface& surface, Source source, const Point& position, const View& view,
+                         const Vec3& origin);
+
 struct NewStay {
   StayId id = 0;
   /// Newest first. A forward or pointed stay has one; a backward stay has one in each earlier sweep that was found to
   /// show it.
   std::vector<StaySighting> sightings;
   Specimen specimen;
+  KeyFrame pictured_in;
+  FramePart part;  ///< What its picture shows of that frame, without the margin.
 };
 
 /// A change that was proposed and weighed, whatever came of it.

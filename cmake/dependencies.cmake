@@ -24,7 +24,6 @@ function(import_libraries name)
   endforeach()
 endfunction()
 
-import_libraries(blas HEADER openblas_config.h SUFFIXES openblas LIBRARIES openblas)
 import_libraries(cereal HEADER cereal/cereal.hpp)
 import_libraries(ceres HEADER ceres/ceres.h LIBRARIES ceres glog)
 import_libraries(deflate HEADER libdeflate.h LIBRARIES deflate)
@@ -44,3 +43,5 @@ import_libraries(toml HEADER toml++/toml.h)
 import_libraries(utf8proc HEADER utf8proc.h LIBRARIES utf8proc)
 import_libraries(xxhash HEADER xxhash.h LIBRARIES xxhash)
 import_libraries(yaml HEADER yaml-cpp/yaml.h LIBRARIES yaml-cpp)
+
+include(${CMAKE_CURRENT_LIST_DIR}/openvino.cmake)

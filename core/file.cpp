@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <iconv.h>
 #include <sys/file.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -116,6 +117,15 @@ bool File::try_lock() {
   if (errno != EWOULDBLOCK) failed("lock");
   return false;
 }
+
+MappedFile::MappedFile(const File& file) : size_(file.size()) {
+  void* start = mmap(nullptr, size_, PROT_READ, MAP_PRIVATE, file.descriptor(), 0);
+  if (start == MAP_FAILED)  // NOLINT(performance-no-int-to-ptr)
+    fail(Fault::kSystem, "cannot map {}: {}", printable(file.path().string()), std::strerror(errno));
+  start_ = {start, [size = size_](void* mapped) { munmap(mapped, size); }};
+}
+
+void MappedFile::release_pages() const { madvise(start_.get(), size_, MADV_DONTNEED); }
 
 std::string read_file(const fs::path& path, std::uint64_t max_bytes) {
   const File file = File::open(path);

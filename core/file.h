@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <string_view>
 
@@ -50,6 +51,20 @@ class File {
   int descriptor_ = -1;
   fs::path path_;
   bool temporary_ = false;
+};
+
+/// A file's content, mapped into memory for reading.
+class MappedFile {
+ public:
+  explicit MappedFile(const File& file);
+
+  std::string_view bytes() const { return {static_cast<const char*>(start_.get()), size_}; }
+  /// They are read again if they are used again.
+  void release_pages() const;
+
+ private:
+  std::size_t size_;
+  std::shared_ptr<void> start_;
 };
 
 /// The content of a regular file or a pipe, refused when it passes `max_bytes`.

@@ -31,4 +31,8 @@ using GreyImage = Image<std::uint8_t>;
 /// Metres along the optical axis; 0 is no reading.
 using DepthImage = Image<float>;
 
+/// Networks take each channel of a pixel, as a share of 255, less the first and divided by the second.
+inline constexpr std::array kImagenetMean{0.485F, 0.456F, 0.406F};
+inline constexpr std::array kImagenetDeviation{0.229F, 0.224F, 0.225F};
+
 }  // namespace lastseen

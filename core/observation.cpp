@@ -16,6 +16,8 @@ std::string_view to_string(Source source) {
       return "filmed";
     case Source::kMoving:
       return "moving";
+    case Source::kRecognized:
+      return "recognized";
     case Source::kSupplied:
       break;
   }

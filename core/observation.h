@@ -27,10 +27,13 @@ enum class Source {
   kPointed = 4,     ///< A person pointed at it.
   kFilmed = 5,      ///< A clip last shows it at rest.
   kMoving = 6,      ///< A clip last shows it moving, so it may not have stayed.
+  kRecognized = 7,  ///< A detector model found it, though it had not moved.
 };
 
 /// Whether it is a sighting of its own, and no part of a stay that change detection follows.
-inline bool is_single(Source source) { return source == Source::kSupplied || source >= Source::kFilmed; }
+inline bool is_single(Source source) {
+  return source == Source::kSupplied || source == Source::kFilmed || source == Source::kMoving;
+}
 
 std::string_view to_string(Source source);
 

@@ -4,6 +4,7 @@
 
 #include "core/geometry.h"
 #include "core/image.h"
+#include "core/votes.h"
 
 namespace lastseen {
 
@@ -21,6 +22,7 @@ struct Specimen {
   std::vector<Rgb> colors;    ///< One for each point, or none.
   ColorImage picture;         ///< Empty without colour.
   std::vector<Cutout> views;  ///< The best few, best first; none without colour.
+  Guess proposed;             ///< What a detector took it for, if one found it. It is not stored.
 };
 
 }  // namespace lastseen

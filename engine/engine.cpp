@@ -7,6 +7,7 @@
 #include "engine/common/descriptions.h"
 #include "engine/common/horizon.h"
 #include "engine/common/tokens.h"
+#include "engine/corrections/kinds.h"
 #include "engine/corrections/pose_replacement.h"
 #include "engine/corrections/rulings.h"
 #include "engine/corrections/undo.h"
@@ -22,8 +23,10 @@ namespace lastseen {
 Engine::Engine(const fs::path& folder, EngineOptions options)
     : options_(std::move(options)),
       describer_(load_describer(options_.models)),
+      recognizer_(load_recognizer(options_.models)),
       store_(folder),
       guard_(folder / "in-hand") {
+  set_network_threads(options_.threads);
   if (const std::string name = detector_name(options_.models); !name.empty())
     spdlog::info("clips without detections go through {}", name);
   Store::Transaction transaction(store_);
@@ -31,21 +34,26 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
   log_settings(database, options_);
   settle_descriptor(database, describer_.descriptor());
   stays_ = last_stay_id(database);
+  request_surveys(database, recognizer_ != nullptr);
   pipeline_.recover(database);
   const bool has_work = last_replay_id(database) != 0 || next_job(database) || rebuilding_until(database);
   accepted_ = std::max<Ticket>(count_sweeps(database, SweepState::kQueued), has_work ? 1 : 0);
   const bool has_stays_to_fit = !stays_to_fit(database, 1).empty();
   transaction.commit();
-  if (guard_.culprit()) guard_.acquit();
+  for (CrashGuard* guard : {&guard_, &surveyor_.guard()}) {
+    if (guard->culprit()) guard->acquit();
+  }
+  std::unique_lock lock(mutex_);
   worker_.emplace(
       WorkerOptions{.what = "processing", .threads = options_.threads},
       [this](const std::stop_token& stop) {
         const Ticket ticket = last_ticket();
-        pipeline_.catch_up(stop);
-        if (!stop.stop_requested()) finish_round(ticket, "");
+        const bool complete = pipeline_.catch_up(stop);
+        if (!stop.stop_requested()) finish_round(ticket, complete, "");
         return false;
       },
-      [this](const std::string& fault) { finish_round(0, fault); });
+      [this](const std::string& fault) { finish_round(0, false, fault); });
+  lock.unlock();
   const Write write = [this](const auto& log) { accept(log); };
   redescriber_.emplace(store_, describer_, write);
   clips_.emplace(store_, guard_, options_, stays_, write);
@@ -54,6 +62,16 @@ Engine::Engine(const fs::path& folder, EngineOptions options)
     return clips_->waiting() == 0 && reflects(ticket) ? std::optional(ticket) : std::nullopt;
   });
   if (has_stays_to_fit) shapes_->when_fitted([] {});
+}
+
+Engine::~Engine() {
+  const std::scoped_lock lock(mutex_);
+  stopping_ = true;
+}
+
+void Engine::wake_pipeline() {
+  const std::scoped_lock lock(mutex_);
+  if (!stopping_ && worker_) worker_->wake();
 }
 
 Ticket Engine::put_sweep(const std::string& id, Upload upload) {
@@ -77,6 +95,21 @@ void Engine::put_clip(const std::string& id, Upload upload) {
 void Engine::when_clip_reflected(const std::string& id, const std::function<void()>& then) {
   const auto sweep = find_sweep(*Store::Snapshot(store_), std::string(kClipPrefix) + id);
   clips_->when_done(sweep ? sweep->number : 0, [this, then] { when_reflected(last_ticket(), then); });
+}
+
+KindRecord Engine::put_kind(const std::string& name, std::optional<std::string_view> photo) {
+  check_teachable(describer_, name, photo.has_value());
+  const auto picture =
+      photo ? std::optional(packed({subject_of_photo(*photo, options_.limits)}).front()) : std::nullopt;
+  KindRecord kind;
+  store_.write([&](Database& database) { kind = add_to_kind(database, name, picture); });
+  return kind;
+}
+
+KindRecord Engine::remove_kind(const std::string& name) {
+  KindRecord kind;
+  store_.write([&](Database& database) { kind = withdraw_kind(database, name); });
+  return kind;
 }
 
 void Engine::put_known_object(const KnownUpload& upload) {
@@ -271,11 +304,12 @@ Engine::Receipt Engine::accept_correction(const std::string& author,
   return receipt;
 }
 
-void Engine::when_reflected(Ticket ticket, std::function<void()> then) {
+void Engine::when_reflected(Ticket ticket, std::function<void()> then, const std::string& sweep) {
   {
     const std::scoped_lock lock(mutex_);
     if (ticket > reflected_ && fault_.empty()) {
-      waiting_.emplace_back(ticket, std::move(then));
+      waiting_.push_back({ticket, std::move(then), sweep});
+      if (!sweep.empty() && ticket <= passed_ && worker_) worker_->wake();
       return;
     }
   }
@@ -306,15 +340,21 @@ Engine::Progress Engine::progress() const {
   return {accepted_ - reflected_ + beside, reflected_, fault_.empty() ? clip_fault : fault_};
 }
 
-void Engine::finish_round(Ticket ticket, const std::string& fault) {
+void Engine::finish_round(Ticket ticket, bool complete, const std::string& fault) {
+  const auto is_through = [&](const std::string& id) {
+    return !id.empty() &&
+           find_sweep(*Store::Snapshot(store_), id).value_or(SweepRecord()).state() != SweepState::kQueued;
+  };
   std::vector<std::function<void()>> due;
   {
     const std::scoped_lock lock(mutex_);
     fault_ = fault;
-    if (fault.empty()) reflected_ = ticket;
-    std::erase_if(waiting_, [&](auto& waiter) {
-      if (waiter.first > reflected_ && fault.empty()) return false;
-      due.push_back(std::move(waiter.second));
+    if (fault.empty()) passed_ = ticket;
+    if (complete) reflected_ = ticket;
+    std::erase_if(waiting_, [&](Waiter& waiter) {
+      if (fault.empty() && waiter.ticket > reflected_ && !(waiter.ticket <= passed_ && is_through(waiter.sweep)))
+        return false;
+      due.push_back(std::move(waiter.then));
       return true;
     });
   }

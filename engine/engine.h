@@ -14,6 +14,7 @@
 #include "engine/shapes/shape_worker.h"
 #include "formats/uploads/known_upload.h"
 #include "storage/admin/jobs.h"
+#include "storage/admin/kinds.h"
 #include "storage/crash_guard.h"
 #include "tracker/state/belief.h"
 
@@ -28,6 +29,7 @@ using Ticket = std::int64_t;
 class Engine {
  public:
   Engine(const fs::path& folder, EngineOptions options);
+  ~Engine();
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
 
@@ -58,6 +60,9 @@ class Engine {
 
   /// Whether colour frames of a location are kept once they have been processed. It creates a location that is new.
   Ticket keep_color(const std::string& location, const std::string& map, bool keeps);
+  /// `photo` is a JPEG or a PNG.
+  KindRecord put_kind(const std::string& name, std::optional<std::string_view> photo);
+  KindRecord remove_kind(const std::string& name);
   /// Stored detections are then fitted again, and `when_fitted` is as `when_reflected` for that.
   void put_known_object(const KnownUpload& upload);
   void remove_known_object(const std::string& name);
@@ -93,7 +98,8 @@ class Engine {
 
   /// Calls `then` once answers reflect the ticket, or the worker has hit a fault; at once if that is so already.
   /// It runs on the worker's thread, and so must be brief.
-  void when_reflected(Ticket ticket, std::function<void()> then);
+  /// With the id of a sweep, it does not wait for the surveys of other locations.
+  void when_reflected(Ticket ticket, std::function<void()> then, const std::string& sweep = "");
   void wait(Ticket ticket);
   bool reflects(Ticket ticket) const;
   Ticket last_ticket() const;
@@ -107,6 +113,7 @@ class Engine {
 
   const EngineOptions& options() const { return options_; }
   const Describer& describer() const { return describer_; }
+  const Recognizer* recognizer() const { return recognizer_.get(); }
   const fs::path& folder() const { return store_.folder(); }
   fs::path scratch() const { return store_.scratch(); }
 
@@ -114,27 +121,40 @@ class Engine {
   Ticket accept(const std::function<bool(Database&)>& log);
   Ticket accept_command(const std::function<bool(const CommandContext&)>& log);
   Receipt accept_correction(const std::string& author, const std::function<std::int64_t(const CommandContext&)>& log);
-  void finish_round(Ticket ticket, const std::string& fault);
+  void wake_pipeline();
+  /// `complete` is false while something waits for a survey.
+  void finish_round(Ticket ticket, bool complete, const std::string& fault);
 
   const EngineOptions options_;
   const Describer describer_;
+  const std::unique_ptr<const Recognizer> recognizer_;
   Store store_;
   CrashGuard guard_;
   StayCounter stays_ = 0;
   LocationCache location_cache_;
   VectorCache vectors_;
+  LessonCache lessons_{describer_};
   FitterCache fitters_;
   Publisher publisher_{options_.tracker};
-  const QuerySources sources_{store_, options_, location_cache_, vectors_, publisher_};
-  IngestResources resources_{store_, options_, location_cache_, stays_, describer_, fitters_};
-  Pipeline pipeline_{resources_, guard_, publisher_};
+  const QuerySources sources_{store_, options_, location_cache_, vectors_, lessons_, publisher_};
+  IngestResources resources_{store_, options_, location_cache_, stays_, describer_, recognizer_.get(), fitters_};
 
   mutable std::mutex mutex_;
 
   Ticket accepted_ = 0;
   Ticket reflected_ = 0;
+  Ticket passed_ = 0;  ///< Likewise, but for what waits for a survey.
   std::string fault_;
-  std::list<std::pair<Ticket, std::function<void()>>> waiting_;
+  struct Waiter {
+    Ticket ticket;
+    std::function<void()> then;
+    std::string sweep;  ///< If it waits only for this one.
+  };
+  std::list<Waiter> waiting_;
+  bool stopping_ = false;
+
+  Surveyor surveyor_{resources_, [this] { wake_pipeline(); }};
+  Pipeline pipeline_{resources_, surveyor_, guard_, publisher_};
 
   // They stop in the reverse order, and the others hand their results to the first.
   std::optional<Worker> worker_;

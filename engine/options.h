@@ -1,7 +1,7 @@
 #pragma once
 
 #include "change_detection/options.h"
-#include "engine/models/folder.h"
+#include "engine/models/loading.h"
 #include "formats/limits.h"
 #include "perception/motion/options.h"
 #include "tracker/options.h"

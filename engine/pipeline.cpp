@@ -13,21 +13,21 @@ namespace lastseen {
 
 // A sweep's whole way. A list of detections, a clip's sightings and a correction join it at the last step.
 void Pipeline::advance(const std::stop_token& stop) {
+  if (const auto surveyed = surveyor_.hand_back()) surveyed->commit();
   const SweepNumber last = last_sweep_number(*Store::Snapshot(store_));
-  while (auto next = next_to_detect(*Store::Snapshot(store_), last)) {
+  while (auto next = next_to_detect(*Store::Snapshot(store_), last, surveyor_.blocked())) {
     if (stop.stop_requested()) return;
     const CrashGuard::CrashMarker marker(guard_, next->number, CrashGuard::Step::kDetection);
-    SweepRun sweep(resources_, std::move(*next));
-    if (!sweep.load()) continue;
+    auto sweep = std::make_unique<SweepRun>(resources_, std::move(*next));
+    if (!sweep->load()) continue;
     try {
-      if (sweep.check()) {
-        sweep.detect_changes();
-        sweep.describe();
-      }
+      if (sweep->check()) sweep->detect_changes();
+      if (!sweep->needs_survey()) sweep->describe();
     } catch (const std::exception& error) {
-      sweep.fail(error);
+      sweep->fail(error);
     }
-    sweep.commit();
+    // The surveyor recognises and describes, and then hands the sweep back.
+    sweep->needs_survey() ? surveyor_.take(std::move(sweep)) : sweep->commit();
   }
   track_and_publish(stop);
 }
@@ -52,13 +52,14 @@ void Pipeline::replay_log(const std::stop_token& stop) {
   belief_ = std::move(belief);
 }
 
-void Pipeline::catch_up(const std::stop_token& stop) {
+bool Pipeline::catch_up(const std::stop_token& stop) {
   advance(stop);
   while (const auto job = next_job(*Store::Snapshot(store_))) {
-    if (stop.stop_requested()) return;
+    if (stop.stop_requested() || !surveyor_.blocked().empty()) return false;
     do_job(*job, stop);
   }
   prune(store_, resources_.options);
+  return surveyor_.blocked().empty();
 }
 
 // A job has two halves, each with a transaction of its own, and the belief is rebuilt between them.
@@ -73,7 +74,9 @@ void Pipeline::do_job(const Job& job, const std::stop_token& stop) {
 }
 
 void Pipeline::recover(Database& database) {
-  if (auto sweep = find_sweep(database, guard_.culprit().value_or(0))) {
+  for (const CrashGuard* guard : {&guard_, &surveyor_.guard()}) {
+    auto sweep = find_sweep(database, guard->culprit().value_or(0));
+    if (!sweep) continue;
     spdlog::error("the daemon keeps dying while it processes sweep {}, so that is set aside", quote(sweep->id));
     sweep->stage = Stage::kFailed;
     sweep->findings = {{"crashed", "the daemon died repeatedly while it processed this sweep, so it is set aside"}};

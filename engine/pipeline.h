@@ -2,7 +2,7 @@
 
 #include <stop_token>
 
-#include "engine/ingest/sweep_run.h"
+#include "engine/ingest/surveyor.h"
 #include "engine/publish/publisher.h"
 #include "storage/admin/jobs.h"
 #include "storage/crash_guard.h"
@@ -12,13 +12,14 @@ namespace lastseen {
 /// Makes the answers follow the log. Only one thread may use it.
 class Pipeline {
  public:
-  Pipeline(IngestResources& resources, CrashGuard& guard, Publisher& publisher)
-      : resources_(resources), store_(resources.store), guard_(guard), publisher_(publisher) {}
+  Pipeline(IngestResources& resources, Surveyor& surveyor, CrashGuard& guard, Publisher& publisher)
+      : resources_(resources), store_(resources.store), surveyor_(surveyor), guard_(guard), publisher_(publisher) {}
 
   /// At the start: sets aside a sweep that keeps crashing the daemon, and publishes the stored belief.
   void recover(Database& database);
-  /// Does all that has been accepted so far: sweeps, corrections, jobs, and then pruning.
-  void catch_up(const std::stop_token& stop);
+  /// Does all that has been accepted so far: sweeps, corrections, jobs, and then pruning. Returns false if some of
+  /// that must wait for the surveyor.
+  bool catch_up(const std::stop_token& stop);
 
  private:
   void advance(const std::stop_token& stop);
@@ -28,6 +29,7 @@ class Pipeline {
 
   IngestResources& resources_;
   Store& store_;
+  Surveyor& surveyor_;
   CrashGuard& guard_;
   Publisher& publisher_;
   std::optional<Belief> belief_;  ///< It equals the stored one, or is absent.

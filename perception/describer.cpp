@@ -1,6 +1,8 @@
 #include "perception/describer.h"
 
+#include "core/error.h"
 #include "core/random.h"
+#include "core/text.h"
 #include "perception/appearance/cutouts.h"
 #include "perception/labels/color_words.h"
 #include "perception/labels/person.h"
@@ -41,19 +43,37 @@ std::vector<Vote> imagenet_votes(const Eigen::VectorXf& logits) {
   return votes;
 }
 
-std::vector<Vote> caption_votes(const Eigen::VectorXf& meaning,
-                                const std::map<std::string, Eigen::VectorXf>& captions) {
-  // "None of these" is as likely as a caption that fits this badly.
-  constexpr float kNoneLogit = -8;
-  Eigen::ArrayXf logits = Eigen::ArrayXf::Constant(std::ssize(captions) + 1, kNoneLogit);
-  std::vector<Vote> votes;
-  for (const auto& [word, vector] : captions) {
-    logits[std::ssize(votes)] = caption_logit(vector.dot(meaning));
-    votes.push_back({word, 0});
+/// "None of these" is as likely as a caption that fits this badly.
+constexpr float kNoCaptionLogit = -8;
+/// What the detector is taken to give each kind that it does not mention.
+constexpr float kUnproposedScore = 0.01F;
+
+/// The odds of each kind that fits the size, against "none of these".
+std::vector<Vote> caption_odds(const Eigen::VectorXf& meaning, const std::map<std::string, Eigen::VectorXf>& captions,
+                               float size_m) {
+  constexpr float kTemper = 0.8F;  // A robot's pictures are worse than those that the model knows.
+  std::vector<Vote> odds;
+  for (const Category& category : categories()) odds.push_back({category.word, 0});
+  for (const auto& [phrase, vector] : captions) {
+    const Category* kind = category_with_phrase(phrase);
+    if (kind != nullptr && (size_m == 0 || kind->fits(size_m)))
+      odds[kind - categories().data()].weight +=
+          std::exp(kTemper * (caption_logit(vector.dot(meaning)) - kNoCaptionLogit));
   }
-  const Eigen::ArrayXf chances = softmax(logits);
-  for (int i = 0; i < std::ssize(votes); ++i) votes[i].weight = chances[i];
-  return votes;
+  return odds;
+}
+
+Guess chances_from(std::vector<Vote> odds, float trust) {
+  float total = 1;
+  for (const Vote& vote : odds) total += vote.weight;
+  for (Vote& vote : odds) vote.weight *= trust / total;
+  return likeliest_of(std::move(odds));
+}
+
+float longest_side_in(const std::vector<Point>& points) {
+  Box box;
+  for (const Point& point : points) box.extend(point);
+  return points.empty() ? 0 : box.sizes().maxCoeff();
 }
 
 }  // namespace
@@ -89,15 +109,38 @@ Eigen::VectorXf Describer::meaning_of(const std::string& words) const {
   return labels_.text ? labels_.text->run(caption_for(words)) : Eigen::VectorXf();
 }
 
-Guess Describer::category_of(const Specimen& specimen, Embedding& embedding) const {
-  if (has_head_and_shoulders(specimen.points)) return {{std::string(kPerson), 0.9F}};
-  if (!labels_.pictures || specimen.views.empty()) return {};
-  const Eigen::VectorXf output =
-      labels_.pictures->run({framed(specimen.views.front(), labels_.pictures->side())}).row(0);
-  if (labels_.text) embedding.meaning = output.normalized();
-  return weighed_by_size(labels_.text ? caption_votes(embedding.meaning, labels_.categories)
-                                      : imagenet_votes(output.tail(kImagenetClasses)),
-                         specimen.points);
+float Describer::lead_of(const Eigen::VectorXf& words, const Eigen::VectorXf& meaning, float size_m) const {
+  if (meaning.size() == 0 || words.size() != meaning.size()) return -100;
+  float best = kNoCaptionLogit + 1;
+  for (const auto& [phrase, vector] : labels_.categories) {
+    const Category* kind = category_with_phrase(phrase);
+    if (kind != nullptr && kind->fits(size_m)) best = std::max(best, caption_logit(vector.dot(meaning)));
+  }
+  return caption_logit(words.dot(meaning)) - best;
+}
+
+Guess Describer::category_of(const Specimen& specimen, Description& description) const {
+  constexpr float kTrust = 0.9F;
+  // A detector's box cuts furniture to any shape, and the detector knows people by itself.
+  if (specimen.proposed.empty() && has_head_and_shoulders(specimen.points)) return {{std::string(kPerson), kTrust}};
+  const float size_m = longest_side_in(specimen.points);
+  std::vector<Vote> odds;
+  if (labels_.text && !specimen.views.empty()) {
+    // It knows a thing better with a little of its surroundings.
+    const Cutout shown{specimen.picture.empty() ? specimen.views.front().color : specimen.picture};
+    Eigen::VectorXf& meaning = description.embedding.meaning;
+    meaning = labels_.pictures->run({framed(shown, labels_.pictures->side())}).row(0).normalized();
+    odds = caption_odds(meaning, labels_.categories, size_m);
+    description.by_picture = chances_from(odds, 1);
+  } else if (!specimen.proposed.empty()) {
+    for (const Category& category : categories()) odds.push_back({category.word, category.fits(size_m) ? 0.1F : 0});
+  } else if (labels_.pictures && !specimen.views.empty()) {
+    const Eigen::VectorXf output =
+        labels_.pictures->run({framed(specimen.views.front(), labels_.pictures->side())}).row(0);
+    return weighed_by_size(imagenet_votes(output.tail(kImagenetClasses)), specimen.points);
+  }
+  for (Vote& vote : odds) vote.weight *= 1 + weight_of(specimen.proposed, vote.word) / kUnproposedScore;
+  return chances_from(std::move(odds), kTrust);
 }
 
 Describer::Description Describer::describe(const Specimen& specimen) const {
@@ -108,7 +151,11 @@ Describer::Description Describer::describe(const Specimen& specimen) const {
     if (looks.rows() > 1)
       description.embedding.spread = (looks.row(0) - looks.row(looks.rows() - 1)) / std::numbers::sqrt2_v<float>;
   }
-  description.labels = {category_of(specimen, description.embedding), color_words_for(specimen.colors)};
+  description.labels = {category_of(specimen, description), color_words_for(specimen.colors)};
+  // A piece of wall is no kind of thing.
+  if (specimen.proposed.empty())
+    std::erase_if(description.labels.category,
+                  [](const Vote& vote) { return role_of(vote.word) == Category::Role::kBuilding; });
   return description;
 }
 

@@ -27,6 +27,7 @@ class Describer {
   struct Description {
     Embedding embedding;
     Labels labels;
+    Guess by_picture;  ///< What the label model alone makes of it.
   };
 
   /// Vectors can be compared only if this is the same.
@@ -39,9 +40,12 @@ class Describer {
   Rows looks_of(const std::vector<Cutout>& views) const;
   /// A unit vector to compare with an embedding's `meaning`; empty if the label model knows no words.
   Eigen::VectorXf meaning_of(const std::string& words) const;
+  /// By how much, in log odds, some words fit a picture better than anything in the vocabulary of that longest side.
+  /// `words` come from `meaning_of`. It is very low if either vector is empty.
+  float lead_of(const Eigen::VectorXf& words, const Eigen::VectorXf& meaning, float size_m) const;
 
  private:
-  Guess category_of(const Specimen& specimen, Embedding& embedding) const;
+  Guess category_of(const Specimen& specimen, Description& description) const;
 
   Model appearance_;
   Model labels_;

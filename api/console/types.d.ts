@@ -59,6 +59,7 @@ interface Identity {
   label_confidence: number | null;
   picture: string | null;
   last_seen: LastSeen | null;
+  surroundings: { words: string } | null;
 }
 interface Thing extends Identity {
   size: XYZ;

@@ -1,5 +1,6 @@
 #include "api/render/resources.h"
 
+#include "engine/search/surroundings.h"
 #include "formats/text/json_geometry.h"
 
 namespace lastseen {
@@ -67,7 +68,7 @@ Json quality_json(const SweepQuality& quality) {
 
 /// Which object it is, and what.
 Json identity_json(const Queries& queries, const Object& object) {
-  const Vote category = category_of(object);
+  const Vote category = queries.label_of(object);
   return {{"id", object_id_text(object.id)},
           {"name", text_or_null(queries.name_of(object))},
           {"title", queries.title_of(object)},
@@ -75,6 +76,16 @@ Json identity_json(const Queries& queries, const Object& object) {
           {"label_confidence", category.word.empty() ? Json() : Json(rounded(category.weight))},
           {"color", text_or_null(std::string(object.likeliest().color.leader()))},
           {"picture", picture_path(queries.pictured(object))}};
+}
+
+Json surroundings_json(const Queries& queries, const Object& object) {
+  const Surroundings around = surroundings_of(queries, object);
+  const std::string words = in_words(queries, around);
+  const auto id = [](const Object* landmark) {
+    return landmark != nullptr ? Json(object_id_text(landmark->id)) : Json();
+  };
+  if (words.empty()) return nullptr;
+  return {{"words", words}, {"on", id(around.on)}, {"under", id(around.under)}, {"next_to", id(around.next_to)}};
 }
 
 Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
@@ -208,6 +219,7 @@ Json object_json(const Queries& queries, const Object& object) {
   json.update({{"existence", rounded(object.reality())},
                {"position", write_vector(box.position)},
                {"size", write_vector(box.size)},
+               {"surroundings", surroundings_json(queries, object)},
                {"last_seen", last_seen_json(queries, last_seen(queries.belief(), object))}});
   return json;
 }
@@ -224,6 +236,8 @@ Json answer_json(const Queries& queries, const Object& object, const Answer& ans
                {"locations", locations},
                {"gone", rounded(answer.gone)},
                {"last_seen", last_seen_json(queries, answer.last_seen)}});
+  const bool of_latest_place = answer.last_seen && object.likeliest().is_in(answer.last_seen->stay);
+  json["surroundings"] = of_latest_place ? surroundings_json(queries, object) : Json();
   json.update(fit_json(queries, answer.last_seen ? answer.last_seen->stay : 0));
   return json;
 }

@@ -22,6 +22,7 @@ void add_location_routes(std::vector<Route>& routes, Engine& engine);
 void add_floor_plan_routes(std::vector<Route>& routes, Engine& engine);
 void add_object_routes(std::vector<Route>& routes, Engine& engine);
 void add_correction_routes(std::vector<Route>& routes, Engine& engine);
+void add_kind_routes(std::vector<Route>& routes, Engine& engine);
 void add_search_routes(std::vector<Route>& routes, Engine& engine);
 void add_insight_routes(std::vector<Route>& routes, Engine& engine);
 void add_view_routes(std::vector<Route>& routes, Engine& engine);

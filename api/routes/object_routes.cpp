@@ -22,7 +22,8 @@ std::vector<const Object*> select_objects(const Queries& queries, const Request&
   for (auto entry = belief.objects().upper_bound(numeric_cursor(request).value_or(0));
        entry != belief.objects().end() && std::ssize(objects) <= limit; ++entry) {
     const Object& object = *entry->second.object;
-    if (!is_real(object) || (named && *named == object.name.empty()) || (label && *label != category_of(object).word))
+    if (!is_real(object) || (named && *named == object.name.empty()) ||
+        (label && *label != queries.label_of(object).word))
       continue;
     if (!location_name ||
         queries.locations().head_of(belief.rooms()[object.likeliest().room()]->location).id == location)

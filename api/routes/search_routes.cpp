@@ -8,6 +8,14 @@ namespace {
 
 const Parameter kMostMatches{"limit", "integer", "The most objects to list: 1 to 1000, by default 10."};
 
+Json missing_models(const Engine& engine) {
+  const char* lack = engine.recognizer() == nullptr
+                         ? "only things that have moved are known, since no model looks for the others"
+                     : !engine.describer().label_model().text ? "no model can compare words with pictures"
+                                                              : nullptr;
+  return lack != nullptr ? Json(fmt::format("{}; run `lastseen models get`, and restart lastseend", lack)) : Json();
+}
+
 Response matches_reply(Engine& engine, const Request& request, const auto& question) {
   const Time at = time_asked(request);
   const std::int64_t limit = request.integer("limit", 1, 1000).value_or(10);
@@ -18,23 +26,29 @@ Response matches_reply(Engine& engine, const Request& request, const auto& quest
     items.push_back(answer_json(queries, *object, queries.where(*object, at), at));
     items.back()["score"] = rounded(score);
   }
-  return json_response(
-      {{"items", items}, {"next", nullptr}, {"count", matches.count}, {"ambiguous", matches.ambiguous}});
+  return json_response({{"items", items},
+                        {"next", nullptr},
+                        {"count", matches.count},
+                        {"ambiguous", matches.ambiguous},
+                        {"hint", matches.count == 0 ? missing_models(engine) : Json()}});
 }
 
 }  // namespace
 
 void add_search_routes(std::vector<Route>& routes, Engine& engine) {
-  routes.push_back(
-      {.method = "GET",
-       .path = "/v1/search",
-       .id = "search",
-       .summary = "The objects that best fit some words, each with where it probably is.",
-       .parameters = {{"q", "string", "A name, or words such as `red cup`.", true}, kAt, kAsOf, kMostMatches},
-       .reply = "Matches",
-       .handler = [&](Request& request) {
-         return matches_reply(engine, request, WordQuestion(engine.describer(), request.text("q").value_or("")));
-       }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/search",
+                    .id = "search",
+                    .summary = "The objects that best fit some words, each with where it probably is.",
+                    .parameters = {{"q", "string", "A name, or words such as `red cup` or `mug on the desk`.", true},
+                                   kAt,
+                                   kAsOf,
+                                   kMostMatches},
+                    .reply = "Matches",
+                    .handler = [&](Request& request) {
+                      return matches_reply(engine, request,
+                                           WordQuestion(engine.describer(), request.text("q").value_or("")));
+                    }});
   routes.push_back({.method = "POST",
                     .path = "/v1/search",
                     .id = "searchByPicture",

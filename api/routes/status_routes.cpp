@@ -9,10 +9,12 @@ namespace lastseen {
 
 namespace {
 
-Json models_json(const Describer& describer, const Records& queries) {
+Json models_json(const Engine& engine, const Records& queries) {
+  const Describer& describer = engine.describer();
   const auto name = [](const Model& model) { return model.pictures ? Json(model.name) : Json(); };
   return {{"appearance", name(describer.appearance_model())},
           {"labels", name(describer.label_model())},
+          {"recognizer", engine.recognizer() != nullptr ? Json(engine.recognizer()->name()) : Json()},
           {"stays_to_describe", queries.count_described_otherwise(describer.descriptor())}};
 }
 
@@ -26,7 +28,7 @@ Response get_status(Engine& engine) {
   return json_response({{"version", LASTSEEN_VERSION},
                         {"pending", progress.pending},
                         {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
-                        {"models", models_json(engine.describer(), queries)},
+                        {"models", models_json(engine, queries)},
                         {"locations", std::ranges::count(queries.locations().all(), std::optional<LocationId>(),
                                                          &Location::merged_into)},
                         {"objects", queries.belief().real_objects()},

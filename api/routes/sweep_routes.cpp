@@ -16,11 +16,17 @@ Upload upload_of(Request& request, const Engine& engine) {
 }
 
 Response sweep_reply(Engine& engine, const std::string& id, Ticket ticket, bool wait) {
-  const auto reply = [&engine, id](bool reflected) {
+  const auto reply = [&engine, id, ticket, wait] {
+    const bool reflected = engine.reflects(ticket);
     const Queries queries = engine.ask();
-    return json_response(sweep_json(queries, queries.sweep(id)), reflected ? 200 : 202);
+    const SweepRecord sweep = queries.sweep(id);
+    const bool through = reflected || (engine.progress().fault.empty() && sweep.state() != SweepState::kQueued);
+    return json_response(sweep_json(queries, sweep), wait && through ? 200 : 202);
   };
-  return wait ? once_reflected(engine, ticket, reply) : reply(false);
+  if (!wait) return reply();
+  return {.await = [&engine, id,
+                    ticket](std::function<void()> done) { engine.when_reflected(ticket, std::move(done), id); },
+          .then = reply};
 }
 
 Response put_sweep(Engine& engine, Request& request) {

@@ -6,6 +6,7 @@ namespace lastseen {
 namespace {
 
 constexpr float kAbsentDoubt = 0.25F;
+constexpr float kAbsentDoubtIfRecognized = 0.5F;
 constexpr float kMinShareSeen = 0.1F;
 /// Shade changes the tone of a thing by less than this; another thing of the same shape often differs by more.
 constexpr float kOtherColor = 2.5F;
@@ -72,13 +73,17 @@ StayCheck check_stay(const Stay& stay, const Views& sweep, ImageSource& images, 
 
   const float enough = std::max(4.0F, kMinShareSeen * static_cast<float>(surface.samples.size()));
   StayCheck check{.doubt = (through + covered) / std::max(there + through + covered, 1.0F)};
-  if (through >= enough / 2 && through > kAbsentDoubt * (there + through)) {
+  if (through >= enough / 2 &&
+      through > (stay.recognized ? kAbsentDoubtIfRecognized : kAbsentDoubt) * (there + through)) {
     check.state = StayCheck::kAbsent;
   } else if (there >= enough && there > covered) {
     const View& best = views[std::ranges::max_element(shown) - shown.begin()];
     check.best_view = best.with(nullptr);
     check.position = stay.position + sum / there - surface.centre();
-    check.state = changed_color(stay, best, light, min_gap_m) ? StayCheck::kAbsent : StayCheck::kConfirmed;
+    // Screens change their colour, and all furniture its shade. Only what lies flat has no other way to be missed.
+    const bool goes_by_color = !stay.recognized || surface.box().sizes().z() < 0.05F;
+    check.state =
+        goes_by_color && changed_color(stay, best, light, min_gap_m) ? StayCheck::kAbsent : StayCheck::kConfirmed;
   }
   return check;
 }

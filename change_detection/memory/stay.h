@@ -19,8 +19,14 @@ struct Stay {
   Surface surface;
   Point position = Point::Zero();
   float confidence = 1;
+  /// A detector's box began it. Its outline is then less sure than a change's, and other things may come and go on it.
+  bool recognized = false;
 
   bool spans(int ordinal) const { return first <= ordinal && ordinal <= last; }
+  /// It is kept only for searches, and has no say in what is a change.
+  bool is_doubtful() const { return recognized && confidence < 0.5F; }
+  /// Changes are found on and beside it as if it had no stay.
+  bool is_background() const { return is_doubtful() || (recognized && last == kOpen); }
 };
 
 /// What one sweep says of a stay.

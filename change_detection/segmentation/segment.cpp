@@ -169,6 +169,13 @@ Segment Segment::from_pixels(const View& view, const std::vector<int>& pixels, c
   return segment;
 }
 
+FramePart Segment::part_of_frame() const {
+  const Frame& frame = best_view.key().frame;
+  const Eigen::Array2i low = best_part.min().array() * reduction(frame.camera);
+  const Eigen::Array2i high = (best_part.max().array() + 1) * reduction(frame.camera);
+  return {frame.number, low.x(), low.y(), high.x(), high.y()};
+}
+
 std::vector<Point> Segment::surroundings(const View& loaded) const {
   constexpr int kSteps = 14;
   const Camera& camera = loaded.camera();
@@ -214,6 +221,15 @@ Contact contact(const Surface& first, const Surface& second) {
   }
   if (2 * on > small.samples.size()) return Contact::kOverlapping;
   return touches || share_footprint(small, large) ? Contact::kAdjoining : Contact::kApart;
+}
+
+bool of_like_size(const Surface& first, const Surface& second) {
+  const float ratio = first.box().diagonal().norm() / second.box().diagonal().norm();
+  return ratio > 0.45F && ratio < 1 / 0.45F;
+}
+
+bool same_thing(const Surface& first, const Surface& second) {
+  return of_like_size(first, second) && contact(first, second) == Contact::kOverlapping;
 }
 
 bool interlock(const Surface& first, const Surface& second) {

@@ -76,6 +76,8 @@ struct Segment {
 
   Point mean() const { return sum / static_cast<float>(pixels); }
   int ordinal() const { return best_view.key().ordinal; }
+  /// `best_part`, in the pixels of the frame as it was sent.
+  FramePart part_of_frame() const;
   /// A grid of readings around its part of its best view, which is given with its depth.
   std::vector<Point> surroundings(const View& loaded) const;
   void join(const Segment& other);
@@ -89,6 +91,10 @@ enum class Contact {
 };
 
 Contact contact(const Surface& first, const Surface& second);
+
+bool of_like_size(const Surface& first, const Surface& second);
+/// Whether two surfaces overlap and are of like size, unlike a mug and its table.
+bool same_thing(const Surface& first, const Surface& second);
 
 /// Whether two surfaces of about one size take up the same space, as the front and the back of a box do.
 bool interlock(const Surface& first, const Surface& second);

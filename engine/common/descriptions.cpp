@@ -1,6 +1,9 @@
 #include "engine/common/descriptions.h"
 
+#include "core/error.h"
+#include "formats/images/image_header.h"
 #include "formats/images/images.h"
+#include "perception/appearance/cutouts.h"
 #include "storage/store.h"
 
 namespace lastseen {
@@ -8,6 +11,8 @@ namespace lastseen {
 namespace {
 
 constexpr std::string_view kDescriptorKey = "descriptor";
+
+}  // namespace
 
 Cutout unpacked(const PackedView& view) {
   Cutout cutout{decode_color(view.jpeg, "a stored view")};
@@ -22,7 +27,13 @@ Cutout unpacked(const PackedView& view) {
   return cutout;
 }
 
-}  // namespace
+Cutout subject_of_photo(std::string_view bytes, const Limits& limits) {
+  const ImageHeader header = checked_header(bytes, "the body", limits.image_pixels);
+  if (header.is_depth()) fail(Fault::kInvalid, "the body must be a colour picture, but is {}", header.describe());
+  if (header.format == ImageFormat::kJpeg && bytes.find("\xFF\xD9", bytes.rfind("\xFF\xDA")) == std::string_view::npos)
+    fail(Fault::kMalformed, "the JPEG in the body is cut short");
+  return subject_of(decode_color(bytes, "the body", 640));
+}
 
 std::vector<PackedView> packed(const std::vector<Cutout>& views) {
   std::vector<PackedView> result;
@@ -37,8 +48,9 @@ std::vector<PackedView> packed(const std::vector<Cutout>& views) {
   return result;
 }
 
-Describer::Description describe_stored(const Describer& describer, Specimen specimen,
+Describer::Description describe_stored(const Describer& describer, Specimen specimen, const std::string& picture,
                                        const std::vector<PackedView>& views) {
+  specimen.picture = picture.empty() ? ColorImage() : decode_color(picture, "a stored picture");
   specimen.views.clear();
   std::ranges::transform(views, std::back_inserter(specimen.views), unpacked);
   return describer.describe(specimen);

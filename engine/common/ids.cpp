@@ -36,9 +36,8 @@ void refuse_if_erased(Database& database, std::string_view sweep_id) {
     fail(Fault::kGone, "{} has been erased for good, and must not be sent again", sweep_or_clip(sweep_id));
 }
 
-std::string plain_title(const Object& object) {
+std::string plain_title(const Object& object, const std::string& category) {
   const std::string_view color = object.likeliest().color.leader();
-  const std::string category = category_of(object).word;
   return fmt::format("{}{}{} {}", color, color.empty() ? "" : " ", category.empty() ? "object" : category, object.id);
 }
 

@@ -29,6 +29,6 @@ std::string sweep_or_clip(std::string_view sweep_id);
 void refuse_if_erased(Database& database, std::string_view sweep_id);
 
 /// Such as "blue mug 14".
-std::string plain_title(const Object& object);
+std::string plain_title(const Object& object, const std::string& category);
 
 }  // namespace lastseen

@@ -5,15 +5,14 @@
 #include "change_detection/parallel.h"
 #include "core/error.h"
 #include "core/text.h"
-#include "engine/common/descriptions.h"
 #include "engine/common/horizon.h"
 #include "engine/common/logging.h"
 #include "engine/common/rebinding.h"
 #include "engine/corrections/pose_replacement.h"
 #include "engine/corrections/stand_ins.h"
 #include "engine/locations/map_alerts.h"
-#include "formats/images/images.h"
 #include "perception/appearance/color_and_shape.h"
+#include "storage/admin/kinds.h"
 #include "storage/derived/memories.h"
 #include "storage/log/corrections.h"
 #include "storage/log/names.h"
@@ -57,16 +56,6 @@ Detection detection_of(StayId stay, const StaySighting& sighting) {
           .size = sighting.size,
           .viewpoint = sighting.viewpoint,
           .confidence = sighting.confidence};
-}
-
-StayDescriptor describe_stay(const NewStay& stay, const Describer& describer, const Fitters& fitters) {
-  const Specimen& specimen = stay.specimen;
-  StayDescriptor described{specimen.picture.empty() ? "" : encode_jpeg(specimen.picture), packed(specimen.views),
-                           describer.descriptor()};
-  described.description = describe_stored(describer, {specimen.points, specimen.colors}, described.views);
-  described.registry = fitters.registry;
-  described.fit = fitters.best_for(specimen.points, stay.sightings.front().position, stay.sightings.front().viewpoint);
-  return described;
 }
 
 void save_stay(Database& database, const SweepRecord& sweep, const NewStay& stay, const StayDescriptor& described,
@@ -136,8 +125,8 @@ bool is_stale(Database& database, const SweepRecord& sweep, std::int64_t revisio
                              [](const auto& a, const auto& b) { return a.id == b.id; });
 }
 
-void save_changes(Database& database, SweepRecord& sweep, const Changes& changes,
-                  const std::vector<StayDescriptor>& descriptors, const EngineOptions& options) {
+void save_changes(Database& database, SweepRecord& sweep, const Changes& changes, const StayDescriptors& descriptors,
+                  const EngineOptions& options) {
   sweep.stage = Stage::kObserved;
   sweep.coverage = changes.coverage;
   sweep.quality = changes.quality;
@@ -147,8 +136,7 @@ void save_changes(Database& database, SweepRecord& sweep, const Changes& changes
   follow_alignment(database, sweep);
   save_memory(database, sweep.number, changes.memory, changes.key_frames);
   prune_memories(database, sweep.location, rewindable_from(database));
-  for (std::size_t i = 0; i < descriptors.size(); ++i)
-    save_stay(database, sweep, changes.found[i], descriptors[i], options);
+  for (const NewStay& stay : changes.found) save_stay(database, sweep, stay, descriptors.at(stay.id), options);
   for (const auto& [stay, sighting] : changes.confirmed) {
     if (find_stay(database, stay))
       add_detection(database, {.sweep = sweep.number, .detection = detection_of(stay, sighting)});
@@ -249,16 +237,37 @@ void SweepRun::detect_changes() {
   std::ranges::copy(verdict_.warnings, std::back_inserter(changes.warnings));
   std::ranges::copy(warnings_, std::back_inserter(changes.warnings));
   images_.add_warnings(changes.warnings);
+  if (resources_.recognizer != nullptr)
+    recognition_.emplace(*resources_.recognizer, changes, input_, resources_.images, resources_.options.changes);
+}
+
+void SweepRun::recognize(const std::stop_token& stop) {
+  if (!recognition_) return;
+  Recognizer::Queries own_kinds;
+  for (const KindRecord& kind : all_kinds(database()))
+    own_kinds[kind.name] = resources_.recognizer->query_for(kind.name);
+  descriptors_ = recognition_->survey(resources_.describer, own_kinds, stop);
 }
 
 void SweepRun::describe() {
   if (!changes_) return;
   const Fitters fitters = resources_.fitters.get(database());
-  descriptors_ = parallel_map(changes_->found,
-                              [&](const NewStay& stay) { return describe_stay(stay, resources_.describer, fitters); });
+  const std::vector<Fit> fits = parallel_map(changes_->found, [&](const NewStay& stay) {
+    return fitters.best_for(stay.specimen.points, stay.sightings.front().position, stay.sightings.front().viewpoint);
+  });
+  // One at a time, since a network uses all the threads itself.
+  for (std::size_t i = 0; i < fits.size(); ++i) {
+    const NewStay& stay = changes_->found[i];
+    const auto [entry, added] = descriptors_.try_emplace(stay.id);
+    if (added) entry->second = describe_stay(stay, resources_.describer);
+    entry->second.registry = fitters.registry;
+    entry->second.fit = fits[i];
+  }
+  if (recognition_) recognition_->hide_people(descriptors_);
 }
 
 void SweepRun::fail(const std::exception& error) {
+  recognition_.reset();
   changes_.reset();
   sweep_.stage = Stage::kFailed;
   sweep_.findings = {{"failed", error.what()}};

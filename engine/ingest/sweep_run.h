@@ -3,11 +3,9 @@
 #include "change_detection/detector.h"
 #include "engine/common/pack_reader.h"
 #include "engine/ingest/intake.h"
+#include "engine/ingest/recognition.h"
 #include "engine/ingest/sweep_checks.h"
 #include "engine/locations/location_table.h"
-#include "engine/shapes/fitting.h"
-#include "perception/describer.h"
-#include "storage/derived/specimens.h"
 #include "storage/log/sweeps.h"
 
 namespace lastseen {
@@ -22,18 +20,9 @@ struct IngestResources {
   LocationCache& locations;
   StayCounter& stays;
   const Describer& describer;
+  const Recognizer* recognizer;  ///< May be null.
   FitterCache& fitters;
   RangeCache images{static_cast<std::size_t>(options.image_cache_mb) << 20U};
-};
-
-/// What is stored of a new stay besides its sightings.
-struct StayDescriptor {
-  std::string picture;
-  std::vector<PackedView> views;
-  std::string descriptor;
-  Describer::Description description;
-  std::int64_t registry = 0;
-  Fit fit;
 };
 
 /// One sweep of images on its way to stored observations. The pipeline calls these steps in their order.
@@ -48,11 +37,16 @@ class SweepRun {
   bool check();
   /// Aligns it first.
   void detect_changes();
+  /// Whether it shows much that the detector model has not looked at.
+  bool needs_survey() const { return recognition_ && recognition_->is_survey_due(); }
+  void recognize(const std::stop_token& stop);
   void describe();
   /// In place of the steps above that have not run, if one has thrown.
   void fail(const std::exception& error);
   /// Stores nothing if the log has changed meanwhile in a way that bears on it. The sweep then still awaits detection.
   void commit();
+
+  const SweepRecord& record() const { return sweep_; }
 
  private:
   bool rewind_location();
@@ -70,7 +64,8 @@ class SweepRun {
   LocationMemory memory_;
   CheckResult verdict_;
   std::optional<Changes> changes_;
-  std::vector<StayDescriptor> descriptors_;
+  std::optional<Recognition> recognition_;
+  StayDescriptors descriptors_;
 };
 
 }  // namespace lastseen

@@ -25,8 +25,8 @@ bool Redescriber::describe_some() {
   const std::int64_t version = last_description_version(**snapshot);
   for (const StayId stay : described_otherwise(**snapshot, descriptor, kAtOnce)) {
     try {
-      descriptions[stay] =
-          describe_stored(describer_, find_specimen(**snapshot, stay).value_or(Specimen()), views_of(**snapshot, stay));
+      descriptions[stay] = describe_stored(describer_, find_specimen(**snapshot, stay).value_or(Specimen()),
+                                           find_picture(**snapshot, stay).value_or(""), views_of(**snapshot, stay));
     } catch (const Error& error) {
       spdlog::warn("the pictures of stay {} cannot be described: {}", stay, error.what());
       descriptions[stay] = {};

@@ -1,6 +1,7 @@
 #include "engine/models/folder.h"
 
-#include "formats/networks/safetensors.h"
+#include "core/error.h"
+#include "core/text.h"
 #include "formats/text/json.h"
 
 namespace lastseen {
@@ -22,56 +23,60 @@ ModelCard read_card(const fs::path& model_folder) {
   return card;
 }
 
-/// One of the settings that name a model.
-struct ModelChoice {
-  ModelUse use;
-  const char* setting;
-  std::string ModelOptions::*wanted;
-};
-
-constexpr ModelChoice kAppearanceChoice{ModelUse::kAppearance, "models.appearance", &ModelOptions::appearance};
-constexpr ModelChoice kLabelsChoice{ModelUse::kLabels, "models.labels", &ModelOptions::labels};
-constexpr ModelChoice kDetectorChoice{ModelUse::kDetector, "models.detector", &ModelOptions::detector};
-
-std::optional<ModelCard> chosen_card(const ModelOptions& options, const ModelChoice& choice) {
-  const std::string& wanted = options.*choice.wanted;
-  if (wanted == "none") return std::nullopt;
-  for (const ModelCard& card : installed_models(options.folder)) {
-    if (card.name == wanted && !card.serves(choice.use))
-      fail(Fault::kInvalid, "{} is {}, which is no model for that", choice.setting, quote(wanted));
-    if (card.name == wanted || (wanted == "auto" && card.serves(choice.use))) return card;
-  }
-  if (wanted == "auto") return std::nullopt;
-  fail(Fault::kInvalid, "{} is {}, but {} holds no such model; see `lastseen models`", choice.setting, quote(wanted),
-       quote(options.folder));
-}
-
-/// What `load` makes of the chosen card and its folder, or an empty one of those.
-template <class Load>
-std::invoke_result_t<Load, ModelCard, fs::path> load_chosen(const ModelOptions& options, const ModelChoice& choice,
-                                                            const Load& load) {
-  const auto card = chosen_card(options, choice);
-  if (!card) return {};
-  try {
-    return load(*card, fs::path(options.folder) / card->name);
-  } catch (const Error& error) {
-    fail(Fault::kInvalid, "the model {} cannot be used: {}; get it again with `lastseen models get`, or set {} to none",
-         quote(card->name), error.what(), choice.setting);
-  }
-}
-
-Model chosen_model(const ModelOptions& options, const ModelChoice& choice) {
-  return load_chosen(options, choice, [&](const ModelCard& card, const fs::path& folder) {
-    return load_model(card, folder, choice.use);
-  });
-}
-
 }  // namespace
 
+const std::vector<KnownModel>& known_models() {
+  static const std::vector<KnownModel> kModels{
+      {"dinov2-small",
+       "facebook/dinov2-small",
+       "ed25f3a31f01632728cabb09d1542f84ab7b0056",
+       "telling things apart",
+       88,
+       true,
+       {{kWeightsFile, "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"},
+        {kConfigFile, "1809f83e3bdb1609a501a610ad4a742f4fd8ae44d72ca4aa0df52d1f2ac8628d"}}},
+      {"siglip",
+       "google/siglip-base-patch16-224",
+       "7fd15f0689c79d79e38b1c2e2e2370a7bf2761ed",
+       "labels, and search in any words",
+       813,
+       true,
+       {{kWeightsFile, "2c63cb7d1f2e95ba501893cbb8faeb4ea9a3af295498d35097126228659c2af8"},
+        {kConfigFile, "cd85b3d28829722820bcb89a2cfbb4160e55fd359249a3044da724166a8d9688"},
+        {kPiecesFile, "1e5036bed065526c3c212dfbe288752391797c4bb1a284aa18c9a0b23fcaf8ec"}}},
+      {"owlvit",
+       "google/owlvit-base-patch32",
+       "cbc355fb364588351c5d51c7f74465e8e7ec6f72",
+       "finding things that never moved, and people",
+       613,
+       true,
+       {{kWeightsFile, "4dbe0399f0b7d7c8dddf1535a98769cc30743bebc877aea681998c8d984ce52b"},
+        {kConfigFile, "b5934e0d2933194b8a85f93674e577feaa1a1ba2dc1d143b2d5e5305ff7a9d7c"},
+        {kMergesFile, "9fd691f7c8039210e0fced15865466c65820d09b63988b0174bfe25de299051a"}}},
+      {"resnet18",
+       "timm/resnet18.a1_in1k",
+       "491b427b45c94c7fb0e78b5474cc919aff584bbf",
+       "rough labels or appearance, on a small machine",
+       47,
+       false,
+       {{kWeightsFile, "80c49dee3da4822c009c5a7fe591e9223c5a2cfcf95a4067ca4dfb5a7b89c612"}}},
+      {"detr",
+       "facebook/detr-resnet-50",
+       "1d5f47bd3bdd2c4bbfa585418ffe6da5028b4c0b",
+       "finding things in clips",
+       167,
+       false,
+       {{kWeightsFile, "830f5e2eeaada8c8c8281779dcc8ab12833972eb8514ed0a35be6c1d4420ad81"},
+        {kConfigFile, "e7bcf3992363f27717a863f14b193140ad2e41d4338ee012730e58a92cae17e6"}}},
+  };
+  return kModels;
+}
+
 bool ModelCard::serves(ModelUse use) const {
+  if (use == ModelUse::kRecognizer) return kind == "owlvit";
   if (use == ModelUse::kDetector) return kind == "detr";
   if (use == ModelUse::kLabels) return imagenet || kind == "siglip";
-  return kind == "dinov2" || kind == "resnet" || kind == "onnx";
+  return kind == "dinov2" || kind == "resnet" || kind == "onnx" || kind == "openvino";
 }
 
 void write_card(const ModelCard& card, const fs::path& model_folder) {
@@ -93,32 +98,9 @@ std::vector<ModelCard> installed_models(const fs::path& folder) {
       cards.push_back(read_card(entry));
   }
   std::ranges::sort(cards, {}, [](const ModelCard& card) {
-    return std::pair(std::ranges::find(kKnownModels, card.name, &KnownModel::name), card.name);
+    return std::pair(std::ranges::find(known_models(), card.name, &KnownModel::name), card.name);
   });
   return cards;
-}
-
-Model load_model(const ModelCard& card, const fs::path& model_folder, ModelUse use) {
-  const fs::path weights = model_folder / card.weights_file();
-  Model model{.name = card.name, .digest = card.digest, .imagenet = card.imagenet, .categories = card.categories};
-  if (card.kind == "dinov2") {
-    model.pictures = dinov2_network(map_safetensors(weights));
-  } else if (card.kind == "siglip") {
-    const Weights mapped = map_safetensors(weights);
-    model.pictures = siglip_picture_network(mapped);
-    model.text = siglip_text_network(mapped, model_folder / kPiecesFile);
-  } else if (card.kind == "resnet" && use == ModelUse::kAppearance) {
-    model.pictures = onnx_network(weights, 128, 2);
-  } else if (card.kind == "resnet" || card.kind == "onnx") {
-    model.pictures = onnx_network(weights, card.kind == "resnet" ? 176 : 224, 1);
-  } else {
-    fail(Fault::kInvalid, "it is of the kind {}, which this version of lastseen cannot run", quote(card.kind));
-  }
-  return model;
-}
-
-std::unique_ptr<Detector> load_detector(const ModelCard& card, const fs::path& model_folder) {
-  return detr_detector(map_safetensors(model_folder / card.weights_file()), model_folder / kTrunkFile);
 }
 
 fs::path default_models_folder() {
@@ -129,28 +111,6 @@ fs::path default_models_folder() {
   if (!variable("LASTSEEN_MODELS").empty()) return variable("LASTSEEN_MODELS");
   return (variable("XDG_DATA_HOME").empty() ? variable("HOME") / ".local/share" : variable("XDG_DATA_HOME")) /
          "lastseen/models";
-}
-
-void ModelOptions::declare(OptionTable& table) {
-  table.text("models.folder", folder, {},
-             "Where `lastseen models get` put them; by default LASTSEEN_MODELS, or ~/.local/share/lastseen/models.");
-  table.text("models.appearance", appearance, {},
-             "The model that tells things apart: its name, auto for the best that is installed, or none.");
-  table.text("models.labels", labels, {}, "Likewise, the model that says what kind of thing each is.");
-  table.text("models.detector", detector, {}, "Likewise, the model that finds things in clips without detections.");
-}
-
-Describer load_describer(const ModelOptions& options) {
-  return Describer(chosen_model(options, kAppearanceChoice), chosen_model(options, kLabelsChoice));
-}
-
-std::unique_ptr<Detector> load_detector(const ModelOptions& options) {
-  return load_chosen(options, kDetectorChoice,
-                     [](const ModelCard& card, const fs::path& folder) { return load_detector(card, folder); });
-}
-
-std::string detector_name(const ModelOptions& options) {
-  return chosen_card(options, kDetectorChoice).value_or(ModelCard()).name;
 }
 
 }  // namespace lastseen

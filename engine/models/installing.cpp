@@ -1,9 +1,10 @@
 #include "engine/models/installing.h"
 
-#include <tbb/parallel_for.h>
 #include <unistd.h>
 
+#include "engine/models/loading.h"
 #include "formats/bytes/digest.h"
+#include "formats/networks/architectures.h"
 #include "formats/networks/resnet.h"
 #include "formats/networks/safetensors.h"
 #include "perception/labels/vocabulary.h"
@@ -46,13 +47,9 @@ std::string kind_of(const fs::path& weights) {
   if (file.size() < 12 || file.read(0, 12) == "version http")
     fail(Fault::kMalformed, "{} is empty, or only a Git LFS pointer to the model", printable(weights.string()));
   if (weights.extension() != ".safetensors" && file.read(5, 4) != std::string_view("\0\0\0{", 4)) return "onnx";
-  const Weights mapped = map_safetensors(weights);
-  if (is_dinov2(mapped)) return "dinov2";
-  if (is_siglip(mapped)) return "siglip";
-  if (is_detr(mapped)) return "detr";
-  if (is_resnet(mapped)) return "resnet";
+  if (std::string kind = architecture_of(map_safetensors(weights)); !kind.empty()) return kind;
   fail(Fault::kInvalid,
-       "these are not the weights of a ResNet, DINOv2, SigLIP or DETR; export any other model as ONNX");
+       "these are not the weights of a ResNet, DINOv2, SigLIP, OWL-ViT or DETR; export any other model as ONNX");
 }
 
 std::vector<ColorImage> test_pictures(int side) {
@@ -63,43 +60,62 @@ std::vector<ColorImage> test_pictures(int side) {
 }
 
 /// The length of its vectors.
-Eigen::Index try_out(const Network& network) {
+Eigen::Index try_out(const Network& network, int shortest = 8) {
   const Rows vectors = network.run(test_pictures(network.side()));
   if (!vectors.allFinite() || vectors.row(0).isApprox(vectors.row(1)))
     fail(Fault::kInvalid, "the model does not tell two test pictures apart");
-  if (vectors.cols() < 8 || vectors.cols() > 16384)
+  if (vectors.cols() < shortest || vectors.cols() > 16384)
     fail(Fault::kInvalid, "the model gives {} numbers for a picture; expected a vector of 8 to 16384", vectors.cols());
   return vectors.cols();
 }
 
-void prepare_describer(const ModelFiles& files, const StagingFolder& staging, ModelCard& card) {
-  if (card.kind == "resnet") {
-    const Weights weights = map_safetensors(files.weights);
-    write_file(staging.path() / card.weights_file(), resnet_as_onnx(weights));
-    card.imagenet = resnet_classes(weights) == 1000;
-  } else {
-    if (card.kind == "onnx") try_out(*onnx_network(files.weights, 224, 1));  // So that an error names the user's file.
-    staging.copy(files.weights, card.weights_file());
-  }
-  if (card.kind == "siglip") staging.copy(files.pieces(), kPiecesFile);
-
-  const Model model = load_model(card, staging.path(), ModelUse::kLabels);
-  const Eigen::Index length = try_out(*model.pictures);
-  card.imagenet |= card.kind == "onnx" && length == 1000;
-  if (model.text) {
-    for (const Category& category : categories()) card.categories[category.word];
-    tbb::parallel_for(std::size_t{0}, categories().size(), [&](std::size_t i) {
-      card.categories.at(categories()[i].word) = model.text->run(caption_for(categories()[i].word));
-    });
+/// OpenCV runs what it can. An error names the user's file.
+std::string runner_of(const fs::path& onnx) {
+  try {
+    try_out(*onnx_network(onnx, 224, 1));
+    return "onnx";
+  } catch (const Error&) {
+    try_out(*picture_network(std::make_unique<Runtime>(onnx)));
+    return "openvino";
   }
 }
 
-void prepare_detector(const ModelFiles& files, const StagingFolder& staging, ModelCard& card) {
-  write_file(staging.path() / kTrunkFile, resnet_trunk_as_onnx(map_safetensors(files.weights), kDetrTrunkPrefix));
-  staging.copy(files.weights, card.weights_file());
+void convert_transformer(const ModelFiles& files, const StagingFolder& staging, const ModelCard& card) {
+  const auto path = files.beside(kConfigFile);
+  const ModelConfig config(path ? parse_json(read_text_file(*path, 1U << 24U), kConfigFile) : Json::object());
+  const Weights weights = map_safetensors(files.weights);
+  converted(weights, config, Half::kPictures)->save(network_path(staging.path(), Half::kPictures));
+  if (card.kind != "siglip" && card.kind != "owlvit") return;
+  const char* tokenizer = card.kind == "siglip" ? kPiecesFile : kMergesFile;
+  const auto words = files.beside(tokenizer);
+  if (!words) fail(Fault::kNotFound, "the model reads text, and so needs its {} beside the weights", tokenizer);
+  staging.copy(*words, tokenizer);
+  converted(weights, config, Half::kText)->save(network_path(staging.path(), Half::kText));
+}
+
+void learn_vocabulary(ModelCard& card, const std::function<Eigen::VectorXf(const std::string&)>& vector_of) {
+  for (const Category& category : categories()) {
+    for (const std::string& phrase : category.phrases) card.categories[phrase] = vector_of(phrase);
+  }
+}
+
+void try_describer(const fs::path& folder, ModelCard& card) {
+  const Model model = load_model(card, folder, ModelUse::kLabels);
+  const Eigen::Index length = try_out(*model.pictures);
+  card.imagenet |= (card.kind == "onnx" || card.kind == "openvino") && length == 1000;
+  if (model.text)
+    learn_vocabulary(card, [&](const std::string& phrase) { return model.text->run(caption_for(phrase)); });
+}
+
+void try_recognizer(const fs::path& folder, ModelCard& card) {
+  try_out(*picture_network(std::make_unique<Runtime>(network_path(folder, Half::kPictures))), 4);
+  const auto recognizer = load_recognizer(card, folder);
+  learn_vocabulary(card, [&](const std::string& phrase) { return recognizer->query_for(phrase); });
+}
+
+void try_detector(const fs::path& folder) {
   // Without a threshold, sound weights make some guess at any picture.
-  const auto detector = detr_detector(map_safetensors(staging.path() / card.weights_file()),
-                                      staging.path() / kTrunkFile, {.pixels = 128 * 128, .min_score = 0});
+  const auto detector = load_detector(folder, {.pixels = 128 * 128, .min_score = 0});
   const std::vector<ColorImage> pictures = test_pictures(128);
   const std::vector<Rectangle> first = detector->find(pictures[0]);
   const std::vector<Rectangle> second = detector->find(pictures[1]);
@@ -121,7 +137,21 @@ ModelCard install_model(const ModelFiles& files, const fs::path& folder) {
   check_model_name(files.name);
   ModelCard card{files.name, kind_of(files.weights), files.source, sha256_of(File::open(files.weights))};
   const StagingFolder staging(folder);
-  (card.kind == "detr" ? prepare_detector : prepare_describer)(files, staging, card);
+  if (card.kind == "resnet") {
+    const Weights weights = map_safetensors(files.weights);
+    write_file(staging.path() / kOnnxFile, resnet_as_onnx(weights));
+    card.imagenet = resnet_classes(weights) == 1000;
+  } else if (card.kind == "onnx") {
+    card.kind = runner_of(files.weights);
+    staging.copy(files.weights, kOnnxFile);
+  } else {
+    convert_transformer(files, staging, card);
+  }
+  if (card.serves(ModelUse::kDetector)) {
+    try_detector(staging.path());
+  } else {
+    (card.serves(ModelUse::kRecognizer) ? try_recognizer : try_describer)(staging.path(), card);
+  }
   write_card(card, staging.path());
   fs::remove_all(folder / card.name);
   fs::rename(staging.path(), folder / card.name);

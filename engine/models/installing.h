@@ -1,14 +1,19 @@
 #pragma once
 
+#include <functional>
+#include <optional>
+
 #include "engine/models/folder.h"
 
 namespace lastseen {
 
 struct ModelFiles {
   std::string name;
-  std::string source;                ///< For people to read.
-  fs::path weights;                  ///< ONNX or safetensors.
-  std::function<fs::path()> pieces;  ///< Asked for only if the model reads text.
+  std::string source;  ///< For people to read.
+  fs::path weights;    ///< ONNX or safetensors.
+  /// Another file of the model, such as config.json; nothing if it has none. It is asked only for those that are
+  /// needed.
+  std::function<std::optional<fs::path>(const std::string&)> beside;
 };
 
 /// Recognises a model, converts it if it must, checks that it tells two pictures apart, and only then puts it in the

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "engine/models/folder.h"
+#include "engine/models/loading.h"
 #include "perception/shapes/prior.h"
 
 namespace lastseen {

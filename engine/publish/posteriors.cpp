@@ -21,7 +21,7 @@ void write_posteriors(Database& database, const Belief& belief, const std::set<O
                              .survivor = belief.survivor_of(id),
                              .listed = object->standing == Standing::kListed,
                              .tag = object->name,
-                             .title = plain_title(*object),
+                             .title = plain_title(*object, category_of(*object).word),
                              .label = category_of(*object).word,
                              .color = std::string(object->likeliest().color.leader()),
                              .existence = object->reality(),

@@ -38,7 +38,9 @@ const Object* find_object(Database& database, const Belief& belief, std::string_
   const auto named = belief.names().find(tag_of(database, reference).value_or(""));
   if (named != belief.names().end()) return belief.find(belief.survivor_of(named->second));
   const Object* numbered = belief.find(parse_integer(reference.substr(reference.rfind(' ') + 1)).value_or(0));
-  return numbered != nullptr && is_real(*numbered) && plain_title(*numbered) == reference ? numbered : nullptr;
+  return numbered != nullptr && is_real(*numbered) && plain_title(*numbered, category_of(*numbered).word) == reference
+             ? numbered
+             : nullptr;
 }
 
 const Object& listed_object(Database& database, const Belief& belief, std::string_view reference) {

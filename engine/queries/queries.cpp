@@ -7,6 +7,7 @@
 #include "core/text.h"
 #include "engine/queries/gaps.h"
 #include "engine/replay/replay.h"
+#include "perception/labels/vocabulary.h"
 #include "storage/derived/specimens.h"
 #include "storage/log/names.h"
 
@@ -16,6 +17,7 @@ Queries::Queries(const QuerySources& sources, std::optional<Time> as_of)
     : Records(sources.store),
       options_(sources.options),
       vectors_(sources.vectors),
+      lesson_cache_(sources.lessons),
       as_of_(as_of.value_or(Time::max())) {
   while (!(belief_ = sources.publisher.belief_for(database()))) renew();
   locations_ = sources.locations.get(database());
@@ -55,9 +57,16 @@ const Object& Queries::object_even_if_hidden(std::string_view reference) const {
 
 std::string Queries::name_of_tag(std::string_view tag) const { return lastseen::name_of(database(), tag); }
 
+Vote Queries::label_of(const Object& object) const {
+  if (!lessons_) lessons_ = lesson_cache_.get(database(), *belief_);
+  const bool is_told = !object.label.empty() || !object.likeliest().label.empty();
+  const Vote taught = *lessons_ && !is_told ? (*lessons_)->label_of(database(), object) : Vote();
+  return taught.word.empty() ? category_of(object) : taught;
+}
+
 std::string Queries::title_of(const Object& object) const {
   const std::string name = name_of(object);
-  return name.empty() ? plain_title(object) : name;
+  return name.empty() ? plain_title(object, label_of(object).word) : name;
 }
 
 std::optional<DetectionId> Queries::pictured(const Object& object) const {
@@ -115,6 +124,8 @@ std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId locat
   }
   std::ranges::stable_sort(found, std::greater(),
                            [&](const auto& entry) { return entry.second.locations.at(location); });
+  std::ranges::stable_partition(
+      found, [&](const auto& entry) { return role_of(label_of(*entry.first).word) != Category::Role::kFurniture; });
   return found;
 }
 

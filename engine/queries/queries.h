@@ -3,6 +3,7 @@
 #include "engine/locations/map_alerts.h"
 #include "engine/publish/publisher.h"
 #include "engine/queries/history.h"
+#include "engine/queries/lessons.h"
 #include "engine/queries/lookup.h"
 #include "engine/queries/records.h"
 #include "engine/queries/vector_cache.h"
@@ -17,6 +18,7 @@ struct QuerySources {
   const EngineOptions& options;
   LocationCache& locations;
   VectorCache& vectors;
+  LessonCache& lessons;
   const Publisher& publisher;
 };
 
@@ -43,6 +45,9 @@ class Queries : public Records {
   /// Empty if it has none.
   std::string name_of(const Object& object) const { return name_of_tag(object.name); }
   std::string name_of_tag(std::string_view tag) const;
+  /// A person's word for what it is, or else what the site has taught, or else the models'. Empty if none is sure
+  /// enough.
+  Vote label_of(const Object& object) const;
   /// Its name, or else words such as "blue mug 14".
   std::string title_of(const Object& object) const;
   /// Its latest detection that has a picture.
@@ -55,7 +60,8 @@ class Queries : public Records {
   std::optional<DetectionId> detection_at(const LastSeen& seen) const;
   std::vector<Spell> history(const Object& object) const;
 
-  /// The real objects that may be in a location, with the chance of it, likeliest first.
+  /// The real objects that may be in a location, with the chance of it. What can be carried or wheeled comes before
+  /// furniture, and then the likeliest first.
   std::vector<std::pair<const Object*, Answer>> contents(LocationId location, Time at, double min_probability) const;
 
   std::vector<MapAlert> map_alerts() const { return lastseen::map_alerts(database(), *locations_); }
@@ -68,6 +74,8 @@ class Queries : public Records {
 
   const EngineOptions& options_;
   VectorCache& vectors_;
+  LessonCache& lesson_cache_;
+  mutable std::optional<std::shared_ptr<const Lessons>> lessons_;
   std::shared_ptr<const Belief> belief_;
   std::shared_ptr<const LocationTable> locations_;
   Time as_of_;

@@ -3,6 +3,7 @@
 #include "engine/common/horizon.h"
 #include "engine/common/rebinding.h"
 #include "engine/common/tokens.h"
+#include "storage/admin/kinds.h"
 #include "storage/admin/rules.h"
 #include "storage/admin/webhooks.h"
 #include "storage/derived/events.h"
@@ -37,7 +38,7 @@ class Records {
   auto neighbour_with_images(const SweepRecord& sweep, bool after) const {
     return lastseen::neighbour_with_images(database(), sweep, after);
   }
-  auto detections_in(SweepNumber sweep) const { return lastseen::detections_in(database(), sweep); }
+  auto detections_in(SweepNumber sweep) const { return reported_detections(database(), sweep); }
   auto count_detections(SweepNumber sweep) const { return lastseen::count_detections(database(), sweep); }
   auto find_detection(SweepNumber sweep, StayId stay) const {
     return lastseen::find_detection(database(), sweep, stay);
@@ -53,6 +54,7 @@ class Records {
   auto known_summary(std::string_view name) const { return lastseen::known_summary(database(), name); }
   auto find_fit(StayId stay) const { return lastseen::find_fit(database(), stay); }
   auto find_shape(ObjectId object) const { return lastseen::find_shape(database(), object); }
+  auto all_kinds() const { return lastseen::all_kinds(database()); }
   auto map_moves() const { return lastseen::map_moves(database()); }
   auto floor_plans() const { return lastseen::floor_plans(database()); }
   auto find_floor_plan(std::string_view map) const { return lastseen::find_floor_plan(database(), map); }

@@ -1,5 +1,6 @@
 #include "engine/replay/event_writer.h"
 
+#include "storage/derived/detections.h"
 #include "tracker/queries/answer.h"
 
 namespace lastseen {
@@ -13,6 +14,11 @@ double chance_of_sighting(const Object& object) {
   for (std::size_t i = 0; i < object.tracks.size(); ++i)
     chance += object.tracks[i].is_in(object.likeliest().stay) ? object.weights[i] : 0;
   return std::min(chance, object.existence);
+}
+
+bool was_recognized(Database& database, StayId stay) {
+  const auto finding = finding_of(database, stay);
+  return finding && finding->detection.source == Source::kRecognized;
 }
 
 }  // namespace
@@ -73,6 +79,10 @@ void EventWriter::compare(const Belief& belief, const Object& object, Time time)
       event.origin = last->location;
     } else if (!track.is_in(last->stay) && distance > (followed ? 0.02 : 4 * options_.position_noise_m)) {
       event.kind = EventKind::kMoved;
+    }
+    if (event.kind != EventKind::kAppeared && was_recognized(database_, track.stay)) {
+      event.kind = EventKind::kAppeared;  // Nobody saw it come.
+      event.origin.reset();
     }
     news = event.kind != EventKind::kAppeared || (last->kind == EventKind::kMissing && track.seen > last->time);
   }

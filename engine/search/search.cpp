@@ -1,10 +1,9 @@
 #include "engine/search/search.h"
 
+#include "engine/common/descriptions.h"
 #include "engine/queries/lookup.h"
+#include "engine/search/surroundings.h"
 #include "engine/search/words.h"
-#include "formats/images/image_header.h"
-#include "formats/images/images.h"
-#include "perception/appearance/cutouts.h"
 #include "storage/log/names.h"
 
 namespace lastseen {
@@ -17,10 +16,18 @@ using Match = Matches::Match;
 constexpr float kLeastScore = 0.15F;
 constexpr float kSureScore = 0.5F;
 
-std::vector<Match> all_real(const Belief& belief) {
+/// What a detector model found but doubts, and which is still there.
+bool is_doubtful_find(const Object& object) {
+  const Track& track = object.likeliest();
+  return object.standing == Standing::kListed && track.existence == 1 && track.is_only_suspected() &&
+         track.stay_state == StayState::kOpen;
+}
+
+std::vector<Match> all_real(const Belief& belief, bool with_doubtful_finds = false) {
   std::vector<Match> matches;
   for (const auto& [id, entry] : belief.objects()) {
-    if (is_real(*entry.object)) matches.push_back({entry.object});
+    if (is_real(*entry.object) || (with_doubtful_finds && is_doubtful_find(*entry.object)))
+      matches.push_back({entry.object});
   }
   return matches;
 }
@@ -61,7 +68,7 @@ Matches ranked(std::vector<Match> matches, std::size_t limit, float lead) {
 class WordScorer {
  public:
   WordScorer(const Queries& queries, const std::string& text)
-      : words_(words_in(text)), terms_(terms_of(text)), names_(names_by_tag(queries.database())) {
+      : queries_(queries), words_(words_in(text)), terms_(terms_of(text)), names_(names_by_tag(queries.database())) {
     for (const auto& room : queries.belief().rooms())
       rooms_.push_back(words_in(queries.locations().head_of(room->location).name));
     only_qualifies_ = std::ranges::all_of(terms_, [&](Term& term) {
@@ -70,12 +77,20 @@ class WordScorer {
     });
   }
 
-  float score(const Object& object) {
+  /// If its picture is known not to fit the words, a label that a model gave it counts only for the very word.
+  float score(const Object& object, bool picture_differs = false) {
     const Track& track = object.likeliest();
     const auto named = object.name.empty() ? names_.end() : names_.find(object.name);
     const std::vector<std::string> name = named == names_.end() ? std::vector<std::string>() : words_in(named->second);
     if (!name.empty() && (name == words_ || std::ranges::equal(name, terms_, {}, {}, &Term::word))) return 1;
-    const Guess category = object.label.empty() ? track.category.fused() : Guess{{object.label, 1}};
+    const Vote label = queries_.label_of(object);
+    const bool by_models = object.label.empty() && track.label.empty() && label.word == category_of(object).word;
+    Guess category = by_models ? track.category.fused() : Guess{label};
+    if (by_models && picture_differs) {
+      const bool asked =
+          std::ranges::any_of(terms_, [&](Term& term) { return term.match(words_in(label.word)) >= 0.95F; });
+      category = asked ? Guess{label} : label.word.empty() ? Guess() : Guess{{"", 1}};
+    }
 
     float product = 1;
     bool is_the_thing = only_qualifies_;
@@ -116,6 +131,7 @@ class WordScorer {
     return vote == colors.end() ? 0 : 0.95F * std::sqrt(vote->weight);
   }
 
+  const Queries& queries_;
   std::vector<std::string> words_;
   std::vector<Term> terms_;
   std::unordered_map<std::string, std::string> names_;
@@ -124,42 +140,92 @@ class WordScorer {
   bool only_qualifies_ = false;  ///< It asks only for a colour or a location.
 };
 
+// Leads are in log odds, against the best that the vocabulary offers for a picture.
+constexpr float kLeastLead = -0.5F;
+constexpr float kLeastLeadOfItsKind = -3;
+constexpr float kHopelessLogit = -10.5F;
+
+/// A thing that is labelled as the kind that was asked for needs less of a lead, and a doubtful find more.
+float score_of_picture(float lead, bool of_that_kind, bool is_listed) {
+  const float chance = 1 / (1 + std::exp(-lead));
+  if (!is_listed) return lead > (of_that_kind ? kLeastLeadOfItsKind / 2 : kLeastLead + 1) ? 0.2F + 0.25F * chance : 0;
+  if (of_that_kind && lead > kLeastLeadOfItsKind) return 0.45F + 0.45F * chance;
+  return lead > kLeastLead ? 0.85F * chance : 0;
+}
+
+/// What is elsewhere is still offered, but never as the one.
+float fit_of_place(const Surroundings& around, PlacedWords::Relation relation, WordScorer& landmarks) {
+  using enum PlacedWords::Relation;
+  float fit = 0.3F;
+  for (const auto& [own, landmark] : {std::pair(kOn, around.on), {kUnder, around.under}, {kNextTo, around.next_to}}) {
+    if (landmark != nullptr && landmarks.score(*landmark) >= 0.4F)
+      fit = std::max(fit, own == relation ? 0.99F : relation == kNextTo ? 0.8F : 0.45F);
+  }
+  return fit;
+}
+
 }  // namespace
 
 WordQuestion::WordQuestion(const Describer& describer, std::string text)
-    : text_(std::move(text)), descriptor_(describer.descriptor()) {
+    : describer_(describer), text_(std::move(text)), words_(placed_words(text_)) {
   constexpr std::size_t kMaxTerms = 16;
-  std::vector<std::string> words;
-  for (const Term& term : terms_of(text_)) words.push_back(term.word());
-  if (words.empty() || words.size() > kMaxTerms || text_.size() > 400)
+  if (const std::size_t count = terms_of(text_).size(); count == 0 || count > kMaxTerms || text_.size() > 400)
     fail(Fault::kMalformed, "a search needs from 1 to {} words, unlike {}", kMaxTerms, quote(text_));
+  std::vector<std::string> words;
+  for (const Term& term : terms_of(words_.thing)) words.push_back(term.word());
   meaning_ = describer.meaning_of(fmt::format("{}", fmt::join(words, " ")));
 }
 
-Matches WordQuestion::answer(const Queries& queries, std::size_t limit) const {
-  std::vector<Match> matches = all_real(queries.belief());
-  WordScorer scorer(queries, text_);
-  const Object* meant = find_object(queries.database(), queries.belief(), trimmed(text_));
-  for (Match& match : matches)
-    match.score = match.object == meant ? 1 : std::min(scorer.score(*match.object), meant != nullptr ? 0.99F : 1);
-  if (meaning_.size() > 0) {
-    const std::vector<float> cosines = best_cosines(queries, matches, descriptor_, &Embedding::meaning, meaning_);
-    for (std::size_t i = 0; i < matches.size(); ++i) {
-      const float by_picture = 0.7F / (1 + std::exp(-(caption_logit(cosines[i]) + 3) / 1.5F));
-      if (matches[i].score < 1)
-        matches[i].score = std::min(std::max(matches[i].score, by_picture) + 0.05F * by_picture, 0.99F);
+std::vector<Match> WordQuestion::things(const Queries& queries) const {
+  std::vector<Match> matches = all_real(queries.belief(), meaning_.size() > 0);
+  WordScorer scorer(queries, words_.thing);
+  const std::string descriptor = describer_.descriptor();
+  const std::vector<const Category*> kinds = kinds_asked_for(terms_of(words_.thing));
+  const std::vector<float> cosines = meaning_.size() > 0
+                                         ? best_cosines(queries, matches, descriptor, &Embedding::meaning, meaning_)
+                                         : std::vector<float>(matches.size(), -1);
+  for (std::size_t i = 0; i < matches.size(); ++i) {
+    const Object& object = *matches[i].object;
+    const Track& track = object.likeliest();
+    const auto size_m = static_cast<float>(track.size.maxCoeff());
+    const bool may_fit =
+        caption_logit(cosines[i]) > kHopelessLogit &&
+        (kinds.empty() || std::ranges::any_of(kinds, [&](const Category* kind) { return kind->fits(size_m); }));
+    float lead = -100;
+    for (const StayId stay : may_fit ? track.exemplars : std::vector<StayId>()) {
+      if (const auto embedding = find_embedding(queries.database(), stay, descriptor))
+        lead = std::max(lead, describer_.lead_of(meaning_, embedding->meaning, size_m));
     }
+    const bool of_that_kind =
+        std::ranges::any_of(kinds, [&](const Category* kind) { return kind->word == track.category.leader(); });
+    const float by_picture = score_of_picture(lead, of_that_kind, is_real(object));
+    const float by_words = is_real(object) ? scorer.score(object, cosines[i] > -1 && lead < kLeastLeadOfItsKind) : 0;
+    matches[i].score =
+        by_words == 1 ? 1 : std::min(std::max(by_words, by_picture) + 0.05F * std::min(by_words, by_picture), 0.99F);
+  }
+  return matches;
+}
+
+Matches WordQuestion::answer(const Queries& queries, std::size_t limit) const {
+  std::vector<Match> matches = things(queries);
+  if (words_.relation != PlacedWords::Relation::kNone) {
+    WordScorer landmarks(queries, words_.landmark);
+    WordScorer whole(queries, text_);  // A name may have such a word in it.
+    for (Match& match : matches) {
+      if (match.score >= kLeastScore)
+        match.score *= fit_of_place(surroundings_of(queries, *match.object), words_.relation, landmarks);
+      if (!match.object->name.empty()) match.score = std::max(match.score, whole.score(*match.object));
+    }
+  }
+  if (const Object* meant = find_object(queries.database(), queries.belief(), trimmed(text_))) {
+    for (Match& match : matches) match.score = match.object == meant ? 1 : std::min(match.score, 0.99F);
   }
   return ranked(std::move(matches), limit, 1.18F);
 }
 
 PictureQuestion::PictureQuestion(const Describer& describer, std::string_view bytes, const Limits& limits)
     : descriptor_(describer.descriptor()) {
-  const ImageHeader header = checked_header(bytes, "the body", limits.image_pixels);
-  if (header.is_depth()) fail(Fault::kInvalid, "the body must be a colour picture, but is {}", header.describe());
-  if (header.format == ImageFormat::kJpeg && bytes.find("\xFF\xD9", bytes.rfind("\xFF\xDA")) == std::string_view::npos)
-    fail(Fault::kMalformed, "the JPEG in the body is cut short");
-  look_ = describer.looks_of({subject_of(decode_color(bytes, "the body", 640))}).row(0);
+  look_ = describer.looks_of({subject_of_photo(bytes, limits)}).row(0);
 }
 
 Matches PictureQuestion::answer(const Queries& queries, std::size_t limit) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/queries/queries.h"
+#include "engine/search/words.h"
 
 namespace lastseen {
 
@@ -25,9 +26,13 @@ class WordQuestion {
   Matches answer(const Queries& queries, std::size_t limit) const;
 
  private:
+  /// What is asked for, without where it should be.
+  std::vector<Matches::Match> things(const Queries& queries) const;
+
+  const Describer& describer_;
   std::string text_;
-  std::string descriptor_;
-  Eigen::VectorXf meaning_;
+  PlacedWords words_;
+  Eigen::VectorXf meaning_;  ///< Of `words_.thing`.
 };
 
 class PictureQuestion {

@@ -1,7 +1,10 @@
 #include "engine/search/words.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "core/text.h"
 #include "perception/labels/color_words.h"
@@ -79,6 +82,29 @@ std::vector<Term> terms_of(std::string_view question) {
   std::vector<std::string> words = words_in(question);
   if (!std::ranges::all_of(words, is_filler)) std::erase_if(words, is_filler);
   return {words.begin(), words.end()};
+}
+
+PlacedWords placed_words(std::string_view question) {
+  using enum PlacedWords::Relation;
+  constexpr std::array kPhrases{std::pair(" on top of ", kOn),   std::pair(" on ", kOn),
+                                std::pair(" under ", kUnder),    std::pair(" beneath ", kUnder),
+                                std::pair(" next to ", kNextTo), std::pair(" near ", kNextTo),
+                                std::pair(" beside ", kNextTo),  std::pair(" by ", kNextTo)};
+  const std::string plain = fmt::format("{}", fmt::join(words_in(question), " "));
+  for (const auto& [phrase, relation] : kPhrases) {
+    if (const std::size_t at = plain.find(phrase); at != std::string::npos)
+      return {plain.substr(0, at), relation, plain.substr(at + std::strlen(phrase))};
+  }
+  return {std::string(question)};
+}
+
+std::vector<const Category*> kinds_asked_for(const std::vector<Term>& terms) {
+  std::string whole;
+  for (const Term& term : terms) whole += (whole.empty() ? "" : " ") + term.word();
+  for (const std::string& words : {whole, terms.back().word()}) {
+    if (const Category* kind = category_with_phrase(words)) return {kind};
+  }
+  return terms.back().kinds();
 }
 
 }  // namespace lastseen

@@ -37,4 +37,18 @@ class Term {
 /// Without words such as "where", "is" and "my", unless there are no others.
 std::vector<Term> terms_of(std::string_view question);
 
+/// A question such as "mug on the desk", in its parts.
+struct PlacedWords {
+  enum class Relation { kNone, kOn, kUnder, kNextTo };
+
+  std::string thing;
+  Relation relation = Relation::kNone;
+  std::string landmark;
+};
+
+PlacedWords placed_words(std::string_view question);
+
+/// The kinds in the vocabulary that a question is about, by its whole or else by its last word.
+std::vector<const Category*> kinds_asked_for(const std::vector<Term>& terms);
+
 }  // namespace lastseen

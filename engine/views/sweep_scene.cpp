@@ -46,7 +46,7 @@ SweepScene::SweepScene(const Queries& queries, SweepRecord record)
           Eigen::Translation3d(origin) * key.local_from_camera.cast<double>();
     }
   }
-  for (const DetectionRecord& each : detections_in(database, sweep.number)) {
+  for (const DetectionRecord& each : reported_detections(database, sweep.number)) {
     const Detection& detection = each.detection;
     std::vector<Point> points;
     for (const Vec3& point : placed_specimen(queries, detection.stay).points)

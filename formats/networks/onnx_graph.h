@@ -2,28 +2,45 @@
 
 #include <map>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "core/weights.h"
 
 namespace lastseen {
 
-/// Builds an ONNX model, of opset 11, with one input and one output. Each function returns the name of its result.
+/// Builds an ONNX model. Each function returns the name of its result.
 class OnnxGraph {
  public:
-  using Attributes = std::map<std::string, std::vector<std::int64_t>>;  ///< One value is written as a single number.
+  using Value = std::string;
+  using Integers = std::vector<std::int64_t>;
+  using Attributes = std::map<std::string, std::variant<int, float, std::string, Integers>>;
 
-  static constexpr const char* kInput = "input";
+  /// As onnx.proto numbers them.
+  enum class Type { kFloat = 1, kUnsigned8 = 2, kSigned8 = 3, kSigned64 = 7 };
 
-  std::string constant(const Tensor& tensor);
-  std::string node(const std::string& operation, const std::vector<std::string>& inputs,
-                   const Attributes& attributes = {});
-  /// The file. The last node gives the output.
-  std::string finish(const std::vector<std::int64_t>& input_shape, const std::vector<std::int64_t>& output_shape) const;
+  /// In a shape, a side that may have any length.
+  static constexpr std::int64_t kAny = -1;
+
+  /// `opset` is the version of ONNX's operators.
+  explicit OnnxGraph(int opset) : opset_(opset) {}
+
+  Value input(const std::string& name, const Integers& shape, Type type = Type::kFloat);
+  Value constant(Type type, const Integers& shape, std::span<const std::byte> values);
+  Value constant(const Tensor& tensor) { return constant(Type::kFloat, tensor.shape, std::as_bytes(tensor.values)); }
+  Value number(float value) { return constant({{}, {&value, 1}}); }
+  Value integers(const Integers& values) {
+    return constant(Type::kSigned64, {std::ssize(values)}, std::as_bytes(std::span(values)));
+  }
+  Value node(const std::string& operation, const std::vector<Value>& inputs, const Attributes& attributes = {});
+  void output(const Value& value, const Integers& shape);
+
+  /// The file.
+  std::string finish() const;
 
  private:
+  int opset_;
   std::string graph_;
-  std::string last_;
   int values_ = 0;
 };
 

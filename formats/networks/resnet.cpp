@@ -2,38 +2,35 @@
 
 #include <cmath>
 
-#include "formats/networks/onnx_graph.h"
-
 namespace lastseen {
 
 namespace {
 
 constexpr const char* kTransformersStem = "resnet.embedder.embedder.convolution.weight";
 
+using Integers = OnnxGraph::Integers;
+
 class ResnetWriter {
  public:
-  explicit ResnetWriter(const Weights& weights) : weights_(weights), timm_(!weights.has(kTransformersStem)) {}
+  ResnetWriter(OnnxGraph& graph, const Weights& weights)
+      : graph_(graph), weights_(weights), timm_(!weights.has(kTransformersStem)) {}
 
-  std::string classifier() {
-    const std::vector<std::string> stages = trunk();
+  void classifier() {
+    const std::vector<std::string> stages = trunk(graph_.input("input", {1, 3, 224, 224}));
     const auto pooled = [&](int stage) {
-      return graph_.node("Flatten", {graph_.node("GlobalAveragePool", {stages[stage]})}, {{"axis", {1}}});
+      return graph_.node("Flatten", {graph_.node("GlobalAveragePool", {stages[stage]})}, {{"axis", 1}});
     };
     const std::string head = timm_ ? "fc" : "classifier.1";
     const Tensor& matrix = weights_.at(head + ".weight");
     const std::string middle = pooled(2);
     const std::string last = pooled(3);
     const std::string logits = graph_.node(
-        "Gemm", {last, graph_.constant(matrix), graph_.constant(weights_.at(head + ".bias"))}, {{"transB", {1}}});
-    graph_.node("Concat", {middle, last, logits}, {{"axis", {1}}});
-    return graph_.finish({1, 3, 224, 224}, {1, matrix.shape.back() * 3 / 2 + matrix.shape.front()});
+        "Gemm", {last, graph_.constant(matrix), graph_.constant(weights_.at(head + ".bias"))}, {{"transB", 1}});
+    graph_.output(graph_.node("Concat", {middle, last, logits}, {{"axis", 1}}),
+                  {1, matrix.shape.back() * 3 / 2 + matrix.shape.front()});
   }
 
-  std::string feature_map() {
-    trunk();
-    const Unit last = unit(3, 0, has(unit(3, 0, 2)) ? 2 : 1);
-    return graph_.finish({1, 3, 224, 224}, {1, weights_.at(last.convolution + ".weight").shape.front(), 7, 7});
-  }
+  std::string feature_map(const std::string& picture) { return trunk(picture).back(); }
 
  private:
   /// A convolution, and the batch normalisation after it.
@@ -76,9 +73,10 @@ class ResnetWriter {
       for (float& value : std::span(scaled).subspan(channel * each, each)) value *= scale;
     }
     const std::int64_t side = kernel.shape.back();
-    return graph_.node(
-        "Conv", {input, graph_.constant({kernel.shape, scaled}), graph_.constant({{channels}, bias})},
-        {{"kernel_shape", {side, side}}, {"strides", {stride, stride}}, {"pads", std::vector(4, side / 2)}});
+    return graph_.node("Conv", {input, graph_.constant({kernel.shape, scaled}), graph_.constant({{channels}, bias})},
+                       {{"kernel_shape", Integers{side, side}},
+                        {"strides", Integers{stride, stride}},
+                        {"pads", Integers(4, side / 2)}});
   }
 
   std::string residual_block(const std::string& input, int stage, int block) {
@@ -95,11 +93,13 @@ class ResnetWriter {
   }
 
   /// The output of each of the four stages.
-  std::vector<std::string> trunk() {
+  std::vector<std::string> trunk(const std::string& picture) {
     const Unit stem = timm_ ? Unit{"conv1", "bn1"} : unit_at("resnet.embedder.embedder.");
-    std::string value =
-        graph_.node("MaxPool", {graph_.node("Relu", {convolve(OnnxGraph::kInput, stem, 2)})},
-                    {{"kernel_shape", {3, 3}}, {"strides", {2, 2}}, {"pads", {1, 1, 1, 1}}, {"ceil_mode", {0}}});
+    std::string value = graph_.node("MaxPool", {graph_.node("Relu", {convolve(picture, stem, 2)})},
+                                    {{"kernel_shape", Integers{3, 3}},
+                                     {"strides", Integers{2, 2}},
+                                     {"pads", Integers{1, 1, 1, 1}},
+                                     {"ceil_mode", 0}});
     std::vector<std::string> stages;
     for (int stage = 0; stage < 4; ++stage) {
       for (int block = 0; block == 0 || has(unit(stage, block, 0)); ++block)
@@ -109,9 +109,9 @@ class ResnetWriter {
     return stages;
   }
 
+  OnnxGraph& graph_;
   const Weights& weights_;
   bool timm_;
-  OnnxGraph graph_;
 };
 
 }  // namespace
@@ -124,14 +124,19 @@ std::int64_t resnet_classes(const Weights& weights) {
   return weights.at(weights.has(kTransformersStem) ? "classifier.1.bias" : "fc.bias").shape.front();
 }
 
-std::string resnet_as_onnx(const Weights& weights) { return ResnetWriter(weights).classifier(); }
+std::string resnet_as_onnx(const Weights& weights) {
+  OnnxGraph graph(11);  // The newest that OpenCV 4.5 reads.
+  ResnetWriter(graph, weights).classifier();
+  return graph.finish();
+}
 
-std::string resnet_trunk_as_onnx(const Weights& weights, const std::string& prefix) {
+OnnxGraph::Value add_resnet_trunk(OnnxGraph& graph, const OnnxGraph::Value& picture, const Weights& weights,
+                                  const std::string& prefix) {
   Weights part;
   for (const auto& [name, tensor] : weights.tensors) {
     if (name.starts_with(prefix)) part.tensors[name.substr(prefix.size())] = tensor;
   }
-  return ResnetWriter(part).feature_map();
+  return ResnetWriter(graph, part).feature_map(picture);
 }
 
 }  // namespace lastseen

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "core/weights.h"
+#include "formats/networks/onnx_graph.h"
 
 namespace lastseen {
 
@@ -14,7 +14,8 @@ std::int64_t resnet_classes(const Weights& weights);
 /// An ONNX model whose output is the mean of each channel of the last two stages, and then the logits of the classes.
 std::string resnet_as_onnx(const Weights& weights);
 
-/// Of the ResNet inside a larger model, whose names are timm's after `prefix`. The output is the last stage's map.
-std::string resnet_trunk_as_onnx(const Weights& weights, const std::string& prefix);
+/// The ResNet inside a larger model, whose names are timm's after `prefix`. Returns the last stage's map.
+OnnxGraph::Value add_resnet_trunk(OnnxGraph& graph, const OnnxGraph::Value& picture, const Weights& weights,
+                                  const std::string& prefix);
 
 }  // namespace lastseen

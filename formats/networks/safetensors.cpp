@@ -1,24 +1,10 @@
 #include "formats/networks/safetensors.h"
 
-#include <sys/mman.h>
-
 #include <cstring>
 
 #include "formats/text/json.h"
 
 namespace lastseen {
-
-namespace {
-
-std::shared_ptr<const void> map_whole(const File& file) {
-  const std::uint64_t size = file.size();
-  void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.descriptor(), 0);
-  if (start == MAP_FAILED)  // NOLINT(performance-no-int-to-ptr)
-    fail(Fault::kSystem, "cannot map {}: {}", printable(file.path().string()), std::strerror(errno));
-  return {start, [size](void* mapped) { munmap(mapped, size); }};
-}
-
-}  // namespace
 
 Weights map_safetensors(const fs::path& path) {
   const File file = File::open(path);
@@ -30,8 +16,9 @@ Weights map_safetensors(const fs::path& path) {
   const Json header = parse_json(file.read(8, header_bytes), name);
   if (!header.is_object()) fail(Fault::kMalformed, "{} is not a safetensors file", name);
 
-  Weights weights{.owners = {map_whole(file)}};
-  const char* data = static_cast<const char*>(weights.owners.front().get()) + 8 + header_bytes;
+  const auto mapped = std::make_shared<MappedFile>(file);
+  Weights weights{.owners = {mapped}};
+  const char* data = mapped->bytes().data() + 8 + header_bytes;
   const auto data_bytes = static_cast<double>(file.size() - 8 - header_bytes);
   for (const auto& item : header.items()) {
     if (item.key() == "__metadata__") continue;

@@ -45,6 +45,12 @@ cv::Mat foreground_of(const ColorImage& photo) {
 
 }  // namespace
 
+ColorImage stretched(const ColorImage& picture, int width, int height) {
+  ColorImage result(width, height);
+  scale_into(as_matrix(picture), as_matrix(result));
+  return result;
+}
+
 ColorImage framed(const Cutout& cutout, int side) {
   constexpr double kMargin = 1.15;
   ColorImage square(side, side, Cutout::kGrey);

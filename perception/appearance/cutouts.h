@@ -4,6 +4,8 @@
 
 namespace lastseen {
 
+ColorImage stretched(const ColorImage& picture, int width, int height);
+
 /// The thing in the middle of a grey square, as networks are shown it.
 ColorImage framed(const Cutout& cutout, int side);
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "perception/labels/vocabulary.h"
+
 namespace lastseen {
 
 namespace {
@@ -48,6 +50,24 @@ bool has_head_and_shoulders(const std::vector<Point>& points) {
   const bool round_head = head.count >= 6 && head.widest > 0.12F && head.widest < 0.28F && head.narrowest > 0.045F;
   return round_head && shoulders.count > 1.3 * head.count && shoulders.widest > std::max(0.28F, 1.4F * head.widest) &&
          shoulders.widest < 0.8F && (head.centre - shoulders.centre).norm() < 0.22F;
+}
+
+PersonContact contact_with(const std::vector<Eigen::AlignedBox2d>& people, const Eigen::AlignedBox2d& part,
+                           const Guess& category) {
+  // A picture has a margin, and a detector's box may cut off an elbow.
+  const Vec2 margin = Vec2::Constant(0.15 * part.sizes().maxCoeff() + 12);
+  const Eigen::AlignedBox2d picture(part.min() - margin, part.max() + margin);
+  const bool stands_apart = !category.empty() && category.front().weight > 0.5F && category.front().word != kPerson &&
+                            role_of(category.front().word) != Category::Role::kWorn;
+  PersonContact contact = PersonContact::kNone;
+  for (const Eigen::AlignedBox2d& person : people) {
+    const double shared = person.intersects(part) ? person.intersection(part).volume() : 0;
+    const bool inside = shared > 0.6 * part.volume();
+    if ((inside && !stands_apart) || (shared > 0.5 * person.volume() && shared > 0.3 * part.volume()))
+      return PersonContact::kPart;
+    if (person.intersects(picture)) contact = PersonContact::kNear;
+  }
+  return contact;
 }
 
 }  // namespace lastseen

@@ -4,9 +4,7 @@
 #include <vector>
 
 #include "core/clip.h"
-#include "core/file.h"
-#include "core/image.h"
-#include "core/weights.h"
+#include "perception/networks/runtime.h"
 
 namespace lastseen {
 
@@ -25,12 +23,14 @@ struct DetectorOptions {
   double min_score = 0.9;  ///< DETR is nearly sure of most that is there, and guesses freely below this.
 };
 
-/// DETR, of Carion et al., as the transformers library names its weights. Its labels are COCO's.
-bool is_detr(const Weights& weights);
-/// What the names of its ResNet's weights begin with.
-constexpr const char* kDetrTrunkPrefix = "model.backbone.conv_encoder.model.";
-/// `trunk` is that ResNet as ONNX.
-std::unique_ptr<Detector> detr_detector(Weights weights, const fs::path& trunk, const DetectorOptions& options = {});
+/// Its labels are COCO's.
+std::unique_ptr<Detector> detr_detector(std::unique_ptr<Runtime> runtime, const DetectorOptions& options = {});
+
+/// As a share of their union.
+double overlap_of(const Rectangle& a, const Rectangle& b);
+
+/// `box` holds the centre and the size, as shares of the picture.
+Rectangle rectangle_of(std::string label, double score, const Eigen::RowVector4f& box, const ColorImage& picture);
 
 /// The surest first, without those that cover nearly the same pixels as a surer one, or much the same with its label.
 std::vector<Rectangle> without_duplicates(std::vector<Rectangle> rectangles);

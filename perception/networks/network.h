@@ -1,18 +1,12 @@
 #pragma once
 
-#include <Eigen/Core>
 #include <memory>
 #include <string>
 #include <vector>
 
-#include "core/file.h"
-#include "core/image.h"
-#include "core/weights.h"
+#include "perception/networks/runtime.h"
 
 namespace lastseen {
-
-/// One vector in each row.
-using Rows = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// A trained network that makes a vector of a picture. Safe from several threads.
 class Network {
@@ -32,42 +26,17 @@ class TextNetwork {
   virtual Eigen::VectorXf run(const std::string& text) const = 0;
 };
 
-/// A vector for each cell of a grid over a picture.
-struct FeatureMap {
-  int columns = 0;
-  int rows = 0;
-  Rows cells;  ///< In reading order.
-};
-
-/// The convolutions of a network, which take a picture of any size. Safe from several threads.
-class Trunk {
- public:
-  virtual ~Trunk() = default;
-
-  virtual FeatureMap run(const ColorImage& picture) const = 0;
-};
-
 /// Run by OpenCV, `batch` pictures at a time. It takes RGB scaled as ImageNet models do.
 std::unique_ptr<Network> onnx_network(const fs::path& path, int side, int batch);
-std::unique_ptr<Trunk> onnx_trunk(const fs::path& path);
+/// The vector is its first output: the mean over a map of features, or the first of a row of tokens.
+std::unique_ptr<Network> picture_network(std::unique_ptr<Runtime> runtime);
+
+/// `pieces` is its SentencePiece model.
+std::unique_ptr<TextNetwork> siglip_text_network(std::unique_ptr<Runtime> runtime, const fs::path& pieces);
+/// `merges` is the merges.txt of CLIP's tokenizer.
+std::unique_ptr<TextNetwork> owlvit_text_network(std::unique_ptr<Runtime> runtime, const fs::path& merges);
 
 /// For the whole process, as when timing them.
 void use_one_thread_for_networks();
-
-/// DINOv2, of Oquab et al. The vector is its class token.
-bool is_dinov2(const Weights& weights);
-std::unique_ptr<Network> dinov2_network(Weights weights);
-
-/// The two halves of SigLIP, of Zhai et al. `pieces` is its SentencePiece model.
-bool is_siglip(const Weights& weights);
-std::unique_ptr<Network> siglip_picture_network(Weights weights);
-std::unique_ptr<TextNetwork> siglip_text_network(Weights weights, const fs::path& pieces);
-
-/// One channel of a pixel, as networks that were trained on ImageNet take it.
-inline float imagenet_scaled(const Rgb& color, int channel) {
-  constexpr std::array kMean{0.485F, 0.456F, 0.406F};
-  constexpr std::array kDeviation{0.229F, 0.224F, 0.225F};
-  return (static_cast<float>(color[channel]) / 255 - kMean[channel]) / kDeviation[channel];
-}
 
 }  // namespace lastseen

@@ -3,7 +3,10 @@
 #include <mutex>
 #include <opencv2/core/utils/logger.hpp>
 #include <opencv2/dnn.hpp>
+#include <span>
 
+#include "core/error.h"
+#include "core/text.h"
 #include "perception/networks/network.h"
 
 namespace lastseen {
@@ -21,19 +24,12 @@ class OnnxModel {
     }
   }
 
-  const std::string& name() const { return name_; }
-
   /// The pictures have one size. Blank ones fill the batch, since OpenCV sets the whole network up again when it
   /// changes.
   cv::Mat forward(std::span<const ColorImage> pictures, int batch) const {
     const ColorImage& first = pictures.front();
     cv::Mat input(std::vector{batch, 3, first.height, first.width}, CV_32F, cv::Scalar(0));
-    auto* value = input.ptr<float>();
-    for (const ColorImage& picture : pictures) {
-      for (int channel = 0; channel < 3; ++channel) {
-        for (const Rgb& color : picture.pixels) *value++ = imagenet_scaled(color, channel);
-      }
-    }
+    for (int i = 0; i < std::ssize(pictures); ++i) write_planes(pictures[i], input.ptr<float>(i));
     const std::scoped_lock lock(mutex_);
     cv::Mat output;
     try {
@@ -91,30 +87,15 @@ class OnnxNetwork : public Network {
   int batch_;
 };
 
-class OnnxTrunk : public Trunk {
- public:
-  explicit OnnxTrunk(const fs::path& path) : model_(path) {}
-
-  FeatureMap run(const ColorImage& picture) const override {
-    const cv::Mat output = model_.forward({&picture, 1}, 1);
-    if (output.dims != 4) fail(Fault::kInvalid, "{} does not give a map of features", model_.name());
-    const int rows = output.size[2];
-    const int columns = output.size[3];
-    return {columns, rows, Rows::Map(output.ptr<float>(), output.size[1], Eigen::Index{rows} * columns).transpose()};
-  }
-
- private:
-  OnnxModel model_;
-};
-
 }  // namespace
 
-void use_one_thread_for_networks() { cv::setNumThreads(1); }
+void use_one_thread_for_networks() {
+  cv::setNumThreads(1);
+  set_network_threads(1);
+}
 
 std::unique_ptr<Network> onnx_network(const fs::path& path, int side, int batch) {
   return std::make_unique<OnnxNetwork>(path, side, batch);
 }
-
-std::unique_ptr<Trunk> onnx_trunk(const fs::path& path) { return std::make_unique<OnnxTrunk>(path); }
 
 }  // namespace lastseen

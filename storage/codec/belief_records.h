@@ -54,7 +54,7 @@ void serialize(auto& archive, Track& track) {
           track.size, track.viewpoint, track.label, track.category, track.color, track.exemplars, track.appearance,
           track.habits, track.extra_hours, track.misses, track.searches, track.checks, track.adrift, track.evidence,
           track.trail);
-  if (version_of(archive) >= 2) archive(track.confidence);
+  if (version_of(archive) >= 2) archive(track.confidence, track.suspected, track.seen_arriving);
 }
 void serialize(auto& archive, Object& object) {
   archive(object.id, object.serial, object.name, object.label, object.labelled_by, object.tracks, object.weights,

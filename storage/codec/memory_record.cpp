@@ -21,11 +21,12 @@ void serialize(auto& archive, Surface& surface) {
 }
 void serialize(auto& archive, Stay& stay) {
   StayId id = stay.id.value_or(0);
-  archive(id, stay.first, stay.last, stay.surface, stay.position, stay.confidence);
+  archive(id, stay.first, stay.last, stay.surface, stay.position, stay.confidence, stay.recognized);
   if (id != 0 && !stay.id) stay.id = id;
 }
 void serialize(auto& archive, LocationMemory& memory) {
-  archive(memory.sweeps, memory.origin, memory.frames, memory.surfels, memory.stays, memory.flicker);
+  archive(memory.sweeps, memory.origin, memory.frames, memory.surfels, memory.stays, memory.flicker,
+          memory.surveyed.cells, memory.surveyed.floor, memory.surveyed.runs);
 }
 
 Blob encode_memory(const LocationMemory& memory) { return encode(memory); }

@@ -11,6 +11,11 @@
 namespace lastseen {
 namespace {
 
+const std::string kDoubtfulFind =
+    sql("(coalesce(confidence, 1) < 0.5 AND EXISTS (SELECT 1 FROM detections AS first WHERE first.stay = "
+        "detections.stay AND first.source = {}))",
+        Source::kRecognized);
+
 template <class... Values>
 std::vector<DetectionRecord> select_detections(Database& database, const std::string& rest, const Values&... values) {
   Query query(database,
@@ -140,8 +145,17 @@ std::optional<SweepNumber> any_sweep_showing(Database& database, StayId stay) {
   return database.one<SweepNumber>("SELECT min(sweep) FROM detections WHERE stay = ?", stay);
 }
 
+std::vector<DetectionRecord> reported_detections(Database& database, SweepNumber sweep) {
+  std::vector<DetectionRecord> records = detections_in(database, sweep);
+  const auto doubtful = database.all<StayId>("SELECT stay FROM detections WHERE sweep = ? AND " + kDoubtfulFind, sweep);
+  std::erase_if(records,
+                [&](const DetectionRecord& record) { return std::ranges::count(doubtful, record.detection.stay) > 0; });
+  return records;
+}
+
 std::int64_t count_detections(Database& database, SweepNumber sweep) {
-  return database.one<std::int64_t>("SELECT count(*) FROM detections WHERE sweep = ?", sweep).value_or(0);
+  return database.one<std::int64_t>("SELECT count(*) FROM detections WHERE sweep = ? AND NOT " + kDoubtfulFind, sweep)
+      .value_or(0);
 }
 
 std::optional<LogPosition> earliest_revealed_after(Database& database, Time time) {
@@ -158,8 +172,8 @@ std::optional<LogPosition> earliest_revealed_after(Database& database, Time time
 
 void withdraw_detections(Database& database, SweepNumber sweep) {
   // A detection's geometry begins with its box.
-  const std::string began = sql("(sweep = ?1 AND source IN ({}, {}) OR revealed_by = ?1 AND source = {})",
-                                Source::kForward, Source::kPointed, Source::kBackward);
+  const std::string began = sql("(sweep = ?1 AND source IN ({}, {}, {}) OR revealed_by = ?1 AND source = {})",
+                                Source::kForward, Source::kPointed, Source::kRecognized, Source::kBackward);
   database.run("REPLACE INTO retired_stays SELECT stay, sweep, geometry, false FROM detections WHERE " + began, sweep);
   database.run("DELETE FROM claims WHERE stay IN (SELECT stay FROM detections WHERE " + began + ")", sweep);
   // Early sightings in sweeps whose images are pruned could not be found again.

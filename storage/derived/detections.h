@@ -52,6 +52,8 @@ std::optional<DetectionRecord> find_detection(Database& database, SweepNumber sw
 /// The last sweep up to `time` in which a stay is detected.
 std::optional<SweepNumber> last_sweep_showing(Database& database, StayId stay, Time time);
 std::optional<SweepNumber> any_sweep_showing(Database& database, StayId stay);
+/// These two leave out what a detector model found and doubts, which only a search can bring up.
+std::vector<DetectionRecord> reported_detections(Database& database, SweepNumber sweep);
 std::int64_t count_detections(Database& database, SweepNumber sweep);
 /// The earliest sweep that the tracker took a detection from which a sweep later than `time` revealed.
 std::optional<LogPosition> earliest_revealed_after(Database& database, Time time);

@@ -11,6 +11,17 @@ namespace {
 /// SQLite uses an index for two ranges, but not for an inequality.
 const std::string kOtherDescriptor = "FROM embeddings WHERE (descriptor < ?1 OR descriptor > ?1)";
 
+/// Whether it is as large as a face, and no model that knows people has looked at it.
+bool may_be_unseen_person(Database& database, StayId stay) {
+  constexpr float kFaceM = 0.14F;
+  Embedding embedding;
+  decode(database.one<Blob>("SELECT vectors FROM embeddings WHERE stay = ?", stay).value_or(Blob()), embedding);
+  Box box;
+  const Specimen specimen = find_specimen(database, stay).value_or(Specimen());
+  for (const Point& point : specimen.points) box.extend(point);
+  return embedding.meaning.size() == 0 && box.sizes().maxCoeff() > kFaceM;
+}
+
 }  // namespace
 
 void add_specimen(Database& database, StayId stay, const Specimen& specimen, const std::string& picture,
@@ -43,15 +54,17 @@ std::vector<PackedView> views_of(Database& database, StayId stay) {
 
 void keep_only_masked(Database& database, StayId stay) {
   std::vector<PackedView> views = views_of(database, stay);
-  if (is_person(find_stay(database, stay).value_or(Detection()).labels.category)) views.clear();
+  if (is_person(find_stay(database, stay).value_or(Detection()).labels.category) ||
+      may_be_unseen_person(database, stay))
+    views.clear();
   database.run("UPDATE specimens SET picture = ?, views = ? WHERE stay = ?",
                views.empty() ? std::nullopt : std::optional(Blob{views.front().jpeg}), encode(views), stay);
 }
 
 std::vector<StayId> stays_found_in(Database& database, LocationId location) {
   return database.all<StayId>(sql("SELECT stay FROM sweeps CROSS JOIN detections ON sweep = number WHERE location = ? "
-                                  "AND source IN ({}, {}, {})",
-                                  Source::kForward, Source::kBackward, Source::kPointed),
+                                  "AND source IN ({}, {}, {}, {})",
+                                  Source::kForward, Source::kBackward, Source::kPointed, Source::kRecognized),
                               location);
 }
 

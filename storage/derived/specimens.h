@@ -27,7 +27,7 @@ std::optional<std::string> find_picture(Database& database, StayId stay);
 bool has_picture(Database& database, StayId stay);
 std::vector<PackedView> views_of(Database& database, StayId stay);
 
-/// Replaces a stay's picture with its best cutout. One of a person loses all its pictures.
+/// Replaces a stay's picture with its best cutout. One that may be of a person loses all its pictures.
 void keep_only_masked(Database& database, StayId stay);
 /// The stays that were found in a location.
 std::vector<StayId> stays_found_in(Database& database, LocationId location);

@@ -86,6 +86,10 @@ void remove_correction(Database& database, std::int64_t id) {
   database.run("DELETE FROM corrections WHERE id = ?", id);
 }
 
+bool has_correction_of_kind(Database& database, CorrectionKind kind) {
+  return database.one<int>("SELECT 1 FROM corrections WHERE kind = ? LIMIT 1", kind).has_value();
+}
+
 std::optional<CorrectionRecord> find_correction(Database& database, std::int64_t id) {
   const std::vector<CorrectionRecord> found = select_corrections(database, "id = ?", id);
   return found.empty() ? std::nullopt : std::optional(found.front());

@@ -38,6 +38,7 @@ void sign_correction(Database& database, std::int64_t id, std::string_view autho
 /// With its statement. Only for one that never had an effect, or before the belief is rebuilt.
 void remove_correction(Database& database, std::int64_t id);
 
+bool has_correction_of_kind(Database& database, CorrectionKind kind);
 std::optional<CorrectionRecord> find_correction(Database& database, std::int64_t id);
 /// Newest first, from the first below `before`. Those that only reverse another are left out.
 std::vector<CorrectionRecord> list_corrections(Database& database, std::int64_t before, int limit);

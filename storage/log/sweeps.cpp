@@ -1,5 +1,7 @@
 #include "storage/log/sweeps.h"
 
+#include <fmt/ranges.h>
+
 #include "storage/codec/records.h"
 #include "storage/sqlite/sql.h"
 
@@ -170,12 +172,13 @@ std::vector<SweepRecord> latest_by_robot(Database& database) {
   return sweeps;
 }
 
-std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last) {
-  return first_of(select_sweeps(
-      database,
-      "INDEXED BY sweeps_unfinished WHERE " + kUnfinished +
-          sql(" AND stage = {} AND frame_count > 0 AND number <= ? ORDER BY time, id LIMIT 1", Stage::kAwaitsDetection),
-      last));
+std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last, const std::vector<LocationId>& but_in) {
+  return first_of(
+      select_sweeps(database,
+                    "INDEXED BY sweeps_unfinished WHERE " + kUnfinished +
+                        sql(" AND stage = {} AND frame_count > 0 AND number <= ?", Stage::kAwaitsDetection) +
+                        fmt::format(" AND location NOT IN ({}) ORDER BY time, id LIMIT 1", fmt::join(but_in, ",")),
+                    last));
 }
 
 std::optional<Time> oldest_waiting_time(Database& database) {

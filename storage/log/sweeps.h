@@ -124,7 +124,8 @@ std::optional<Time> oldest_sweep_time(Database& database);
 /// The newest sweep of each robot, by its name. Those that gave none count as one robot.
 std::vector<SweepRecord> latest_by_robot(Database& database);
 /// The oldest that awaits detection, among those numbered up to `last`.
-std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last);
+std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last,
+                                          const std::vector<LocationId>& but_in = {});
 /// Of the sweeps and clips that await detection.
 std::optional<Time> oldest_waiting_time(Database& database);
 

@@ -69,8 +69,8 @@ std::vector<CarriedBox> carried_boxes(Database& database, SweepNumber sweep) {
 void delete_stay(Database& database, StayId stay) {
   set_meta_number(database, kLastErasedStay, last_stay_id(database));
   database.run(sql("REPLACE INTO retired_stays SELECT stay, sweep, geometry, true FROM detections WHERE stay = ? AND "
-                   "source IN ({}, {}, {})",
-                   Source::kForward, Source::kBackward, Source::kPointed),
+                   "source IN ({}, {}, {}, {})",
+                   Source::kForward, Source::kBackward, Source::kPointed, Source::kRecognized),
                stay);
   database.run("DELETE FROM corrections WHERE id IN (SELECT id FROM statements WHERE stay = ?)", stay);
   database.run("DELETE FROM stays WHERE id = ?", stay);

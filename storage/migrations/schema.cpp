@@ -153,6 +153,7 @@ void upgrade_to_format_2(Database& database) {
       correction INTEGER NOT NULL REFERENCES corrections ON DELETE CASCADE, object INTEGER NOT NULL, tag TEXT NOT NULL,
       stay INTEGER NOT NULL, location INTEGER NOT NULL) STRICT;
     CREATE INDEX forgotten_by_correction ON forgotten_objects (correction);
+    CREATE TABLE kinds (name TEXT PRIMARY KEY, pictures BLOB NOT NULL) STRICT;
     CREATE INDEX statements_by_acts_at ON statements (acts_at);
     ALTER TABLE chores RENAME TO jobs;
     ALTER TABLE jobs RENAME census TO snapshot;

@@ -31,7 +31,8 @@ constexpr const char* kTablesOfViews = R"sql(
 
     CREATE TABLE source_names (source INTEGER PRIMARY KEY, name TEXT NOT NULL) STRICT;
     INSERT INTO source_names VALUES
-      (0, 'supplied'), (1, 'forward'), (2, 'backward'), (3, 'propagated'), (4, 'pointed'), (5, 'filmed'), (6, 'moving');
+      (0, 'supplied'), (1, 'forward'), (2, 'backward'), (3, 'propagated'), (4, 'pointed'), (5, 'filmed'), (6, 'moving'),
+      (7, 'recognized');
     CREATE TABLE event_types (kind INTEGER PRIMARY KEY, name TEXT NOT NULL) STRICT;
     INSERT INTO event_types VALUES
       (0, 'appeared'), (1, 'moved'), (2, 'jumped'), (3, 'missing'), (4, 'retracted'), (5, 'stuck'), (6, 'new_baseline'),

@@ -20,7 +20,7 @@ target_link_libraries(user PRIVATE lastseen::tracker lastseen::change_detection 
   lastseen::motion lastseen::core)
 """
 
-# One call into each library, chosen so that PCL, TBB, OpenBLAS, Ceres and OpenCV must all be linked.
+# One call into each library, chosen so that PCL, TBB, OpenVINO, Ceres and OpenCV must all be linked.
 PROGRAM = """
 #include <iostream>
 
@@ -43,7 +43,11 @@ int main() {
                               .detections = {{.stay = 1, .position = {1, 2, 0.5}}}}, {}));
   std::cout << "location " << answer(belief, *belief.find(1), time, {}).hypotheses.at(0).location << '\\n';
   std::cout << "near " << PointIndex({Point(1, 2, 3)}).any_within(Point(1, 2, 3.05F), 0.1F) << '\\n';
-  std::cout << "dinov2 " << is_dinov2({}) << '\\n';
+  try {
+    Runtime("no model", "it");
+  } catch (const Error&) {
+    std::cout << "not onnx\\n";
+  }
   try {
     onnx_network("missing.onnx", 224, 1);
   } catch (const Error&) {
@@ -123,7 +127,7 @@ def test_another_project_uses_the_libraries(libraries, tmp_path):
     (tmp_path / "user.cpp").write_text(PROGRAM)
     call("cmake", "-G", "Ninja", "-S", tmp_path, "-B", tmp_path / "build", f"-DCMAKE_PREFIX_PATH={libraries}")
     call("cmake", "--build", tmp_path / "build")
-    assert call(tmp_path / "build/user", cwd=tmp_path) == "location 7\nnear 1\ndinov2 0\nrefused\n"
+    assert call(tmp_path / "build/user", cwd=tmp_path) == "location 7\nnear 1\nnot onnx\nrefused\n"
 
 
 def test_a_program_for_the_first_release_builds_and_runs(libraries, tmp_path):
@@ -254,7 +258,7 @@ def test_the_package_holds_the_programs_and_the_service(deb, unpacked):
     for line in call("dpkg-deb", "--contents", deb).splitlines():
         assert re.match(r"(drwxr-xr-x|-rwxr-xr-x|-rw-r--r--) root/root ", line)
     depends = call("dpkg-deb", "--field", deb, "Depends")
-    for name in ("adduser", "libc6", "libopenblas", "libopencv-dnn", "libsqlite3", "libtbb"):
+    for name in ("adduser", "libc6", "libopencv-dnn", "libsqlite3", "libtbb"):
         assert name in depends
 
 

@@ -1,8 +1,6 @@
 """Backup, rebuilding, retention and erasing."""
 
 import gzip
-import io
-import itertools
 import os
 import shutil
 import sqlite3
@@ -13,7 +11,6 @@ from pathlib import Path
 
 import pytest
 from harness import eventually, hour, listing, pack, resent, run
-from PIL import Image
 
 AT = hour(3000)
 
@@ -107,20 +104,14 @@ def test_private_location_keeps_no_colour_frame(daemon, visits, from_the_start):
     daemon.cli("locations", "privacy", "bedroom", "--color", "discard")
     assert not any(daemon.holds(data[1000:1100]) for name, data in visits[2].items() if name.endswith(".jpg"))
     assert daemon.holds(visits[2]["3.depth.png"])
-    pictures = [thing["picture"] for thing in daemon.get("/v1/objects")["items"] if thing["picture"]]
-    assert pictures
-    assert all(is_masked(daemon.get(picture)) for picture in pictures)
-
-    daemon.cli("rebuild")
-    assert all(is_masked(daemon.get(picture)) for picture in pictures)
+    # Without a model, anything as large as a face may be one.
+    for _ in range(2):
+        things = [thing for thing in daemon.get("/v1/objects")["items"] if max(thing["size"]) > 0.15]
+        assert things
+        assert not any(thing["picture"] for thing in things)
+        daemon.cli("rebuild")
     assert daemon.put(1, resent(visits[1], location="bedroom"))["warnings"] == []
     assert "All is sound" in run("lastseen", "verify", "--data", daemon.data)
-
-
-def is_masked(jpeg):
-    image = Image.open(io.BytesIO(jpeg))
-    corners = itertools.product((0, image.width - 1), (0, image.height - 1))
-    return any(max(abs(value - 128) for value in image.getpixel(corner)) < 25 for corner in corners)
 
 
 @pytest.mark.parametrize("sealed", [False, True])

@@ -7,14 +7,16 @@ import subprocess
 import threading
 import time
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler, SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote
+from urllib.request import urlretrieve
 
 import pytest
-from harness import BIN, hour, pack, run
+from harness import BIN, ROOT, hour, pack, run
 
 
 def downloaded(*names):
-    folder = BIN.parent / "test-models"
+    folder = BIN.parent / "test-models" / "+".join(names)
     missing = [name for name in names if not (folder / name / "model.json").exists()]
     if missing:
         command = [BIN / "lastseen", "models", "get", "--folder", folder, *missing]
@@ -48,6 +50,7 @@ def test_network_describes_sweeps_whatever_their_order(start, models, visits, ap
     assert daemon.get("/v1/status")["models"] == {
         "appearance": appearance,
         "labels": "resnet18",
+        "recognizer": None,
         "stays_to_describe": 0,
     }
     for index, other in enumerate([2, 0, 1]):
@@ -87,26 +90,81 @@ def test_local_onnx_file_is_a_model(start, models, visits, tmp_path):
     assert daemon.get("/v1/status")["models"]["appearance"] == "mine"
 
 
-def test_detector_is_got_by_name_and_describes_nothing(start, tmp_path):
-    weights = downloaded("detr") / "detr" / "model.safetensors"
-    assert "finding things" in run("lastseen", "models", "get", weights, "--name", "mine", "--folder", tmp_path / "m")
-    assert json.loads((tmp_path / "m/mine/model.json").read_text())["kind"] == "detr"
-    status = start(f"models.folder={tmp_path / 'm'}", "models.detector=mine").get("/v1/status")
+def test_detector_describes_nothing(start, tmp_path):
+    folder = downloaded("detr")
+    status = start(f"models.folder={folder}", "models.detector=detr").get("/v1/status")
     assert (status["models"]["appearance"], status["models"]["labels"]) == (None, None)
-    settings = ["--set", f"models.folder={tmp_path / 'm'}", "--set", "models.labels=mine"]
+    settings = ["--set", f"models.folder={folder}", "--set", "models.labels=detr"]
     refusal = run("lastseend", "--data", tmp_path / "data", "--listen", "127.0.0.1:0", *settings, expect=2)
     assert "no model for that" in refusal
 
 
-def test_detector_with_damaged_weights_is_refused(tmp_path):
-    weights = bytearray((downloaded("detr") / "detr" / "model.safetensors").read_bytes())
-    start = 8 + int.from_bytes(weights[:8], "little")
-    first, last = json.loads(weights[8:start])["model.input_projection.weight"]["data_offsets"]
-    weights[start + first : start + last] = bytes(last - first)
-    (tmp_path / "blind.safetensors").write_bytes(weights)
-    refusal = run("lastseen", "models", "get", tmp_path / "blind.safetensors", "--folder", tmp_path / "m", expect=1)
-    assert "does not tell two test pictures apart" in refusal
+def tiny_dinov2(folder, **settings):
+    folder.mkdir(parents=True)
+    shutil.copy(ROOT / "tests/networks/dinov2.safetensors", folder / "model.safetensors")
+    config = json.loads((ROOT / "tests/networks/dinov2.json").read_text())["config"]
+    (folder / "config.json").write_text(json.dumps(config | settings))
+    return folder
+
+
+def test_model_with_a_setting_that_is_not_understood_is_refused(tmp_path):
+    model = tiny_dinov2(tmp_path / "mine", hidden_act="silu")
+    assert 'hidden_act to "silu"' in run("lastseen", "models", "get", model, "--folder", tmp_path / "m", expect=1)
     assert list(tmp_path.glob("m/*")) == []
+
+
+def test_model_with_blind_weights_is_refused(tmp_path):
+    path = tiny_dinov2(tmp_path / "blind") / "model.safetensors"
+    weights = bytearray(path.read_bytes())
+    start = 8 + int.from_bytes(weights[:8], "little")
+    first, last = json.loads(weights[8:start])["embeddings.patch_embeddings.projection.weight"]["data_offsets"]
+    weights[start + first : start + last] = bytes(last - first)
+    path.write_bytes(weights)
+    refusal = run("lastseen", "models", "get", path.parent, "--folder", tmp_path / "m", expect=1)
+    assert "does not tell two test pictures apart" in refusal
+
+
+def test_download_that_breaks_goes_on_from_where_it_stopped(tmp_path):
+    model, ranges = tiny_dinov2(tmp_path / "hub"), []
+
+    class Hub(BaseHTTPRequestHandler):
+        def do_GET(self):
+            data = (model / unquote(self.path).rsplit("/", 1)[1]).read_bytes()
+            first = int(self.headers.get("Range", "bytes=0-")[6:-1])
+            ranges.append(first)
+            self.send_response(206 if first else 200)
+            self.send_header("Content-Length", len(data) - first)
+            self.end_headers()
+            self.wfile.write(data[first : first + 20_000])
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as hub:
+        threading.Thread(target=hub.serve_forever, daemon=True).start()
+        env = {
+            "PATH": os.environ["PATH"],
+            "HF_HOME": str(tmp_path),
+            "HF_ENDPOINT": f"http://127.0.0.1:{hub.server_port}",
+        }
+        assert "Installed tiny" in run("lastseen", "models", "get", "me/tiny", "--folder", tmp_path / "m", env=env)
+        hub.shutdown()
+    assert ranges == [0, 20_000, 0]
+    assert [path.name for path in (tmp_path / "m").iterdir()] == ["tiny"]
+
+
+def test_folder_of_the_first_release_still_runs(start, visits, tmp_path):
+    folder = tmp_path / "m" / "dinov2-small"
+    folder.mkdir(parents=True)
+    endpoint = os.environ.get("HF_ENDPOINT", "https://huggingface.co")
+    try:
+        urlretrieve(f"{endpoint}/facebook/dinov2-small/resolve/main/model.safetensors", folder / "model.safetensors")
+    except OSError as error:
+        pytest.skip(str(error))
+    card = {"kind": "dinov2", "source": "facebook/dinov2-small", "sha256": "ae1e", "imagenet": False, "categories": []}
+    (folder / "model.json").write_text(json.dumps(card))
+    daemon = start(f"models.folder={folder.parent}")
+    daemon.put(0, pack(visits[0]))
+    daemon.put(1, pack(visits[1]))
+    thing = daemon.get("/v1/objects")["items"][0]
+    assert daemon.call("POST", "/v1/search", daemon.get(thing["picture"]))["items"][0]["id"] == thing["id"]
 
 
 @pytest.mark.parametrize(
@@ -131,7 +189,7 @@ def test_hub_variables_are_heeded(tmp_path):
             tokens.append(self.headers["Authorization"])
 
     tokens = []
-    served = tmp_path / "hub/timm/resnet18.a1_in1k/resolve/main/model.safetensors"
+    served = tmp_path / "hub/timm/resnet18.a1_in1k/resolve/491b427b45c94c7fb0e78b5474cc919aff584bbf/model.safetensors"
     served.parent.mkdir(parents=True)
     served.write_bytes(b"tampered")
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Hub, directory=tmp_path / "hub")) as hub:
@@ -163,7 +221,9 @@ def send_table(daemon, folder):
         daemon.put(f"{folder.name}-{index}", pack(files))
 
 
-def test_real_things_get_their_categories(start, models, real_data):
+def test_real_thing_is_found_by_a_label_that_is_too_unsure_to_show(start, models, real_data):
     daemon = start(f"models.folder={models}")
     send_table(daemon, real_data / "table" / "boxes")
-    assert daemon.get("/v1/search", q="red carton")["items"][0]["title"].startswith("red box")
+    best = daemon.get("/v1/search", q="red carton")["items"][0]
+    assert (best["color"], best["label"]) == ("red", None)
+    assert best["score"] > 0.5

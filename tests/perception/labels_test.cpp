@@ -1,6 +1,7 @@
 #include "core/random.h"
 #include "perception/appearance/metric_learning.h"
 #include "perception/labels/color_words.h"
+#include "perception/labels/person.h"
 #include "perception/labels/vocabulary.h"
 #include "tests/support/checks.h"
 
@@ -29,6 +30,28 @@ TEST(Labels, SizeRulesOutWhatThePictureCannot) {
   const std::vector<Vote> votes{{"bin", 0.6F}, {"mug", 0.3F}};
   EXPECT_EQ(weighed_by_size(votes, {Point::Zero(), {0.08F, 0.08F, 0.1F}}).front().word, "mug");
   EXPECT_EQ(weighed_by_size(votes, {Point::Zero(), {0.3F, 0.3F, 0.6F}}).front().word, "bin");
+}
+
+TEST(Labels, EachPhraseOfTheVocabularyMeansOneKindWithASize) {
+  for (const Category& category : categories()) {
+    EXPECT_GT(category.largest_m, category.smallest_m) << category.word;
+    EXPECT_LE(category.role, Category::Role::kBuilding) << category.word;
+    for (const std::string& phrase : category.phrases) EXPECT_EQ(category_with_phrase(phrase), &category) << phrase;
+  }
+  EXPECT_EQ(role_of("sofa"), Category::Role::kFurniture);
+}
+
+TEST(Labels, WhatLiesInTheBoxOfAPersonIsPartOfThemUnlessItIsClearlyAThing) {
+  const auto box = [](double left, double top, double right, double bottom) {
+    return Eigen::AlignedBox2d(Vec2(left, top), Vec2(right, bottom));
+  };
+  const std::vector people{box(100, 100, 300, 400)};
+  EXPECT_EQ(contact_with(people, box(150, 110, 220, 190), {}), PersonContact::kPart);
+  EXPECT_EQ(contact_with(people, box(150, 200, 250, 300), {{"clothing", 0.9F}}), PersonContact::kPart);
+  EXPECT_EQ(contact_with(people, box(90, 120, 310, 450), {{"wheelchair", 0.9F}}), PersonContact::kPart);
+  EXPECT_EQ(contact_with(people, box(150, 350, 190, 390), {{"mug", 0.9F}}), PersonContact::kNear);
+  EXPECT_EQ(contact_with(people, box(305, 350, 345, 390), {}), PersonContact::kNear);
+  EXPECT_EQ(contact_with(people, box(400, 350, 440, 390), {}), PersonContact::kNone);
 }
 
 TEST(Projection, KeepsWhatTellsObjectsApartAndDropsWhatDiffersBetweenViews) {

@@ -3,7 +3,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 from lastseen import Camera
 from lastseen._lens import _projected
 

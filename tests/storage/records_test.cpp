@@ -90,7 +90,7 @@ TEST(Records, LayoutsOfFormat1DoNotChange) {
 
 TEST(Records, LayoutsOfFormat2DoNotChange) {
   EXPECT_EQ(layout_of<SweepQuality>(2), "i4i4<16xf8>f8f8f8f8f8f8(f8)f8");
-  EXPECT_EQ(layout_of<Track>(2), layout_of<Track>(1) + "f4");
+  EXPECT_EQ(layout_of<Track>(2), layout_of<Track>(1) + "f4u1u1");
 }
 
 TEST(Records, BlobIsReadAsItsOwnFormatWroteIt) {
@@ -104,9 +104,9 @@ TEST(Records, BlobIsReadAsItsOwnFormatWroteIt) {
   decode(blob, read);
   EXPECT_EQ(read.confidence, 0.25F);
 
-  // Without the version at its start, and the confidence and the checksum at its end.
+  // Without the version at its start, and the fields of format 2 and the checksum at its end.
   read = {};
-  decode(sealed(blob.bytes.substr(1, blob.bytes.size() - 9)), read);
+  decode(sealed(blob.bytes.substr(1, blob.bytes.size() - 11)), read);
   EXPECT_EQ(read.stay, 7);
   EXPECT_EQ(read.confidence, 1);
 }

@@ -38,6 +38,7 @@ class WatchedRoom {
         [this](SweepNumber number, const Frame& frame, int) { return sweeps_[number].frames[frame.number].shot.color; },
         [this](int ordinal) { return key_frames_[ordinal]; }};
     Changes changes = detect_changes(memory_, input, cache_, options);
+    if (then) then(changes, input, cache_);
     memory_ = changes.memory;
     key_frames_.push_back(changes.key_frames);
     return changes;
@@ -49,6 +50,7 @@ class WatchedRoom {
   }
 
   ChangeOptions options;
+  std::function<void(Changes&, const SweepInput&, RangeCache&)> then;  ///< May add to the changes of each sweep.
 
  private:
   std::vector<sim::SimulatedSweep> sweeps_;

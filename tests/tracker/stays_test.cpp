@@ -57,6 +57,33 @@ TEST_F(TrackerOfStays, DoubtfulStayIsClutterHoweverOftenItIsConfirmed) {
   EXPECT_EQ(site.belief.real_objects(), 4U);
 }
 
+TEST_F(TrackerOfStays, RecognisedLookalikeIsNotTheThingThatRestsElsewhere) {
+  furnish();
+  Detection twin = stay(kNew, 1, kMugLook, 0.9);
+  twin.source = Source::kRecognized;
+  hours += 1000;
+  sweep(1, {twin});
+  EXPECT_EQ(claim(kMug, kNew), 0);
+  EXPECT_NEAR(existence(kNew), 0.9, 0.01);
+}
+
+TEST_F(TrackerOfStays, ThingAtRestInAClipOutlastsSweepsAndIsTheOneThatIsRecognised) {
+  Detection chair = stay(kNew, 0, 7, 0.9);
+  chair.size = {0.5, 0.5, 0.9};
+  site.look(
+      hours, 0,
+      {{.stay = kMug, .source = Source::kFilmed, .position = chair.position, .size = chair.size, .label = "chair"}},
+      {.partial = true});
+  for (int i = 0; i < 3; ++i) sweep(0, {});
+  const Track& track = site.belief.find(kMug)->likeliest();
+  EXPECT_TRUE(std::ranges::all_of(track.misses, [](const Look& look) { return look.miss == 1; }));
+  chair.source = Source::kRecognized;
+  chair.position += Vec3(0.15, 0, 0.1);
+  chair.labels.category = {{"chair", 0.8F}};
+  sweep(0, {chair});
+  EXPECT_GT(claim(kMug, kNew), 0.9);
+}
+
 TEST_F(TrackerOfStays, PhantomThatComesAndGoesNeverBecomesAnObject) {
   furnish();
   for (StayId id = 700; id < 770; id += 7) {

@@ -2,7 +2,7 @@
 #include <iostream>
 
 #include "core/random.h"
-#include "engine/models/folder.h"
+#include "engine/models/loading.h"
 #include "formats/images/images.h"
 #include "perception/appearance/color_and_shape.h"
 #include "perception/appearance/metric_learning.h"

@@ -29,6 +29,8 @@ void add_sweep_commands(const Command& root, Context& context);
 /// clips.
 void add_clip_commands(const Command& root, Context& context);
 
+/// kinds.
+void add_kind_commands(const Command& root, Context& context);
 /// known.
 void add_known_commands(const Command& root, Context& context);
 

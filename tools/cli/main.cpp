@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
     add_site_commands(root, context);
     add_sweep_commands(root, context);
     add_clip_commands(root, context);
+    add_kind_commands(root, context);
     add_known_commands(root, context);
     add_export_commands(root, context);
     add_alert_commands(root, context);

@@ -96,7 +96,11 @@ void where(Context& context, const SearchArguments& arguments) {
     Parameters parameters = arguments.search();
     parameters["q"] = question;
     const Json matches = context.client().get("/v1/search", parameters);
-    if (matches.at("items").empty()) throw;
+    if (matches.at("items").empty()) {
+      const Json hint = matches.value("hint", Json());
+      fail(Fault::kNotFound, "none has been seen, and {}{}", error.what(),
+           hint.is_string() ? "\nNote that " + shown(hint) + "." : "");
+    }
     if (!context.printed_json(matches.at("ambiguous") == true ? matches : matches["items"][0])) print_matches(matches);
   }
 }

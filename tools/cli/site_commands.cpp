@@ -58,6 +58,9 @@ void status(Context& context, const SiteArguments& /*arguments*/) {
       "Appearance: {}. Labels: {}.{}\n", models.at("appearance").is_null() ? "built in" : shown(models["appearance"]),
       models.at("labels").is_null() ? "no model" : shown(models["labels"]),
       models["appearance"].is_null() && models["labels"].is_null() ? " See `lastseen models`." : "");
+  std::cout << (models.value("recognizer", Json()).is_null()
+                    ? "Only things that have moved are found; `lastseen models get` brings a model for the others.\n"
+                    : "Things that never moved: " + shown(models["recognizer"]) + ".\n");
   if (models.at("stays_to_describe") > 0)
     std::cout << counted(models["stays_to_describe"], "stay") << " still to be described with them.\n";
   if (status.at("failed_sweeps") > 0)

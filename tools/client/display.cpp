@@ -103,8 +103,10 @@ std::string sentence_of(const Json& answer) {
   std::string when = relative_time(seen.at("time"), at);
   if (std::abs(hours_between(at, now())) > 0.1)
     when = when.ends_with(" ago") ? when.substr(0, when.size() - 3) + "earlier" : "just then";
-  if (when == "just then") return start + "; in sight";
-  return fmt::format("{}; last seen {} in {}", start, when, shown(seen.at("location")));
+  const Json around = answer.value("surroundings", Json());
+  const std::string place = around.is_null() ? "" : ", " + shown(around.at("words"));
+  if (when == "just then") return start + "; in sight" + place;
+  return fmt::format("{}; last seen {} in {}{}", start, when, shown(seen.at("location")), place);
 }
 
 ProgressBar::ProgressBar(std::string label, int total)

@@ -1,13 +1,20 @@
 #pragma once
 
-#include <string>
+#include <optional>
 
 #include "core/file.h"
 
 namespace lastseen {
 
-/// A file of a model's main branch on Hugging Face: from the cache of its own tools, or else downloaded into `folder`.
-/// It heeds HF_ENDPOINT, HF_TOKEN, HF_TOKEN_PATH, HF_HOME, HF_HUB_CACHE, HF_HUB_OFFLINE and HF_HUB_DOWNLOAD_TIMEOUT.
-fs::path fetch_from_hub(const std::string& repository, const std::string& file, const fs::path& folder);
+/// A repository on Hugging Face, at a branch or a commit.
+struct HubRepository {
+  std::string name;
+  std::string revision = "main";
+};
+
+/// One of its files: from the cache of the huggingface_hub library if it is there, and else downloaded into `folder`.
+/// A broken download is tried again, and goes on from the part that `folder` holds. Nothing if there is no such file.
+std::optional<fs::path> fetch_from_hub(const HubRepository& repository, const std::string& file,
+                                       const fs::path& folder);
 
 }  // namespace lastseen

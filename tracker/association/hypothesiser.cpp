@@ -140,12 +140,13 @@ class Hypothesiser {
     const bool like_a_person =
         detection.size.z() > 1 && detection.size.z() < 2.1 && detection.size.head<2>().maxCoeff() < 0.9;
     const bool seen_twice = detection.since && *detection.since < context_.observation.time;
-    return !like_a_person || seen_twice;
+    return !like_a_person || seen_twice || detection.source == Source::kRecognized;
   }
 
   /// The density of "clutter or new" at a detection. Also sets the chance of its being new.
   double background(int index) {
-    const bool all_new = context_.room.looks.empty() || detections_[index].since.has_value();
+    const bool all_new = context_.room.looks.empty() || detections_[index].since.has_value() ||
+                         detections_[index].source == Source::kRecognized;
     Origin& origin = scores_.origins[index];
     origin.births = all_new ? std::max(5.0F, static_cast<float>(detections_.size())) : 0;
     scores_.newborn[index] = context_.rates.chance_of_birth(origin);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/text.h"
+
 namespace lastseen {
 namespace {
 
@@ -41,12 +43,26 @@ void add_check(std::vector<Check>& checks, const Check& check) {
   checks.push_back(check);
 }
 
+/// Whether a thing that only clips or lists have reported may have stood there since before the first sweep. Change
+/// detection would then say nothing of it until it left.
+bool may_be_background(const Track& track) {
+  return track.stay_state == StayState::kNotFollowed && !track.seen_arriving && track.habits.places.size() == 1;
+}
+
+/// How much likelier a detector's word is for a thing of which a clip or a list said `label` than for any other.
+double agreement_of(const std::string& label, const Guess& category) {
+  if (label.empty() || category.empty()) return 1;
+  const auto vote = std::ranges::find(category, lowered(label), &Vote::word);
+  return 0.3 + (vote != category.end() ? 30 * vote->weight : 0);
+}
+
 void take_sighting(Track& track, const UpdateContext& context, const Detection& detection) {
   restart(track, context.observation.time, detection.stay);
   track.stay_state = context.observation.coverage.follows_stays ? StayState::kOpen : StayState::kNotFollowed;
   const LocationId observer = context.observation.observer;
   std::erase_if(track.stays, [&](const OpenStay& open) { return open.observer == observer; });
   if (context.observation.coverage.follows_stays) track.stays.push_back({detection.stay, observer});
+  track.seen_arriving = !detection.travel.isZero();
   if (!detection.size.isZero()) track.size = detection.size;
   // It may go on for as far again.
   if (detection.source == Source::kMoving)
@@ -97,6 +113,8 @@ TrackUpdate::TrackUpdate(const Track& track, const UpdateContext& context) : tra
       // Either its spot is known to be empty, so that it is still here only if it shifted out of sight, or the spot
       // was hidden, and nothing is learned.
       spot_miss_ = stay_ends_ ? (1 - rests_) * (1 - rate_here) : 1;
+    } else if (coverage.follows_stays && may_be_background(track)) {
+      spot_miss_ = 1;
     }
   }
   double found = where.put().sum() * (1 - spot_miss_) + roaming_here_.sum() * rate_here * context.covered;
@@ -171,11 +189,19 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
       std::ranges::count(track_.stays, context_.observation.observer, &OpenStay::observer) == 0;
   const bool seen_during_stay = detection.since && track_.seen >= *detection.since;
   if (seen_during_stay && !(from_another_side && was_here_)) return causes;
+  // What was recognised has not been seen to come, so it is a known object only if that is missing or rests there.
+  const bool recognized = detection.source == Source::kRecognized;
+  const bool only_at_rest = seen_during_stay || (recognized && track_.stay_state != StayState::kEnded && !stay_ends_);
+  if ((only_at_rest && !was_here_) || (recognized && confidence_in(detection) < 0.5F)) return causes;
 
   const FeatureLikelihood& feature = context_.features[index];
   const double common = context_.detection_rate * label_likelihood(track_.label, detection.label) *
                         (is_single(detection.source) ? size_likelihood(track_.size, detection.size) : 1);
-  const double if_moved = common * feature.if_moved(track_.appearance);
+  // A thing that is laid on another side has another height and width, but keeps its longest side.
+  constexpr double kTurned = 0.15;
+  const bool may_be_turned = std::abs(std::log(detection.size.maxCoeff() / track_.size.maxCoeff())) < 0.3;
+  const double if_moved = common * (feature.if_moved(track_.appearance) +
+                                    (may_be_turned ? kTurned * feature.if_turned(track_.appearance) : 0));
   const double noise = square(context_.options.position_noise_m);
   const double shift = shifts_.variance();
   const std::vector<Place>& places = track_.habits.places;
@@ -185,11 +211,16 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
     double rested = 0;
     if (from_another_side) {  // Each side's points lie up to a quarter of its size from its middle.
       rested = rests_ * if_moved * planar_density(offset, 2 * noise + detection.size.head<2>().squaredNorm() / 16, 6);
+    } else if (!followed && recognized) {
+      rested =
+          rests_ * agreement_of(track_.label, detection.labels.category) *
+          size_likelihood(track_.size, detection.size) *
+          planar_density(offset, track_.position_variance + noise + detection.size.head<2>().squaredNorm() / 16, 6);
     } else if (!followed) {
       rested = rests_ * common * feature.if_rested(track_.appearance) *
                planar_density(offset, track_.position_variance + noise, 6);
     }
-    if (seen_during_stay) {
+    if (only_at_rest) {
       causes.by_chain = where.put() * rested;
       causes.rested = causes.total();
       return causes;
@@ -222,7 +253,9 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
 double TrackUpdate::if_detected(int detection) const {
   if (track_.absent()) return 0;
   // A phantom's stay goes on like any other, but only a real thing begins another.
-  const double able = continues(context_.observation.detections[detection]) ? 1 : track_.confidence;
+  const double able = continues(context_.observation.detections[detection]) ? 1
+                      : track_.is_only_suspected()                          ? 0
+                                                                            : track_.confidence;
   return able * existence_ * causes(detection).total() / track_.evidence;
 }
 
@@ -313,6 +346,7 @@ Track first_track(const UpdateContext& context, int index, double existence, con
   Track track;
   track.existence = std::max(static_cast<float>(existence), 1e-9F);
   track.confidence = confidence_in(detection);
+  track.suspected = detection.source == Source::kRecognized && track.confidence < 0.5F;
   track.origin = origin;
   track.position = detection.position;
   track.position_variance = static_cast<float>(square(context.options.position_noise_m));
@@ -320,7 +354,8 @@ Track first_track(const UpdateContext& context, int index, double existence, con
   track.habits = Habits::first_seen(context.room_index, detection.position, context.observation.time, kin,
                                     context.observation.coverage.follows_stays);
   track.trail = {{detection.stay, context.observation.time, 1}};
-  if (!context.room.looks.empty() && !detection.since) track.checks.push_back({context.room.looks.back().time, false});
+  if (!context.room.looks.empty() && !detection.since && detection.source != Source::kRecognized)
+    track.checks.push_back({context.room.looks.back().time, false});
   track.learn_labels(detection);
   take_sighting(track, context, detection);
   return track;

@@ -111,6 +111,10 @@ FeatureLikelihood::FeatureLikelihood(const Feature& feature, const FeatureSpace&
   for (Block& block : blocks_) {
     if (block.size > 0) block.log_population = log_density_in(space, block);
   }
+  if (space.learned_components > 0) {
+    color_ = {kShapeComponents, plain - kShapeComponents, static_cast<double>(plain - kShapeComponents)};
+    color_.log_population = log_density_in(space, color_);
+  }
 
   // Where the density about another object's look falls to that of the population.
   const auto dims = static_cast<double>(plain);
@@ -130,7 +134,7 @@ double FeatureLikelihood::log_density_in(const FeatureSpace& population, const B
   // Until many things have been seen, assume that things at large differ by four times the noise, or by less where
   // the components are learned.
   constexpr double kPriorCount = 4;
-  const double usual = block.first == 0 ? 16 : 2;
+  const double usual = block.first < blocks_[0].size || block.first == 0 ? 16 : 2;
   const Eigen::ArrayXd squares = population.squares.segment(block.first, block.size).array().cast<double>();
   const Eigen::ArrayXd variance =
       ((squares + kPriorCount * usual * noise_variance_) / (population.count + kPriorCount)).max(1.5 * noise_variance_);
@@ -192,6 +196,18 @@ double FeatureLikelihood::if_moved(const Appearance& appearance) const {
     return ratio(squares, appearance.look_variance + own_variance_);
   const auto [pull, variance] = kin_.shrinkage(appearance.look_variance);
   return ratio(squares_from((1 - pull) * appearance.look + pull * kin_.mean), variance + own_variance_);
+}
+
+double FeatureLikelihood::if_turned(const Appearance& appearance) const {
+  if (color_.size == 0 || !compares_with(appearance)) return 0;
+  const double total = static_cast<double>(appearance.look_variance + own_variance_) * noise_variance_;
+  double log_ratio = 0;
+  for (const Block* block : {&color_, &blocks_[1]}) {
+    const double squares = (feature_->values - appearance.look).segment(block->first, block->size).squaredNorm();
+    log_ratio +=
+        block->log_density(squares / total, static_cast<double>(block->size) * std::log(total)) - block->log_population;
+  }
+  return std::exp(std::clamp(log_ratio, -kMaxLogRatio, kMaxLogRatio));
 }
 
 bool FeatureLikelihood::fits(const Appearance& appearance) const {

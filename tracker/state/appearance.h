@@ -89,6 +89,8 @@ class FeatureLikelihood {
 
   double if_rested(const Appearance& appearance) const;
   double if_moved(const Appearance& appearance) const;
+  /// Likewise, whatever its shape. 0 without a network, since colour alone is too little to go by.
+  double if_turned(const Appearance& appearance) const;
   /// Whether it is likelier this very object than another of its kind.
   bool fits(const Appearance& appearance) const;
   /// For a new object whose kind is that of one of the `known` objects, or another with the weight of
@@ -121,6 +123,7 @@ class FeatureLikelihood {
   double log_density_in(const FeatureSpace& population, const Block& block) const;
 
   std::array<Block, 2> blocks_;  ///< The plain components, and the learned ones.
+  Block color_;
   Block shape_;
   float kin_reach_ = 0;
   Kin kin_;

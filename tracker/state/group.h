@@ -52,7 +52,7 @@ struct Object : ObjectIdentity {
 };
 
 /// A category that is less likely than this is not given as the answer.
-constexpr float kLikelyCategory = 0.3F;
+constexpr float kLikelyCategory = 0.5F;
 
 /// What kind of thing an object is; the word is empty if that is not known.
 Vote category_of(const Object& object);

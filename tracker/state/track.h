@@ -57,6 +57,7 @@ struct LatestSighting {
   float position_variance = 0;
   Vec3 size = Vec3::Zero();
   std::optional<Pose> viewpoint;
+  bool seen_arriving = false;  ///< A clip showed it come to this place.
 
   bool is_in(StayId id) const { return stay == id || std::ranges::count(stays, id, &OpenStay::stay) > 0; }
 };
@@ -102,12 +103,15 @@ struct Track : LatestSighting, Absence, TrackDescription {
   /// The chance that its surest stay was no phantom of the sensor. A phantom is confirmed and ends just as a real thing
   /// does, so looks leave this as it is. It is a factor of the object's existence.
   float confidence = 1;
+  /// A detector model doubts the stay that began it. If it is real, it will be found again as a change when it moves.
+  bool suspected = false;
   Origin origin;
   Habits habits;
   /// The latest, at most about one an hour. They begin with a miss if it was seen to arrive.
   std::vector<Check> checks;
   std::vector<Sighting> trail;  ///< Recent stays, oldest first.
 
+  bool is_only_suspected() const { return suspected && confidence < 0.5F; }
   bool absent() const { return existence == 0; }
   int room() const { return habits.places.front().room; }
 };

@@ -14,6 +14,7 @@ const SOURCES = {
   propagated: "still there",
   pointed: "pointed at",
   supplied: "from the robot's detector",
+  recognized: "recognised by a model",
   filmed: "at rest in a clip",
   moving: "moving in a clip",
 };

@@ -10,7 +10,7 @@ import { boundsOf } from "./viewport.js";
 const hintFor = (place, answer) => {
   const spot =
     place.basis === "seen"
-      ? "Where it was seen"
+      ? `Where it was seen${answer.surroundings && place === answer.hypotheses[0] ? `, ${answer.surroundings.words}` : ""}`
       : place.basis === "habit"
         ? "Where it has been before"
         : "Anywhere in the room";

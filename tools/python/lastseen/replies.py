@@ -6,6 +6,7 @@ from typing import Any, TypedDict
 class Models(TypedDict):
     appearance: str | None
     labels: str | None
+    recognizer: str | None
     stays_to_describe: int
 
 
@@ -171,7 +172,15 @@ class Identity(TypedDict):
     picture: str | None
 
 
+class Surroundings(TypedDict):
+    words: str
+    on: str | None
+    under: str | None
+    next_to: str | None
+
+
 class Object(Identity):
+    surroundings: Surroundings | None
     existence: float
     position: list[float] | None
     size: list[float]
@@ -218,6 +227,7 @@ class Answer(Identity):
     locations: dict[str, float]
     gone: float
     last_seen: LastSeen | None
+    surroundings: Surroundings | None
     model: str | None
     pose: dict[str, list[list[float]]] | None
 
@@ -230,6 +240,7 @@ class Matches(TypedDict):
     items: list[Match]
     count: int
     ambiguous: bool
+    hint: str | None
 
 
 class Spell(TypedDict):
