@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include "api/render/resources.h"
 #include "api/routes/handlers.h"
 #include "engine/maintenance/rules.h"

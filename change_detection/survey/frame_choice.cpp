@@ -43,7 +43,7 @@ void add_floor_cells(const View& view, std::vector<std::uint64_t>& cells) {
 
 void sort_uniquely(std::vector<std::uint64_t>& cells) {
   std::ranges::sort(cells);
-  cells.erase(std::ranges::unique(cells).begin(), cells.end());
+  cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "engine/queries/lessons.h"
 
+#include <fmt/ranges.h>
+
 #include "engine/common/descriptions.h"
 #include "storage/admin/kinds.h"
 #include "storage/log/corrections.h"

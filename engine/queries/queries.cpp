@@ -124,8 +124,9 @@ std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId locat
   }
   std::ranges::stable_sort(found, std::greater(),
                            [&](const auto& entry) { return entry.second.locations.at(location); });
-  std::ranges::stable_partition(
-      found, [&](const auto& entry) { return role_of(label_of(*entry.first).word) != Category::Role::kFurniture; });
+  std::stable_partition(found.begin(), found.end(), [&](const auto& entry) {
+    return role_of(label_of(*entry.first).word) != Category::Role::kFurniture;
+  });
   return found;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/ranges.h>
 
+#include "core/statistics.h"
 #include "core/text.h"
 
 namespace lastseen {
@@ -98,12 +99,16 @@ Surroundings surroundings_of(const Queries& queries, const Object& object) {
     const double bottom = box.min().z();
     const std::string label = queries.label_of(*other).word;
     const bool can_bear = their_width > 1.3 * width && is_among(label, kSupports) && !stands_on_floor;
-    if (can_bear && surround(points, bottom - 0.1, bottom + 0.03, spot) &&
-        !surround(points, box.max().z(), box.max().z() + 0.1, spot)) {
+    // A table's points take in some of the things on it, but most are of its top.
+    std::vector<float> heights;
+    for (const Vec3& point : points) heights.push_back(static_cast<float>(point.z()));
+    const double top = box.max().z();
+    if (can_bear && is_among(label, kRoofs) && quantile_of(heights, 0.6) > top + 0.03 &&
+        surround(points, top, top + 0.7, spot)) {
+      found.under = other;
+    } else if (can_bear && surround(points, bottom - 0.1, bottom + 0.03, spot)) {
       if (their_width < narrowest_support) found.on = other;
       narrowest_support = std::min(narrowest_support, their_width);
-    } else if (can_bear && is_among(label, kRoofs) && surround(points, box.max().z(), box.max().z() + 0.7, spot)) {
-      found.under = other;
     } else if (their_width > 0.5 * width && theirs.min().z() < box.max().z() - 0.01 &&
                theirs.max().z() > bottom + 0.01) {
       double gap = least_gap;

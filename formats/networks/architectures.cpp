@@ -242,6 +242,9 @@ std::string detr_as_onnx(const Weights& weights, const ModelConfig& config) {
   const auto rectified = [&](const Value& tokens, const std::string& name) {
     return graph.node("Relu", {graph.linear(tokens, name)});
   };
+  const auto layer_name = [](const char* half, int index, const char* part = "") {
+    return fmt::format("model.{}.layers.{}.{}", half, index, part);
+  };
   const auto feed_forward = [&](const std::string& layer, const Value& tokens) {
     return graph.norm(graph.add(tokens, graph.linear(rectified(tokens, layer + "fc1"), layer + "fc2")),
                       layer + "final_layer_norm", kEpsilon);
@@ -252,18 +255,18 @@ std::string detr_as_onnx(const Weights& weights, const ModelConfig& config) {
   const Value positions = sine_positions(graph, map, width);
   Value cells = graph.patches(map, "model.input_projection");
   for (int i = 0; i < config.count("encoder_layers", 6); ++i) {
-    const std::string layer = fmt::format("model.encoder.layers.{}.", i);
-    cells = feed_forward(layer, attend(layer + "self_attn", config.count("encoder_attention_heads", 8), cells,
-                                       positions, cells, positions));
+    cells = feed_forward(layer_name("encoder", i),
+                         attend(layer_name("encoder", i, "self_attn"), config.count("encoder_attention_heads", 8),
+                                cells, positions, cells, positions));
   }
   const std::int64_t count = graph.outputs_of("model.query_position_embeddings");
   const Value queries = graph.reshape(graph.weight("model.query_position_embeddings.weight"), {1, count, width});
   const int heads = config.count("decoder_attention_heads", 8);
   Value answers = graph.multiply(queries, graph.number(0));
   for (int i = 0; i < config.count("decoder_layers", 6); ++i) {
-    const std::string layer = fmt::format("model.decoder.layers.{}.", i);
-    answers = attend(layer + "self_attn", heads, answers, queries, answers, queries);
-    answers = feed_forward(layer, attend(layer + "encoder_attn", heads, answers, queries, cells, positions));
+    answers = attend(layer_name("decoder", i, "self_attn"), heads, answers, queries, answers, queries);
+    answers = feed_forward(layer_name("decoder", i),
+                           attend(layer_name("decoder", i, "encoder_attn"), heads, answers, queries, cells, positions));
   }
   answers = graph.norm(answers, "model.decoder.layernorm", kEpsilon);
 

@@ -19,7 +19,7 @@ bool stands_for_itself(int byte) { return (byte > 32 && byte < 127) || (byte > 1
 std::vector<int> bytes_by_id() {
   std::vector<int> bytes(kByteCount);
   std::iota(bytes.begin(), bytes.end(), 0);
-  std::ranges::stable_partition(bytes, stands_for_itself);
+  std::stable_partition(bytes.begin(), bytes.end(), stands_for_itself);
   return bytes;
 }
 

@@ -25,7 +25,7 @@ float confidence_of(const SurveyEvidence& evidence, const Guess& kinds, const De
                          1.13F * std::log(persistence) + 0.24F * std::log(evidence.score_sum);
   // A small thing that frame after frame singles out is real, though the detector may have another word for it.
   const bool singled_out = evidence.whole && evidence.size_m < 0.4F && evidence.proposing >= 4 && persistence >= 0.7F &&
-                           evidence.filled > 0.3F && category.front().weight >= 0.5F;
+                           evidence.filled > 0.3F && category.front().weight >= 0.3F;
   return std::max(1 / (1 + std::exp(-log_odds)), singled_out ? 0.55F : 0);
 }
 

@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include "core/error.h"
 #include "core/text.h"
 #include "tools/client/client.h"
 #include "tools/client/display.h"

@@ -1,5 +1,7 @@
 #include <iostream>
 
+#include "core/error.h"
+#include "core/text.h"
 #include "engine/models/installing.h"
 #include "formats/bytes/digest.h"
 #include "tools/client/display.h"
