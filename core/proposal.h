@@ -15,12 +15,12 @@ struct Proposal {
 /// What the frames of a survey say of one thing.
 struct SurveyEvidence {
   float best_score = 0;
-  float score_sum = 0;  ///< Over the frames that propose it.
-  int proposing = 0;    ///< Frames.
-  int showing = 0;      ///< Surveyed frames that show it, whether they propose it or not.
-  bool whole = false;   ///< Some frame has all of it in view.
-  float filled = 0;     ///< The share of its best box that its own pixels fill.
-  float size_m = 0;     ///< The longer side of that box, at its depth.
+  float score_sum = 0;    ///< Over the frames that propose it.
+  int proposing = 0;      ///< Frames.
+  int showing = 0;        ///< Surveyed frames that show it, whether they propose it or not.
+  bool whole = false;     ///< Some frame has all of it in view.
+  int standing_free = 0;  ///< Proposing frames in which it rises from a level surface, with nothing else around it.
+  float size_m = 0;       ///< The longer side of that box, at its depth.
 };
 
 }  // namespace lastseen

@@ -6,7 +6,7 @@ namespace lastseen {
 namespace {
 
 constexpr float kAbsentDoubt = 0.25F;
-constexpr float kAbsentDoubtIfRecognized = 0.5F;
+constexpr float kAbsentDoubtIfRecognized = 0.7F;
 constexpr float kMinShareSeen = 0.1F;
 /// Shade changes the tone of a thing by less than this; another thing of the same shape often differs by more.
 constexpr float kOtherColor = 2.5F;

@@ -14,7 +14,7 @@ class BoxCutter {
  public:
   BoxCutter(const View& view, const Eigen::AlignedBox2i& part) : view_(view), part_(part) {}
 
-  std::vector<int> run(bool has_top) const {
+  std::vector<int> run(bool has_top) {
     std::vector<int> pixels = readings(part_, true);
     if (pixels.size() < kLeastCutPixels) return {};
     const float depth = view_.depth(fullest_slab(pixels).front());
@@ -23,12 +23,26 @@ class BoxCutter {
     std::vector<Point> ring;
     for (const int pixel : evenly(readings({part_.min() - margin, part_.max() + margin}, false), 800))
       ring.push_back(view_.point(pixel));
+    std::optional<Plane> support;
     for (Plane plane : find_planes(ring, thickness_m, 3, std::max(12, static_cast<int>(ring.size()) / 7))) {
       if (plane.signedDistance(view_.eye()) < 0) plane.coeffs() *= -1;
+      const std::size_t before = pixels.size();
       pixels = without(plane, 1.5F * thickness_m, std::move(pixels), has_top);
+      if (plane.normal().z() > 0.9F && pixels.size() < before) support = plane;
     }
-    return fullest_slab(std::move(pixels));
+    pixels = fullest_slab(std::move(pixels));
+    if (support) {
+      const Point middle = view_.point(pixels[pixels.size() / 2]);
+      const auto beside = std::ranges::count_if(ring, [&](const Point& point) {
+        return support->signedDistance(point) > 2 * thickness_m && (point - middle).norm() < side_at(depth);
+      });
+      stands_free_ = 8 * beside < std::ssize(ring) && support->signedDistance(middle) < side_at(depth);
+    }
+    return pixels;
   }
+
+  /// Once it has run.
+  bool stands_free() const { return stands_free_; }
 
   /// The longer side of the box at some depth.
   float side_at(float depth) const {
@@ -93,6 +107,7 @@ class BoxCutter {
 
   const View& view_;
   Eigen::AlignedBox2i part_;
+  bool stands_free_ = false;
 };
 
 }  // namespace
@@ -105,17 +120,16 @@ std::optional<Find> cut_proposal(const Proposal& proposal, const Eigen::Vector2i
       (Eigen::Array2d(proposal.box.right, proposal.box.bottom) + 0.5) / size.cast<double>().array();
   const Eigen::AlignedBox2i part((low * sides).cast<int>().matrix(),
                                  (high * sides).min(sides - 1).cast<int>().matrix());
-  const BoxCutter cutter(view, part);
+  BoxCutter cutter(view, part);
   std::vector<int> pixels = cutter.run(proposal.has_top);
   if (pixels.size() < kLeastCutPixels) return std::nullopt;
   const auto score = static_cast<float>(proposal.box.score);
-  const SurveyEvidence evidence{
-      .best_score = score,
-      .score_sum = score,
-      .proposing = 1,
-      .whole = low.minCoeff() > 0.01 && high.maxCoeff() < 0.99,
-      .filled = static_cast<float>(pixels.size()) / static_cast<float>((part.sizes().array() + 1).prod()),
-      .size_m = cutter.side_at(view.depth(pixels[pixels.size() / 2]))};
+  const SurveyEvidence evidence{.best_score = score,
+                                .score_sum = score,
+                                .proposing = 1,
+                                .whole = low.minCoeff() > 0.01 && high.maxCoeff() < 0.99,
+                                .standing_free = cutter.stands_free() ? 1 : 0,
+                                .size_m = cutter.side_at(view.depth(pixels[pixels.size() / 2]))};
   std::ranges::sort(pixels);
   Find find{Segment::from_pixels(view, pixels, *light.colors(view)), proposal.kinds, evidence};
   find.segment.best_part = part;

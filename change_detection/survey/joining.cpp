@@ -26,6 +26,7 @@ void absorb(Find& thing, const Find& best, const Find& other, bool from_new_fram
     thing.evidence.best_score = std::max(thing.evidence.best_score, other.evidence.best_score);
     thing.evidence.score_sum += other.evidence.score_sum;
     thing.evidence.proposing += 1;
+    thing.evidence.standing_free += other.evidence.standing_free;
     for (const Vote& vote : other.kinds) {
       const auto own = std::ranges::find(thing.kinds, vote.word, &Vote::word);
       (own != thing.kinds.end() ? *own : thing.kinds.emplace_back(Vote{vote.word, 0})).weight += vote.weight;

@@ -23,9 +23,10 @@ float confidence_of(const SurveyEvidence& evidence, const Guess& kinds, const De
   const float log_odds = 2.26F + kWholeLogOdds + 0.47F * std::log(weight_of(kinds, label) + 0.03F) +
                          0.61F * std::log(by_picture + 0.02F) + 0.59F * std::log(category.front().weight + 0.1F) +
                          1.13F * std::log(persistence) + 0.24F * std::log(evidence.score_sum);
-  // A small thing that frame after frame singles out is real, though the detector may have another word for it.
-  const bool singled_out = evidence.whole && evidence.size_m < 0.4F && evidence.proposing >= 4 && persistence >= 0.7F &&
-                           evidence.filled > 0.3F && category.front().weight >= 0.3F;
+  // A small thing that frame after frame shows standing alone is real, though the detector may have another word for
+  // it.
+  const bool singled_out = evidence.size_m < 0.4F && evidence.standing_free >= 3 &&
+                           2 * evidence.standing_free >= evidence.showing && category.front().weight >= 0.3F;
   return std::max(1 / (1 + std::exp(-log_odds)), singled_out ? 0.55F : 0);
 }
 

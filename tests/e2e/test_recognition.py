@@ -97,4 +97,4 @@ def teach_about_the_kitchen(daemon):
     assert daemon.call("POST", "/v1/kinds/Staff%20beaker/pictures", daemon.get(mug["picture"]))["pictures"] == 1
     assert mug["id"] in labelled("Staff beaker")
     assert labelled("chair")
-    assert daemon.request("POST", "/v1/kinds/Staff%20beaker/pictures", b"no picture")[0] == 400
+    assert daemon.request("POST", "/v1/kinds/Staff%20beaker/pictures", b"no picture")[0] == 422
