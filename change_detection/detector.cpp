@@ -298,9 +298,11 @@ class Detector {
   Stay* owner_of(const Segment& segment) {
     for (Stay& stay : memory_.stays) {
       if (stay.is_doubtful() || !stay.spans(segment.ordinal()) || !is_near(stay, segment.mean())) continue;
-      if (stay.is_background() && !of_like_size(segment.surface, stay.surface)) continue;
+      // A small change on a table is a thing of its own, but one in a fan or a plant is a part of that.
+      const bool can_bear = stay.surface.box().diagonal().norm() > 0.6F;
+      if (stay.is_background() && can_bear && !of_like_size(segment.surface, stay.surface)) continue;
       const Contact how = contact(segment.surface, stay.surface);
-      if (how == Contact::kApart || (stay.is_background() && how != Contact::kOverlapping)) continue;
+      if (how == Contact::kApart || (stay.is_background() && can_bear && how != Contact::kOverlapping)) continue;
       // If its place was empty while the stay was there, or both were just found and kept apart, it is another thing,
       // unless it is a mere fringe.
       const auto found = stay.id ? found_in_.find(*stay.id) : found_in_.end();
