@@ -6,6 +6,13 @@
 
 namespace lastseen {
 
+/// Whether a detection is a new example of the things that the tracker must tell apart. Beside furniture, all that
+/// is carried about would seem alike.
+inline bool is_example(const Detection& detection) {
+  if (detection.source != Source::kRecognized) return detection.source != Source::kPropagated;
+  return detection.confidence.value_or(1) >= 0.5 && detection.size.maxCoeff() < 0.3;
+}
+
 /// Another way to describe the stays that cameras find.
 struct Redescription {
   Projection projection;

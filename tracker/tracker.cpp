@@ -5,6 +5,7 @@
 #include "tracker/association/clusters.h"
 #include "tracker/association/reidentification.h"
 #include "tracker/baselines/paper_filter.h"
+#include "tracker/redescription.h"
 
 namespace lastseen {
 namespace {
@@ -20,6 +21,7 @@ void learn_features(const Belief& belief, const Observation& observation, int ro
   for (const Detection& detection : observation.detections) {
     if (detection.feature.space.empty() || detection.source == Source::kPropagated) continue;
     FeatureSpace& space = site.spaces[detection.feature.space];
+    if (!is_example(detection) && space.count > 0) continue;
     space.learn_population(detection.feature);
     if (has_color(detection.feature.space))
       site.spaces[kShape].learn_population(

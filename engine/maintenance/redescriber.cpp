@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "core/error.h"
 #include "engine/common/descriptions.h"
 
 namespace lastseen {

@@ -3,6 +3,7 @@
 #include "storage/codec/records.h"
 #include "storage/derived/detections.h"
 #include "storage/sqlite/sql.h"
+#include "tracker/redescription.h"
 
 namespace lastseen {
 
@@ -111,7 +112,7 @@ std::vector<std::vector<StayId>> latest_stays(Database& database, const LogPosit
     std::vector<StayId>& stays = sweeps.emplace_back();
     for (const DetectionRecord& record : detections_in(database, number)) {
       const bool known = !record.revealed_by || get_sweep(database, *record.revealed_by).time <= as_of;
-      if (known && record.role == Role::kInOwnSweep && record.detection.source != Source::kPropagated && limit-- > 0)
+      if (known && record.role == Role::kInOwnSweep && is_example(record.detection) && limit-- > 0)
         stays.push_back(record.detection.stay);
     }
   }
