@@ -23,6 +23,13 @@ struct Specimen {
   ColorImage picture;         ///< Empty without colour.
   std::vector<Cutout> views;  ///< The best few, best first; none without colour.
   Guess proposed;             ///< What a detector took it for, if one found it. It is not stored.
+
+  /// Of the box around its points; 0 without any.
+  float longest_side_m() const {
+    Box box;
+    for (const Point& point : points) box.extend(point);
+    return points.empty() ? 0 : box.sizes().maxCoeff();
+  }
 };
 
 }  // namespace lastseen

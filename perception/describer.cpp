@@ -70,12 +70,6 @@ Guess chances_from(std::vector<Vote> odds, float trust) {
   return likeliest_of(std::move(odds));
 }
 
-float longest_side_in(const std::vector<Point>& points) {
-  Box box;
-  for (const Point& point : points) box.extend(point);
-  return points.empty() ? 0 : box.sizes().maxCoeff();
-}
-
 }  // namespace
 
 std::string caption_for(const std::string& words) { return "a photo of a " + words; }
@@ -123,7 +117,7 @@ Guess Describer::category_of(const Specimen& specimen, Description& description)
   constexpr float kTrust = 0.9F;
   // A detector's box cuts furniture to any shape, and the detector knows people by itself.
   if (specimen.proposed.empty() && has_head_and_shoulders(specimen.points)) return {{std::string(kPerson), kTrust}};
-  const float size_m = longest_side_in(specimen.points);
+  const float size_m = specimen.longest_side_m();
   std::vector<Vote> odds;
   if (labels_.text && !specimen.views.empty()) {
     // It knows a thing better with a little of its surroundings.
@@ -137,7 +131,7 @@ Guess Describer::category_of(const Specimen& specimen, Description& description)
   } else if (labels_.pictures && !specimen.views.empty()) {
     const Eigen::VectorXf output =
         labels_.pictures->run({framed(specimen.views.front(), labels_.pictures->side())}).row(0);
-    return weighed_by_size(imagenet_votes(output.tail(kImagenetClasses)), specimen.points);
+    return weighed_by_size(imagenet_votes(output.tail(kImagenetClasses)), size_m);
   }
   for (Vote& vote : odds) vote.weight *= 1 + weight_of(specimen.proposed, vote.word) / kUnproposedScore;
   return chances_from(std::move(odds), kTrust);

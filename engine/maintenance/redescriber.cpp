@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 #include "engine/common/descriptions.h"
+#include "storage/derived/detections.h"
 
 namespace lastseen {
 
@@ -38,9 +39,12 @@ bool Redescriber::describe_some() {
   write_([&](Database& database) {
     // A late sweep may have withdrawn a stay meanwhile, or given its id to another.
     for (const StayId stay : described_since(database, version)) descriptions.erase(stay);
-    for (const auto& [stay, description] : descriptions) {
-      if (find_specimen(database, stay))
-        save_description(database, stay, descriptor, description.embedding, description.labels);
+    for (auto& [stay, description] : descriptions) {
+      if (!find_specimen(database, stay)) continue;
+      // The detector may have known a person by the whole frame, which the stay's own pictures do not show.
+      const Guess before = find_stay(database, stay).value_or(Detection()).labels.category;
+      if (is_person(before)) description.labels.category = before;
+      save_description(database, stay, descriptor, description.embedding, description.labels);
     }
     return settle_descriptor(database, descriptor);
   });

@@ -86,15 +86,13 @@ float weight_of(const Guess& guess, std::string_view word) {
   return vote != guess.end() ? vote->weight : 0;
 }
 
-Guess weighed_by_size(std::vector<Vote> votes, const std::vector<Point>& points) {
+Guess weighed_by_size(std::vector<Vote> votes, float size_m) {
   // Networks are trained on photographs, and are too sure of a robot's small, cut-out pictures.
   constexpr float kTrust = 0.9F;
-  Box box;
-  for (const Point& point : points) box.extend(point);
   float ruled_out = 0;
   for (Vote& vote : votes) {
     const auto category = std::ranges::find(categories(), vote.word, &Category::word);
-    if (!points.empty() && category != categories().end() && !category->fits(box.sizes().maxCoeff()))
+    if (size_m > 0 && category != categories().end() && !category->fits(size_m))
       ruled_out += std::exchange(vote.weight, 0);
   }
   // Half of that goes to the rest, and half to what the model has no word for.

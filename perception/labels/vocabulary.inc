@@ -51,7 +51,7 @@ computer | | 0.15 0.7 | pc | desktop computer tower |
 keyboard | | 0.25 0.55 | | computer keyboard | 508 878 810
 mouse | | 0.06 0.16 | | computer mouse | 673
 monitor | furniture | 0.3 1.6 | screen display television tv | computer monitor | 664 782 851 527
-television | furniture | 0.4 2 | tv telly screen | |
+television | furniture | 0.7 2 | tv telly screen | |
 printer | furniture | 0.3 1.3 | copier | | 742 713
 projector | | 0.2 0.5 | | |
 router | | 0.1 0.45 | modem | network router |
@@ -72,7 +72,7 @@ ornament | | 0.05 0.6 | figurine statue | figurine |
 picture | furniture | 0.12 1.6 | photo painting poster frame | picture frame, poster |
 plant | | 0.1 2 | flowerpot flowers | potted plant, bunch of flowers | 738 985
 chair | | 0.4 1.4 | seat armchair stool | chair, office chair, armchair, wooden chair | 559 765 423 857
-stool | | 0.3 1 | seat footstool | stool, footstool |
+stool | | 0.3 0.8 | seat footstool | stool, footstool |
 sofa | furniture | 1 3 | couch settee | | 831 703
 bench | furniture | 0.8 2.6 | seat | |
 table | furniture | 0.4 2.8 | desk | table, coffee table, dining table, side table | 526 532
@@ -132,7 +132,7 @@ car | | 2.5 7 | vehicle van | | 436 468 511 609 627 656 717 751 817
 person | | 0.12 2.1 | | person, man, woman, person's face, person's arm, person's legs |
 door | building | 0.3 3 | | door, door handle |
 window | building | 0.3 9 | | window, curtain, window blind |
-wall | building | 0.05 9 | | wall, pillar, light switch, wall socket |
+wall | building | 0.05 9 | | wall, office partition, pillar, light switch, wall socket |
 floor | building | 0.05 9 | | floor, carpeted floor, staircase |
 ceiling | building | 0.1 9 | | ceiling, ceiling light, air vent |
 radiator | building | 0.4 3 | | radiator, pipe |

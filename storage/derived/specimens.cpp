@@ -17,10 +17,7 @@ bool may_be_unseen_person(Database& database, StayId stay) {
   constexpr float kFaceM = 0.14F;
   Embedding embedding;
   decode(database.one<Blob>("SELECT vectors FROM embeddings WHERE stay = ?", stay).value_or(Blob()), embedding);
-  Box box;
-  const Specimen specimen = find_specimen(database, stay).value_or(Specimen());
-  for (const Point& point : specimen.points) box.extend(point);
-  return embedding.meaning.size() == 0 && box.sizes().maxCoeff() > kFaceM;
+  return embedding.meaning.size() == 0 && find_specimen(database, stay).value_or(Specimen()).longest_side_m() > kFaceM;
 }
 
 }  // namespace

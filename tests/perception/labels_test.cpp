@@ -28,8 +28,8 @@ TEST(Labels, SightingsAgreeOnACategoryAndOutvoteAStray) {
 
 TEST(Labels, SizeRulesOutWhatThePictureCannot) {
   const std::vector<Vote> votes{{"bin", 0.6F}, {"mug", 0.3F}};
-  EXPECT_EQ(weighed_by_size(votes, {Point::Zero(), {0.08F, 0.08F, 0.1F}}).front().word, "mug");
-  EXPECT_EQ(weighed_by_size(votes, {Point::Zero(), {0.3F, 0.3F, 0.6F}}).front().word, "bin");
+  EXPECT_EQ(weighed_by_size(votes, 0.1F).front().word, "mug");
+  EXPECT_EQ(weighed_by_size(votes, 0.6F).front().word, "bin");
 }
 
 TEST(Labels, EachPhraseOfTheVocabularyMeansOneKindWithASize) {
