@@ -47,9 +47,11 @@ std::vector<Find> Survey::look(const Propose& propose) {
   return finds;
 }
 
-bool Survey::is_known(const Surface& surface) const {
+bool Survey::is_known(const Surface& surface, bool is_sure) const {
   return std::ranges::any_of(changes_.memory.stays, [&](const Stay& stay) {
     if (!stay.id || stay.last != Stay::kOpen) return false;
+    // Within one survey, labels have told a keyboard from the monitor that it lies under.
+    if (is_sure && begun_.contains(*stay.id)) return false;
     // Change detection finds things whole, so what lies on its surface is a part of it.
     return stay.recognized ? same_thing(surface, stay.surface)
                            : contact(surface, stay.surface) == Contact::kOverlapping &&
@@ -70,9 +72,10 @@ NewStay Survey::stay_of(const Find& find) {
 }
 
 bool Survey::begin(const Find& find, NewStay stay, float confidence) {
-  if (is_known(find.segment.surface)) return false;
+  if (is_known(find.segment.surface, confidence >= 0.5F)) return false;
   stay.sightings.front().confidence = confidence;
   stay.id = sweep_.identify(stay);
+  begun_.insert(stay.id);
   changes_.memory.stays.push_back({.id = stay.id,
                                    .first = find.segment.ordinal(),
                                    .surface = find.segment.surface,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "change_detection/detector.h"
 #include "change_detection/survey/joining.h"
 
@@ -22,7 +24,7 @@ class Survey {
   bool begin(const Find& find, NewStay stay, float confidence);
 
  private:
-  bool is_known(const Surface& surface) const;
+  bool is_known(const Surface& surface, bool is_sure = false) const;
 
   Changes& changes_;
   const SweepInput& sweep_;
@@ -31,6 +33,7 @@ class Survey {
   Views frames_;
   SurfelMap surfels_;
   LightMatcher light_;
+  std::set<StayId> begun_;
 };
 
 }  // namespace lastseen

@@ -21,6 +21,11 @@ struct Judged {
 
   const std::string& label() const { return descriptor.description.labels.category.front().word; }
   bool is_furniture() const { return role_of(label()) == Category::Role::kFurniture; }
+  /// To be all of what it is taken for.
+  bool is_too_small() const {
+    const Category* kind = category_with_phrase(label());
+    return kind != nullptr && find->evidence.size_m < kind->smallest_m;
+  }
 };
 
 /// Whether a find is a surer one again: a piece of it under a like label, or all of it under another.
@@ -28,8 +33,10 @@ bool repeats(const Judged& find, const Judged& surer) {
   const float common = share_in_common(find.find->segment.surface, surer.find->segment.surface);
   const float ratio = find.find->evidence.size_m / surer.find->evidence.size_m;
   // Frames seldom hold the whole of a long table.
-  if (are_akin(find.label(), surer.label()))
+  if (are_akin(find.label(), surer.label())) {
+    if (find.is_furniture() && (find.is_too_small() || surer.is_too_small())) return common > 0;
     return common > (find.is_furniture() && surer.find->evidence.size_m > 0.8F ? 0.1F : 0.35F);
+  }
   return common > 0.6F && ratio > 0.6F && ratio < 1 / 0.6F && !surer.is_furniture();
 }
 

@@ -11,7 +11,7 @@ bool is_worth_describing(const SurveyEvidence& evidence) { return evidence.score
 // A logistic regression; docs/figures.md says on what.
 float confidence_of(const SurveyEvidence& evidence, const Guess& kinds, const Describer::Description& description) {
   // The fit is to finds that are real and rightly named. Of those, some are parts or repeats.
-  constexpr float kWholeLogOdds = -0.95F;
+  constexpr float kWholeLogOdds = -1.3F;
   const Guess& category = description.labels.category;
   if (category.empty() || category.front().word == kPerson ||
       role_of(category.front().word) == Category::Role::kBuilding)
@@ -26,7 +26,8 @@ float confidence_of(const SurveyEvidence& evidence, const Guess& kinds, const De
   // A small thing that frame after frame shows standing alone is real, though the detector may have another word for
   // it.
   const bool singled_out = evidence.size_m < 0.4F && evidence.standing_free >= 3 &&
-                           2 * evidence.standing_free >= evidence.showing && category.front().weight >= 0.3F;
+                           2 * evidence.standing_free >= evidence.showing && category.front().weight >= 0.3F &&
+                           (description.by_picture.empty() || description.by_picture.front().word == label);
   return std::max(1 / (1 + std::exp(-log_odds)), singled_out ? 0.55F : 0);
 }
 

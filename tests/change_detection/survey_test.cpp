@@ -73,6 +73,16 @@ TEST_F(SurveyTest, ThingThatChangeDetectionHasFoundIsNotFoundAgain) {
   EXPECT_EQ(changes.found[0].sightings.front().source, Source::kForward);
 }
 
+TEST_F(SurveyTest, SureFindIsKeptThoughItTakesUpThePlaceOfAnother) {
+  room.then = [this](Changes& changes, const SweepInput& input, RangeCache& cache) {
+    Survey survey(changes, input, cache, room.options);
+    const Find find =
+        survey.look([this](const KeyFrame&, const ColorImage& picture) { return propose(picture); }).at(0);
+    for (const float each : {0.9F, 0.7F, 0.3F}) survey.begin(find, survey.stay_of(find), each);
+  };
+  EXPECT_THAT(room.sweep({mug}).found, SizeIs(2));
+}
+
 TEST_F(SurveyTest, RoomOfManyFramesStaysWithinItsBudget) {
   sim::Rig rig = table_rig();
   rig.pans = 18;

@@ -198,7 +198,7 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
   const double common = context_.detection_rate * label_likelihood(track_.label, detection.label) *
                         (is_single(detection.source) ? size_likelihood(track_.size, detection.size) : 1);
   // A thing that is laid on another side has another height and width, but keeps its longest side.
-  constexpr double kTurned = 0.15;
+  constexpr double kTurned = 0.05;
   const bool may_be_turned = std::abs(std::log(detection.size.maxCoeff() / track_.size.maxCoeff())) < 0.3;
   const double if_moved = common * (feature.if_moved(track_.appearance) +
                                     (may_be_turned ? kTurned * feature.if_turned(track_.appearance) : 0));
