@@ -15,6 +15,8 @@ using Match = Matches::Match;
 /// Below this, an object is not listed; below that, it is only a candidate.
 constexpr float kLeastScore = 0.15F;
 constexpr float kSureScore = 0.5F;
+/// A doubtful find with this confidence is searched like an object, though it is only ever a candidate.
+constexpr float kPlausibleFind = 0.4F;
 
 /// What a detector model found but doubts, and which is still there.
 bool is_doubtful_find(const Object& object) {
@@ -146,9 +148,10 @@ constexpr float kLeastLeadOfItsKind = -3;
 constexpr float kHopelessLogit = -10.5F;
 
 /// A thing that is labelled as the kind that was asked for needs less of a lead, and a doubtful find more.
-float score_of_picture(float lead, bool of_that_kind, bool is_listed) {
+float score_of_picture(float lead, bool of_that_kind, bool is_plausible) {
   const float chance = 1 / (1 + std::exp(-lead));
-  if (!is_listed) return lead > (of_that_kind ? kLeastLeadOfItsKind / 2 : kLeastLead + 1) ? 0.2F + 0.25F * chance : 0;
+  if (!is_plausible)
+    return lead > (of_that_kind ? kLeastLeadOfItsKind / 2 : kLeastLead + 1) ? 0.2F + 0.25F * chance : 0;
   if (of_that_kind && lead > kLeastLeadOfItsKind) return 0.45F + 0.45F * chance;
   return lead > kLeastLead ? 0.85F * chance : 0;
 }
@@ -198,10 +201,13 @@ std::vector<Match> WordQuestion::things(const Queries& queries) const {
     }
     const bool of_that_kind =
         std::ranges::any_of(kinds, [&](const Category* kind) { return kind->word == track.category.leader(); });
-    const float by_picture = score_of_picture(lead, of_that_kind, is_real(object));
-    const float by_words = is_real(object) ? scorer.score(object, cosines[i] > -1 && lead < kLeastLeadOfItsKind) : 0;
+    const bool is_plausible = is_real(object) || track.confidence > kPlausibleFind;
+    const float by_picture = score_of_picture(lead, of_that_kind, is_plausible);
+    const float by_words = is_plausible ? scorer.score(object, cosines[i] > -1 && lead < kLeastLeadOfItsKind) : 0;
     matches[i].score =
         by_words == 1 ? 1 : std::min(std::max(by_words, by_picture) + 0.05F * std::min(by_words, by_picture), 0.99F);
+    if (is_plausible && !is_real(object) && matches[i].score > kLeastScore)
+      matches[i].score = kLeastScore + (kSureScore - kLeastScore) * matches[i].score;
   }
   return matches;
 }
