@@ -47,7 +47,8 @@ bool are_akin(std::string_view word, std::string_view other);
 /// 0 if it has no vote.
 float weight_of(const Guess& guess, std::string_view word);
 
-/// A model's votes, less those for kinds of thing that never have this longest side, if it is known. A picture has no scale.
+/// A model's votes, less those for kinds of thing that never have this longest side, if it is known. A picture has no
+/// scale.
 Guess weighed_by_size(std::vector<Vote> votes, float size_m);
 
 }  // namespace lastseen
