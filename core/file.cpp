@@ -83,7 +83,7 @@ std::string File::read(std::uint64_t offset, std::uint64_t count) const {
   std::string bytes(count, '\0');
   for (std::uint64_t done = 0; done < count;) {
     const ssize_t got = ::pread(descriptor_, bytes.data() + done, count - done, static_cast<off_t>(offset + done));
-    if (got == 0) fail(Fault::kSystem, "{} is shorter than it should be", printable(path_.string()));
+    if (got == 0) fail(Fault::kDamaged, "{} is shorter than it should be", printable(path_.string()));
     if (got < 0 && errno != EINTR) failed("read");
     if (got > 0) done += got;
   }

@@ -1,6 +1,6 @@
 #include "core/text.h"
 
-#include <fmt/core.h>
+#include <fmt/ranges.h>
 #include <utf8proc.h>
 
 #include <algorithm>
@@ -17,6 +17,14 @@ std::size_t character_length(std::string_view text) {
   utf8proc_int32_t code = 0;
   return std::max<utf8proc_ssize_t>(
       utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text), &code), 0);
+}
+
+std::string mapped(std::string_view text, int options, utf8proc_custom_func first = nullptr) {
+  utf8proc_uint8_t* bytes = nullptr;
+  const auto length = utf8proc_map_custom(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text),
+                                          &bytes, static_cast<utf8proc_option_t>(options), first, nullptr);
+  const std::unique_ptr<void, void (*)(void*)> owner(bytes, std::free);
+  return length < 0 ? std::string(text) : std::string(bytes, bytes + length);
 }
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -81,12 +89,15 @@ std::string lowered(std::string_view text) {
 }
 
 std::string folded(std::string_view text) {
-  utf8proc_uint8_t* bytes = nullptr;
-  const auto length =
-      utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text), &bytes,
-                   static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD));
-  const std::unique_ptr<void, void (*)(void*)> owner(bytes, std::free);
-  return length < 0 ? std::string(text) : std::string(bytes, bytes + length);
+  return mapped(text, UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD);
+}
+
+std::string as_it_looks(std::string_view text) {
+  const auto plain_space = [](utf8proc_int32_t code, void* /*data*/) {
+    return utf8proc_category(code) == UTF8PROC_CATEGORY_ZS ? ' ' : code;
+  };
+  const std::string composed = mapped(text, UTF8PROC_COMPOSE | UTF8PROC_IGNORE, plain_space);
+  return fmt::format("{}", fmt::join(split_words(composed), " "));
 }
 
 std::vector<std::string_view> split_lines(std::string_view text) {

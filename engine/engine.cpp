@@ -11,7 +11,9 @@
 #include "engine/corrections/pose_replacement.h"
 #include "engine/corrections/rulings.h"
 #include "engine/corrections/undo.h"
+#include "engine/ingest/retrying.h"
 #include "engine/locations/location_changes.h"
+#include "engine/maintenance/retiming.h"
 #include "engine/maintenance/rules.h"
 #include "formats/images/image_header.h"
 #include "formats/images/images.h"
@@ -135,6 +137,27 @@ Ticket Engine::discard_sweep(const std::string& id) {
   return accept_command([&](const CommandContext& context) { return log_discarding(context, id); });
 }
 
+Ticket Engine::retry_sweep(const std::string& id) {
+  const SweepNumber number = ask().sweep(id).number;
+  const Ticket ticket = accept([&](Database& database) {
+    if (const auto sweep = find_sweep(database, number)) retry(database, *sweep, options_);
+    return true;
+  });
+  clips_->look();
+  return ticket;
+}
+
+Ticket Engine::retime_sweeps(const std::map<std::string, Time>& times) {
+  return accept([&](Database& database) {
+    for (const auto& [id, time] : times) {
+      const SweepRecord sweep = ask().sweep(id);
+      check_retiming(sweep, time, sealed_before(database, options_));
+      add_job(database, Job::kRetimeSweep, sweep.number, time);
+    }
+    return true;
+  });
+}
+
 Ticket Engine::replace_poses(const std::string& id, const std::vector<std::optional<Pose>>& poses) {
   return accept_command([&](const CommandContext& context) { return log_new_poses(context, id, poses); });
 }
@@ -218,9 +241,18 @@ Ticket Engine::keep_color(const std::string& location, const std::string& map, b
 }
 
 Ticket Engine::order(Job::Kind kind, std::int64_t subject) {
-  return accept([&](Database& database) {
+  const Ticket ticket = accept([&](Database& database) {
     add_job(database, kind, subject);
+    if (kind == Job::kRebuild) retry_failed(database, options_);
     return true;
+  });
+  clips_->look();
+  return ticket;
+}
+
+void Engine::when_erased(Ticket ticket, const std::function<void(bool)>& then) {
+  when_reflected(ticket, [this, ticket, then] {
+    reflects(ticket) ? housekeeper_.when_wiped([then] { then(true); }) : then(false);
   });
 }
 
@@ -269,10 +301,7 @@ void Engine::note_delivery(const Webhook& webhook) {
   store_.write([&](Database& database) { lastseen::note_delivery(database, webhook); });
 }
 
-void Engine::keep_watch(Time at) {
-  check_rules(sources_, at);
-  store_.finish_removals();
-}
+void Engine::keep_watch(Time at) { check_rules(sources_, at); }
 
 Ticket Engine::accept(const std::function<bool(Database&)>& log) {
   Store::Transaction transaction(store_);
@@ -335,9 +364,11 @@ Ticket Engine::last_ticket() const {
 Engine::Progress Engine::progress() const {
   // First, since these hand in their results before they leave this count.
   const int beside = clips_->waiting() + (shapes_->is_fitting() ? 1 : 0);
-  const std::string clip_fault = clips_->fault();
+  const std::string disk_fault = housekeeper_.fault();
+  const std::string other_fault = disk_fault.empty() ? clips_->fault() : disk_fault;
+  const bool wiping = housekeeper_.is_wiping();
   const std::scoped_lock lock(mutex_);
-  return {accepted_ - reflected_ + beside, reflected_, fault_.empty() ? clip_fault : fault_};
+  return {accepted_ - reflected_ + beside, reflected_, fault_.empty() ? other_fault : fault_, wiping};
 }
 
 void Engine::finish_round(Ticket ticket, bool complete, const std::string& fault) {

@@ -9,6 +9,8 @@
 #include "engine/corrections/naming.h"
 #include "engine/ingest/intake.h"
 #include "engine/maintenance/backup.h"
+#include "engine/maintenance/health.h"
+#include "engine/maintenance/housekeeper.h"
 #include "engine/maintenance/redescriber.h"
 #include "engine/pipeline.h"
 #include "engine/shapes/shape_worker.h"
@@ -34,7 +36,9 @@ class Engine {
   Engine& operator=(const Engine&) = delete;
 
   /// Answers from one moment. With `as_of`, they ignore later sweeps.
-  Queries ask(std::optional<Time> as_of = std::nullopt) const { return Queries(sources_, as_of); }
+  Queries ask(std::optional<Time> as_of = std::nullopt, std::stop_token stop = {}) const {
+    return Queries(sources_, as_of, std::move(stop));
+  }
   /// For what needs no belief.
   Records records() const { return Records(sources_.store); }
 
@@ -48,6 +52,10 @@ class Engine {
   /// An operator's word on a sweep; see rulings.h.
   Ticket accept_sweep(const std::string& id, std::optional<bool> as_baseline = std::nullopt);
   Ticket discard_sweep(const std::string& id);
+  /// See retrying.h and retiming.h.
+  Ticket retry_sweep(const std::string& id);
+  /// All of them, or none.
+  Ticket retime_sweeps(const std::map<std::string, Time>& times);
   /// One for each frame, on the map that the sweep was sent in. Those of skipped frames may be missing.
   Ticket replace_poses(const std::string& id, const std::vector<std::optional<Pose>>& poses);
   /// `picture` is a PNG, which gives the plan its size.
@@ -71,6 +79,9 @@ class Engine {
 
   /// Rebuilding and erasing.
   Ticket order(Job::Kind kind, std::int64_t subject);
+  /// Calls `then` once answers reflect the ticket of an erasure, and what it erased is in no file. It may be called
+  /// sooner, with false, if a worker has hit a fault.
+  void when_erased(Ticket ticket, const std::function<void(bool)>& then);
   std::unique_ptr<Backup> backup() { return std::make_unique<Backup>(store_); }
 
   /// Returns its secret.
@@ -82,7 +93,7 @@ class Engine {
   void remove_rule(const std::string& name);
   void remove_webhook(const std::string& name);
   void note_delivery(const Webhook& webhook);
-  /// To be called often: checks the rules, and removes the files that a backup had pinned.
+  /// To be called often: checks the rules.
   void keep_watch(Time at);
 
   struct Receipt {
@@ -107,9 +118,13 @@ class Engine {
   struct Progress {
     std::int64_t pending = 0;
     Ticket reflected = 0;
-    std::string fault;  ///< Why a worker cannot go on, such as a full disk. It keeps trying.
+    std::string fault;    ///< Why a worker cannot go on, such as a full disk. It keeps trying.
+    bool wiping = false;  ///< Something erased is still in a file that a reader or a backup is using.
   };
   Progress progress() const;
+  std::vector<Concern> concerns(const Queries& queries, const Progress& progress) const {
+    return concerns_of(queries, options_, progress.fault, progress.wiping, now());
+  }
 
   const EngineOptions& options() const { return options_; }
   const Describer& describer() const { return describer_; }
@@ -154,7 +169,8 @@ class Engine {
   bool stopping_ = false;
 
   Surveyor surveyor_{resources_, [this] { wake_pipeline(); }};
-  Pipeline pipeline_{resources_, surveyor_, guard_, publisher_};
+  Housekeeper housekeeper_{store_};
+  Pipeline pipeline_{resources_, surveyor_, housekeeper_, guard_, publisher_};
 
   // They stop in the reverse order, and the others hand their results to the first.
   std::optional<Worker> worker_;

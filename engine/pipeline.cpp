@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "engine/common/horizon.h"
+#include "engine/ingest/retrying.h"
 #include "engine/maintenance/erasing.h"
 #include "engine/maintenance/pruning.h"
 #include "engine/replay/replay.h"
@@ -13,23 +14,40 @@ namespace lastseen {
 
 // A sweep's whole way. A list of detections, a clip's sightings and a correction join it at the last step.
 void Pipeline::advance(const std::stop_token& stop) {
-  if (const auto surveyed = surveyor_.hand_back()) surveyed->commit();
+  if (const auto surveyed = surveyor_.hand_back()) or_set_aside(surveyed->record().number, [&] { surveyed->commit(); });
+  take_up_returned_files(store_);
   const SweepNumber last = last_sweep_number(*Store::Snapshot(store_));
-  while (auto next = next_to_detect(*Store::Snapshot(store_), last, surveyor_.blocked())) {
+  while (const auto next = next_to_detect(*Store::Snapshot(store_), last, surveyor_.blocked())) {
     if (stop.stop_requested()) return;
+    store_.bound_log();
     const CrashGuard::CrashMarker marker(guard_, next->number, CrashGuard::Step::kDetection);
-    auto sweep = std::make_unique<SweepRun>(resources_, std::move(*next));
-    if (!sweep->load()) continue;
-    try {
-      if (sweep->check()) sweep->detect_changes();
-      if (!sweep->needs_survey()) sweep->describe();
-    } catch (const std::exception& error) {
-      sweep->fail(error);
-    }
-    // The surveyor recognises and describes, and then hands the sweep back.
-    sweep->needs_survey() ? surveyor_.take(std::move(sweep)) : sweep->commit();
+    or_set_aside(next->number, [&] { detect(*next); });
   }
   track_and_publish(stop);
+}
+
+void Pipeline::detect(const SweepRecord& record) {
+  auto sweep = std::make_unique<SweepRun>(resources_, record);
+  if (!sweep->load()) return;
+  try {
+    if (sweep->check()) sweep->detect_changes();
+    if (!sweep->needs_survey()) sweep->describe();
+  } catch (const std::exception& error) {
+    sweep->fail(error);
+  }
+  // The surveyor recognises and describes, and then hands the sweep back.
+  sweep->needs_survey() ? surveyor_.take(std::move(sweep)) : sweep->commit();
+}
+
+void Pipeline::or_set_aside(SweepNumber sweep, const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const std::exception& error) {
+    if (is_machine_fault(error)) throw;
+    store_.write([&](Database& database) {
+      set_aside(database, get_sweep(database, sweep), {"failed", error.what()});
+    });
+  }
 }
 
 void Pipeline::track_and_publish(const std::stop_token& stop) {
@@ -68,20 +86,16 @@ void Pipeline::do_job(const Job& job, const std::stop_token& stop) {
     (job.snapshot ? finish_job : begin_job)(
         {database, *publisher_.belief_for(database), LocationTable(database), resources_.options}, job);
   });
-  if (job.snapshot) return store_.empty_log();
-  belief_.reset();
+  if (job.snapshot) return housekeeper_.when_wiped([] {});
+  if (rebuilding_until(*Store::Snapshot(store_))) belief_.reset();
   advance(stop);
 }
 
 void Pipeline::recover(Database& database) {
   for (const CrashGuard* guard : {&guard_, &surveyor_.guard()}) {
-    auto sweep = find_sweep(database, guard->culprit().value_or(0));
-    if (!sweep) continue;
-    spdlog::error("the daemon keeps dying while it processes sweep {}, so that is set aside", quote(sweep->id));
-    sweep->stage = Stage::kFailed;
-    sweep->findings = {{"crashed", "the daemon died repeatedly while it processed this sweep, so it is set aside"}};
-    update_sweep(database, *sweep);
-    request_replay(database, sweep->position());
+    if (const auto sweep = find_sweep(database, guard->culprit().value_or(0)))
+      set_aside(database, *sweep,
+                {"crashed", "the daemon died repeatedly while it processed this sweep, so it is set aside"});
   }
   try {
     belief_ = load_belief(database);

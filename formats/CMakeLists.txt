@@ -2,7 +2,7 @@ lastseen_library(formats
   SOURCES *.cpp bytes/*.cpp clouds/cloud_files.cpp images/image_header.cpp meshes/*.cpp networks/*.cpp text/*.cpp
           uploads/*manifest*.cpp uploads/sweep_*.cpp uploads/upload.cpp
   PUBLIC lastseen::core nlohmann_json::nlohmann_json
-  PRIVATE LibArchive::LibArchive OpenSSL::Crypto external::protozero external::xxhash)
+  PRIVATE LibArchive::LibArchive OpenSSL::Crypto external::protozero external::xxhash external::zlib)
 
 # Apart from the rest, because loading OpenCV's codecs takes longer than most commands do.
 lastseen_library(pixel_formats

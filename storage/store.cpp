@@ -33,7 +33,7 @@ File lock_folder(const fs::path& folder) {
 }  // namespace
 
 Store::Store(const fs::path& folder)
-    : folder_(folder), lock_(lock_folder(folder)), writer_(folder / kDatabaseName, Database::kWrite) {
+    : folder_(folder), lock_(lock_folder(folder)), writer_(folder / kDatabaseName, Database::kWrite, &damage_) {
   const bool fresh = writer_.one<int>("PRAGMA user_version") == 0;
   if (fresh && fs::exists(folder / "images") && !fs::is_empty(folder / "images")) {
     fail(Fault::kInvalid, "{} has images but its database is missing or empty; restore it, or use another folder",
@@ -57,10 +57,16 @@ std::shared_ptr<void> Store::pin_images() {
   return pin_;
 }
 
-void Store::finish_removals() {
+File Store::open_pack(SweepNumber sweep) const {
+  const fs::path path = pack_path(sweep);
+  if (!fs::exists(path)) throw MissingPack(Fault::kDamaged, printable(path.string()) + " is missing");
+  return File::open(path);
+}
+
+bool Store::finish_removals() {
   const std::scoped_lock lock(pins_mutex_);
   const std::vector<Removal> removals = pending_removals(*Snapshot(*this));
-  if (removals.empty() || pin_.use_count() > 1) return;
+  if (removals.empty() || pin_.use_count() > 1) return removals.empty();
   for (const Removal& removal : removals) {
     const fs::path path = pack_path(removal.sweep);
     if (removal.kept.empty() || !fs::exists(path)) {
@@ -80,11 +86,23 @@ void Store::finish_removals() {
   Transaction transaction(*this);
   for (const Removal& removal : removals) finish_removal(*transaction, removal);
   transaction.commit();
+  return true;
 }
 
-void Store::empty_log() {
+bool Store::empty_log() {
   const std::scoped_lock lock(write_mutex_);
-  writer_.script("PRAGMA wal_checkpoint(TRUNCATE)");
+  return writer_.empty_log();
+}
+
+void Store::bound_log() {
+  constexpr std::uintmax_t kLongMb = 64;
+  constexpr std::uintmax_t kLimitMb = 256;
+  const fs::path log = folder_ / (std::string(kDatabaseName) + "-wal");
+  const std::uintmax_t megabytes = fs::file_size(log) / 1'000'000;
+  if (megabytes < kLongMb || empty_log() || megabytes < kLimitMb) return;
+  fail(Fault::kSystem,
+       "{} has grown to {} MB, since a program has been reading the database for long; let that finish, or end it",
+       printable(log.string()), megabytes);
 }
 
 void Store::copy_database(const fs::path& path) const {
@@ -99,7 +117,8 @@ Store::Snapshot::Snapshot(Store& store) : store_(store) {
       store.readers_.pop_back();
     }
   }
-  if (!database_) database_ = std::make_unique<Database>(store.folder_ / kDatabaseName, Database::kRead);
+  if (!database_)
+    database_ = std::make_unique<Database>(store.folder_ / kDatabaseName, Database::kRead, &store.damage_);
   database_->run("BEGIN");
 }
 

@@ -5,12 +5,19 @@
 #include <mutex>
 #include <vector>
 
+#include "core/error.h"
 #include "core/file.h"
 #include "core/sweep.h"
 #include "storage/sqlite/database.h"
 #include "storage/sqlite/meta.h"
 
 namespace lastseen {
+
+/// The file of a sweep's images is not there.
+class MissingPack : public Error {
+ public:
+  using Error::Error;
+};
 
 /// A data folder: the database, and one file of images for each sweep. Safe from several threads.
 class Store {
@@ -65,16 +72,23 @@ class Store {
 
   /// No file of images changes or goes while the result lives.
   std::shared_ptr<void> pin_images();
-  /// Does to files what committed transactions have decided, unless they are pinned.
-  void finish_removals();
-  /// Moves the write-ahead log into the database, so that what was deleted is in neither.
-  void empty_log();
+  File open_pack(SweepNumber sweep) const;
+  /// Does to files what committed transactions have decided. Returns false if some must wait, since they are pinned.
+  bool finish_removals();
+  /// Moves the write-ahead log into the database, so that what was deleted is in neither. Returns false if a reader
+  /// still needs it.
+  bool empty_log();
+  /// To be called between large writes. Empties the log if it is long, and throws if a reader has kept it from that
+  /// until it is at its limit.
+  void bound_log();
+  DamageNotes& damage_notes() { return damage_; }
   /// Writes a consistent copy of the database to a new file, without holding up a writer.
   void copy_database(const fs::path& path) const;
 
  private:
   fs::path folder_;
   File lock_;
+  DamageNotes damage_;
   Database writer_;
   std::mutex write_mutex_;
   std::mutex pins_mutex_;

@@ -23,8 +23,14 @@ interface MapAlert {
   detail: string;
   command: string;
 }
+interface Concern {
+  code: string;
+  detail: string;
+  action: string;
+}
 interface Status {
   version: string;
+  attention: Concern[];
   pending: number;
   fault: string | null;
   revision: number;

@@ -1,5 +1,7 @@
 #include "api/http/connection.h"
 
+#include <fmt/chrono.h>
+#include <poll.h>
 #include <spdlog/spdlog.h>
 #include <spdlog/stopwatch.h>
 
@@ -10,10 +12,12 @@
 #include <boost/beast/core.hpp>
 #include <boost/beast/http.hpp>
 
+#include "api/http/content_coding.h"
 #include "core/error.h"
 #include "core/priority.h"
 #include "core/text.h"
 #include "engine/common/logging.h"
+#include "engine/common/worker.h"
 
 namespace lastseen {
 namespace {
@@ -53,6 +57,24 @@ class Counted {
   Number amount_ = 0;
 };
 
+/// Lists a connection as idle for as long as it lives.
+class Idle {
+ public:
+  Idle(ServerState& shared, beast::tcp_stream& stream)
+      : list_(shared.idle), place_(list_.emplace(list_.end(), std::chrono::steady_clock::now(), &stream)) {}
+  Idle(const Idle&) = delete;
+  Idle& operator=(const Idle&) = delete;
+  ~Idle() { list_.erase(place_); }
+
+ private:
+  decltype(ServerState::idle)& list_;
+  decltype(ServerState::idle)::iterator place_;
+};
+
+bool is_large(const Route& route, const Request& request) {
+  return route.takes_archive && !request.header("content-type").starts_with("application/json");
+}
+
 class Connection {
  public:
   Connection(Tcp::socket socket, ServerState& shared)
@@ -74,6 +96,7 @@ class Connection {
   awaitable<bool> serve_one() {
     if (buffer_.size() == 0) {
       stream_.tcp.expires_after(duration_of(fresh_ ? shared_.options.timeout_s : shared_.options.idle_s));
+      const Idle idle(shared_, stream_.tcp);
       const std::size_t count = co_await stream_.async_read_some(buffer_.prepare(kChunkBytes), use_awaitable);
       buffer_.commit(count);
     }
@@ -98,11 +121,15 @@ class Connection {
       response = problem(error);
     }
     request.body_file.reset();
-    const bool keep_open = parser.is_done() && parser.keep_alive() && !shared_.stopping;
+    // HTTP/1.0 has no chunks, so there the end of the connection is the end of a stream.
+    chunks_ = response.stream && !(parser.is_header_done() && parser.get().version() < 11);
+    const bool keep_open =
+        parser.is_done() && parser.keep_alive() && !shared_.stopping && (chunks_ || !response.stream);
     record(request, response, clock.elapsed().count());
     const auto pieces = request.method == "HEAD" ? nullptr : response.stream;
     co_await send(std::move(response), request.method == "HEAD", keep_open);
     if (pieces) co_await send_pieces(pieces, request);
+    in_lane_.reset();
     co_return keep_open;
   }
 
@@ -134,36 +161,57 @@ class Connection {
       for (char& c : name) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
       request.headers[name] = std::string(field.value());
     }
+    // A target may name its host, as for a proxy, and that then counts in place of the header.
+    if (const std::string start = lowered(request.target.substr(0, 8));
+        start.starts_with("http://") || start == "https://") {
+      const std::size_t host = start.find("//") + 2;
+      const std::size_t path = std::min(request.target.find_first_of("/?", host), request.target.size());
+      request.headers["host"] = request.target.substr(host, path - host);
+      request.target.erase(0, path);
+      if (!request.target.starts_with('/')) request.target.insert(0, "/");
+    }
     return request;
   }
 
   awaitable<Response> respond(Parser& parser, Request& request) {
-    if (shared_.connections > shared_.options.connections)
+    if (shared_.connections > shared_.options.connections && !close_an_idle_connection(shared_))
       co_return problem(503, "too many connections are open (server.connections)");
     auto found = find_route(*shared_.routes, request);
     if (std::holds_alternative<const Route*>(found)) route_ = std::get<const Route*>(found);
     if (auto refusal = shared_.access->refusal(request, route_)) co_return std::move(*refusal);
     if (route_ == nullptr) co_return std::get<Response>(std::move(found));
     const Route& route = *route_;
+    if (auto refusal = refusal_of_coding(request)) co_return std::move(*refusal);
+    lane_ = &shared_.lanes.of(route, request);
+    if (lane_->is_full(shared_.options.connections))
+      co_return problem(503, fmt::format("too many {} are in hand (server.connections)", lane_->what));
+    in_lane_.emplace(lane_->requests);
     Counted<std::int64_t> held(shared_.body_bytes, 0);
     co_await read_body(parser, route, request, held);
 
-    const bool reads = route.method == "GET" || route.only_reads;
+    request.stop = gone_.get_token();
     const std::function<Response()> handler = [&] {
-      if (!reads) work_in_background();
+      if (lane_->in_background) work_in_background();
+      give_up_if(request.stop);
+      decode_body(request, is_large(route, request), shared_.scratch, shared_.limits);
       Response made = route.handler(request);
       request.body_file.reset();  // Deleting a large file would hold up the server's own thread.
       return made;
     };
-    Response response = co_await run_on(reads ? shared_.readers : shared_.writers, handler);
+    Response response = co_await run_on(lane_->threads, handler);
     if (!response.await) co_return response;
     held.add(-std::ssize(std::exchange(request.body, {})));
     co_await wait_for(response.await);
-    co_return co_await run_on(shared_.readers, response.then);
+    co_return co_await run_on(lane_->threads, response.then);
+  }
+
+  bool has_client_gone() {
+    pollfd socket{stream_.tcp.socket().native_handle(), POLLRDHUP, 0};
+    return poll(&socket, 1, 0) > 0;
   }
 
   awaitable<void> read_body(Parser& parser, const Route& route, Request& request, Counted<std::int64_t>& held) {
-    const bool large = route.takes_archive && !request.header("content-type").starts_with("application/json");
+    const bool large = is_large(route, request);
     const auto limit = static_cast<std::uint64_t>(
         large ? shared_.limits.body_bytes : std::min(shared_.limits.json_bytes, shared_.limits.body_bytes));
     const auto check = [&](std::uint64_t bytes) {
@@ -217,17 +265,32 @@ class Connection {
   }
 
   /// Suspends until `start` has called the function that it is given, from any thread, or until `patience` is over.
+  /// Meanwhile it looks whether the client of a slow request has gone.
   awaitable<void> suspend(const std::function<void(std::function<void()>)>& start,
-                          asio::steady_timer::duration patience) {
-    const auto timer = std::make_shared<asio::steady_timer>(shared_.io, patience);
-    // The timer is only touched on the server's thread, which cannot get to the cancel before the wait has begun.
-    start([&io = shared_.io, weak = std::weak_ptr(timer)] {
+                          std::chrono::steady_clock::duration patience) {
+    struct Signal {
+      asio::steady_timer timer;
+      bool given = false;
+    };
+    const auto signal = std::make_shared<Signal>(Signal{asio::steady_timer(shared_.io)});
+    // It is only touched on the server's thread, which cannot get to this before the wait has begun.
+    start([&io = shared_.io, weak = std::weak_ptr(signal)] {
       asio::post(io, [weak] {
-        if (const auto waiting = weak.lock()) waiting->cancel();
+        if (const auto waiting = weak.lock()) {
+          waiting->given = true;
+          waiting->timer.cancel();
+        }
       });
     });
-    beast::error_code cancelled;
-    co_await timer->async_wait(asio::redirect_error(use_awaitable, cancelled));
+    const bool watches = lane_ == &shared_.lanes.slow;
+    do {
+      const auto turn = watches ? std::min<decltype(patience)>(patience, kStreamPause) : patience;
+      patience -= turn;
+      signal->timer.expires_after(turn);
+      beast::error_code cancelled;
+      co_await signal->timer.async_wait(asio::redirect_error(use_awaitable, cancelled));
+      if (watches && !signal->given && (shared_.stopping || has_client_gone())) gone_.request_stop();
+    } while (!signal->given && patience.count() > 0);
   }
 
   awaitable<void> wait_for(const std::function<void(std::function<void()>)>& start) {
@@ -253,6 +316,7 @@ class Connection {
   awaitable<void> send(Response response, bool head_only, bool keep_open) {
     http::response<http::string_body> message(static_cast<http::status>(response.status), 11, std::move(response.body));
     message.set(http::field::server, "lastseen/" LASTSEEN_VERSION);
+    message.set(http::field::date, fmt::format("{:%a, %d %b %Y %H:%M:%S} GMT", fmt::gmtime(std::time(nullptr))));
     message.set(http::field::content_type, response.content_type);
     message.set("X-Content-Type-Options", "nosniff");
     for (const auto& [name, value] : response.headers) message.set(name, value);
@@ -261,7 +325,8 @@ class Connection {
     if (response.status == 304) message.erase(http::field::content_length);
     if (response.file) message.content_length(response.file->size());
     if (head_only) message.body().clear();
-    if (response.stream) message.chunked(true);
+    if (response.stream) message.content_length(boost::none);
+    if (chunks_) message.chunked(true);
     http::response_serializer<http::string_body> serializer(message);
     serializer.split(response.stream != nullptr);
     while (response.stream ? !serializer.is_header_done() : !serializer.is_done()) {
@@ -284,15 +349,16 @@ class Connection {
     };
     const std::function<void(std::function<void()>)> never = [](const std::function<void()>& /*done*/) {};
     for (bool more = true; more;) {
-      const Response piece = co_await run_on(shared_.readers, fetch);
+      const Response piece = co_await run_on(lane_->threads, fetch);
       if (piece.status >= 400 || shared_.stopping || shared_.access->refusal(request, route_))
         throw std::runtime_error("a stream was broken off");
       more = piece.status == 200;
       if (more && piece.body.empty()) {
+        if (has_client_gone()) throw std::runtime_error("the client of a stream has gone");
         co_await suspend(never, kStreamPause);
         continue;
       }
-      const std::string chunk = fmt::format("{:x}\r\n{}\r\n", piece.body.size(), piece.body);
+      const std::string chunk = chunks_ ? fmt::format("{:x}\r\n{}\r\n", piece.body.size(), piece.body) : piece.body;
       for (std::size_t sent = 0; sent < chunk.size(); sent += kChunkBytes) {
         arm();
         co_await asio::async_write(stream_, asio::buffer(std::string_view(chunk).substr(sent, kChunkBytes)),
@@ -312,13 +378,27 @@ class Connection {
   }
 
   Transport stream_;
-  const Route* route_ = nullptr;  ///< Of the request in hand.
+  // Of the request in hand.
+  const Route* route_ = nullptr;
+  Lane* lane_ = nullptr;
+  std::optional<Counted<int>> in_lane_;
+  bool chunks_ = false;
+
+  std::stop_source gone_;
   beast::flat_buffer buffer_;
   ServerState& shared_;
   bool fresh_ = true;
 };
 
 }  // namespace
+
+bool close_an_idle_connection(ServerState& shared) {
+  const auto open = std::ranges::find_if(shared.idle, [](const auto& idle) { return idle.second->socket().is_open(); });
+  if (open == shared.idle.end() || std::chrono::steady_clock::now() < open->first + std::chrono::seconds(1))
+    return false;
+  open->second->close();
+  return true;
+}
 
 awaitable<void> serve_connection(Tcp::socket socket, ServerState& shared) {
   Connection connection(std::move(socket), shared);

@@ -29,6 +29,7 @@ int status_of(Fault fault) {
     case Fault::kBusy:
       return 429;
     case Fault::kSystem:
+    case Fault::kDamaged:
       break;
   }
   return 500;
@@ -43,6 +44,7 @@ std::string title_of(int status) {
                                                   {409, "Conflict"},
                                                   {410, "Gone"},
                                                   {413, "Content Too Large"},
+                                                  {415, "Unsupported Media Type"},
                                                   {422, "Unprocessable Content"},
                                                   {429, "Too Many Requests"},
                                                   {431, "Request Header Fields Too Large"},

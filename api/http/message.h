@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,7 @@ struct Request {
   TokenRecord caller;                 ///< Where no token is needed, it has no name and every right.
   std::vector<std::string> captured;  ///< The path's variable parts, decoded.
   std::map<std::string, std::string> query;
+  std::stop_token stop;  ///< Requested if the client of a slow route has gone.
 
   std::string header(const std::string& name) const;
 

@@ -27,6 +27,7 @@ struct Route {
   std::optional<Rights> rights;
   bool takes_archive = false;
   bool only_reads = false;  ///< Though it is no GET.
+  bool slow = false;        ///< It may take seconds. So may any with `as_of`.
   std::function<Response(Request&)> handler;
 
   Rights needs() const { return rights.value_or(method == "GET" ? kMayRead : kMayCorrect); }

@@ -37,6 +37,22 @@ Tcp::endpoint endpoint_of(const std::string& listen) {
   return {address, static_cast<std::uint16_t>(port)};
 }
 
+/// With no more connections than leave the engine its file descriptors.
+ServerOptions within_descriptors(ServerOptions options) {
+  constexpr rlim_t kForTheEngine = 100;
+  constexpr rlim_t kForAConnection = 3;  // Its socket, its body's file, and one more that is being turned away.
+  rlimit files{};
+  getrlimit(RLIMIT_NOFILE, &files);
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+  const rlim_t most = (std::max(files.rlim_cur, 2 * kForTheEngine) - kForTheEngine) / kForAConnection;
+  if (std::cmp_less(most, options.connections)) {
+    spdlog::warn("it may open only {} files (ulimit -n), and so takes {} connections", files.rlim_cur, most);
+    options.connections = static_cast<int>(most);
+  }
+  return options;
+}
+
 }  // namespace
 
 class Server::Listener {
@@ -68,7 +84,9 @@ class Server::Listener {
     asio::co_spawn(shared_.io, accept(), asio::detached);
     asio::co_spawn(shared_.io, stop_on_signal(), asio::detached);
     shared_.io.run();
-    for (asio::thread_pool* pool : {&shared_.readers, &shared_.writers, &shared_.spooler}) {
+    std::vector pools{&shared_.spooler};
+    for (Lane* lane : shared_.lanes.all()) pools.push_back(&lane->threads);
+    for (asio::thread_pool* pool : pools) {
       pool->stop();
       pool->join();
     }
@@ -90,7 +108,8 @@ class Server::Listener {
       Tcp::socket socket = co_await acceptor_.async_accept(asio::redirect_error(use_awaitable, error));
       if (error) {
         co_await pause();                                                      // Out of file descriptors, most likely.
-      } else if (shared_.connections < 2 * shared_.options.connections + 8) {  // Beyond that, not even a 503.
+      } else if (shared_.connections < 2 * shared_.options.connections + 8 ||  // Beyond that, not even a 503.
+                 close_an_idle_connection(shared_)) {
         renew_credentials();
         asio::co_spawn(shared_.io, serve_connection(std::move(socket), shared_), asio::detached);
       }
@@ -114,7 +133,7 @@ class Server::Listener {
 };
 
 Server::Server(const ServerOptions& options, const Limits& limits)
-    : listener_(std::make_unique<Listener>(options, limits, endpoint_of(options.listen))) {}
+    : listener_(std::make_unique<Listener>(within_descriptors(options), limits, endpoint_of(options.listen))) {}
 
 Server::~Server() = default;
 

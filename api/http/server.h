@@ -10,8 +10,7 @@
 
 namespace lastseen {
 
-/// Serves routes over HTTP/1.1. One thread moves all bytes; handlers run on others, with reads apart from writes, so
-/// that a queue of uploads delays no question.
+/// Serves routes over HTTP/1.1. One thread moves all bytes; handlers run on those of their lane.
 class Server {
  public:
   /// Binds the address and catches SIGINT and SIGTERM. The server must outlive whatever a response's `await` reaches.

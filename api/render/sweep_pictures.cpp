@@ -111,9 +111,8 @@ std::string SweepPictures::overview() const {
   return encode_png(sheet);
 }
 
-SweepPictures::TopView SweepPictures::top_view() && {
+SweepPictures::TopView SweepPictures::top_view() const {
   constexpr double kReachM = 12;
-  marks_.clear();
   const Vec3 eye = scene_.map_from_local * scene_.frames.front().map_from_camera.translation();
   std::vector<ColoredPoint> points = cloud();
   std::erase_if(points, [&](const ColoredPoint& point) {

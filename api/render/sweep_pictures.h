@@ -23,8 +23,8 @@ class SweepPictures {
     std::string png;  ///< Black where nothing was seen.
     Eigen::AlignedBox2d bounds;
   };
-  /// What lies below the camera, from above and without marks.
-  TopView top_view() &&;
+  /// What lies below the camera, from above.
+  TopView top_view() const;
 
  private:
   struct Mark {

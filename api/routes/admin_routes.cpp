@@ -8,9 +8,18 @@ namespace lastseen {
 namespace {
 
 Response once_done(Engine& engine, Job::Kind kind, std::int64_t subject) {
-  return once_reflected(engine, engine.order(kind, subject), [](bool done) {
-    return json_response({{"done", done}}, done ? 200 : 202);
-  });
+  const auto outcome = [](bool done) { return json_response({{"done", done}}, done ? 200 : 202); };
+  const Ticket ticket = engine.order(kind, subject);
+  if (kind == Job::kRebuild) return once_reflected(engine, ticket, outcome);
+  const auto erased = std::make_shared<std::atomic<bool>>(false);
+  return {.await =
+              [&engine, ticket, erased](const std::function<void()>& done) {
+                engine.when_erased(ticket, [erased, done](bool wholly) {
+                  *erased = wholly;
+                  done();
+                });
+              },
+          .then = [outcome, erased] { return outcome(*erased); }};
 }
 
 /// A slip must not take the whole that a location was merged into.
@@ -88,6 +97,7 @@ void add_admin_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "The whole data folder as it is now, for `lastseen restore`.",
                     .reply = "application/x-tar",
                     .rights = kMayAdminister,
+                    .slow = true,
                     .handler = [&](Request&) { return get_backup(engine); }});
 }
 

@@ -110,6 +110,7 @@ void add_advice_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "That grid as a picture, with y up.",
                     .parameters = grid,
                     .reply = "image/png",
+                    .slow = true,
                     .handler = [&](Request& request) { return get_grid(engine, request, true); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/patrol-hints",

@@ -193,6 +193,7 @@ void add_clip_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "A few of its frames with their boxes, beside a top view.",
                     .reply = "image/png",
                     .rights = kMaySeePictures,
+                    .slow = true,
                     .handler = [&](Request& request) { return png_reply(draw_clip(clip_view(engine, request))); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/clips/{id}/frames/{frame}/picture",
@@ -200,6 +201,7 @@ void add_clip_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "One frame with its boxes.",
                     .reply = "image/png",
                     .rights = kMaySeePictures,
+                    .slow = true,
                     .handler = [&](Request& request) { return get_clip_frame(engine, request); }});
   routes.push_back(
       {.method = "GET",
@@ -208,6 +210,7 @@ void add_clip_routes(std::vector<Route>& routes, Engine& engine) {
        .summary = "The paths of the camera and the objects from above.",
        .parameters = {{"frame", "integer", "Draw the boxes as they are in this frame, and not each one's last."}},
        .reply = "image/png",
+       .slow = true,
        .handler = [&](Request& request) { return get_clip_top_view(engine, request); }});
   routes.push_back(
       {.method = "GET",
@@ -217,6 +220,7 @@ void add_clip_routes(std::vector<Route>& routes, Engine& engine) {
        .parameters = {{"format", "string",
                        "`kitti`, the default, for the tracks; `kitti-poses` or `tum` for the camera's path."}},
        .reply = "text/plain",
+       .slow = true,
        .handler = [&](Request& request) { return export_clip(engine, request); }});
 }
 

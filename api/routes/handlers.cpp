@@ -42,6 +42,19 @@ void bad_cursor(const Request& request) {
        quote(request.text("cursor").value_or("")));
 }
 
+std::string cursor_text(std::string_view text) {
+  std::string encoded = percent_encode(text);
+  std::ranges::replace(encoded, '%', '!');
+  return encoded;
+}
+
+std::string text_in_cursor(const Request& request, std::string part) {
+  std::ranges::replace(part, '!', '%');
+  const auto text = percent_decode(part);
+  if (!text || text->empty()) bad_cursor(request);
+  return *text;
+}
+
 std::optional<std::int64_t> numeric_cursor(const Request& request) {
   const auto text = request.text("cursor");
   if (!text) return std::nullopt;

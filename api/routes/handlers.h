@@ -58,6 +58,10 @@ Time time_asked(const Request& request);
 int page_limit(const Request& request);
 /// Throws for a cursor that no list gave out.
 [[noreturn]] void bad_cursor(const Request& request);
+/// A cursor holds the place in the order, and so outlasts the item that it was made from.
+/// Text in it needs no escaping in a URL.
+std::string cursor_text(std::string_view text);
+std::string text_in_cursor(const Request& request, std::string part);
 std::optional<std::int64_t> numeric_cursor(const Request& request);
 
 /// One page of a list, from up to one item more than `page_limit`.

@@ -25,21 +25,21 @@ Json contents_json(const Queries& queries, const Location& location, const Reque
 
 Response get_locations(Engine& engine, const Request& request) {
   const Queries queries = engine.ask();
-  const auto cursor = numeric_cursor(request);
-  const std::vector<Location>& all = queries.locations().all();
-  const auto last = std::ranges::find(all, cursor, &Location::id);
-  if (cursor && last == all.end()) bad_cursor(request);
+  const auto cursor = request.text("cursor");
+  if (cursor && !cursor->starts_with('.')) bad_cursor(request);
+  const std::string after = cursor ? text_in_cursor(request, cursor->substr(1)) : "";
   const auto map = request.text("map");
   std::vector<Location> locations;
-  std::copy_if(cursor ? last + 1 : all.begin(), all.end(), std::back_inserter(locations),
-               [&](const Location& location) { return !location.merged_into && (!map || location.map() == *map); });
+  std::ranges::copy_if(queries.locations().all(), std::back_inserter(locations), [&](const Location& location) {
+    return location.name > after && !location.merged_into && (!map || location.map() == *map);
+  });
   const bool with_objects = request.flag("objects").value_or(false);
   const auto to_json = [&](const Location& location) {
     Json json = location_json(queries, location);
     if (with_objects) json["objects"] = contents_json(queries, location, request);
     return json;
   };
-  return page(request, locations, to_json, [](const Location& location) { return std::to_string(location.id); });
+  return page(request, locations, to_json, [](const Location& location) { return "." + cursor_text(location.name); });
 }
 
 Response get_location(Engine& engine, const Request& request) {

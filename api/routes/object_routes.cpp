@@ -43,7 +43,7 @@ Response get_objects(Engine& engine, const Request& request) {
 
 Response get_answers(Engine& engine, const Request& request) {
   const Time at = time_asked(request);
-  const Queries queries = engine.ask(request.time("as_of"));
+  const Queries queries = engine.ask(request.time("as_of"), request.stop);
   return page(
       request, select_objects(queries, request),
       [&](const Object* object) { return answer_json(queries, *object, queries.where(*object, at), at); },
@@ -57,7 +57,7 @@ Response get_object(Engine& engine, const Request& request) {
 
 Response get_answer(Engine& engine, const Request& request) {
   const Time at = time_asked(request);
-  const Queries queries = engine.ask(request.time("as_of"));
+  const Queries queries = engine.ask(request.time("as_of"), request.stop);
   const Object& object = queries.object(request.captured[0]);
   return json_response(answer_json(queries, object, queries.where(object, at), at));
 }

@@ -19,7 +19,7 @@ Json missing_models(const Engine& engine) {
 Response matches_reply(Engine& engine, const Request& request, const auto& question) {
   const Time at = time_asked(request);
   const std::int64_t limit = request.integer("limit", 1, 1000).value_or(10);
-  const Queries queries = engine.ask(request.time("as_of"));
+  const Queries queries = engine.ask(request.time("as_of"), request.stop);
   const Matches matches = question.answer(queries, limit);
   Json items = Json::array();
   for (const auto& [object, score] : matches.best) {
@@ -58,6 +58,7 @@ void add_search_routes(std::vector<Route>& routes, Engine& engine) {
                     .reply = "Matches",
                     .rights = kMayRead,
                     .only_reads = true,
+                    .slow = true,
                     .handler = [&](Request& request) {
                       return matches_reply(engine, request,
                                            PictureQuestion(engine.describer(), request.body, engine.options().limits));

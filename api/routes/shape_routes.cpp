@@ -116,6 +116,7 @@ void add_shape_routes(std::vector<Route>& routes, Engine& engine) {
                     .id = "getShape",
                     .summary = "What an object's mesh was made from, and where it stood.",
                     .reply = "Shape",
+                    .slow = true,
                     .handler = [&](Request& request) { return with_shape(engine, request, shape_reply); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/objects/{object}/mesh",
@@ -124,6 +125,7 @@ void add_shape_routes(std::vector<Route>& routes, Engine& engine) {
                     .parameters = {{"format", "string", "`glb`, the default, or `ply`."}},
                     .reply = "model/gltf-binary",
                     .rights = kMaySeePictures,
+                    .slow = true,
                     .handler = [&](Request& request) { return get_mesh(engine, request); }});
 }
 

@@ -25,7 +25,11 @@ Response get_status(Engine& engine) {
   const auto newest = queries.newest_sweep_time();
   Json alerts = Json::array();
   for (const MapAlert& alert : queries.map_alerts()) alerts.push_back(map_alert_json(queries, alert));
+  Json attention = Json::array();
+  for (const Concern& concern : engine.concerns(queries, progress))
+    attention.push_back({{"code", concern.code}, {"detail", concern.detail}, {"action", concern.action}});
   return json_response({{"version", LASTSEEN_VERSION},
+                        {"attention", attention},
                         {"pending", progress.pending},
                         {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
                         {"models", models_json(engine, queries)},
@@ -43,7 +47,9 @@ Response get_status(Engine& engine) {
 }
 
 Json disk_json(const Queries& queries, const EngineOptions& options) {
-  return {{"database_bytes", queries.database_bytes()},
+  const auto days = days_of_disk_left(queries, options);
+  return {{"days_left", days ? Json(std::floor(*days * 10) / 10) : Json()},
+          {"database_bytes", queries.database_bytes()},
           {"image_bytes", queries.image_bytes()},
           {"image_budget_bytes", std::llround(1e9 * options.image_gb)},
           {"free_bytes", queries.free_bytes()}};
@@ -106,6 +112,15 @@ Response get_metrics(Engine& engine, const Metrics& metrics) {
   gauge("lastseen_free_bytes", disk["free_bytes"], "Room on the data folder's disk.");
   gauge("process_resident_memory_bytes", resident_bytes(), "Resident memory.");
 
+  if (disk["days_left"].is_number())
+    gauge("lastseen_disk_days_left", disk["days_left"], "Until that is used up, at the last week's rate.");
+
+  const std::vector<Concern> concerns = engine.concerns(queries, progress);
+  text += metric_heading("lastseen_attention", "gauge", "The things that the status says need attention.");
+  for (const std::string& code : kConcernCodes)
+    text += fmt::format("lastseen_attention{{code={}}} {}\n", label_value(code),
+                        std::ranges::count(concerns, code, &Concern::code));
+
   const std::vector<MapAlert> alerts = queries.map_alerts();
   gauge("lastseen_map_alerts", std::ssize(alerts), "Locations whose sweeps say that their map has moved.");
   text += metric_heading("lastseen_map_alert_since_timestamp_seconds", "gauge", "When each of those began.");
@@ -133,7 +148,7 @@ void add_status_routes(std::vector<Route>& routes, Engine& engine, const Metrics
   routes.push_back({.method = "GET",
                     .path = "/v1/status",
                     .id = "getStatus",
-                    .summary = "Counts, and the work that is pending.",
+                    .summary = "What needs attention, counts, and the work that is pending.",
                     .reply = "Status",
                     .handler = [&](Request&) { return get_status(engine); }});
 

@@ -1,4 +1,4 @@
-#include "api/render/sweep_pictures.h"
+#include "api/render/picture_cache.h"
 #include "api/routes/handlers.h"
 #include "core/error.h"
 #include "core/text.h"
@@ -20,7 +20,8 @@ Response sweep_reply(Engine& engine, const std::string& id, Ticket ticket, bool 
     const bool reflected = engine.reflects(ticket);
     const Queries queries = engine.ask();
     const SweepRecord sweep = queries.sweep(id);
-    const bool through = reflected || (engine.progress().fault.empty() && sweep.state() != SweepState::kQueued);
+    const bool through = sweep.state() != SweepState::kQueued ? reflected || engine.progress().fault.empty()
+                                                              : reflected && !is_clip(sweep);
     return json_response(sweep_json(queries, sweep), wait && through ? 200 : 202);
   };
   if (!wait) return reply();
@@ -57,6 +58,20 @@ Response put_poses(Engine& engine, const Request& request) {
   return sweep_reply(engine, id, engine.replace_poses(id, poses), true);
 }
 
+Response retime(Engine& engine, const Request& request) {
+  const Json document = body_json(request, engine);
+  const Field body(document, "the body");
+  body.allow_only({"sweeps"});
+  std::map<std::string, Time> times;
+  for (const Field& item :
+       bounded_items(body["sweeps"], engine.options().limits.queued_sweeps, "limits.queued_sweeps")) {
+    item.allow_only({"id", "time"});
+    times[item["id"].name()] = parse_time(item["time"].text(), item["time"].where());
+  }
+  const Ticket ticket = blaming_the_body([&] { return engine.retime_sweeps(times); });
+  return once_reflected(engine, ticket, [](bool done) { return json_response({{"done", done}}, done ? 200 : 202); });
+}
+
 Response get_sweep(Engine& engine, const Request& request) {
   const Queries queries = engine.ask();
   return json_response(sweep_json(queries, queries.sweep(request.captured[0])));
@@ -86,13 +101,13 @@ Response get_picture(Engine& engine, const Request& request) {
   return {.content_type = "image/jpeg", .body = *picture};
 }
 
-SweepPictures views_of(Engine& engine, const Request& request) {
-  const Queries queries = engine.ask();
-  return SweepPictures({queries, queries.sweep(request.captured[0])});
+SweepScene scene_of(Engine& engine, const Request& request) {
+  const Queries queries = engine.ask(std::nullopt, request.stop);
+  return {queries, queries.sweep(request.captured[0])};
 }
 
 Response get_archive(Engine& engine, const Request& request) {
-  const Queries queries = engine.ask();
+  const Queries queries = engine.ask(std::nullopt, request.stop);
   return {.content_type = "application/x-tar",
           .file = std::make_shared<File>(sweep_archive(queries, queries.sweep(request.captured[0])))};
 }
@@ -122,7 +137,7 @@ Response get_detection_cloud(Engine& engine, const Request& request) {
 Response get_frame(Engine& engine, const Request& request) {
   const auto number = parse_integer(request.captured[1]);
   if (!number) fail(Fault::kNotFound, "there is no frame {}; they count from 0", quote(request.captured[1]));
-  return {.content_type = "image/png", .body = views_of(engine, request).frame(*number)};
+  return {.content_type = "image/png", .body = SweepPictures(scene_of(engine, request)).frame(*number)};
 }
 
 }  // namespace
@@ -148,15 +163,16 @@ Response sweep_list(Engine& engine, const Request& request, bool only_clips,
   }
   if (const auto state = request.choice("state", kSweepStates)) filter.state = static_cast<SweepState>(*state);
   std::optional<LogPosition> before;
-  if (const auto cursor = numeric_cursor(request)) {
-    const auto last = queries.find_sweep(*cursor);
-    if (!last) bad_cursor(request);
-    before = last->position();
+  if (const auto cursor = request.text("cursor")) {
+    const std::size_t dot = cursor->find('.');
+    const auto micros = parse_integer(cursor->substr(0, dot));
+    if (!micros || dot == std::string::npos) bad_cursor(request);
+    before = {time_from_micros(*micros), text_in_cursor(request, cursor->substr(dot + 1))};
   }
   return page(
       request, queries.list_sweeps(filter, before, page_limit(request) + 1),
       [&](const SweepRecord& sweep) { return to_json(queries, sweep); },
-      [](const SweepRecord& sweep) { return std::to_string(sweep.number); });
+      [](const SweepRecord& sweep) { return fmt::format("{}.{}", micros_of(sweep.time), cursor_text(sweep.id)); });
 }
 
 void check_senders_clock(const Request& request, Manifest& manifest) {
@@ -207,6 +223,25 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
                     .reply = "Sweep",
                     .statuses = {200, 202},
                     .handler = [&](Request& request) { return rule_on_sweep(engine, request, false); }});
+  routes.push_back({.method = "POST",
+                    .path = "/v1/sweeps/{id}/retry",
+                    .id = "retrySweep",
+                    .summary = "Process a sweep or a clip again that failed, or that went without some images.",
+                    .reply = "Sweep",
+                    .statuses = {200, 202},
+                    .handler = [&](Request& request) {
+                      const std::string& id = request.captured[0];
+                      return sweep_reply(engine, id, engine.retry_sweep(id), true);
+                    }});
+  routes.push_back(
+      {.method = "POST",
+       .path = "/v1/retime",
+       .id = "retimeSweeps",
+       .summary = "Give sweeps or clips other times, as if they had come with those: all of them, or none.",
+       .body = "NewTimes",
+       .reply = "Outcome",
+       .statuses = {200, 202},
+       .handler = [&](Request& request) { return retime(engine, request); }});
   routes.push_back({.method = "PUT",
                     .path = "/v1/sweeps/{id}/poses",
                     .id = "replacePoses",
@@ -222,8 +257,9 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
        .summary = "Its frames, with forward detections in green, backward in red and propagated in yellow.",
        .reply = "image/png",
        .rights = kMaySeePictures,
-       .handler = [&](Request& request) {
-         return Response{.content_type = "image/png", .body = views_of(engine, request).overview()};
+       .slow = true,
+       .handler = [&, cache = std::make_shared<PictureCache>()](Request& request) {
+         return Response{.content_type = "image/png", .body = cache->overview(scene_of(engine, request)).pixels};
        }});
   routes.push_back({.method = "GET",
                     .path = "/v1/sweeps/{id}/frames/{frame}/picture",
@@ -231,16 +267,19 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
                     .summary = "One frame likewise, in the pixels that pointing uses.",
                     .reply = "image/png",
                     .rights = kMaySeePictures,
+                    .slow = true,
                     .handler = [&](Request& request) { return get_frame(engine, request); }});
-  routes.push_back(
-      {.method = "GET",
-       .path = "/v1/sweeps/{id}/cloud",
-       .id = "getSweepCloud",
-       .summary = "Its aligned points on the map, coloured likewise.",
-       .parameters = {kCloudFormat},
-       .reply = "application/octet-stream",
-       .rights = kMaySeePictures,
-       .handler = [&](Request& request) { return cloud_reply(request, views_of(engine, request).cloud()); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/sweeps/{id}/cloud",
+                    .id = "getSweepCloud",
+                    .summary = "Its aligned points on the map, coloured likewise.",
+                    .parameters = {kCloudFormat},
+                    .reply = "application/octet-stream",
+                    .rights = kMaySeePictures,
+                    .slow = true,
+                    .handler = [&](Request& request) {
+                      return cloud_reply(request, SweepPictures(scene_of(engine, request)).cloud());
+                    }});
   routes.push_back(
       {.method = "GET",
        .path = "/v1/sweeps/{id}/archive",
@@ -248,6 +287,7 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
        .summary = "Its frames with their given poses, as a sweep that can be checked, mended and sent again.",
        .reply = "application/x-tar",
        .rights = kMaySeePictures,
+       .slow = true,
        .handler = [&](Request& request) { return get_archive(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/detections/{id}/cloud",

@@ -1,4 +1,4 @@
-#include "api/render/sweep_pictures.h"
+#include "api/render/picture_cache.h"
 #include "api/routes/handlers.h"
 #include "engine/views/frame_pairs.h"
 
@@ -20,15 +20,15 @@ Response get_frames(Engine& engine, const Request& request) {
   return json_response({{"sweep_before", found.before ? Json(found.before->id) : Json()}, {"frames", frames}});
 }
 
-SweepPictures latest_views(Engine& engine, const std::string& location) {
-  const Queries queries = engine.ask();
-  const auto sweep = latest_with_images(queries, queries.location(location).id, std::nullopt);
-  if (!sweep) fail(Fault::kNotFound, "{} has no recent sweep with images", quote(location));
-  return SweepPictures({queries, *sweep});
+SweepScene latest_scene(Engine& engine, const Request& request) {
+  const Queries queries = engine.ask(std::nullopt, request.stop);
+  const auto sweep = latest_with_images(queries, queries.location(request.captured[0]).id, std::nullopt);
+  if (!sweep) fail(Fault::kNotFound, "{} has no recent sweep with images", quote(request.captured[0]));
+  return {queries, *sweep};
 }
 
-Response get_top_view(Engine& engine, const Request& request) {
-  const auto [png, box] = latest_views(engine, request.captured[0]).top_view();
+Response get_top_view(Engine& engine, const Request& request, PictureCache& cache) {
+  const auto [png, box] = cache.top_view(latest_scene(engine, request));
   return {.content_type = "image/png",
           .body = png,
           .headers = {{"Lastseen-Bounds", fmt::format("{:.3f},{:.3f},{:.3f},{:.3f}", box.min().x(), box.min().y(),
@@ -43,6 +43,7 @@ void add_view_routes(std::vector<Route>& routes, Engine& engine) {
                     .id = "listFrames",
                     .summary = "Its frames, each with the nearest frame of the sweep before.",
                     .reply = "Frames",
+                    .slow = true,
                     .handler = [&](Request& request) { return get_frames(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/locations/{name}/picture",
@@ -51,7 +52,10 @@ void add_view_routes(std::vector<Route>& routes, Engine& engine) {
                                "least x and y, and its greatest.",
                     .reply = "image/png",
                     .rights = kMaySeePictures,
-                    .handler = [&](Request& request) { return get_top_view(engine, request); }});
+                    .slow = true,
+                    .handler = [&, cache = std::make_shared<PictureCache>()](Request& request) {
+                      return get_top_view(engine, request, *cache);
+                    }});
 }
 
 }  // namespace lastseen

@@ -34,6 +34,14 @@ class ImageCache {
     return value;
   }
 
+  void forget(const Name& name) {
+    const std::scoped_lock lock(mutex_);
+    if (const auto found = index_.extract(name)) {
+      bytes_ -= bytes_of(*found.mapped()->second);
+      entries_.erase(found.mapped());
+    }
+  }
+
  private:
   using Entries = std::list<std::pair<Name, std::shared_ptr<const Value>>>;
 

@@ -52,9 +52,12 @@ std::shared_ptr<const RangeImage> masked(const std::shared_ptr<const RangeImage>
 }  // namespace
 
 std::shared_ptr<const RangeImage> RangeCache::get(const KeyFrame& key, const SweepReader& reader) {
-  return images_.get({key.sweep, key.frame.number}, [&] {
+  auto image = images_.get({key.sweep, key.frame.number}, [&] {
     return std::make_shared<RangeImage>(reduce_depth(reader.depth(key.sweep, key.frame), reduction(key.frame.camera)));
   });
+  // It may stand for one that could not be read.
+  if (std::ranges::all_of(image->pixels, std::logical_not())) images_.forget({key.sweep, key.frame.number});
+  return image;
 }
 
 View ImageSource::load(const View& view) {

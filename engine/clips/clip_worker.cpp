@@ -109,18 +109,21 @@ void ClipWorker::process(SweepNumber number, const std::stop_token& stop) {
     outcome.result.warnings = {
         {"crashed", "the daemon stopped repeatedly while it processed this clip, so it is set aside"}};
   } else {
-    count_attempts(1);
+    if (begun_ != number) count_attempts(1);
+    begun_ = number;
     try {
       outcome = {number, follow(number, stop), false};
     } catch (const Interrupted&) {
       return count_attempts(-1);
     } catch (const std::exception& error) {
+      if (is_machine_fault(error)) throw;
       outcome.result.warnings = {{"failed", error.what()}};
     }
   }
   unstored_ = outcome;
   write_([&](Database& database) { return store(database, number, std::move(outcome.result), outcome.failed); });
   unstored_.reset();
+  begun_ = 0;
 }
 
 ClipResult ClipWorker::follow(SweepNumber number, const std::stop_token& stop) {
@@ -128,8 +131,7 @@ ClipResult ClipWorker::follow(SweepNumber number, const std::stop_token& stop) {
   in_hand_ = number;
   const Clip clip = given_clip(*Store::Snapshot(store_), number);
   if (clip.frames.empty()) throw Interrupted();
-  const std::optional<File> pack =
-      clip.has_images() ? std::optional(File::open(store_.pack_path(number))) : std::nullopt;
+  const std::optional<File> pack = clip.has_images() ? std::optional(store_.open_pack(number)) : std::nullopt;
   const auto bytes_of = [&](const ImageFile& file) {
     if (stop.stop_requested() || !find_sweep(*Store::Snapshot(store_), number)) throw Interrupted();
     return checked_image(pack.value(), file);

@@ -54,6 +54,7 @@ class ClipWorker {
   Write write_;
   /// The outcome of the clip in hand until it is stored, so that a full disk costs neither the work nor an attempt.
   std::optional<Unstored> unstored_;
+  SweepNumber begun_ = 0;  ///< Its attempt has been counted, however often the machine interrupts it.
   std::atomic<SweepNumber> in_hand_ = 0;
   std::atomic<int> images_read_ = 0;
   mutable std::mutex mutex_;

@@ -4,6 +4,7 @@
 
 #include "storage/derived/beliefs.h"
 #include "storage/log/corrections.h"
+#include "storage/maintenance/damage.h"
 #include "storage/store.h"
 
 namespace lastseen {
@@ -22,8 +23,13 @@ Time one_horizon_before(Time time, const EngineOptions& options) { return add_ho
 
 }  // namespace
 
-Time sealed_before(Database& database, const EngineOptions& options) {
+std::optional<Time> site_time(Database& database) {
   const auto newest = newest_sweep_time(database);
+  return newest ? std::optional(std::min(*newest, now())) : std::nullopt;
+}
+
+Time sealed_before(Database& database, const EngineOptions& options) {
+  const auto newest = site_time(database);
   return std::max(stored_time(database, kSealed), newest ? one_horizon_before(*newest, options) : Time::min());
 }
 
@@ -55,7 +61,7 @@ Time backward_reach(Database& database, Time time, const EngineOptions& options)
 void advance_horizon(Database& database, const EngineOptions& options) {
   const auto tracked = last_tracked(database);
   if (!tracked) return;
-  Time sealed = one_horizon_before(tracked->time, options);
+  Time sealed = one_horizon_before(std::min(tracked->time, now()), options);
   if (const auto replay = earliest_replay(database, kAll)) sealed = std::min(sealed, replay->time);
   if (const auto waiting = oldest_waiting_time(database)) sealed = std::min(sealed, *waiting);
   if (sealed == Time::min() || (sealed <= settled_before(database) && !rebuilding_until(database))) return;
@@ -63,7 +69,8 @@ void advance_horizon(Database& database, const EngineOptions& options) {
   const Time rewindable = backward_reach(database, sealed, options);
   set_meta_number(database, kSealed, micros_of(std::max(sealed, settled_before(database))));
   set_meta_number(database, kRewindable, micros_of(rewindable));
-  seal_steps_before(database, first_step_from(database, {rewindable, ""}).value_or(0));
+  seal_steps_before(database, first_step_from(database, {rewindable, ""}).value_or(0), rewindable);
+  forget_unread_images_before(database, sealed);
 }
 
 }  // namespace lastseen

@@ -8,6 +8,8 @@ namespace lastseen {
 // History before the horizon is sealed: no sweep is slotted into it. The tracker can be rewound twice as far, because
 // a sweep at the horizon may reveal a backward detection in one that is a horizon older.
 
+/// What the ages of sweeps are reckoned from: the newest, unless that is ahead of the clock.
+std::optional<Time> site_time(Database& database);
 Time sealed_before(Database& database, const EngineOptions& options);
 /// Like `sealed_before`, but only as far as no pending work reaches.
 Time settled_before(Database& database);

@@ -23,12 +23,12 @@ void PackReader::add_warnings(std::vector<Warning>& warnings) const {
 std::string checked_image(const File& pack, const ImageFile& image) {
   std::string bytes = pack.read(image.offset, image.bytes);
   if (!image.name.empty() && checksum_of(bytes) != image.checksum)
-    fail(Fault::kSystem, "{} has been damaged on disk, in {}", quote(image.name), printable(pack.path().string()));
+    fail(Fault::kDamaged, "{} has been damaged on disk, in {}", quote(image.name), printable(pack.path().string()));
   return bytes;
 }
 
 std::string PackReader::bytes_of(SweepNumber sweep, const ImageFile& image) const {
-  return checked_image(File::open(store_.pack_path(sweep)), image);
+  return checked_image(store_.open_pack(sweep), image);
 }
 
 Images PackReader::images_of(SweepNumber sweep) {
@@ -45,8 +45,9 @@ DepthImage PackReader::depth(SweepNumber sweep, const Frame& frame) {
     if (image.width == frame.camera.width && image.height == frame.camera.height) return image;
     fail(Fault::kInvalid, "{} does not have the size that its header gives", quote(frame.depth.name));
   } catch (const Error& error) {
-    if (sweep == sweep_.number) throw;
+    if (is_machine_fault(error)) throw;
     if (images_of(sweep) != Images::kPruned) note(sweep, error);
+    if (sweep == sweep_.number) throw;
     return {frame.camera.width, frame.camera.height};
   }
 }
@@ -56,15 +57,18 @@ ColorImage PackReader::color(SweepNumber sweep, const Frame& frame, int min_widt
   try {
     return decode_color(bytes_of(sweep, frame.color), frame.color.name, min_width);
   } catch (const Error& error) {
+    if (is_machine_fault(error)) throw;
     note(sweep, error);
     return {};
   }
 }
 
-void PackReader::note(SweepNumber sweep, const std::exception& error) {
+void PackReader::note(SweepNumber sweep, const Error& error) {
   const std::string id = find_sweep(*Store::Snapshot(store_), sweep).value_or(SweepRecord()).id;
   const std::scoped_lock lock(mutex_);
   problems_.insert(fmt::format("in sweep {}, {}", quote(id), error.what()));
+  // One that was sent undecodable is the sender's matter.
+  if (error.fault() == Fault::kDamaged) unread_[sweep] |= dynamic_cast<const MissingPack*>(&error) != nullptr;
 }
 
 }  // namespace lastseen

@@ -5,6 +5,7 @@
 
 #include <utility>
 
+#include "core/error.h"
 #include "core/priority.h"
 
 namespace lastseen {
@@ -38,6 +39,10 @@ void Worker::run(const std::stop_token& stop) {
       sleep_for(kRetryAfter, stop);
     }
   }
+}
+
+void give_up_if(const std::stop_token& stop) {
+  if (stop.stop_requested()) fail(Fault::kBusy, "the request was given up, since its connection was closed");
 }
 
 void sleep_for(std::chrono::milliseconds time, const std::stop_token& stop) {

@@ -45,6 +45,9 @@ class Worker {
 /// Returns early if a stop is requested.
 void sleep_for(std::chrono::milliseconds time, const std::stop_token& stop);
 
+/// Ends a slow question whose asker has gone.
+void give_up_if(const std::stop_token& stop);
+
 /// How a worker hands in a result: this runs its argument in a transaction. The argument returns whether it leaves
 /// work for the pipeline.
 using Write = std::function<void(const std::function<bool(Database&)>&)>;

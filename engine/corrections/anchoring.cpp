@@ -24,6 +24,7 @@ void move_statement(const CommandContext& context, Statement statement, const st
   statement.part.reset();
   remove_statement(context.database, statement.id);
   add_statement(context.database, statement);
+  request_replay(context.database, get_sweep(context.database, record->sweep).position());
 }
 
 }  // namespace
@@ -45,8 +46,10 @@ std::vector<std::pair<ObjectId, StayId>> anchor_elsewhere(const CommandContext& 
                                                           const std::set<SweepNumber>& sweeps) {
   Database& database = context.database;
   std::map<ObjectId, std::vector<Attributed>> remaining;
+  Time first = Time::max();
   for (const SweepNumber sweep : sweeps) {
     for (const DetectionRecord& record : detections_in(database, sweep)) {
+      first = std::min(first, record.time);
       for (const Claim& claim : claims_on(database, record.detection.stay)) {
         if (!remaining.contains(claim.object))
           remaining[claim.object] = sightings_outside(context, claim.object, sweeps);
@@ -60,7 +63,7 @@ std::vector<std::pair<ObjectId, StayId>> anchor_elsewhere(const CommandContext& 
     bool changed = false;
     for (ObjectReference* reference : record.references()) {
       const auto left = remaining.find(reference->id);
-      if (!record.timed || left == remaining.end()) continue;
+      if (!record.timed || record.said.time < first || left == remaining.end()) continue;
       for (const Attributed& sighting : left->second) {
         if (sighting.record.time < record.said.time)
           std::tie(reference->stay, reference->location) = std::pair(sighting.record.detection.stay, sighting.location);

@@ -117,7 +117,7 @@ std::int64_t log_correction(const CommandContext& context, const CorrectionReque
     }
   }
   if (request.kind == CorrectionKind::kRename) {
-    if (request.name != record.object_name) make_name_available(context, request.name);
+    if (tag_of(database, request.name) != said.object.name) make_name_available(context, request.name);
     record.new_name = request.name;
     record.timed = said.object.name.empty();
     if (record.timed) said.kind = CorrectionKind::kName;

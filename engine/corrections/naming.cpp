@@ -126,7 +126,7 @@ std::int64_t name_sealed(const CommandContext& context, const NameRequest& reque
 
 void make_name_available(const CommandContext& context, const std::string& name) {
   check_name(name, "name");
-  if (name.starts_with(kObjectPrefix))
+  if (as_it_looks(name).starts_with(kObjectPrefix))
     fail(Fault::kInvalid, "name must not begin with \"{}\", as ids do", kObjectPrefix);
   const auto tag = tag_of(context.database, name);
   if (!tag) return;

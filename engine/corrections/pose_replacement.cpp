@@ -25,8 +25,6 @@ SweepRecord sweep_to_give_poses(const CommandContext& context, const std::string
          "another id",
          sweep_or_clip(id));
   }
-  if (sweep->stage == Stage::kFailed)
-    fail(Fault::kConflict, "sweep {} failed, and is not processed again; send it under another id", quote(id));
   if (sweep->time < sealed_before(context.database, context.options)) {
     fail(Fault::kConflict,
          "sweep {} is older than engine.horizon_days, and so is sealed. If its map has moved, record that with "

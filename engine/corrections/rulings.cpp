@@ -9,6 +9,7 @@
 #include "engine/locations/map_shift.h"
 #include "storage/derived/shapes.h"
 #include "storage/log/clips.h"
+#include "storage/maintenance/damage.h"
 
 namespace lastseen {
 namespace {
@@ -17,8 +18,6 @@ SweepRecord sweep_to_rule_on(Database& database, const std::string& id) {
   const auto sweep = find_sweep(database, id);
   if (!sweep) fail(Fault::kNotFound, "there is no sweep {}", quote(id));
   if (is_clip(*sweep)) fail(Fault::kConflict, "{} cannot be accepted or discarded, only erased", sweep_or_clip(id));
-  if (sweep->stage == Stage::kFailed && sweep->ruling == Ruling::kNone)
-    fail(Fault::kConflict, "sweep {} is not held; it failed, and so has changed nothing", quote(id));
   return *sweep;
 }
 
@@ -59,6 +58,8 @@ bool discard_held(const CommandContext& context, SweepRecord sweep) {
 
 bool log_acceptance(const CommandContext& context, const std::string& id, std::optional<bool> as_baseline) {
   SweepRecord sweep = sweep_to_rule_on(context.database, id);
+  if (sweep.stage == Stage::kFailed && sweep.ruling == Ruling::kNone)
+    fail(Fault::kConflict, "sweep {} is not held; it failed, and `lastseen sweeps retry` tries it again", quote(id));
   Ruling ruling = as_baseline.value_or(true) ? Ruling::kBaseline : Ruling::kCompared;
   if (sweep.ruling == Ruling::kWithdrawn) {
     if (!as_baseline || sweep.frame_count == 0) ruling = Ruling::kNone;
@@ -83,6 +84,13 @@ bool log_discarding(const CommandContext& context, const std::string& id) {
   SweepRecord sweep = sweep_to_rule_on(context.database, id);
   if (sweep.is_discarded()) return false;
   if (sweep.stage == Stage::kHeld) return discard_held(context, std::move(sweep));
+  if (sweep.stage == Stage::kFailed && !sweep.ordinal && !sweep.step) {  // Likewise.
+    sweep.stage = Stage::kDiscarded;
+    update_sweep(context.database, sweep);
+    set_ruling(context.database, sweep.number, Ruling::kWithdrawn);
+    save_unread_images(context.database, sweep.number, {});
+    return true;
+  }
   const Time sealed = sealed_before(context.database, context.options);
   if (sweep.time < sealed) {
     fail(Fault::kConflict,

@@ -9,10 +9,13 @@
 #include "core/text.h"
 #include "engine/common/horizon.h"
 #include "engine/common/ids.h"
+#include "engine/ingest/retrying.h"
 #include "engine/locations/location_changes.h"
 #include "storage/derived/detections.h"
 #include "storage/log/clips.h"
 #include "storage/log/known_objects.h"
+#include "storage/maintenance/damage.h"
+#include "storage/maintenance/retention.h"
 
 namespace lastseen {
 namespace {
@@ -59,6 +62,23 @@ bool replace_settings(Database& database, const std::string& group, const Option
   });
 }
 
+/// The images that came this time replace the stored ones, which may be damaged, and what failed for want of them is
+/// tried again. A sweep that crashed the daemon is not, since its robot sends it again for that very reason.
+bool log_again(Database& database, const Store& store, const SweepRecord& known, Upload& upload,
+               const EngineOptions& options) {
+  const auto offsets = [](const Frame& frame) { return std::pair(frame.depth.offset, frame.color.offset); };
+  bool leaves_work = false;
+  if (upload.pack && known.frame_count > 0 && known.images == Images::kAll &&
+      std::ranges::equal(frames_of(database, known.number), upload.manifest.frames, {}, offsets, offsets)) {
+    upload.pack->keep_as(store.pack_path(known.number));
+    leaves_work = note_file_renewed(database, known.number);
+  }
+  if (known.stage != Stage::kFailed || has_crashed(known) || known.time < sealed_before(database, options))
+    return leaves_work;
+  retry(database, known, options);
+  return true;
+}
+
 }  // namespace
 
 std::optional<std::string> similar_location(Database& database, const std::string& name) {
@@ -97,9 +117,9 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
     if (known->digest != upload.digest)
       fail(Fault::kConflict, "{} exists with other content; give this one another id{}", sweep_or_clip(id),
            known->frame_count > 0 ? ", or if only its poses differ, use `lastseen replace-poses`" : "");
-    return false;
+    return log_again(database, store, *known, upload, options);
   }
-  if (count_sweeps(database, SweepState::kQueued) >= options.limits.queued_sweeps) {
+  if (count_waiting_uploads(database) >= options.limits.queued_sweeps) {
     fail(Fault::kBusy, "{} sweeps are waiting to be processed (limits.queued_sweeps); try again shortly",
          options.limits.queued_sweeps);
   }
@@ -125,13 +145,14 @@ bool log_sweep(Database& database, const Store& store, const std::string& id, Up
   if (const Time sealed = sealed_before(database, options); sweep.time < sealed) {
     sweep.stage = Stage::kHistory;
     sweep.warnings.push_back(
-        {"too_late",
-         fmt::format("history before {} is sealed (engine.horizon_days), so this sweep is kept but changes no belief",
-                     format_time(sealed))});
+        {"too_late", fmt::format("history before {} is sealed (engine.horizon_days), so this sweep is kept but changes "
+                                 "no belief. If its time is wrong, use `lastseen sweeps retime`",
+                                 format_time(sealed))});
   }
   const bool too_late = sweep.stage == Stage::kHistory;
   if (manifest.clip) sweep.stage = Stage::kAwaitsDetection;  // Its trajectories are wanted either way.
   sweep.number = add_sweep(database, sweep, manifest.frames);
+  if (too_late) keep_images_from(database, sweep.number, site_time(database).value_or(sweep.time));
   if (manifest.clip) add_clip(database, sweep.number, *manifest.clip, too_late);
   add_listed(database, sweep, local_from_map, manifest.detections, stays);
   if (upload.pack) upload.pack->keep_as(store.pack_path(sweep.number));

@@ -9,9 +9,6 @@
 namespace lastseen {
 namespace {
 
-/// This many held sweeps in a row are no slip.
-constexpr int kStuckAfter = 3;
-
 Pose levelling_of(const SweepRecord& sweep) try {
   const Json metadata = Json::parse(sweep.metadata, nullptr, false);
   return metadata.contains("map_from_recording") ? read_pose(Field(metadata["map_from_recording"], ""))

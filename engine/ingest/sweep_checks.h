@@ -8,6 +8,9 @@
 
 namespace lastseen {
 
+/// This many held sweeps in a row are no slip.
+constexpr int kStuckAfter = 3;
+
 /// Whether a sweep of images is to be believed.
 struct CheckResult {
   bool held = false;

@@ -267,6 +267,7 @@ void SweepRun::describe() {
 }
 
 void SweepRun::fail(const std::exception& error) {
+  if (is_machine_fault(error)) interruption_ = error.what();
   recognition_.reset();
   changes_.reset();
   sweep_.stage = Stage::kFailed;
@@ -275,6 +276,7 @@ void SweepRun::fail(const std::exception& error) {
 
 void SweepRun::commit() {
   snapshot_.reset();
+  if (!interruption_.empty()) throw Error(Fault::kSystem, interruption_);
   Store::Transaction transaction(resources_.store);
   Database& database = *transaction;
   if (is_stale(database, sweep_, pose_revision_, input_)) return;
@@ -285,6 +287,7 @@ void SweepRun::commit() {
     update_sweep(database, sweep_);
     bind_pointings(database, sweep_, {});
   }
+  save_unread_images(database, sweep_.number, images_.unread());
   for (const SweepNumber number : sweeps_with_unwanted_color(database)) discard_color(database, number);
   if (verdict_.event && !has_event(database, verdict_.event->kind, sweep_.number)) add_event(database, *verdict_.event);
   transaction.commit();

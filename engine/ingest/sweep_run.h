@@ -41,7 +41,8 @@ class SweepRun {
   bool needs_survey() const { return recognition_ && recognition_->is_survey_due(); }
   void recognize(const std::stop_token& stop);
   void describe();
-  /// In place of the steps above that have not run, if one has thrown.
+  /// In place of the steps above that have not run, if one has thrown. If that is the machine's fault, `commit` throws
+  /// it again and the sweep still awaits detection.
   void fail(const std::exception& error);
   /// Stores nothing if the log has changed meanwhile in a way that bears on it. The sweep then still awaits detection.
   void commit();
@@ -58,6 +59,7 @@ class SweepRun {
   PackReader images_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::vector<Warning> warnings_;
+  std::string interruption_;
   std::optional<Store::Snapshot> snapshot_;
   std::int64_t pose_revision_ = 0;
   SweepInput input_;

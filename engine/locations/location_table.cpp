@@ -64,7 +64,11 @@ std::vector<LocationId> LocationTable::family_of(LocationId id) const {
 const Location& LocationTable::named(std::string_view name) const {
   if (const auto found = names_.find(name); found != names_.end()) return at(found->second);
   std::vector<std::string> known;
-  for (const auto& [other, id] : names_) known.push_back(other);
+  const std::string look = as_it_looks(name);
+  for (const auto& [other, id] : names_) {
+    if (as_it_looks(other) == look) return at(id);
+    known.push_back(other);
+  }
   fail(Fault::kNotFound, "there is no location {}{}", quote(name), suggestion(name, known));
 }
 

@@ -5,6 +5,7 @@
 #include "engine/common/rebinding.h"
 #include "engine/corrections/anchoring.h"
 #include "engine/ingest/sweep_run.h"
+#include "engine/maintenance/retiming.h"
 #include "engine/queries/history.h"
 #include "engine/queries/lookup.h"
 #include "formats/bytes/digest.h"
@@ -14,6 +15,7 @@
 #include "storage/log/corrections.h"
 #include "storage/log/names.h"
 #include "storage/log/statements.h"
+#include "storage/maintenance/damage.h"
 #include "storage/maintenance/erasure.h"
 
 namespace lastseen {
@@ -30,18 +32,24 @@ void drop_undone_names(Database& database, const std::function<bool(const Detect
   }
 }
 
-void erase_sweep(const CommandContext& context, SweepNumber number, ErasureSnapshot& snapshot) {
+/// Returns whether the replays that it leaves are enough to take it out of the belief.
+bool erase_sweep(const CommandContext& context, SweepNumber number, ErasureSnapshot& snapshot) {
   std::optional<SweepRecord> sweep = find_sweep(context.database, number);
-  if (!sweep) return;
+  if (!sweep) return true;
+  const bool is_sealed = sweep->time < settled_before(context.database);
   snapshot.objects = anchor_elsewhere(context, {number});
   drop_undone_names(context.database, [&](const DetectionId& id) { return id.sweep == number; });
   if (sweep->ordinal) carry_past(context.database, *sweep);
-  if (sweep->frame_count > 0 && sweep->time >= settled_before(context.database)) roll_back(context.database, *sweep);
+  if (sweep->frame_count > 0 && !is_sealed) roll_back(context.database, *sweep);
   const std::vector<StayId> gone = delete_sweep(context.database, *sweep, sha256_of(sweep->id));
   edit_memories(context.database, sweep->location, [&](LocationMemory& memory) {
     std::erase_if(memory.frames, [&](const KeyFrame& key) { return key.sweep == number; });
     std::erase_if(memory.stays, [&](const Stay& stay) { return std::ranges::count(gone, stay.id) > 0; });
   });
+  for (const auto& [id, stay] : snapshot.objects) remove_shape(context.database, context.belief.survivor_of(id));
+  const auto earliest = earliest_replay(context.database, last_replay_id(context.database));
+  return !(is_sealed && (sweep->step || sweep->ordinal)) &&
+         (!earliest || earliest->time >= rewindable_from(context.database));
 }
 
 void erase_object(const CommandContext& context, ObjectId id) {
@@ -134,17 +142,22 @@ void erase_location(const CommandContext& context, const Job& job, ErasureSnapsh
 }  // namespace
 
 void begin_job(const CommandContext& context, const Job& job) {
+  if (job.kind == Job::kRetimeSweep) return retime_sweeps(context);
   ErasureSnapshot snapshot;
+  bool replay_will_do = false;
   if (job.kind == Job::kRebuild) {
     detect_again_from(context.database, sealed_before(context.database, context.options));
   } else {
     for (const auto& [tag, id] : context.belief.names()) snapshot.tags.push_back(tag);
   }
-  if (job.kind == Job::kEraseSweep) erase_sweep(context, job.subject, snapshot);
+  if (job.kind == Job::kEraseSweep) replay_will_do = erase_sweep(context, job.subject, snapshot);
   if (job.kind == Job::kEraseObject) erase_object(context, job.subject);
   if (job.kind == Job::kEraseLocation) erase_location(context, job, snapshot);
-  remove_all_shapes(context.database);
-  rebuild_beliefs(context.database);
+  if (!replay_will_do) {
+    remove_all_shapes(context.database);
+    rebuild_beliefs(context.database);
+  }
+  forget_damage(context.database);
   mark_begun(context.database, job, snapshot);
 }
 

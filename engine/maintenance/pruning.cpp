@@ -14,7 +14,7 @@ std::vector<SweepNumber> due_for_pruning(Database& database, const EngineOptions
   const std::vector<Prunable> candidates = prunable_sweeps(database, settled_before(database), kAtOnce);
   if (candidates.empty()) return {};
   // By the newest sweep and not the clock, so that an old recording is not pruned while it is being imported.
-  const Time too_old = add_hours(newest_sweep_time(database).value_or(Time()), -24 * options.image_days);
+  const Time too_old = add_hours(site_time(database).value_or(Time()), -24 * options.image_days);
   double excess = static_cast<double>(image_bytes(database)) - 1e9 * options.image_gb;
   std::vector<SweepNumber> due;
   for (const Prunable& candidate : candidates) {

@@ -30,6 +30,7 @@ bool Redescriber::describe_some() {
       descriptions[stay] = describe_stored(describer_, find_specimen(**snapshot, stay).value_or(Specimen()),
                                            find_picture(**snapshot, stay).value_or(""), views_of(**snapshot, stay));
     } catch (const Error& error) {
+      if (is_machine_fault(error)) throw;
       spdlog::warn("the pictures of stay {} cannot be described: {}", stay, error.what());
       descriptions[stay] = {};
     }

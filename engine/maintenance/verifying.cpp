@@ -51,7 +51,7 @@ Verification verify_folder(const fs::path& folder) {
       before = sweeps.back().position();
     }
   } catch (const Error& error) {
-    if (error.fault() != Fault::kSystem) throw;
+    if (error.fault() != Fault::kSystem && error.fault() != Fault::kDamaged) throw;
     result.problems.emplace_back(error.what());
   }
   return result;

@@ -2,7 +2,9 @@
 
 #include <fmt/ranges.h>
 
+#include "core/text.h"
 #include "engine/common/descriptions.h"
+#include "perception/labels/vocabulary.h"
 #include "storage/admin/kinds.h"
 #include "storage/log/corrections.h"
 
@@ -22,6 +24,8 @@ Vote Lessons::label_of(const Embedding& embedding, float size_m) const {
   for (const Lesson& lesson : lessons_) {
     float chance = 0;
     if (lesson.words.size() > 0) {
+      const Category* kind = category_with_phrase(lowered(lesson.label));
+      if (kind != nullptr && !kind->fits(size_m)) continue;
       chance = 1 / (1 + std::exp(-describer_.lead_of(lesson.words, embedding.meaning, size_m)));
     } else if (lesson.look.size() == embedding.look.size() &&
                (lesson.size_m == 0 || std::abs(std::log(size_m / lesson.size_m)) < 0.5F)) {

@@ -13,17 +13,18 @@
 
 namespace lastseen {
 
-Queries::Queries(const QuerySources& sources, std::optional<Time> as_of)
+Queries::Queries(const QuerySources& sources, std::optional<Time> as_of, std::stop_token stop)
     : Records(sources.store),
       options_(sources.options),
       vectors_(sources.vectors),
       lesson_cache_(sources.lessons),
-      as_of_(as_of.value_or(Time::max())) {
+      as_of_(as_of.value_or(Time::max())),
+      stop_(std::move(stop)) {
   while (!(belief_ = sources.publisher.belief_for(database()))) renew();
   locations_ = sources.locations.get(database());
   if (!as_of) return;
   later_names_ = belief_->names();
-  belief_ = std::make_shared<const Belief>(belief_as_of(database(), *locations_, *as_of, options_.tracker));
+  belief_ = std::make_shared<const Belief>(belief_as_of(database(), *locations_, *as_of, options_.tracker, stop_));
 }
 
 SweepRecord Queries::sweep(std::string_view id) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <stop_token>
+
 #include "engine/locations/map_alerts.h"
 #include "engine/publish/publisher.h"
 #include "engine/queries/history.h"
@@ -26,9 +28,11 @@ struct QuerySources {
 /// lives, and it holds up no sweep. Use one for each request.
 class Queries : public Records {
  public:
-  explicit Queries(const QuerySources& sources, std::optional<Time> as_of = std::nullopt);
+  explicit Queries(const QuerySources& sources, std::optional<Time> as_of = std::nullopt, std::stop_token stop = {});
 
   const LocationTable& locations() const { return *locations_; }
+  /// Slow work throws once this is requested.
+  const std::stop_token& stop() const { return stop_; }
   VectorCache& vectors() const { return vectors_; }
   const Belief& belief() const { return *belief_; }
 
@@ -79,6 +83,7 @@ class Queries : public Records {
   std::shared_ptr<const Belief> belief_;
   std::shared_ptr<const LocationTable> locations_;
   Time as_of_;
+  std::stop_token stop_;
   std::map<std::string, ObjectId> later_names_;  ///< By tag, for a belief of an earlier time.
 };
 

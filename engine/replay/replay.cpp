@@ -7,6 +7,7 @@
 
 #include "core/text.h"
 #include "engine/common/horizon.h"
+#include "engine/common/worker.h"
 #include "engine/replay/event_writer.h"
 #include "engine/replay/observations.h"
 #include "engine/replay/projection_learning.h"
@@ -90,6 +91,16 @@ std::vector<Claim> all_claims(const BeliefChange& change) {
   return claims;
 }
 
+/// The change that takes a belief back to what it is now, once `change` has been applied.
+BeliefChange inverse_of(const BeliefChange& change, const Belief& belief) {
+  BeliefChange inverse;
+  if (change.projection) inverse.projection = std::make_shared<const Projection>(belief.projection());
+  for (const auto& [index, room] : change.rooms)
+    inverse.rooms[index] = index < std::ssize(belief.rooms()) ? belief.rooms()[index] : nullptr;
+  for (const auto& [key, group] : change.groups) inverse.groups[key] = belief.group(key);
+  return inverse;
+}
+
 class Replayer {
  public:
   Replayer(Store& store, Belief& belief, LocationCache& location_cache, const EngineOptions& options, CrashGuard& guard)
@@ -102,6 +113,7 @@ class Replayer {
 
   /// Returns whether there was anything to do.
   bool advance(const Publish& publish) {
+    store_.bound_log();
     const std::optional<Batch> batch = work_out();
     if (batch) commit(*batch, publish);
     return batch.has_value();
@@ -140,19 +152,27 @@ class Replayer {
     Step step{std::move(entry), {.site = std::make_shared<const Site>(belief_.site())}, {}};
     const auto* tracked = std::get_if<SweepRecord>(&step.entry);
     const CrashGuard::CrashMarker marker(guard_, tracked != nullptr ? tracked->number : 0, CrashGuard::Step::kTracking);
+    const BeliefChange nothing = step.change;
+    std::vector<BeliefChange> inverses{nothing};
     try {
       take_in(database, locations, step.entry, belief_, options_.tracker, Time::max(), [&](const BeliefChange& change) {
         std::ranges::copy(changed_claims(belief_, change), std::back_inserter(step.claims));
         step.change.then(change);
+        inverses.push_back(inverse_of(change, belief_));
         apply(change, events);
       });
-    } catch (const std::logic_error& error) {
+    } catch (const std::exception& error) {
+      if (is_machine_fault(error)) throw;
+      for (; !inverses.empty(); inverses.pop_back()) apply(inverses.back(), events);
+      step.change = nothing;
+      step.claims.clear();
       if (auto* sweep = std::get_if<SweepRecord>(&step.entry)) {
         spdlog::error("sweep {} could not be tracked: {}", quote(sweep->id), error.what());
         sweep->stage = Stage::kFailed;
         sweep->findings.push_back({"failed", std::string("the tracker could not use this sweep: ") + error.what()});
       } else {
         spdlog::error("correction {} could not be applied: {}", std::get<Correction>(step.entry).id, error.what());
+        database.note_damage(fmt::format("correction {}", std::get<Correction>(step.entry).id));
       }
     }
     return step;
@@ -174,14 +194,15 @@ class Replayer {
       save_claims(database, batch.restored_claims);
     }
     for (const Step& step : batch.steps) {
+      const auto* sweep = std::get_if<SweepRecord>(&step.entry);
+      if (sweep != nullptr && sweep->stage == Stage::kFailed) {
+        update_sweep(database, *sweep);
+        continue;
+      }
       const std::int64_t saved = save_step(database, step.change);
       save_claims(database, step.claims);
-      if (const auto* sweep = std::get_if<SweepRecord>(&step.entry)) {
-        set_step(database, sweep->number, saved);
-        if (sweep->stage == Stage::kFailed) update_sweep(database, *sweep);
-      } else {
-        set_correction_step(database, std::get<Correction>(step.entry).id, saved);
-      }
+      sweep != nullptr ? set_step(database, sweep->number, saved)
+                       : set_correction_step(database, std::get<Correction>(step.entry).id, saved);
     }
     for (const Event& event : batch.events) add_event(database, event);
     finish_replays(database, last_request_, batch.rest);
@@ -211,23 +232,28 @@ void replay(Store& store, Belief& belief, LocationCache& location_cache, const E
   }
 }
 
-Belief belief_as_of(Database& database, const LocationTable& locations, Time time, const TrackerOptions& options) {
+Belief belief_as_of(Database& database, const LocationTable& locations, Time time, const TrackerOptions& options,
+                    const std::stop_token& stop) {
   LogPosition from{time + std::chrono::microseconds(1), ""};
   from = std::min(from, earliest_revealed_after(database, time).value_or(from));
   from = std::min(from, earliest_replay(database, last_replay_id(database)).value_or(from));
   Belief belief;
   const auto first = first_step_from(database, from);
-  std::optional<LogPosition> rest = LogPosition();
+  std::optional<LogPosition> rest = from;
   if (!first || can_undo(database, *first)) {
     belief = load_belief(database);
     if (first) belief.apply(change_undoing(database, *first));
-    rest = from;
+  } else {
+    Milestone milestone = milestone_before(database, from.time);
+    belief = std::move(milestone.belief);
+    rest = {milestone.time, ""};
   }
   for (const SweepNumber last = last_sweep_number(database); rest;) {
     std::vector<Entry> entries;
     std::tie(entries, rest) = read_log(database, *rest, last);
     for (const Entry& entry : entries) {
       if (position_of(entry).time > time) return belief;
+      give_up_if(stop);
       take_in(database, locations, entry, belief, options, time,
               [&](const BeliefChange& change) { belief.apply(change); });
     }

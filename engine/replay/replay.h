@@ -21,7 +21,8 @@ void replay(Store& store, Belief& belief, LocationCache& location_cache, const E
             CrashGuard& guard, const std::stop_token& stop, const Publish& publish);
 
 /// The belief that the sweeps up to a time supported, without what later ones revealed. It is worked out from the
-/// nearest checkpoint, or from the first sweep if that time is long sealed.
-Belief belief_as_of(Database& database, const LocationTable& locations, Time time, const TrackerOptions& options);
+/// nearest checkpoint, or from a milestone if that time is long sealed.
+Belief belief_as_of(Database& database, const LocationTable& locations, Time time, const TrackerOptions& options,
+                    const std::stop_token& stop);
 
 }  // namespace lastseen

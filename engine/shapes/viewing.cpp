@@ -64,6 +64,7 @@ std::vector<TakenView> take_views(Store& store, SweepNumber number, const std::v
       }
     }
   } catch (const Error& error) {
+    if (is_machine_fault(error)) throw;
     spdlog::warn("a sweep gives no views for shapes: {}", error.what());
   }
   return taken;

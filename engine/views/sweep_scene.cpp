@@ -5,6 +5,8 @@
 #include "core/error.h"
 #include "core/text.h"
 #include "engine/common/pack_reader.h"
+#include "engine/common/worker.h"
+#include "formats/bytes/digest.h"
 #include "formats/uploads/sweep_writer.h"
 #include "storage/derived/memories.h"
 #include "storage/derived/specimens.h"
@@ -31,7 +33,10 @@ PlacedSpecimen placed_specimen(const Records& records, StayId stay) {
 }
 
 SweepScene::SweepScene(const Queries& queries, SweepRecord record)
-    : sweep(std::move(record)), frames(frames_of(queries.database(), sweep.number)), store_(&queries.store()) {
+    : sweep(std::move(record)),
+      frames(frames_of(queries.database(), sweep.number)),
+      store_(&queries.store()),
+      stop_(queries.stop()) {
   require_images(sweep);
   Database& database = queries.database();
   const Location& location = queries.locations().at(sweep.location);
@@ -56,6 +61,7 @@ SweepScene::SweepScene(const Queries& queries, SweepRecord record)
 }
 
 DepthImage SweepScene::depth(const Frame& frame) const {
+  give_up_if(stop_);
   return PackReader(*store_, sweep).reader().depth(sweep.number, frame);
 }
 
@@ -64,12 +70,27 @@ ColorImage SweepScene::color(const Frame& frame, int min_width) const {
                                   : PackReader(*store_, sweep).reader().color(sweep.number, frame, min_width);
 }
 
+std::string SweepScene::fingerprint() const {
+  std::string text = fmt::format("{} {}", sweep.number, static_cast<int>(sweep.images));
+  const auto add = [&](const auto& numbers) {
+    text.append(reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof *numbers.data());
+  };
+  add(map_from_local.matrix());
+  for (const Frame& frame : frames) add(frame.map_from_camera.matrix());
+  for (const Found& each : found) {
+    text += fmt::format("{} {} {}", each.id, to_string(each.detection.source), each.points.size());
+    add(each.detection.position);
+  }
+  return sha256_of(text);
+}
+
 File sweep_archive(const Queries& queries, const SweepRecord& sweep) {
   require_images(sweep);
-  const File pack = File::open(queries.store().pack_path(sweep.number));
+  const File pack = queries.store().open_pack(sweep.number);
   File archive = File::temporary(queries.store().scratch());
   SweepWriter writer(archive);
   for (const Frame& frame : frames_of(queries.database(), sweep.number)) {
+    give_up_if(queries.stop());
     writer.add({frame.camera, frame.depth_units_per_meter, frame.map_from_camera, checked_image(pack, frame.depth),
                 checked_image(pack, frame.color)});
   }

@@ -25,6 +25,8 @@ class SweepScene {
   DepthImage depth(const Frame& frame) const;
   /// Empty if it has none.
   ColorImage color(const Frame& frame, int min_width) const;
+  /// Two scenes with the same one are drawn the same.
+  std::string fingerprint() const;
 
   SweepRecord sweep;
   Pose map_from_local;
@@ -34,6 +36,7 @@ class SweepScene {
 
  private:
   Store* store_;
+  std::stop_token stop_;
 };
 
 /// Its frames with their given poses, as a sweep that can be sent again. It is a temporary file.

@@ -3,6 +3,7 @@
 #include <archive.h>
 #include <archive_entry.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <clocale>
@@ -136,6 +137,21 @@ void extract_tar(const File& source, const std::function<File(const std::string&
     copy_entry(reader, "", file, {.body_bytes = std::numeric_limits<std::int64_t>::max()}, block);
     file.sync();
   }
+}
+
+// With zlib, since libarchive does not check a gzip file's checksum.
+void gunzip(const File& source, File& target, const Limits& limits) {
+  const std::unique_ptr<gzFile_s, int (*)(gzFile)> reader(gzopen(source.path().c_str(), "rbe"), gzclose);
+  if (!reader) fail(Fault::kSystem, "cannot open {}", printable(source.path().string()));
+  std::vector<char> block(kBlockBytes);
+  for (int count = 0; (count = gzread(reader.get(), block.data(), block.size())) > 0;) {
+    target.append({block.data(), static_cast<std::size_t>(count)});
+    if (std::cmp_greater(target.size(), limits.body_bytes))
+      fail(Fault::kTooLarge, "the body unpacks to more than {} bytes (limits.body_bytes)", limits.body_bytes);
+  }
+  int status = Z_OK;
+  gzerror(reader.get(), &status);
+  if (status != Z_OK) fail(Fault::kMalformed, "the body's gzip is cut off or damaged");
 }
 
 TarWriter::TarWriter(std::string& target) : archive_(archive_write_new(), archive_write_free) {

@@ -26,6 +26,9 @@ std::map<std::string, ImageFile> unpack_archive(const File& source, File& pack, 
 /// its name, and is synced.
 void extract_tar(const File& source, const std::function<File(const std::string& name)>& target);
 
+/// Appends what a gzip file holds to `target`.
+void gunzip(const File& source, File& target, const Limits& limits);
+
 /// Writes a tar archive. The same files give the same bytes.
 class TarWriter {
  public:

@@ -17,7 +17,8 @@ cv::Mat decode(std::string_view bytes, int flags, std::string_view name) {
   cv::Mat image;
   try {
     image = cv::imdecode(cv::_InputArray(bytes.data(), static_cast<int>(bytes.size())), flags);
-  } catch (const cv::Exception&) {
+  } catch (const cv::Exception& error) {
+    if (error.code == cv::Error::StsNoMem) throw std::bad_alloc();
     image.release();
   }
   if (image.empty()) fail(Fault::kInvalid, "{} cannot be decoded: it is cut off or damaged", quote(name));

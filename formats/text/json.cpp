@@ -81,8 +81,8 @@ std::string describe(const Json& value) {
 }
 
 bool is_name(std::string_view name) {
-  return name.size() <= kMaxNameBytes && name.find_first_not_of(" \t\r\n") != std::string::npos &&
-         name.find('\0') == std::string::npos && is_utf8(name);
+  return name.size() <= kMaxNameBytes && name.find('\0') == std::string::npos && is_utf8(name) &&
+         !as_it_looks(name).empty();
 }
 
 }  // namespace

@@ -56,6 +56,9 @@ void check_clock(Manifest& manifest, std::optional<Time> senders_clock) {
         {"wrong_clock", fmt::format("the sender's clock said {} when the daemon's said {}, so this sweep's time may be "
                                     "wrong too; set the clock, as with NTP",
                                     second(*senders_clock), second(now()))});
+  } else if (manifest.visit.time > now() + std::chrono::minutes(2)) {
+    manifest.warnings.push_back({"wrong_clock", fmt::format("it is dated {}, which is ahead of the daemon's clock ({})",
+                                                            second(manifest.visit.time), second(now()))});
   } else if (manifest.visit.time < std::chrono::sys_days(std::chrono::year(2000) / 1 / 1)) {
     manifest.warnings.push_back(
         {"wrong_clock",

@@ -14,16 +14,17 @@ struct ErasureSnapshot {
 /// Work that an operator asked for, which the worker does once it has caught up.
 struct Job {
   /// The values are stored.
-  enum Kind { kRebuild = 0, kEraseSweep = 1, kEraseObject = 2, kEraseLocation = 3 };
+  enum Kind { kRebuild = 0, kEraseSweep = 1, kEraseObject = 2, kEraseLocation = 3, kRetimeSweep = 4 };
 
   Kind kind = kRebuild;
   std::int64_t subject = 0;
   SweepNumber last_sweep = 0;  ///< When it was asked for.
   std::int64_t id = 0;
+  Time time;                                ///< That a sweep is to have.
   std::optional<ErasureSnapshot> snapshot;  ///< Once it has begun.
 };
 
-void add_job(Database& database, Job::Kind kind, std::int64_t subject);
+void add_job(Database& database, Job::Kind kind, std::int64_t subject, Time time = {});
 std::optional<Job> next_job(Database& database);
 void mark_begun(Database& database, const Job& job, const ErasureSnapshot& snapshot);
 void remove_job(Database& database, const Job& job);

@@ -72,7 +72,7 @@ Blob encode(const Values&... values) {
 template <class... Values>
 void decode(Blob blob, Values&... values) {
   if (blob.bytes.empty()) return;
-  if (!is_intact(blob)) fail(Fault::kSystem, "the database holds a damaged value; see `lastseen verify`");
+  if (!is_intact(blob)) fail(Fault::kDamaged, "the database holds a damaged value; see `lastseen verify`");
   const int version = version_of(blob);
   std::istringstream stream(std::move(blob.bytes));
   if (version > 1) stream.ignore();
@@ -80,7 +80,21 @@ void decode(Blob blob, Values&... values) {
     BlobReader archive(stream, version);
     archive(values...);
   } catch (const std::exception& error) {
-    fail(Fault::kSystem, "the database holds a damaged value: {}", error.what());
+    if (is_machine_fault(error)) throw;
+    fail(Fault::kDamaged, "the database holds a damaged value: {}", error.what());
+  }
+}
+
+/// For values that work can go on without. A damaged one is noted as `what` and `number`, and leaves them as they are.
+template <class... Values>
+bool decode_if_intact(const Database& database, const char* what, std::int64_t number, Blob blob, Values&... values) {
+  try {
+    decode(std::move(blob), values...);
+    return true;
+  } catch (const Error& error) {
+    if (error.fault() != Fault::kDamaged) throw;
+    database.note_damage(fmt::format("{} {}", what, number));
+    return false;
   }
 }
 

@@ -13,11 +13,14 @@ namespace {
 
 enum class Part { kSite = 0, kRoom = 1, kGroup = 2, kProjection = 3 };  // The values are stored.
 constexpr std::string_view kSealedStep = "sealed_step";
+constexpr std::string_view kMilestoneStep = "milestone_step";
+/// A milestone is kept once each part of the belief has been stored this often, on average, since the last.
+constexpr std::int64_t kRoundsBetweenMilestones = 30;
 
 template <class Value>
 std::shared_ptr<const Value> decode_part(std::optional<Blob> blob) {
   if (!blob) return nullptr;
-  if (!is_intact(*blob)) throw DamagedCheckpoint(Fault::kSystem, "a checkpoint of the tracker is damaged");
+  if (!is_intact(*blob)) throw DamagedCheckpoint(Fault::kDamaged, "a checkpoint of the tracker is damaged");
   auto value = std::make_shared<Value>();
   decode(std::move(*blob), *value);
   return value;
@@ -81,7 +84,8 @@ Belief load_belief(Database& database) {
 }
 
 void clear_beliefs(Database& database) {
-  database.script("DELETE FROM belief; DELETE FROM belief_versions; DELETE FROM claims");
+  database.script("DELETE FROM belief; DELETE FROM belief_versions; DELETE FROM claims; DELETE FROM milestones");
+  database.run("UPDATE replays SET step = NULL");
   clear_steps_from(database, {});
   mark_posteriors_stale(database);
 }
@@ -111,7 +115,7 @@ void discard_steps_from(Database& database, std::int64_t step) {
   database.run("DELETE FROM belief_versions WHERE id >= ?", step);
 }
 
-void seal_steps_before(Database& database, std::int64_t step) {
+void seal_steps_before(Database& database, std::int64_t step, Time time) {
   const std::int64_t sealed = meta_number(database, kSealedStep).value_or(0);
   if (step <= sealed) return;
   database.run(
@@ -119,6 +123,26 @@ void seal_steps_before(Database& database, std::int64_t step) {
       sealed, step);
   database.run("DELETE FROM belief_versions WHERE id >= ?1 AND id < ?2 AND value IS NULL", sealed, step);
   set_meta_number(database, kSealedStep, step);
+
+  // Counting costs as much as the site is large, so the step at which the next is due is stored.
+  if (step < meta_number(database, kMilestoneStep).value_or(0)) return;
+  database.run("DELETE FROM milestones WHERE time = ?", time);
+  database.run("INSERT INTO milestones SELECT ?, kind, key, value FROM belief_versions WHERE id < ?", time, step);
+  const auto parts = database.one<std::int64_t>("SELECT count(*) FROM belief").value_or(0);
+  set_meta_number(database, kMilestoneStep, step + kRoundsBetweenMilestones * parts);
+}
+
+Milestone milestone_before(Database& database, Time time) {
+  Milestone milestone;
+  milestone.time = database.one<Time>("SELECT max(time) FROM milestones WHERE time <= ?", time).value_or(Time::min());
+  try {
+    Query query(database, "SELECT kind, key, value FROM milestones WHERE time = ?", milestone.time);
+    milestone.belief.apply(read_parts(query));
+    return milestone;
+  } catch (const DamagedCheckpoint&) {
+    database.note_damage("the milestone of " + format_time(milestone.time));
+    return milestone_before(database, milestone.time - std::chrono::microseconds(1));
+  }
 }
 
 bool can_undo(Database& database, std::int64_t step) { return step >= meta_number(database, kSealedStep).value_or(0); }

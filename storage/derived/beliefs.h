@@ -26,9 +26,17 @@ std::int64_t save_step(Database& database, const BeliefChange& change);
 BeliefChange change_undoing(Database& database, std::int64_t step);
 void discard_steps_from(Database& database, std::int64_t step);
 
-/// Frees the versions that only undoing a step before `step` would need.
-void seal_steps_before(Database& database, std::int64_t step);
+/// Frees the versions that only undoing a step before `step` would need. It is the first at `time` or later. Now and
+/// then the whole belief before it is kept, as a milestone.
+void seal_steps_before(Database& database, std::int64_t step, Time time);
 bool can_undo(Database& database, std::int64_t step);
+
+struct Milestone {
+  Time time = Time::min();  ///< The belief has taken in all of the log before this.
+  Belief belief;
+};
+/// The latest up to a time, or else the empty belief that history began with.
+Milestone milestone_before(Database& database, Time time);
 
 void save_claims(Database& database, const std::vector<Claim>& claims);
 /// Removes the claims on stays that the tracker first met at `from` or later.

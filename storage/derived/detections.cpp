@@ -16,6 +16,11 @@ const std::string kDoubtfulFind =
         "detections.stay AND first.source = {}))",
         Source::kRecognized);
 
+void decode_looks(const Database& database, Blob feature, Blob labels, Detection& detection) {
+  decode_if_intact(database, "the look of stay", detection.stay, std::move(feature), detection.feature);
+  decode_if_intact(database, "the labels of stay", detection.stay, std::move(labels), detection.labels);
+}
+
 template <class... Values>
 std::vector<DetectionRecord> select_detections(Database& database, const std::string& rest, const Values&... values) {
   Query query(database,
@@ -32,10 +37,11 @@ std::vector<DetectionRecord> select_detections(Database& database, const std::st
   Detection& d = r.detection;
   while (query.next(r.sweep, r.role, r.revealed_by, r.time, r.location, d.stay, d.source, d.label, d.confidence,
                     geometry, feature, labels)) {
-    decode(std::move(geometry), d.position, d.size, d.viewpoint, d.since, d.travel);
-    decode(std::move(feature), d.feature);
-    decode(std::move(labels), d.labels);
-    records.push_back(std::exchange(r, {}));
+    const bool placed = decode_if_intact(database, "a detection in sweep number", r.sweep, std::move(geometry),
+                                         d.position, d.size, d.viewpoint, d.since, d.travel);
+    decode_looks(database, std::move(feature), std::move(labels), d);
+    if (placed) records.push_back(std::move(r));
+    r = {};
   }
   return records;
 }
@@ -56,8 +62,8 @@ std::vector<RetiredStay> select_retired(Database& database, const std::string& r
   std::vector<RetiredStay> stays;
   Blob box;
   for (RetiredStay stay; query.next(stay.stay, stay.sweep, stay.time, box, stay.erased);) {
-    decode(box, stay.position, stay.size);
-    stays.push_back(stay);
+    if (decode_if_intact(database, "the former box of stay", stay.stay, box, stay.position, stay.size))
+      stays.push_back(stay);
   }
   return stays;
 }
@@ -79,8 +85,7 @@ std::optional<Detection> find_stay(Database& database, StayId stay) {
   Blob feature;
   Blob labels;
   if (!query.next(detection.label, feature, labels)) return std::nullopt;
-  decode(std::move(feature), detection.feature);
-  decode(std::move(labels), detection.labels);
+  decode_looks(database, std::move(feature), std::move(labels), detection);
   return detection;
 }
 
@@ -94,8 +99,8 @@ void add_detection(Database& database, const DetectionRecord& record) {
 
 void update_detection(Database& database, const DetectionRecord& record) {
   const Detection& d = record.detection;
-  database.run("UPDATE detections SET geometry = ?, x = ?, y = ?, z = ? WHERE sweep = ? AND stay = ?",
-               encode(d.position, d.size, d.viewpoint, d.since, d.travel), d.position.x(), d.position.y(),
+  database.run("UPDATE detections SET role = ?, geometry = ?, x = ?, y = ?, z = ? WHERE sweep = ? AND stay = ?",
+               record.role, encode(d.position, d.size, d.viewpoint, d.since, d.travel), d.position.x(), d.position.y(),
                d.position.z(), record.sweep, d.stay);
 }
 

@@ -31,7 +31,7 @@ void add_stay(Database& database, const Detection& detection);
 /// The feature and labels of a stay that a camera found.
 std::optional<Detection> find_stay(Database& database, StayId stay);
 void add_detection(Database& database, const DetectionRecord& record);
-/// Stores a detection's position and the like again.
+/// Stores a detection's role, position and the like again.
 void update_detection(Database& database, const DetectionRecord& record);
 /// Takes a retired stay into use again, with the pictures that it had.
 void reinstate_stay(Database& database, StayId stay);

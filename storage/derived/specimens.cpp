@@ -74,9 +74,9 @@ void save_description(Database& database, StayId stay, const std::string& descri
 
 std::optional<Embedding> find_embedding(Database& database, StayId stay, const std::string& descriptor) {
   auto blob = database.one<Blob>("SELECT vectors FROM embeddings WHERE stay = ? AND +descriptor = ?", stay, descriptor);
-  if (!blob) return std::nullopt;
   Embedding embedding;
-  decode(std::move(*blob), embedding);
+  if (!blob || !decode_if_intact(database, "the vectors of stay", stay, std::move(*blob), embedding))
+    return std::nullopt;
   return embedding;
 }
 

@@ -39,6 +39,10 @@ void add_clip_attempts(Database& database, SweepNumber sweep, int count) {
   database.run("UPDATE clips SET attempts = attempts + ? WHERE sweep = ?", count, sweep);
 }
 
+void set_clip_in_time(Database& database, SweepNumber sweep) {
+  database.run("UPDATE clips SET too_late = false WHERE sweep = ?", sweep);
+}
+
 std::vector<SweepNumber> waiting_clips(Database& database) {
   return database.all<SweepNumber>(
       sql("SELECT number FROM sweeps INDEXED BY sweeps_unfinished "

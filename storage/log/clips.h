@@ -34,6 +34,8 @@ Clip given_clip(Database& database, SweepNumber sweep);
 ClipOutcome clip_outcome(Database& database, SweepNumber sweep);
 void save_clip_outcome(Database& database, SweepNumber sweep, const ClipOutcome& outcome);
 void add_clip_attempts(Database& database, SweepNumber sweep, int count);
+/// For one that has been given another time, which is not sealed.
+void set_clip_in_time(Database& database, SweepNumber sweep);
 std::vector<SweepNumber> waiting_clips(Database& database);
 
 }  // namespace lastseen

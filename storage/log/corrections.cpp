@@ -41,8 +41,9 @@ std::vector<CorrectionRecord> select_corrections(Database& database, const std::
   Correction& c = r.said;
   std::optional<Time> time;
   for (Blob detail; query.next(c.id, c.kind, r.made, r.undone, c.reverses, time, detail, r.made_by, r.undone_by);) {
-    decode(detail, c.object, c.into, c.name, c.label, c.location, c.position, c.region, r.object_name, r.new_name,
-           r.detection);
+    if (!decode_if_intact(database, "correction", c.id, detail, c.object, c.into, c.name, c.label, c.location,
+                          c.position, c.region, r.object_name, r.new_name, r.detection))
+      continue;
     r.timed = time.has_value();
     c.time = time.value_or(Time());
     records.push_back(r);

@@ -1,10 +1,13 @@
 #include "storage/log/locations.h"
 
+#include "core/text.h"
 #include "storage/codec/records.h"
 #include "storage/sqlite/meta.h"
 
 namespace lastseen {
 namespace {
+
+constexpr const char* kSight = "the extent of location number";
 
 template <class... Values>
 std::vector<LocationRecord> select_locations(Database& database, const std::string& rest, const Values&... values) {
@@ -12,7 +15,7 @@ std::vector<LocationRecord> select_locations(Database& database, const std::stri
   std::vector<LocationRecord> locations;
   Blob outline;
   for (LocationRecord l; query.next(l.id, l.name, l.first_map, outline, l.merged_into, l.keeps_color); l = {}) {
-    decode(outline, l.outline);
+    decode_if_intact(database, "the outline of location number", l.id, outline, l.outline);
     locations.push_back(l);
   }
   return locations;
@@ -28,7 +31,13 @@ void new_locations_version(Database& database) {
 std::optional<LocationRecord> find_location(Database& database, std::string_view name) {
   const auto found =
       select_locations(database, "WHERE name = ?1 OR id = (SELECT location FROM former_names WHERE name = ?1)", name);
-  return found.empty() ? std::nullopt : std::optional(found.front());
+  if (!found.empty()) return found.front();
+  const std::string look = as_it_looks(name);
+  for (const std::string& other :
+       database.all<std::string>("SELECT name FROM locations UNION SELECT name FROM former_names ORDER BY name")) {
+    if (as_it_looks(other) == look) return find_location(database, other);
+  }
+  return std::nullopt;
 }
 
 std::vector<LocationRecord> all_locations(Database& database) { return select_locations(database, "ORDER BY name"); }
@@ -105,7 +114,9 @@ void add_map_move(Database& database, const MapMove& move) {
 
 void widen_sight(Database& database, LocationId id, const Eigen::AlignedBox2d& box) {
   Eigen::AlignedBox2d sight;
-  decode(database.one<Blob>("SELECT sight FROM locations WHERE id = ?", id).value_or(Blob()), sight.min(), sight.max());
+  decode_if_intact(database, kSight, id,
+                   database.one<Blob>("SELECT sight FROM locations WHERE id = ?", id).value_or(Blob()), sight.min(),
+                   sight.max());
   if (box.isEmpty() || sight.contains(box)) return;
   sight.extend(box);
   database.run("UPDATE locations SET sight = ? WHERE id = ?", encode(sight.min(), sight.max()), id);
@@ -115,7 +126,8 @@ std::map<LocationId, Eigen::AlignedBox2d> sights(Database& database) {
   std::map<LocationId, Eigen::AlignedBox2d> boxes;
   Query query(database, "SELECT id, sight FROM locations WHERE sight IS NOT NULL");
   Blob sight;
-  for (LocationId id = 0; query.next(id, sight);) decode(sight, boxes[id].min(), boxes[id].max());
+  for (LocationId id = 0; query.next(id, sight);)
+    decode_if_intact(database, kSight, id, sight, boxes[id].min(), boxes[id].max());
   return boxes;
 }
 

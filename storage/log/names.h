@@ -21,6 +21,7 @@ void remove_name(Database& database, std::string_view tag);
 
 /// Empty if the tag has none.
 std::string name_of(Database& database, std::string_view tag);
+/// Also by any text that looks the same.
 std::optional<std::string> tag_of(Database& database, std::string_view name);
 /// By tag.
 std::unordered_map<std::string, std::string> names_by_tag(Database& database);

@@ -31,10 +31,13 @@ std::vector<SweepRecord> select_sweeps(Database& database, const std::string& re
                   s.stage, findings, coverage, s.ordinal, s.step, s.ruling, s.held_in_a_row, s.agreeing_in_a_row,
                   s.images, s.image_bytes, quality, s.disjoint_since);
        s = {}) {
-    decode(warnings, s.warnings);
-    decode(findings, s.findings);
-    decode(coverage, s.coverage);
-    if (!quality.bytes.empty()) decode(quality, s.quality.emplace());
+    const auto read = [&](const Blob& blob, auto& value) {
+      return decode_if_intact(database, "a record of sweep number", s.number, blob, value);
+    };
+    read(warnings, s.warnings);
+    read(findings, s.findings);
+    if (!read(coverage, s.coverage)) s.coverage = {.partial = true, .follows_stays = s.frame_count > 0};
+    if (!quality.bytes.empty() && !read(quality, s.quality.emplace())) s.quality.reset();
     sweeps.push_back(s);
   }
   return sweeps;
@@ -47,7 +50,7 @@ std::optional<SweepRecord> first_of(std::vector<SweepRecord> sweeps) {
 std::string condition_for(SweepState state) {
   if (state == SweepState::kQueued)
     return kUnfinished + sql(" AND stage IN ({}, {})", Stage::kAwaitsDetection, Stage::kObserved);
-  if (state == SweepState::kFailed) return kUnfinished + sql(" AND stage = {}", Stage::kFailed);
+  if (state == SweepState::kFailed) return sql("stage = {}", Stage::kFailed);
   if (state == SweepState::kHeld) return kUnfinished + sql(" AND stage = {}", Stage::kHeld);
   if (state == SweepState::kDiscarded) return kUnfinished + sql(" AND stage = {}", Stage::kDiscarded);
   return sql("(stage = {} OR stage = {} AND step IS NOT NULL)", Stage::kHistory, Stage::kObserved);
@@ -66,8 +69,7 @@ SweepState SweepRecord::state() const {
 SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::vector<Frame>& frames) {
   database.run(
       "INSERT INTO sweeps (id, location, map, time, robot, digest, metadata, frame_count, warnings, stage, coverage, "
-      "image_bytes) "
-      "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      "image_bytes, was_tracked) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, false)",
       sweep.id, sweep.location, sweep.map, sweep.time, sweep.robot, sweep.digest, sweep.metadata, frames.size(),
       encode(sweep.warnings), sweep.stage, encode(sweep.coverage), sweep.image_bytes);
   const SweepNumber number = database.last_row();
@@ -82,6 +84,14 @@ void update_sweep(Database& database, const SweepRecord& sweep) {
       sweep.stage, encode(sweep.findings), encode(sweep.coverage), sweep.ordinal, sweep.held_in_a_row,
       sweep.agreeing_in_a_row, sweep.quality ? std::optional(encode(*sweep.quality)) : std::nullopt,
       sweep.disjoint_since.value_or(0), sweep.number);
+}
+
+void move_sweep(Database& database, const SweepRecord& before, const SweepRecord& after) {
+  if (before.step) request_replay_without(database, before.number);
+  database.run("UPDATE sweeps SET time = ?, warnings = ?, step = NULL, kept_from = NULL WHERE number = ?", after.time,
+               encode(after.warnings), after.number);
+  update_sweep(database, after);
+  request_replay(database, after.position());
 }
 
 void set_ruling(Database& database, SweepNumber number, Ruling ruling) {
@@ -156,6 +166,14 @@ std::int64_t count_sweeps(Database& database, SweepState state) {
   return database.one<std::int64_t>("SELECT count(*) FROM sweeps WHERE " + condition_for(state)).value_or(0);
 }
 
+std::int64_t count_waiting_uploads(Database& database) {
+  return database
+      .one<std::int64_t>(
+          sql("SELECT count(*) FROM sweeps INDEXED BY sweeps_never_tracked WHERE NOT was_tracked AND stage IN ({}, {})",
+              Stage::kAwaitsDetection, Stage::kObserved))
+      .value_or(0);
+}
+
 std::optional<Time> newest_sweep_time(Database& database) {
   return database.one<Time>(sql("SELECT time FROM sweeps WHERE stage < {} ORDER BY time DESC LIMIT 1", Stage::kFailed));
 }
@@ -170,6 +188,10 @@ std::vector<SweepRecord> latest_by_robot(Database& database) {
        robot = database.one<std::string>("SELECT min(robot) FROM sweeps WHERE robot > ?", *robot))
     sweeps.push_back(select_sweeps(database, "WHERE robot = ? ORDER BY time DESC LIMIT 1", *robot).at(0));
   return sweeps;
+}
+
+std::vector<Time> sweep_times_of(Database& database, std::string_view robot, int limit) {
+  return database.all<Time>("SELECT time FROM sweeps WHERE robot = ? ORDER BY time DESC LIMIT ?", robot, limit);
 }
 
 std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last, const std::vector<LocationId>& but_in) {
@@ -231,6 +253,8 @@ std::optional<std::int64_t> first_step_from(Database& database, const LogPositio
     SELECT * FROM (SELECT step FROM sweeps WHERE (time, id) >= (?1, ?2) AND step IS NOT NULL ORDER BY time, id LIMIT 1)
     UNION ALL
     SELECT step FROM corrections WHERE time >= ?1 AND (time, '') >= (?1, ?2) AND step IS NOT NULL
+    UNION ALL
+    SELECT step FROM replays WHERE (time, sweep_id) >= (?1, ?2) AND step IS NOT NULL
     ORDER BY step LIMIT 1)sql",
                                     from.time, from.sweep_id);
 }
@@ -240,7 +264,7 @@ std::optional<SweepRecord> last_tracked(Database& database) {
 }
 
 void set_step(Database& database, SweepNumber number, std::int64_t step) {
-  database.run("UPDATE sweeps SET step = ? WHERE number = ?", step, number);
+  database.run("UPDATE sweeps SET step = ?, was_tracked = true WHERE number = ?", step, number);
 }
 
 void clear_steps_from(Database& database, const LogPosition& from) {
@@ -252,6 +276,10 @@ void clear_steps_from(Database& database, const LogPosition& from) {
 
 void request_replay(Database& database, const LogPosition& from) {
   database.run("INSERT INTO replays (time, sweep_id) VALUES (?, ?)", from.time, from.sweep_id);
+}
+
+void request_replay_without(Database& database, SweepNumber number) {
+  database.run("INSERT INTO replays (time, sweep_id, step) SELECT time, id, step FROM sweeps WHERE number = ?", number);
 }
 
 std::int64_t last_replay_id(Database& database) {
@@ -266,7 +294,7 @@ std::optional<LogPosition> earliest_replay(Database& database, std::int64_t last
 
 void finish_replays(Database& database, std::int64_t last_id, const std::optional<LogPosition>& rest) {
   database.run("DELETE FROM replays WHERE id <= ?", last_id);
-  if (rest) database.run("INSERT INTO replays VALUES (?, ?, ?)", last_id, rest->time, rest->sweep_id);
+  if (rest) database.run("INSERT INTO replays VALUES (?, ?, ?, NULL)", last_id, rest->time, rest->sweep_id);
 }
 
 }  // namespace lastseen

@@ -93,6 +93,9 @@ struct SweepFilter {
 SweepNumber add_sweep(Database& database, const SweepRecord& sweep, const std::vector<Frame>& frames);
 /// Writes what processing changes: the stage, findings, coverage, quality, ordinal and the runs that it is part of.
 void update_sweep(Database& database, const SweepRecord& sweep);
+/// Writes its time, and the warnings and coverage that follow from that. It leaves a replay from the earlier of the
+/// two.
+void move_sweep(Database& database, const SweepRecord& before, const SweepRecord& after);
 void set_ruling(Database& database, SweepNumber number, Ruling ruling);
 void set_frames(Database& database, SweepNumber number, const std::vector<Frame>& frames);
 
@@ -117,12 +120,16 @@ SweepNumber last_sweep_number(Database& database);
 /// Less those that were erased.
 std::int64_t count_all_sweeps(Database& database);
 std::int64_t count_sweeps(Database& database, SweepState state);
+/// The queued sweeps and clips that have never been tracked, and so are not there because of a replay.
+std::int64_t count_waiting_uploads(Database& database);
 /// The time of the newest sweep that is in use, or may come to be.
 std::optional<Time> newest_sweep_time(Database& database);
 
 std::optional<Time> oldest_sweep_time(Database& database);
 /// The newest sweep of each robot, by its name. Those that gave none count as one robot.
 std::vector<SweepRecord> latest_by_robot(Database& database);
+/// Of a robot's last sweeps, newest first.
+std::vector<Time> sweep_times_of(Database& database, std::string_view robot, int limit);
 /// The oldest that awaits detection, among those numbered up to `last`.
 std::optional<SweepRecord> next_to_detect(Database& database, SweepNumber last,
                                           const std::vector<LocationId>& but_in = {});
@@ -143,7 +150,7 @@ void detect_again_from(Database& database, Time time);
 std::vector<SweepRecord> observed_from(Database& database, const LogPosition& from, SweepNumber last, int limit);
 std::optional<SweepRecord> last_tracked(Database& database);
 void set_step(Database& database, SweepNumber number, std::int64_t step);
-/// The first step of a sweep or a correction at `from` or later.
+/// The first step of a sweep or a correction at `from` or later, or of a sweep that has been taken from there.
 std::optional<std::int64_t> first_step_from(Database& database, const LogPosition& from);
 void clear_steps_from(Database& database, const LogPosition& from);
 
@@ -151,6 +158,8 @@ void clear_steps_from(Database& database, const LogPosition& from);
 // transaction, so work that a crash interrupts is found again.
 
 void request_replay(Database& database, const LogPosition& from);
+/// Before a sweep leaves its place in the log. The request holds on to its step, which has yet to be undone.
+void request_replay_without(Database& database, SweepNumber number);
 std::int64_t last_replay_id(Database& database);
 /// The earliest position among the requests up to `last_id`.
 std::optional<LogPosition> earliest_replay(Database& database, std::int64_t last_id);

@@ -2,6 +2,7 @@
 
 #include "storage/codec/blob.h"
 #include "storage/derived/detections.h"
+#include "storage/derived/events.h"
 #include "storage/maintenance/retention.h"
 #include "storage/sqlite/meta.h"
 #include "storage/sqlite/sql.h"
@@ -15,8 +16,9 @@ bool has_tombstone(Database& database, const std::string& sweep_id_sha256) {
 std::vector<StayId> delete_sweep(Database& database, const SweepRecord& sweep, const std::string& id_sha256) {
   const SweepNumber number = sweep.number;
   set_meta_number(database, kLastErasedStay, last_stay_id(database));
+  if (sweep.step) request_replay_without(database, number);
   if (sweep.frame_count > 0 || sweep.image_bytes > 0) prune_images(database, number);
-  for (const char* table : {"specimens", "embeddings", "fits"})
+  for (const char* table : {"specimens", "embeddings", "fits", "claims"})
     database.run(
         fmt::format("DELETE FROM {} WHERE stay IN (SELECT stay FROM detections WHERE sweep = ? AND source != ?)",
                     table),
@@ -77,6 +79,7 @@ void delete_stay(Database& database, StayId stay) {
 }
 
 void pass_traces(Database& database, ObjectId object, ObjectId heir) {
+  database.run("DELETE FROM events WHERE object = ? AND kind = ?", object, EventKind::kRetracted);
   database.run("UPDATE events SET object = ? WHERE object = ?", heir, object);
   database.run("UPDATE rules SET object = ? WHERE object = ?", heir, object);
 }

@@ -22,7 +22,8 @@ std::vector<std::string> inspect_database(Database& database) {
     int damaged = 0;
     for (Blob value; values.next(value);) damaged += is_intact(value) ? 0 : 1;
     if (damaged == 0) continue;
-    const bool derived = table == "belief_versions" || table == "memories" || table == "shapes";
+    const bool derived =
+        table == "belief_versions" || table == "milestones" || table == "memories" || table == "shapes";
     problems.push_back(fmt::format("{} of the values in {}.{} {} damaged; {}", damaged, table, column,
                                    damaged == 1 ? "is" : "are",
                                    derived ? "`lastseen rebuild` derives them again" : "restore a backup"));

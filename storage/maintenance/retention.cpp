@@ -25,6 +25,25 @@ std::int64_t image_bytes(Database& database) {
       .value_or(0);
 }
 
+std::int64_t image_bytes_since(Database& database, Time time) {
+  return database
+      .one<std::int64_t>(
+          "SELECT sum(image_bytes) FROM sweeps INDEXED BY sweeps_with_images WHERE image_bytes > 0 AND "
+          "coalesce(kept_from, time) >= ?",
+          time)
+      .value_or(0);
+}
+
+std::int64_t latest_upload_bytes(Database& database) {
+  return database
+      .one<std::int64_t>("SELECT max(image_bytes) FROM (SELECT image_bytes FROM sweeps ORDER BY number DESC LIMIT 20)")
+      .value_or(0);
+}
+
+void keep_images_from(Database& database, SweepNumber sweep, Time time) {
+  database.run("UPDATE sweeps SET kept_from = ? WHERE number = ?", time, sweep);
+}
+
 std::vector<SweepNumber> sweeps_with_images(Database& database) {
   return database.all<SweepNumber>("SELECT number FROM sweeps WHERE image_bytes > 0 ORDER BY number DESC");
 }
@@ -32,9 +51,9 @@ std::vector<SweepNumber> sweeps_with_images(Database& database) {
 std::vector<Prunable> prunable_sweeps(Database& database, Time sealed, int limit) {
   Query query(database,
               sql(R"sql(
-    SELECT number, time, image_bytes FROM sweeps INDEXED BY sweeps_with_images
-    WHERE image_bytes > 0 AND time < ? AND stage != {} AND NOT EXISTS (SELECT 1 FROM memory_sources WHERE sweep = number)
-    ORDER BY time LIMIT ?)sql",
+    SELECT number, coalesce(kept_from, time) AS since, image_bytes FROM sweeps INDEXED BY sweeps_with_images
+    WHERE image_bytes > 0 AND since < ? AND stage != {} AND NOT EXISTS (SELECT 1 FROM memory_sources WHERE sweep = number)
+    ORDER BY since LIMIT ?)sql",
                   Stage::kAwaitsDetection),
               sealed, limit);
   std::vector<Prunable> sweeps;

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/error.h"
+#include "core/text.h"
 #include "storage/migrations/views.h"
 
 namespace lastseen {
@@ -157,6 +158,23 @@ void upgrade_to_format_2(Database& database) {
     CREATE INDEX statements_by_acts_at ON statements (acts_at);
     ALTER TABLE chores RENAME TO jobs;
     ALTER TABLE jobs RENAME census TO snapshot;
+    ALTER TABLE jobs ADD COLUMN time INTEGER;
+    ALTER TABLE replays ADD COLUMN step INTEGER;
+    ALTER TABLE names ADD COLUMN look TEXT NOT NULL DEFAULT '';
+    CREATE INDEX names_by_look ON names (look);
+    ALTER TABLE sweeps ADD COLUMN was_tracked INTEGER NOT NULL DEFAULT 1;
+    CREATE INDEX sweeps_never_tracked ON sweeps (stage) WHERE NOT was_tracked;
+    CREATE INDEX sweeps_failed ON sweeps (time, id) WHERE stage = 3;
+    ALTER TABLE sweeps ADD COLUMN kept_from INTEGER;
+    DROP INDEX sweeps_with_images;
+    CREATE INDEX sweeps_with_images ON sweeps (coalesce(kept_from, time), image_bytes) WHERE image_bytes > 0;
+    CREATE TABLE unread_images (
+      sweep INTEGER NOT NULL REFERENCES sweeps ON DELETE CASCADE, source INTEGER NOT NULL, missing INTEGER NOT NULL,
+      PRIMARY KEY (sweep, source)) STRICT, WITHOUT ROWID;
+    CREATE TABLE damage (what TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+    CREATE TABLE milestones (
+      time INTEGER NOT NULL, kind INTEGER NOT NULL, key INTEGER NOT NULL, value BLOB NOT NULL) STRICT;
+    CREATE INDEX milestones_by_time ON milestones (time);
     -- Webhooks for the default kinds of event (stuck, alert and all_clear) also get map_shifted and no_overlap.
     UPDATE webhooks SET kinds = kinds + (1 << 9) + (1 << 10) WHERE kinds = (1 << 5) + (1 << 7) + (1 << 8);
   )sql");
@@ -169,6 +187,8 @@ void upgrade_to_format_2(Database& database) {
                "tracker.room_area_m2=20\npaper.sampler=rejection\npaper.tracks=both\npaper.jump_chance=0.03\n"
                "paper.detection_chance=0.98\npaper.process_noise_m=0.35\npaper.measurement_noise_m=0.15\n"
                "paper.burn_in=100\npaper.at_rest_m=0.3\npaper.match_distance=2\n");
+  for (const std::string& name : database.all<std::string>("SELECT name FROM names"))
+    database.run("UPDATE names SET look = ? WHERE name = ?", as_it_looks(name), name);
   add_views(database);
 }
 

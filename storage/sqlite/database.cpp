@@ -9,14 +9,17 @@
 
 namespace lastseen {
 
-Database::Database(const std::filesystem::path& path, Access access) : path_(printable(path.string())) {
+constexpr int kLockPatienceMs = 10'000;
+
+Database::Database(const std::filesystem::path& path, Access access, DamageNotes* damage)
+    : path_(printable(path.string())), damage_(damage) {
   // Counting memory takes one lock for all threads, which a question may then wait for.
   [[maybe_unused]] static const int kConfigured = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
   const int flags =
       SQLITE_OPEN_NOMUTEX | (access == kWrite ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY);
   try {
     check(sqlite3_open_v2(path.c_str(), &connection_, flags, nullptr));
-    sqlite3_busy_timeout(connection_, 10'000);
+    sqlite3_busy_timeout(connection_, kLockPatienceMs);
     if (access == kWrite)
       script(
           "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; PRAGMA journal_size_limit = "
@@ -40,6 +43,15 @@ void Database::script(const std::string& sql) {
 
 std::int64_t Database::last_row() const { return sqlite3_last_insert_rowid(connection_); }
 
+bool Database::empty_log() {
+  // No writing goes on meanwhile, so it waits only for as long as an ordinary question takes.
+  sqlite3_busy_timeout(connection_, 50);
+  const int status = sqlite3_wal_checkpoint_v2(connection_, nullptr, SQLITE_CHECKPOINT_TRUNCATE, nullptr, nullptr);
+  sqlite3_busy_timeout(connection_, kLockPatienceMs);
+  if (status != SQLITE_BUSY) check(status);
+  return status == SQLITE_OK;
+}
+
 void Database::roll_back() noexcept {
   if (sqlite3_get_autocommit(connection_) == 0) sqlite3_exec(connection_, "ROLLBACK", nullptr, nullptr, nullptr);
 }
@@ -47,6 +59,7 @@ void Database::roll_back() noexcept {
 void Database::check(int status) const {
   if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE) return;
   const int cause = status == SQLITE_IOERR || status == SQLITE_CANTOPEN ? sqlite3_system_errno(connection_) : 0;
+  if (status == SQLITE_CONSTRAINT) throw std::logic_error(sqlite3_errmsg(connection_));
   fail(Fault::kSystem, "{}: {}{}", path_, sqlite3_errmsg(connection_),
        cause != 0 ? " (" + std::generic_category().message(cause) + ")" : "");
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/time.h"
+#include "storage/sqlite/damage_notes.h"
 
 struct sqlite3;
 struct sqlite3_stmt;
@@ -91,7 +92,7 @@ class Database {
  public:
   enum Access { kRead, kWrite };
 
-  Database(const std::filesystem::path& path, Access access);
+  Database(const std::filesystem::path& path, Access access, DamageNotes* damage = nullptr);
   Database(const Database&) = delete;
   Database& operator=(const Database&) = delete;
   ~Database();
@@ -122,6 +123,12 @@ class Database {
   }
 
   std::int64_t last_row() const;
+  /// For a reader that goes on without a damaged value. `what` names it, and holds no user's text.
+  void note_damage(std::string what) const {
+    if (damage_ != nullptr) damage_->add(std::move(what));
+  }
+  /// Moves the write-ahead log into the database and empties it. Returns false if a reader still needs it.
+  bool empty_log();
   /// Ends the open transaction, if there is one, without keeping it.
   void roll_back() noexcept;
 
@@ -130,6 +137,7 @@ class Database {
   void check(int status) const;
 
   std::string path_;
+  DamageNotes* damage_;
   sqlite3* connection_ = nullptr;
   std::unordered_map<std::string, std::vector<sqlite3_stmt*>> prepared_;
 };

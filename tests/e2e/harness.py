@@ -32,6 +32,15 @@ def listing(hours, location, *things):
     return {"location": location, "time": hour(hours), "feature_std": 1, "detections": detections}
 
 
+def ago(hours):
+    return (datetime.now(timezone.utc) - timedelta(hours=hours)).isoformat()
+
+
+def lately(hours, location, *things):
+    """A list of detections from so many hours ago."""
+    return {**listing(0, location, *things), "time": ago(hours)}
+
+
 def box(label, x, y):
     return {"label": label, "score": 0.9, "position": [x, y, 0.5], "size": [0.8, 0.5, 1], "yaw": 0}
 
@@ -83,9 +92,9 @@ class Daemon:
         self.arguments += [word for setting in settings for word in ("--set", setting)]
         self.start()
 
-    def start(self, **options):
+    def start(self, through=(), **options):
         with self.log.open("ab") as log:
-            command = [BIN / "lastseend", *self.arguments]
+            command = [*through, BIN / "lastseend", *self.arguments]
             self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True, **options)
         line = self.process.stdout.readline()
         assert re.fullmatch(r"listening on http://127\.0\.0\.1:\d+\n", line), self.log.read_text()
@@ -108,6 +117,10 @@ class Daemon:
         sweeps = [self.get(f"/v1/sweeps/{sweep['id']}") for sweep in self.get("/v1/sweeps")["items"]]
         answers = self.get("/v1/where", at=at)["items"]
         return sweeps, answers, [self.get(f"/v1/objects/{answer['id']}/history") for answer in answers]
+
+    def attention(self):
+        """What needs it, by code."""
+        return {concern["code"]: concern for concern in self.get("/v1/status")["attention"]}
 
     def holds(self, data):
         """Whether these bytes are in any file of its data folder."""

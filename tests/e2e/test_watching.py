@@ -5,15 +5,9 @@ from datetime import datetime, timezone
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from harness import eventually, listing, pack
+from harness import eventually, lately, listing, pack
 from prometheus_client.parser import text_string_to_metric_families
 from standardwebhooks import Webhook
-
-
-def lately(hours, location, *things):
-    """A list of detections from so many hours ago."""
-    time = datetime.fromtimestamp(datetime.now().timestamp() - 3600 * hours, timezone.utc)
-    return {**listing(0, location, *things), "time": time.isoformat()}
 
 
 def open_stream(daemon, **headers):

@@ -5,6 +5,8 @@
 //   fail N     step N fails with EIO
 //   full N     from step N on, writes fail with ENOSPC
 //   crash N    the process crashes on reading the images of sweep N
+//   blind N    reading any images fails with EIO
+//   stall N    reading any images waits until the plan is gone
 // A step is a sync, a rename, a removal, or the first or third of a run of writes to one file.
 
 #include <dlfcn.h>
@@ -51,7 +53,7 @@ bool goes_wrong(const std::string& path, bool writes) {
   static int steps = 0;
 
   const Plan plan = plan_for(path);
-  if (plan.action.empty() || plan.action == "crash") return false;
+  if (plan.action != "kill" && plan.action != "fail" && plan.action != "full") return false;
   const std::scoped_lock lock(mutex);
   if (plan != current) steps = 0;
   current = plan;
@@ -83,10 +85,14 @@ ssize_t pwrite64(int file, const void* bytes, size_t count, off64_t offset) {
 
 ssize_t pread(int file, void* bytes, size_t count, off_t offset) {
   const std::string path = path_of(file);
-  if (const Plan plan = plan_for(path);
-      plan.action == "crash" && path.ends_with("0" + std::to_string(plan.step) + ".pack"))
-    std::raise(SIGSEGV);
-  return unless<ssize_t>(false, "pread", file, bytes, count, offset);
+  const Plan plan = plan_for(path);
+  if (plan.action == "crash" && path.ends_with("0" + std::to_string(plan.step) + ".pack")) std::raise(SIGSEGV);
+  if (plan.action == "stall" && path.ends_with(".pack")) {
+    std::fputs("read stalled\n", stderr);
+    while (plan_for(path) == plan) usleep(10'000);
+  }
+  errno = EIO;
+  return unless<ssize_t>(plan.action == "blind" && path.ends_with(".pack"), "pread", file, bytes, count, offset);
 }
 
 int fsync(int file) { return unless<int>(goes_wrong(path_of(file), false), "fsync", file); }

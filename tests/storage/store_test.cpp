@@ -102,7 +102,7 @@ TEST_F(StoreTest, AnyUnsealedStepOfTheBeliefCanBeUndone) {
       rows.emplace_back(id, entry.object->existence, answer(of, *entry.object, hour(20), {}).gone);
     return rows;
   };
-  seal_steps_before(database, before[2].first);
+  seal_steps_before(database, before[2].first, Time());
   EXPECT_FALSE(can_undo(database, before[1].first));
   for (const int step : {7, 4, 2}) {
     belief.apply(change_undoing(database, before[step].first));

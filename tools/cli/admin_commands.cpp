@@ -28,8 +28,9 @@ void back_up(Context& context, const fs::path& path) {
 
 void report_chore(Context& context, const Json& outcome, const char* done) {
   if (!context.printed_json(outcome))
-    std::cout << (outcome.at("done") == true ? done
-                                             : "It is under way; `lastseen status` says when answers are up to date.")
+    std::cout << (outcome.at("done") == true
+                      ? done
+                      : "It is not done yet, but goes on; `lastseen status` says what is still pending.")
               << '\n';
 }
 

@@ -32,7 +32,6 @@ std::string location_path(const std::string& name) {
   return "/v1/locations/" + percent_encode(name);
 }
 
-/// Of the status, or of a location.
 void print_map_alerts(const Json& resource) {
   for (const Json& alert : resource.value("map_alerts", Json::array())) {
     std::cout << fmt::format("{} in {}: {}:\n  {}\n", shown(alert.at("code")), shown(alert.at("location")),
@@ -63,12 +62,12 @@ void status(Context& context, const SiteArguments& /*arguments*/) {
                     : "Things that never moved: " + shown(models["recognizer"]) + ".\n");
   if (models.at("stays_to_describe") > 0)
     std::cout << counted(models["stays_to_describe"], "stay") << " still to be described with them.\n";
-  if (status.at("failed_sweeps") > 0)
-    std::cout << counted(status["failed_sweeps"], "sweep") << " failed; see `lastseen sweeps --state failed`.\n";
-  if (status.at("held_sweeps") > 0)
-    std::cout << counted(status["held_sweeps"], "sweep") << " held; see `lastseen sweeps --state held`.\n";
-  print_map_alerts(status);
-  if (status["fault"].is_string()) std::cout << "Processing has paused: " << shown(status["fault"]) << '\n';
+  const Json attention = status.value("attention", Json::array());
+  if (attention.empty()) std::cout << "Nothing needs attention.\n";
+  for (const Json& concern : attention) {
+    std::cout << fmt::format("{}: {}:\n  {}\n", shown(concern.at("code")), shown(concern.at("detail")),
+                             shown(concern.at("action")));
+  }
 }
 
 std::string summary_of(const Json& objects) {
@@ -228,7 +227,7 @@ void add_site_commands(const Command& root, Context& context) {
   const auto run = [&](void (*action)(Context&, const SiteArguments&)) {
     return [&context, arguments, action] { action(context, *arguments); };
   };
-  root.subcommand("status", "Say what the daemon knows, and whether it is up to date").action(run(status));
+  root.subcommand("status", "Say what the daemon knows, and what needs attention").action(run(status));
   const Command list = root.subcommand("locations", "List the locations and what is in them");
   list.option("--map", a.map, "NAME", "Only those on this map")
       .option("--at", a.at, "TIME", "Ask about another time")

@@ -21,6 +21,8 @@ struct SweepArguments {
   std::string state;
   std::string since;
   std::string until;
+  std::string time;
+  std::string by;
   int limit = 50;
   std::string output = ".";
   bool no_files = false;
@@ -69,9 +71,10 @@ void upload(Context& context, const SweepArguments& arguments) {
         continue;
       }
       const File body = sweep_body(path, scratch.path());
-      sender.send(arguments.id.empty() ? sweep_id_for(read_upload(body, scratch.path(), kGenerousLimits).manifest.visit)
-                                       : arguments.id,
-                  body);
+      sender.send_in_turn(arguments.id.empty()
+                              ? sweep_id_for(read_upload(body, scratch.path(), kGenerousLimits).manifest.visit)
+                              : arguments.id,
+                          body);
     } catch (const Error& error) {
       sender.reject(path.string(), error);
     }
@@ -155,19 +158,66 @@ void rule_on(Context& context, const std::vector<std::string>& ids, const std::s
   Json ruled = Json::array();
   for (const std::string& id : ids) {
     check_name(id, "the sweep's id");
-    const Json& sweep =
-        ruled.emplace_back(context.client().send("POST", "/v1/sweeps/" + percent_encode(id) + "/" + verb, body));
+    try {
+      ruled.push_back(context.client().send("POST", "/v1/sweeps/" + percent_encode(id) + "/" + verb, body));
+    } catch (const Error& error) {
+      if (error.fault() != Fault::kConflict || ids.size() == 1) throw;
+      std::cerr << "lastseen: " << error.what() << '\n';
+      context.exit_code = kFailed;
+      continue;
+    }
+    const Json& sweep = ruled.back();
     if (!context.json) std::cout << fmt::format("{}: {}\n", shown(sweep.at("id")), shown(sweep.at("state")));
+    if (sweep.at("state") != "failed" && sweep["state"] != "held") continue;
+    context.exit_code = kFailed;
+    for (const Json& warning : context.json ? Json::array() : sweep.at("warnings"))
+      std::cout << fmt::format("  {}: {}\n", shown(warning.at("code")), shown(warning.at("detail")));
   }
   context.printed_json(ruled);
 }
 
 void accept(Context& context, const SweepArguments& arguments) {
-  rule_on(context, {arguments.id}, "accept", arguments.compare ? Json{{"baseline", false}} : Json::object());
+  rule_on(context, arguments.paths, "accept", arguments.compare ? Json{{"baseline", false}} : Json::object());
 }
 
 void discard(Context& context, const SweepArguments& arguments) {
   rule_on(context, arguments.paths, "discard", Json::object());
+}
+
+void retry(Context& context, const SweepArguments& arguments) {
+  std::vector<std::string> ids = arguments.paths;
+  if (ids.empty()) {
+    for (const Json& sweep : context.client().items("/v1/sweeps", {{"state", "failed"}}))
+      ids.insert(ids.begin(), sweep.at("id"));
+    if (ids.empty() && !context.json) std::cout << "No sweep has failed.\n";
+  }
+  rule_on(context, ids, "retry", Json::object());
+}
+
+void retime(Context& context, const SweepArguments& arguments) {
+  if (arguments.time.empty() == arguments.by.empty()) throw Misuse("give either --to or --by");
+  if (!arguments.time.empty() && arguments.paths.size() > 1)
+    throw Misuse("--to is for one sweep; move several with --by");
+  const bool earlier = arguments.by.starts_with('-');
+  const std::string span = arguments.by.substr(earlier || arguments.by.starts_with('+') ? 1 : 0);
+  const double hours = arguments.by.empty() ? 0 : hours_argument(span, "--by") * (earlier ? -1 : 1);
+  const auto stored = [&](const std::string& id) { return context.client().get("/v1/sweeps/" + percent_encode(id)); };
+  Json times = Json::array();
+  for (const std::string& id : arguments.paths) {
+    check_name(id, "the sweep's id");
+    const Time before = parse_time(stored(id).at("time").get<std::string>(), "time");
+    times.push_back({{"id", id},
+                     {"time", arguments.time.empty() ? format_time(add_hours(before, hours))
+                                                     : time_argument(arguments.time, "--to")}});
+  }
+  const bool done = context.client().send("POST", "/v1/retime", {{"sweeps", times}}).at("done");
+  Json retimed = Json::array();
+  for (const std::string& id : arguments.paths) retimed.push_back(stored(id));
+  if (context.printed_json(retimed)) return;
+  for (const Json& sweep : retimed)
+    std::cout << fmt::format("{}: {} at {}\n", shown(sweep.at("id")), shown(sweep.at("state")),
+                             shown(sweep.at("time")));
+  if (!done) std::cout << "It is not done yet, but goes on; do not repeat it.\n";
 }
 
 }  // namespace
@@ -193,12 +243,22 @@ void add_sweep_commands(const Command& root, Context& context) {
       .flag("--no-files", a.no_files, "Only list; so does --json")
       .action(run(show_sweep));
   list.subcommand("accept", "Believe a held sweep as the new baseline, or one that was discarded or overlaps nothing")
-      .required("id", a.id, "", "The sweep; later held ones are judged again")
+      .required("ids", a.paths, "", "The sweeps; later held ones are judged again")
       .flag("--compare", a.compare, "Keep the old baseline, and report what differs from it")
       .action(run(accept));
   list.subcommand("discard", "Set sweeps aside, with all that came of them; accepting takes that back")
       .required("ids", a.paths, "", "The sweeps")
       .action(run(discard));
+  list.subcommand("retry", "Process sweeps again that failed, or that went without some images")
+      .option("ids", a.paths, "", "The sweeps; by default all that failed")
+      .action(run(retry));
+  list.subcommand("retime", "Give sweeps their right time, as if they had come with that")
+      .required("ids", a.paths, "", "The sweeps")
+      .option("--to", a.time, "TIME", "The right time of one sweep")
+      .option("--by", a.by, "SPAN",
+              "Or how much later each really was, such as 365d, or -2h for a clock that was ahead")
+      .example("lastseen sweeps retime hall-17 --to 2024-03-01T12:00:00Z")
+      .action(run(retime));
   root.subcommand("upload", "Send sweeps that are in lastseen's own format")
       .required("paths", a.paths, "",
                 "Each a folder with sweep.json, an archive, a JSON list of detections, or a folder of those")

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <iostream>
+#include <thread>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -18,10 +19,42 @@ std::string sweep_id_for(const Visit& visit) {
 }
 
 bool SweepSender::send(const std::string& id, const File& body, UploadKind kind) {
+  report_sent();
   const std::string path = (kind == UploadKind::kClip ? "/v1/clips/" : "/v1/sweeps/") + percent_encode(id);
   if (kind == UploadKind::kClip && wait_ && isatty(STDOUT_FILENO) != 0)
     remark(id + ": waiting for the daemon; `lastseen clips show` tells how far it is");
   return report(context_.client().put_file(path, body, {{"wait", wait_ ? "true" : ""}}), "");
+}
+
+void SweepSender::send_in_turn(const std::string& id, const File& body) {
+  constexpr std::size_t kAtOnce = 100;
+  if (!wait_ || ++sent_ == count_ || unreported_.size() + 1 == kAtOnce) {
+    const Json last =
+        context_.client().put_file("/v1/sweeps/" + percent_encode(id), body, {{"wait", wait_ ? "true" : ""}});
+    report_sent();
+    report(last, "");
+  } else {
+    context_.client().put_file("/v1/sweeps/" + percent_encode(id), body);
+    unreported_.push_back(id);
+  }
+}
+
+void SweepSender::report_sent() {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(5);
+  for (const std::string& id : std::exchange(unreported_, {})) {
+    const std::string path = "/v1/sweeps/" + percent_encode(id);
+    Json sweep = context_.client().get(path);
+    while (sweep.at("state") == "queued" && std::chrono::steady_clock::now() < deadline) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(100));
+      sweep = context_.client().get(path);
+    }
+    report(std::move(sweep), "");
+  }
+}
+
+void SweepSender::finish() {
+  report_sent();
+  context_.printed_json(sweeps_);
 }
 
 void SweepSender::skip(const Json& sweep, bool undated) {
@@ -46,7 +79,9 @@ bool SweepSender::report(Json sweep, const std::string& aside) {
   if (is_clip) sweep.erase("frames");  // Those of a long recording would fill the memory.
   sweeps_.push_back(sweep);
   const bool believed = sweep.at("state") != "failed" && sweep["state"] != "held";
-  if (!believed) context_.exit_code = kFailed;
+  const bool too_late =
+      std::ranges::any_of(sweep.at("warnings"), [](const Json& warning) { return warning.at("code") == "too_late"; });
+  if (!believed || (too_late && aside.empty())) context_.exit_code = kFailed;
   bar_.advance();
   std::string found;
   if (sweep["state"] == "done")

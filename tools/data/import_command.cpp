@@ -143,15 +143,17 @@ class Importer {
     for (const std::string& text : notes) sink_.note(text);
     recording.metadata["fingerprint"] = fingerprint;
     Converted converted;
-    const bool believed = sink_.put(id, [&](File& body) {
+    const auto write = [&](File& body) {
       ProgressBar bar("reading " + printable(recording.path.filename().string()),
                       static_cast<int>(recording.frames.size()));
       converted = convert(recording, visit, level, body, [&] { bar.advance(); });
-    });
+    };
+    if (!recording.listing.is_null()) return sink_.put_in_turn(id, write);
+    const bool believed = sink_.put(id, write);
     for (const std::string& sentence : converted.sentences()) sink_.sender().remark("  " + sentence);
     if (!believed && !arguments_.recordings.caution().empty())
       sink_.sender().remark("  " + arguments_.recordings.caution() + ".");
-    if (believed && recording.listing.is_null()) sink_.keep_level(recording.location, level);
+    if (believed) sink_.keep_level(recording.location, level);
   }
 
   const ImportArguments& arguments_;

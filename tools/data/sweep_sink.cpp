@@ -37,6 +37,13 @@ bool SweepSink::put(const std::string& id, const std::function<void(File&)>& wri
   return true;
 }
 
+void SweepSink::put_in_turn(const std::string& id, const std::function<void(File&)>& write) {
+  if (!is_daemon()) return void(put(id, write));
+  File body = File::temporary(scratch_.path());
+  write(body);
+  sender_.send_in_turn(id, body);
+}
+
 std::optional<Json> SweepSink::ask(const std::string& path, const Parameters& parameters) {
   try {
     return is_daemon() ? std::optional(context_.client().get(path, parameters)) : std::nullopt;

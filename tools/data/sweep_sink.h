@@ -15,6 +15,8 @@ class SweepSink {
   bool is_daemon() const { return folder_.empty(); }
   /// Returns false if the daemon held it, or could not process it.
   bool put(const std::string& id, const std::function<void(File&)>& write, UploadKind kind = UploadKind::kSweep);
+  /// See `SweepSender::send_in_turn`.
+  void put_in_turn(const std::string& id, const std::function<void(File&)>& write);
   /// Nothing if the daemon has no such thing, or if there is no daemon.
   std::optional<Json> ask(const std::string& path, const Parameters& parameters = {});
   /// Prints a line for people, once.

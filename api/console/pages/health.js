@@ -64,6 +64,10 @@ const mapAlertCard = ({ code, location, sweep, since, detail, command }) =>
     h("p", "faint", "It began with ", link(`#/sweeps/${encodeURIComponent(sweep)}`, "this sweep"), `, ${ago(since)}.`),
   );
 
+/** @type {(concern: Concern) => HTMLElement} */
+const concernItem = ({ detail, action }) =>
+  h("li", "", twoLines(`${detail[0].toUpperCase()}${detail.slice(1)}`, `What to do: ${action}.`));
+
 /** @type {(visit: Visit) => Promise<HTMLElement>} */
 export const healthPage = async ({ signal }) => {
   const holder = h("div");
@@ -77,6 +81,7 @@ export const healthPage = async ({ signal }) => {
       get("/v1/corrections", { limit: 10 }, signal),
     ]);
     const { models } = status;
+    const concerns = status.attention.filter(({ code }) => !MAP_ALERTS[code]);
     renew(
       holder,
       h(
@@ -91,6 +96,7 @@ export const healthPage = async ({ signal }) => {
               ? "Working through the queue."
               : "Answers are up to date.",
         ),
+        concerns.length > 0 && card("Needs attention", h("ul", "list", concerns.map(concernItem))),
         status.map_alerts.map(mapAlertCard),
         h(
           "dl",

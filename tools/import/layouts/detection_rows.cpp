@@ -33,7 +33,8 @@ std::vector<Recording> visits_of(const std::vector<DetectionRow>& rows, const fs
     if (row.time.has_value() != rows.front().time.has_value() || row.location.empty() != rows.front().location.empty())
       fail(Fault::kInvalid, "{}: either every row must have a time and a location, or none", row.where);
     const std::string moment = row.sweep.empty() && row.time ? format_time(*row.time) : row.sweep;
-    const auto [entry, added] = index.try_emplace({row.location, row.map, row.robot, moment}, visits.size());
+    const auto [entry, added] =
+        index.try_emplace({as_it_looks(row.location), row.map, row.robot, moment}, visits.size());
     if (added) {
       visits.push_back({.path = file,
                         .listing = {{"detections", Json::array()}},

@@ -20,7 +20,14 @@ class MapAlert(TypedDict):
     move: dict[str, Any] | None
 
 
+class Concern(TypedDict):
+    code: str
+    detail: str
+    action: str
+
+
 class Status(TypedDict):
+    attention: list[Concern]
     models: Models
     version: str
     pending: int
