@@ -1,4 +1,5 @@
 import json
+import socket
 from datetime import datetime, timezone
 
 import lastseen
@@ -183,3 +184,22 @@ def test_reply_types_promise_only_fields_that_the_daemon_always_gives(name):
     bases = [base["$ref"].split("/")[-1] for base in schemas[name].get("allOf", [])]
     required = {field for schema in (name, *bases) for field in schemas[schema]["required"]}
     assert set(getattr(replies, name).__annotations__) <= required
+
+
+def test_it_waits_for_as_long_as_the_daemon_is_at_work(start):
+    client = lastseen.Client(start("server.max_wait_s=0").url)
+    assert client.upload(visit(0))["state"] == "done"
+
+
+def test_reply_that_is_late_is_not_called_a_missing_daemon():
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        client = lastseen.Client(f"http://127.0.0.1:{silent.getsockname()[1]}", timeout=0.1)
+        with pytest.raises(lastseen.Unreachable, match="took the request but has not answered in 0.1 s"):
+            client.status()
+
+
+def test_sweep_is_given_another_time(client):
+    client.upload(listing(0, id="a"))
+    assert client.retime("a", hour(1))["time"] == hour(1).strftime("%Y-%m-%dT%H:%M:%SZ")
+    with pytest.raises(lastseen.Conflict, match="has not failed"):
+        client.retry("a")

@@ -141,3 +141,15 @@ def test_sweep_is_synced_before_it_is_queued_and_the_queue_after(spool, monkeypa
 def test_two_uploaders_cannot_share_a_spool(spool):
     with lastseen.Uploader(spool), pytest.raises(lastseen.Error, match="another uploader"):
         lastseen.Uploader(spool)
+
+
+def test_backlog_is_waited_for_once_and_each_sweep_is_told_in_its_turn(front, spool):
+    front.online = False
+    with lastseen.Uploader(spool, lastseen.Client(front.url)) as uploader:
+        for hours in range(5):
+            uploader.put(listing(hours, id=str(hours)))
+    front.online, front.requests, told = True, [], []
+    with lastseen.Uploader(spool, lastseen.Client(front.url), on_stored=told.append) as uploader:
+        assert uploader.flush()
+    assert ["wait=true" in path for method, path, _ in front.requests if method == "PUT"] == [False] * 4 + [True]
+    assert [(sweep["id"], sweep["state"]) for sweep in told] == [(str(hours), "done") for hours in range(5)]

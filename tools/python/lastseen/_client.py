@@ -15,6 +15,7 @@ from ._geometry import checked_transform
 from ._http import Transport, path_of
 from ._json import given
 from ._sweep import DetectionSweep, Sweep
+from ._text import rfc3339
 
 Time = datetime | str
 
@@ -47,9 +48,14 @@ class Client:
 
     def upload(self, sweep: Sweep | DetectionSweep, *, wait: bool = True) -> replies.Sweep:
         """Sends it now, and with `wait` returns once answers reflect it. `Uploader` outlasts a lost network."""
+        return cast(replies.Sweep, self._put("sweep", sweep, wait))
+
+    def _put(self, kind: str, upload: Sweep | DetectionSweep | Clip, wait: bool) -> Any:
         body = io.BytesIO()
-        sweep.write(body)
-        return cast(replies.Sweep, self._transport.put_sweep(sweep.id, body, wait, self._transport.patience))
+        upload.write(body)
+        if wait:
+            return self._transport.put_and_wait(kind, upload.id, body)
+        return self._transport.put_upload(kind, upload.id, body, False, self._transport.patience)
 
     def sweep(self, id: str) -> replies.Sweep:
         return cast(replies.Sweep, self._get("sweeps", id))
@@ -74,6 +80,15 @@ class Client:
         """Sets a sweep aside, with all that came of it. `accept` takes that back."""
         return cast(replies.Sweep, self._post("sweeps", sweep, "discard"))
 
+    def retry(self, sweep: str) -> replies.Sweep:
+        """Processes a sweep again that failed."""
+        return cast(replies.Sweep, self._post("sweeps", sweep, "retry"))
+
+    def retime(self, sweep: str, time: Time) -> replies.Sweep:
+        """Gives a sweep another time, as if it had come with that."""
+        self._post("retime", sweeps=[{"id": sweep, "time": time if isinstance(time, str) else rfc3339(time)}])
+        return self.sweep(sweep)
+
     def replace_poses(self, sweep: str, poses: Iterable[ArrayLike | None]) -> replies.Sweep:
         """Gives each frame another 4x4 pose, in their order. A frame that was skipped may have None."""
         body = [
@@ -96,10 +111,8 @@ class Client:
     # Clips
 
     def put_clip(self, clip: Clip, *, wait: bool = True) -> replies.Clip:
-        """Sends it now, and with `wait` returns what was found in it. A long clip may need a longer `timeout`."""
-        body = io.BytesIO()
-        clip.write(body)
-        return cast(replies.Clip, self._transport.put_upload("clip", clip.id, body, wait, self._transport.patience))
+        """Sends it now, and with `wait` returns what was found in it, however long that takes."""
+        return cast(replies.Clip, self._put("clip", clip, wait))
 
     def clip(self, id: str) -> replies.Clip:
         return cast(replies.Clip, self._get("clips", id))

@@ -11,6 +11,10 @@ class Unreachable(Error):
     """Nothing answered, or what answered is no lastseen daemon."""
 
 
+class NoReplyYet(Unreachable):
+    """The request was sent, and the time for its reply has run out. The daemon may still be at work on it."""
+
+
 class ApiError(Error):
     """The daemon refused or failed. `detail` is its own account of why."""
 

@@ -13,10 +13,11 @@ from datetime import datetime
 from typing import IO, Any
 from urllib.parse import quote, urlencode, urlsplit
 
-from ._errors import ApiError, Busy, Conflict, Gone, Invalid, NotFound, Unauthorized, Unreachable
+from ._errors import ApiError, Busy, Conflict, Gone, Invalid, NoReplyYet, NotFound, Unauthorized, Unreachable
 from ._json import to_json
 from ._text import now, printable, quoted, rfc3339
 
+_POLL_S = 0.5
 _ERRORS: dict[int, type[ApiError]] = {
     **dict.fromkeys((400, 413, 422), Invalid),
     **dict.fromkeys((401, 403), Unauthorized),
@@ -94,8 +95,23 @@ class Transport:
         kind = "application/octet-stream"
         return self._parsed(self.fetch(method, path, io.BytesIO(body), kind, query, self.patience))
 
-    def put_sweep(self, id: str, body: IO[bytes], wait: bool, patience: float) -> Any:
-        return self.put_upload("sweep", id, body, wait, patience)
+    def put_and_wait(self, kind: str, id: str, body: IO[bytes]) -> Any:
+        """Waits for as long as the daemon is at work on it."""
+        try:
+            reply = self.put_upload(kind, id, body, True, self.patience)
+        except NoReplyYet:
+            reply = self.put_upload(kind, id, body, False, self.patience)  # Only a reply proves that it is stored.
+        while reply["state"] == "queued" and self._is_at_work():
+            time.sleep(_POLL_S)
+            reply = self.json("GET", path_of(f"{kind}s", id))
+        return reply
+
+    def _is_at_work(self) -> bool:
+        try:
+            self.fetch("GET", "/readyz", None, "", {}, 0)
+        except Busy as busy:
+            return "paused" not in busy.detail
+        return True
 
     def put_upload(self, kind: str, id: str, body: IO[bytes], wait: bool, patience: float) -> Any:
         path = path_of(f"{kind}s", id)
@@ -128,6 +144,10 @@ class Transport:
                 urllib.request.Request(url, body, headers, method=method), timeout=self.timeout
             ) as reply:
                 content: bytes = reply.read()
+        except TimeoutError as error:  # One while connecting or sending comes as a URLError.
+            raise NoReplyYet(
+                f"{self.url} took the request but has not answered in {self.timeout:g} s; it may still be at work on it"
+            ) from error
         except (OSError, http.client.HTTPException) as error:
             reason = printable(getattr(error, "reason", error))
             raise Unreachable(f"no daemon answered at {self.url}: {reason}") from error

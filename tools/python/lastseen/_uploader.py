@@ -10,6 +10,7 @@ from typing import TypeVar
 from . import replies
 from ._client import Client
 from ._errors import Busy, Conflict, Error, Gone, Invalid
+from ._http import path_of
 from ._spool import Refused, Spool, body_of, id_of
 from ._sweep import DetectionSweep, Sweep
 from ._text import printable, quoted
@@ -17,6 +18,7 @@ from ._text import printable, quoted
 _log = logging.getLogger("lastseen")
 _FIRST_PAUSE_S = 1.0
 _LONGEST_PAUSE_S = 60.0
+_MOST_UNREPORTED = 500
 _T = TypeVar("_T")
 
 
@@ -55,6 +57,7 @@ class Uploader:
         self._on_stored, self._on_refused = on_stored, on_refused
         self._changed = threading.Condition()
         self._closed = False
+        self._unreported: list[replies.Sweep] = []
         self._idle = False
         self._requests = 0  # How often the thread has been told to try now.
         self._failed_request = -1  # The newest of those after which it tried and failed.
@@ -134,6 +137,7 @@ class Uploader:
                     request, error.retry_after if isinstance(error, Busy) else pause, isinstance(error, Busy)
                 )
                 pause = min(2 * pause, _LONGEST_PAUSE_S)
+        self._report()
 
     def _rest(self, request: int) -> None:
         with self._changed:
@@ -150,22 +154,39 @@ class Uploader:
 
     def _send_oldest(self) -> bool:
         if not (entries := self._spool.queued()):
+            self._report()
             return False
         entry = entries[0]
         if not id_of(entry) or not body_of(entry).is_file():
             self._set_aside(entry, "its folder in the spool lacks a file")
             return True
+        # Waiting for each of a backlog would have the daemon replay all that came since, once for each.
+        wait = len(entries) == 1 or len(self._unreported) >= _MOST_UNREPORTED
         try:
             with body_of(entry).open("rb") as body:
-                reply = self._transport.put_sweep(id_of(entry), body, wait=True, patience=0)
+                reply = self._transport.put_upload("sweep", id_of(entry), body, wait, patience=0)
         except (Invalid, Conflict, Gone) as error:
             self._set_aside(entry, error.detail)
             return True
         with self._changed:
             self._spool.remove(entry)
-        _log_stored(reply)
-        _tell(self._on_stored, reply)
+        self._unreported.append(reply)
+        if wait:
+            self._report()
         return True
+
+    def _report(self) -> None:
+        """Tells what came of those that were stored, as far as the daemon can be asked."""
+        replies_then, self._unreported = self._unreported, []
+        may_ask = not self._closed
+        for reply in replies_then:
+            if may_ask and reply["state"] == "queued":
+                try:
+                    reply = self._transport.json("GET", path_of("sweeps", reply["id"]))
+                except Error:
+                    may_ask = False
+            _log_stored(reply)
+            _tell(self._on_stored, reply)
 
     def _set_aside(self, entry: Path, reason: str) -> None:
         with self._changed:
