@@ -1,5 +1,6 @@
 #include "engine/replay/event_writer.h"
 
+#include "engine/common/rebinding.h"
 #include "storage/derived/detections.h"
 #include "tracker/queries/answer.h"
 
@@ -37,7 +38,8 @@ void EventWriter::report(const Belief& belief, Time time, bool rewound) {
     const Object* object = belief.find(id);
     const std::optional<Event> last = last_about(id);
     const bool real = object != nullptr && is_real(*object);
-    if (rewound && last && (time <= last->time || !real)) return false;
+    // On its way, a replay passes through what was believed before the last event.
+    if (rewound && last && (time <= last->time || !real || object->likeliest().seen < last->time)) return false;
     if (real) {
       compare(belief, *object, time);
     } else if (last && last->kind != EventKind::kRetracted) {
@@ -70,14 +72,13 @@ void EventWriter::compare(const Belief& belief, const Object& object, Time time)
   if (event.probability < kSure) return;
 
   const std::optional<Event> last = last_about(object.id);
-  const bool followed = track.stay_state != StayState::kNotFollowed;
   bool news = !last || last->kind == EventKind::kRetracted;
   if (last && !news) {
     const double distance = (track.position - locations_.between(location, last->location) * last->position).norm();
     if (locations_.head_of(last->location).id != locations_.head_of(location).id) {
       event.kind = EventKind::kJumped;
       event.origin = last->location;
-    } else if (!track.is_in(last->stay) && distance > (followed ? 0.02 : 4 * options_.position_noise_m)) {
+    } else if (!track.is_in(last->stay) && has_moved(track, last->stay, distance)) {
       event.kind = EventKind::kMoved;
     }
     if (event.kind != EventKind::kAppeared && was_recognized(database_, track.stay)) {
@@ -101,6 +102,15 @@ void EventWriter::compare(const Belief& belief, const Object& object, Time time)
   if (looked && (track.stay_state == StayState::kEnded || event.probability > kSure)) {
     add({0, EventKind::kMissing, time, object.id, location, {}, track.stay, track.position, event.probability});
   }
+}
+
+// Only change detection places a thing to a centimetre, so it must have found both stays for a small step to count.
+bool EventWriter::has_moved(const Track& track, StayId reported, double distance) const {
+  const StayId stay = present_stay(database_, reported).value_or(reported);
+  if (track.is_in(stay) || distance <= 0.02) return false;
+  if (distance > 4 * options_.position_noise_m) return true;
+  const auto before = track.stay_state != StayState::kNotFollowed ? finding_of(database_, stay) : std::nullopt;
+  return before && !is_single(before->detection.source);
 }
 
 std::optional<Event>& EventWriter::last_about(ObjectId id) {

@@ -25,6 +25,7 @@ class EventWriter {
   const std::vector<Event>& events() const { return events_; }
 
  private:
+  bool has_moved(const Track& track, StayId reported, double distance) const;
   std::optional<Event>& last_about(ObjectId id);
   void compare(const Belief& belief, const Object& object, Time time);
   void add(const Event& event);
