@@ -8,7 +8,6 @@ namespace {
 
 constexpr double kLeavesPerHour = 1 / 3000.0;
 constexpr double kReturnsPerHour = 1 / 3000.0;
-constexpr int kSampledRooms = 16;
 constexpr std::size_t kUsualStops = 16;
 constexpr int kOwnSpot = -1;
 constexpr int kNothing = -2;

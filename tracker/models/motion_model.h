@@ -15,6 +15,7 @@ class MotionPrediction {
  public:
   /// Every building has cupboards and corners that are no location; together they count as this many rooms.
   static constexpr double kUnvisitedRooms = 0.5;
+  static constexpr int kSampledRooms = 16;
 
   /// `room_count` may exceed `rooms.size()` by rooms that have never been looked at.
   MotionPrediction(const Track& track, const Rooms& rooms, int room_count, Time time, double extra_hours);

@@ -49,6 +49,31 @@ std::optional<Time> last_look(const Room& room) {
   return room.looks.empty() ? std::nullopt : std::optional(room.looks.back().time);
 }
 
+/// Adds the weight of being anywhere in each room. If that is negligible even in a room that has not been searched, a
+/// large site's rooms are not gone through: only those with a hypothesis get theirs, and the rest is returned.
+double add_roaming(const std::vector<std::pair<double, MotionPrediction>>& predictions, const Answer& answer,
+                   const Belief& belief, std::vector<double>& roaming) {
+  const auto in_room = [&](int room) {
+    double mass = 0;
+    for (const auto& [weight, where] : predictions) mass += weight * where.roaming_in(room).sum();
+    return mass;
+  };
+  double placed = answer.gone;
+  for (const Hypothesis& hypothesis : answer.hypotheses) placed += hypothesis.probability;
+  const int rooms = static_cast<int>(roaming.size());
+  if (predictions.empty() || rooms <= MotionPrediction::kSampledRooms || in_room(rooms) >= kNegligible * placed) {
+    for (int room = 0; room < rooms; ++room) roaming[room] += in_room(room);
+    return 0;
+  }
+  double unlisted = -placed;
+  for (const auto& [weight, where] : predictions) unlisted += weight * where.total();
+  for (const Hypothesis& hypothesis : answer.hypotheses) {
+    const int room = belief.room_of(hypothesis.location).value_or(0);
+    if (roaming[room] == 0) unlisted -= roaming[room] = in_room(room);
+  }
+  return std::max(unlisted, 0.0);
+}
+
 }  // namespace
 
 Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options) {
@@ -56,6 +81,7 @@ Answer answer(const Belief& belief, const Object& object, Time at, const Tracker
   const double noise = options.position_noise_m * options.position_noise_m;
   Answer result;
   std::vector<double> roaming(rooms.size());
+  std::vector<std::pair<double, MotionPrediction>> predictions;
   for (std::size_t i = 0; i < object.tracks.size(); ++i) {
     const Track& track = object.tracks[i];
     if (track.absent()) continue;
@@ -68,8 +94,8 @@ Answer answer(const Belief& belief, const Object& object, Time at, const Tracker
       for (double& mass : roaming) mass += track.adrift ? object.weights[i] / static_cast<double>(rooms.size()) : 0;
       continue;
     }
-    const MotionPrediction where(track, rooms, static_cast<int>(rooms.size()), std::max(at, track.seen),
-                                 at > track.seen ? track.extra_hours : 0);
+    MotionPrediction where(track, rooms, static_cast<int>(rooms.size()), std::max(at, track.seen),
+                           at > track.seen ? track.extra_hours : 0);
     const double weight = object.weights[i] * track.existence * track.confidence / track.evidence;
     const Room& room = *rooms[track.room()];
     const Shifts local = shifts_of(track, belief.site(), options);
@@ -88,17 +114,18 @@ Answer answer(const Belief& belief, const Object& object, Time at, const Tracker
                                    spread(2 * shift + noise, noise), Basis::kHabit, last_look(*rooms[place.room]),
                                    j == 0 ? track.viewpoint : std::nullopt});
     }
-    for (std::size_t j = 0; j < rooms.size(); ++j) roaming[j] += weight * where.roaming_in(static_cast<int>(j)).sum();
     result.gone += weight * where.gone();
+    predictions.emplace_back(weight, std::move(where));
   }
+  const double unlisted = add_roaming(predictions, result, belief, roaming);
 
   result.last_seen = last_seen(belief, object);
-  return completed(std::move(result), belief, roaming, options);
+  return completed(std::move(result), belief, roaming, options, unlisted);
 }
 
-Answer completed(Answer answer, const Belief& belief, const std::vector<double>& roaming,
-                 const TrackerOptions& options) {
-  double total = answer.gone;
+Answer completed(Answer answer, const Belief& belief, const std::vector<double>& roaming, const TrackerOptions& options,
+                 double unlisted) {
+  double total = answer.gone + unlisted;
   for (const Hypothesis& hypothesis : answer.hypotheses) total += hypothesis.probability;
   for (const double mass : roaming) total += mass;
   for (std::size_t j = 0; j < roaming.size(); ++j) {

@@ -49,8 +49,9 @@ LastSeen last_seen(const Belief& belief, const Object& object);
 Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options);
 
 /// Finishes an answer whose hypotheses and `gone` are in proportion to their chances: adds the weight of being anywhere
-/// in each room, normalises, sums up by location, and joins places that are not distinct.
-Answer completed(Answer answer, const Belief& belief, const std::vector<double>& roaming,
-                 const TrackerOptions& options);
+/// in each room, normalises, sums up by location, and joins places that are not distinct. `unlisted` is the weight of
+/// rooms that `roaming` leaves out.
+Answer completed(Answer answer, const Belief& belief, const std::vector<double>& roaming, const TrackerOptions& options,
+                 double unlisted = 0);
 
 }  // namespace lastseen
