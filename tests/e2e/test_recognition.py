@@ -56,7 +56,7 @@ def test_place_is_said_by_the_things_around_it(daemon):
 def test_kitchen_is_known_from_one_sweep_that_was_stored_before_the_models_came(real_data, tmp_path):
     daemon = Daemon(tmp_path)
     try:
-        daemon.put("first", glance(real_data / "rooms/kitchen", range(0, 100, 20)))
+        daemon.put("first", glance(real_data / "rooms/kitchen", range(0, 100, 10)))
         assert daemon.get("/v1/objects")["items"] == []
         daemon.arguments += ["--set", f"models.folder={downloaded('dinov2-small', 'siglip', 'owlvit')}"]
         daemon.restart()
@@ -75,6 +75,7 @@ def test_kitchen_is_known_from_one_sweep_that_was_stored_before_the_models_came(
 def ask_about_the_kitchen(daemon):
     assert {found["source"] for found in daemon.get("/v1/sweeps/first")["detections"]} == {"recognized"}
     assert {"chair", "mug", "table"} <= {thing["label"] for thing in daemon.get("/v1/objects")["items"]}
+    assert {event["type"] for event in daemon.get("/v1/events")["items"]} == {"appeared"}
     sure = {("appeared", thing["id"]) for thing in daemon.get("/v1/objects")["items"] if thing["existence"] >= 0.8}
     assert {(event["type"], event["object"]) for event in daemon.get("/v1/events")["items"]} == sure
     controller = daemon.get("/v1/search", q="game controller", at=hour(0))["items"][0]
