@@ -17,6 +17,7 @@ std::vector<Route> make_routes(Engine& engine, const Metrics& metrics) {
   add_search_routes(routes, engine);
   add_kind_routes(routes, engine);
   add_correction_routes(routes, engine);
+  add_attribute_routes(routes, engine);
   add_advice_routes(routes, engine);
   add_insight_routes(routes, engine);
   add_view_routes(routes, engine);

@@ -24,6 +24,7 @@ function(import_libraries name)
   endforeach()
 endfunction()
 
+import_libraries(cctz HEADER cctz/time_zone.h LIBRARIES cctz)
 import_libraries(cereal HEADER cereal/cereal.hpp)
 import_libraries(ceres HEADER ceres/ceres.h LIBRARIES ceres glog)
 import_libraries(deflate HEADER libdeflate.h LIBRARIES deflate)

@@ -35,11 +35,14 @@ enum class CorrectionKind {
   kHere = 6,
   kNotThere = 7,
   kLabel = 8,
+  kPickedUp = 9,
+  kPutDown = 10,
 };
 
 using CorrectionId = std::int64_t;
 
-/// "It is here" counts as a stay of one sighting. These two convert between the ids, of which that stay's is negative.
+/// "It is here" and "I put it down" count as a stay of one sighting. These two convert between the ids, of which that
+/// stay's is negative.
 inline StayId stay_of_correction(CorrectionId id) { return -id; }
 inline std::optional<CorrectionId> correction_behind(StayId stay) {
   return stay < 0 ? std::optional(-stay) : std::nullopt;
@@ -53,7 +56,7 @@ struct Correction {
   ObjectReference object;
   ObjectReference into;  ///< Of a merge.
   std::string name;
-  std::string label;
+  std::string label;  ///< Or who has picked it up.
   LocationId location = 0;
   std::optional<Vec3> position;  ///< Without one, "here" and "not there" are about the whole location.
   Region region;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "core/polygon.h"
 
@@ -51,6 +52,34 @@ double generalised_iou(const Cuboid& a, const Cuboid& b) {
   const double shared = (common.size() < 3 ? 0 : area(common)) * std::max(low_top - high_bottom, 0.0);
   const double united = first.size.prod() + second.size.prod() - shared;
   return shared / united - 1 + united / (area(convex_hull(both)) * (top - bottom));
+}
+
+Cuboid cuboid_around(const std::vector<Vec3>& points) {
+  Eigen::AlignedBox3d bounds;
+  Polygon floor;
+  for (const Vec3& point : points) {
+    bounds.extend(point);
+    floor.emplace_back(point.head<2>());
+  }
+  const Polygon hull = convex_hull(std::move(floor));
+  // The least rectangle has a side along an edge of the hull.
+  Cuboid best{bounds.center(), bounds.sizes()};
+  for (std::size_t i = 0; i < hull.size(); ++i) {
+    const Vec2 edge = hull[(i + 1) % hull.size()] - hull[i];
+    const Eigen::Rotation2Dd turn(std::atan2(edge.y(), edge.x()));
+    Eigen::AlignedBox2d turned;
+    for (const Vec2& corner : hull) turned.extend(turn.inverse() * corner);
+    if (turned.volume() >= best.size.head<2>().prod()) continue;
+    best.position.head<2>() = turn * turned.center();
+    best.size.head<2>() = turned.sizes();
+    best.yaw = turn.angle();
+  }
+  if (best.size.y() > best.size.x()) {
+    std::swap(best.size.x(), best.size.y());
+    best.yaw += std::numbers::pi / 2;
+  }
+  best.yaw = std::remainder(best.yaw, std::numbers::pi);
+  return best;
 }
 
 Cuboid moved(const Pose& pose, const Cuboid& box) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "core/geometry.h"
 
@@ -19,6 +20,9 @@ std::array<Vec3, 8> corners_of(const Cuboid& box);
 /// Intersection over union, less the share of the two's hull that neither fills (Rezatofighi et al.): 1 for equal
 /// boxes, and towards -1 for distant ones.
 double generalised_iou(const Cuboid& a, const Cuboid& b);
+
+/// The upright box of least floor area around some points, of which there must be one. It is no wider than long.
+Cuboid cuboid_around(const std::vector<Vec3>& points);
 
 Cuboid moved(const Pose& pose, const Cuboid& box);
 

@@ -33,6 +33,7 @@ void move_by(const Pose& pose, Detection& detection) {
   detection.position = pose * detection.position;
   detection.travel = pose.linear() * detection.travel;
   if (detection.viewpoint) detection.viewpoint = pose * *detection.viewpoint;
+  if (detection.footprint) detection.footprint->yaw += std::atan2(pose(1, 0), pose(0, 0));
   // A box along the axes has no exact counterpart; past 45 degrees its sides are better swapped.
   if (std::abs(pose(0, 1)) > std::abs(pose(0, 0))) std::swap(detection.size.x(), detection.size.y());
 }

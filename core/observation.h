@@ -50,6 +50,13 @@ constexpr const char* kShape = "shape/1";
 constexpr const char* kColorAndShape = "color-and-shape/1";
 constexpr int kShapeComponents = 3;
 
+/// The rectangle that a thing covers on the floor. Its length lies along `yaw`, which turns about z from the x axis.
+struct Footprint {
+  double length = 0;
+  double width = 0;
+  double yaw = 0;
+};
+
 struct Detection {
   StayId stay = 0;
   Source source = Source::kSupplied;
@@ -65,6 +72,9 @@ struct Detection {
   bool apart = false;         ///< A person's word that it is none of the objects known so far.
   /// The chance that it is a real change or a real thing. Only change detection has a figure for that.
   std::optional<double> confidence;
+  /// A barcode, RFID or fiducial that was read on it. Users call it a tag, which here is the key of a name.
+  std::string marker;
+  std::optional<Footprint> footprint;  ///< If its detector says how it is turned.
 };
 
 /// What kind of thing a detection is, by whichever source it has.

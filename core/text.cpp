@@ -92,6 +92,10 @@ std::string folded(std::string_view text) {
   return mapped(text, UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD);
 }
 
+std::string unaccented(std::string_view text) {
+  return mapped(text, UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD | UTF8PROC_STRIPMARK);
+}
+
 std::string as_it_looks(std::string_view text) {
   const auto plain_space = [](utf8proc_int32_t code, void* /*data*/) {
     return utf8proc_category(code) == UTF8PROC_CATEGORY_ZS ? ' ' : code;

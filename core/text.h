@@ -22,6 +22,8 @@ std::string_view trimmed(std::string_view text);
 std::string lowered(std::string_view text);
 /// For comparing what people type, in any script: without case, and in Unicode's form NFKC. What is not UTF-8 stays.
 std::string folded(std::string_view text);
+/// Likewise, and without accents.
+std::string unaccented(std::string_view text);
 /// The same for texts that look the same: in Unicode's form NFC, without invisible characters, and with one plain
 /// space between words. What is not UTF-8 stays.
 std::string as_it_looks(std::string_view text);

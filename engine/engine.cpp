@@ -24,6 +24,7 @@
 namespace lastseen {
 Engine::Engine(const fs::path& folder, EngineOptions options)
     : options_(std::move(options)),
+      zone_(options_.tracker.time_zone),
       describer_(load_describer(options_.models)),
       recognizer_(load_recognizer(options_.models)),
       store_(folder),
@@ -112,6 +113,15 @@ KindRecord Engine::remove_kind(const std::string& name) {
   KindRecord kind;
   store_.write([&](Database& database) { kind = withdraw_kind(database, name); });
   return kind;
+}
+
+std::vector<std::string> Engine::set_attributes(const std::vector<AttributeChange>& changes) {
+  std::vector<std::string> waiting;
+  accept_command([&](const CommandContext& context) {
+    waiting = change_attributes(context, changes);
+    return false;
+  });
+  return waiting;
 }
 
 void Engine::put_known_object(const KnownUpload& upload) {

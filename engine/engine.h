@@ -5,6 +5,7 @@
 
 #include "core/floor_plan.h"
 #include "engine/clips/clip_worker.h"
+#include "engine/corrections/attributes.h"
 #include "engine/corrections/corrections.h"
 #include "engine/corrections/naming.h"
 #include "engine/ingest/intake.h"
@@ -71,6 +72,8 @@ class Engine {
   /// `photo` is a JPEG or a PNG.
   KindRecord put_kind(const std::string& name, std::optional<std::string_view> photo);
   KindRecord remove_kind(const std::string& name);
+  /// All of them, or none. Returns the markers among them that have not been read yet.
+  std::vector<std::string> set_attributes(const std::vector<AttributeChange>& changes);
   /// Stored detections are then fitted again, and `when_fitted` is as `when_reflected` for that.
   void put_known_object(const KnownUpload& upload);
   void remove_known_object(const std::string& name);
@@ -141,6 +144,7 @@ class Engine {
   void finish_round(Ticket ticket, bool complete, const std::string& fault);
 
   const EngineOptions options_;
+  const TimeZone zone_;  ///< So that a wrong one is refused before the folder is opened.
   const Describer describer_;
   const std::unique_ptr<const Recognizer> recognizer_;
   Store store_;

@@ -5,6 +5,7 @@
 
 #include "tracker/models/measurement_model.h"
 #include "tracker/state/draft.h"
+#include "tracker/state/identity.h"
 
 namespace lastseen {
 namespace {
@@ -60,9 +61,13 @@ class Corrector {
       case CorrectionKind::kLabel:
         return label(id);
       case CorrectionKind::kHere:
-        return place(id);
+        return point_out(id);
       case CorrectionKind::kNotThere:
         return rule_out(id);
+      case CorrectionKind::kPickedUp:
+        return pick_up(id);
+      case CorrectionKind::kPutDown:
+        return place(id, room());
       default:
         return;
     }
@@ -85,6 +90,7 @@ class Corrector {
     });
     draft_.edit(id, [&](Object& named) {
       named.name = correction_.name;
+      named.identify();
       named.existence = 1;
       named.duplicate = 0;
       if (named.standing == Standing::kIgnored) named.standing = Standing::kListed;
@@ -124,12 +130,38 @@ class Corrector {
     }
   }
 
-  void place(ObjectId id) {
-    const int index = room();
+  /// It may be the one that is followed as a look-alike there.
+  void point_out(ObjectId id) {
+    const Search said{correction_.time, room(), correction_.position};
+    std::pair<double, ObjectId> best(0, id);
+    for (const Holder& holder : holders_of(belief_, *belief_.find(id))) {
+      const Track& track = holder.followed();
+      if (!said.covers(track.room(), track.position) || !track.misses.empty()) continue;
+      const double metres = (said.spot.value_or(track.position) - track.position).head<2>().norm();
+      if (const double fit = holder.weight() / (0.01 + metres * metres); fit > best.first)
+        best = {fit, holder.object->id};
+    }
+    if (best.second != id) draft_.exchange(id, best.second);
+    draft_.edit(id, [](Object& object) { object.identify(); });
+    place(id, said.room);
+  }
+
+  void pick_up(ObjectId id) {
+    Object object = draft_.take(id);
+    Track& track = object.tracks.front();
+    static_cast<Absence&>(track) = {.picked_up = correction_.time, .carrier = correction_.label};
+    if (track.stay_state == StayState::kOpen) track.stay_state = StayState::kEnded;
+    object.unsettled = 1;
+    object.dormant = false;
+    draft_.add(alone(std::move(object)));
+  }
+
+  void place(ObjectId id, int index) {
     Object object = draft_.take(id);
     Track& track = object.tracks.front();
     Habits& habits = track.habits;
-    const MotionPrediction where(track, rooms_, static_cast<int>(rooms_.size()), correction_.time, track.extra_hours);
+    const MotionPrediction where(track, rooms_, static_cast<int>(rooms_.size()), correction_.time, track.extra_hours,
+                                 zone_);
     const auto agrees = [&](int room, const Vec3& position) {
       return Search{correction_.time, index, correction_.position}.covers(room, position);
     };
@@ -158,7 +190,7 @@ class Corrector {
       track.viewpoint.reset();
       if (!rests) habits.arrive_near(index, track.position);
     }
-    habits.sighted(track.position, correction_.time, same_spot ? 0 : 1, std::nullopt);
+    habits.sighted(track.position, correction_.time, same_spot ? 0 : 1, std::nullopt, zone_);
     restart(track, correction_.time, correction_.stay());
     track.trail.push_back({correction_.stay(), correction_.time, 1});
     object.dormant = false;
@@ -166,9 +198,30 @@ class Corrector {
     draft_.add(alone(std::move(object)));
   }
 
+  /// If it may be any of several look-alikes, those that were searched are others. Returns whether some is left.
+  bool rule_out_lookalikes(const Object& object, const Search& search) {
+    const std::vector<Holder> holders = holders_of(belief_, object);
+    const auto searched = [&](const Track& track) {
+      return !track.absent() && search.covers(track.room(), track.position);
+    };
+    if (std::ranges::none_of(holders,
+                             [&](const Holder& each) { return each.object != &object && !searched(each.followed()); }))
+      return false;
+    for (const Holder& holder : holders) {
+      if (!searched(holder.followed())) continue;
+      draft_.edit(holder.object->id, [&](Object& other) {
+        Shares shares = shares_of(belief_, other, other.tracks[holder.track]);
+        std::erase_if(shares, [&](const Share& share) { return share.object == object.id; });
+        set_shares(other, other.tracks[holder.track], std::move(shares));
+      });
+    }
+    return true;
+  }
+
   void rule_out(ObjectId id) {
     constexpr std::size_t kMaxSearches = 64;
     const Search search{correction_.time, room(), correction_.position};
+    if (rule_out_lookalikes(*belief_.find(id), search)) return;
     draft_.reweigh(id, [&](Track& track) {
       if (track.absent()) return 1.0;
       if (track.searches.size() == kMaxSearches) track.searches.erase(track.searches.begin());
@@ -176,7 +229,8 @@ class Corrector {
       if (search.covers(track.room(), track.position)) {  // However soon after its sighting, it was taken away.
         track.extra_hours = std::max(track.extra_hours, static_cast<float>(1 - hours_between(track.seen, search.time)));
       }
-      const MotionPrediction where(track, rooms_, static_cast<int>(rooms_.size()), search.time, track.extra_hours);
+      const MotionPrediction where(track, rooms_, static_cast<int>(rooms_.size()), search.time, track.extra_hours,
+                                   zone_);
       const double evidence = std::max(1 - track.existence + track.existence * where.total(), 1e-30);
       return evidence / std::exchange(track.evidence, evidence);
     });
@@ -244,6 +298,7 @@ class Corrector {
   const Belief& belief_;
   const Correction& correction_;
   const TrackerOptions& options_;
+  TimeZone zone_{options_.time_zone};
   Draft draft_;
   Rooms rooms_;
 };

@@ -40,6 +40,8 @@ void TrackerOptions::declare(OptionTable& table) {
                "The standard deviation of a local move along each axis. It is learned from here.");
   table.number("tracker.room_area_m2", room_area_m2, 0.1, 1e6,
                "The least floor area assumed for a location that has no outline and sends only lists of detections.");
+  table.text("tracker.time_zone", time_zone, {},
+             "The site's, such as Europe/London. Daily and weekly rhythms follow its clocks.");
   paper.declare(table);
 }
 

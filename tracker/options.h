@@ -29,6 +29,7 @@ struct TrackerOptions {
   double shift_m = 0.35;
   double room_area_m2 = 20;
   PaperOptions paper;
+  std::string time_zone = "UTC";
 
   void declare(OptionTable& table);
 };

@@ -3,9 +3,11 @@
 #include <algorithm>
 
 #include "tracker/association/clusters.h"
+#include "tracker/association/proofs.h"
 #include "tracker/association/reidentification.h"
 #include "tracker/baselines/paper_filter.h"
 #include "tracker/redescription.h"
+#include "tracker/state/identity.h"
 
 namespace lastseen {
 namespace {
@@ -35,34 +37,23 @@ void learn_features(const Belief& belief, const Observation& observation, int ro
   }
 }
 
-/// Two names may stand for one object after a merge, and it cannot be two detections.
-void drop_repeated_names(const Belief& belief, std::vector<Detection>& detections) {
-  std::set<ObjectId> bearers;
-  for (Detection& detection : detections) {
-    const auto named = belief.names().find(detection.name);
-    if (named != belief.names().end() && !bearers.insert(belief.survivor_of(named->second)).second)
-      detection.name.clear();
-  }
-}
-
 void track_open_world(UpdateContext& context, Site& site, Draft& draft) {
   for (const Detection& detection : context.observation.detections)
     context.features.push_back(site.likelihood_of(detection.feature));
   const Scores scores = hypothesise(context.belief, context);
   Random random(context.observation.sweep);
   for (const AssociationCluster& cluster : split_into_clusters(scores, context)) {
-    const std::vector<AssociationHypothesis> hypotheses =
+    std::vector<AssociationHypothesis> hypotheses =
         sample_hypotheses(cluster.problem, context.options.particles, random);
     for (const int group : cluster.groups) draft.remove(*scores.groups[group]);
-    for (Group& group : update_cluster(cluster, hypotheses, scores, context, site)) draft.add(std::move(group));
+    for (Group& group : update_cluster(cluster, std::move(hypotheses), scores, context, site))
+      draft.add(std::move(group));
   }
   reidentify_new_objects(context, site, draft);
   if (!context.room.looks.empty()) site.rates(context.observation.coverage.follows_stays).count_look();
 }
 
-}  // namespace
-
-BeliefChange track(const Belief& belief, Observation observation, const TrackerOptions& options) {
+BeliefChange take_step(const Belief& belief, Observation observation, const TrackerOptions& options) {
   const Coverage& coverage = observation.coverage;
   const std::optional<int> known = belief.room_of(observation.location);
   const int index = known.value_or(static_cast<int>(belief.rooms().size()));
@@ -70,7 +61,7 @@ BeliefChange track(const Belief& belief, Observation observation, const TrackerO
   std::erase_if(observation.detections, [&](const Detection& detection) {
     return detection.name.empty() && (room.ignores(detection.position) || is_person(category_of(detection)));
   });
-  drop_repeated_names(belief, observation.detections);
+  drop_conflicting_proofs(belief, observation.detections);
   room.extend(observation, options);
   Site site = belief.site();
   learn_features(belief, observation, index, options, site);
@@ -101,6 +92,49 @@ BeliefChange track(const Belief& belief, Observation observation, const TrackerO
   return change;
 }
 
+/// A name or a marker may show that an object is the one which the filter follows as its look-alike. Nothing has moved
+/// then, so the two exchange their tracks.
+BeliefChange untangle(const Belief& belief, Observation observation, const TrackerOptions& options) {
+  std::map<StayId, ObjectId> doubted;
+  for (Detection& detection : observation.detections) {
+    const auto bearer = belief.bearer_of(detection);
+    if (!bearer || !belief.find(*bearer)->is_confused()) continue;
+    doubted[detection.stay] = *bearer;
+    detection.name.clear();
+    detection.marker.clear();
+  }
+  if (doubted.empty()) return {};
+  Draft draft(belief);
+  std::map<ObjectId, ObjectId> passed_to;  // Who has the tracks that each had.
+  for (const auto& [key, group] : take_step(belief, std::move(observation), options).groups) {
+    for (const Object& taker : group ? group->objects : std::vector<Object>()) {
+      const auto meant = doubted.find(taker.likeliest().stay);
+      if (meant == doubted.end() || taker.weights.front() < 0.5 || taker.tracks.front().absent()) continue;
+      const ObjectId bearer = meant->second;
+      const bool holds_it = std::ranges::any_of(holders_of(belief, *belief.find(bearer)),
+                                                [&](const Holder& holder) { return holder.object->id == taker.id; });
+      const ObjectId holder = passed_to.try_emplace(taker.id, taker.id).first->second;
+      if (!holds_it || holder == bearer || draft.find(holder) == nullptr) continue;
+      draft.exchange(bearer, holder);
+      passed_to.try_emplace(bearer, bearer);
+      for (auto& [from, to] : passed_to) to = to == bearer ? holder : to == holder ? bearer : to;
+      doubted.erase(meant);
+    }
+  }
+  return draft.finish();
+}
+
+}  // namespace
+
+BeliefChange track(const Belief& belief, Observation observation, const TrackerOptions& options) {
+  BeliefChange change = belief.confused().empty() ? BeliefChange() : untangle(belief, observation, options);
+  if (change.groups.empty()) return take_step(belief, std::move(observation), options);
+  Belief untangled = belief;
+  untangled.apply(change);
+  change.then(take_step(untangled, std::move(observation), options));
+  return change;
+}
+
 std::vector<Claim> changed_claims(const Belief& belief, const BeliefChange& change) {
   std::map<ObjectId, std::pair<const Object*, const Object*>> versions;
   for (const auto& [key, group] : change.groups) {
@@ -117,8 +151,9 @@ std::vector<Claim> changed_claims(const Belief& belief, const BeliefChange& chan
     auto before = old != nullptr ? recent_sightings(*old) : std::map<StayId, Sighting>();
     for (const auto& [stay, sighting] : fresh != nullptr ? recent_sightings(*fresh) : std::map<StayId, Sighting>()) {
       const auto previous = before.extract(stay);
-      if (!previous || previous.mapped().probability != sighting.probability)
-        claims.push_back({stay, id, sighting.probability});
+      if (!previous || previous.mapped().probability != sighting.probability ||
+          previous.mapped().identity != sighting.identity)
+        claims.push_back({stay, id, sighting.probability, sighting.identity});
     }
     for (const auto& [stay, sighting] : before) {
       if (fresh == nullptr || sighting.time > fresh->settled) claims.push_back({stay, id, 0});

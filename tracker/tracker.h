@@ -17,6 +17,7 @@ struct Claim {
   StayId stay = 0;
   ObjectId object = 0;
   float probability = 0;
+  float identity = 1;  ///< As of a Sighting.
 };
 
 /// The claims that differ once `change` is applied to `belief`.

@@ -69,6 +69,12 @@ std::optional<std::string> Request::text(const std::string& name) const {
   return found == query.end() ? std::nullopt : std::optional(found->second);
 }
 
+std::vector<std::string> Request::texts(const std::string& name) const {
+  std::vector<std::string> values;
+  for (auto [each, end] = query.equal_range(name); each != end; ++each) values.push_back(each->second);
+  return values;
+}
+
 std::optional<bool> Request::flag(const std::string& name) const {
   const auto value = text(name);
   if (!value) return std::nullopt;

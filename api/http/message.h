@@ -25,13 +25,14 @@ struct Request {
 
   TokenRecord caller;                 ///< Where no token is needed, it has no name and every right.
   std::vector<std::string> captured;  ///< The path's variable parts, decoded.
-  std::map<std::string, std::string> query;
+  std::multimap<std::string, std::string> query;
   std::stop_token stop;  ///< Requested if the client of a slow route has gone.
 
   std::string header(const std::string& name) const;
 
   // Query parameters. Each throws for a value of the wrong kind.
   std::optional<std::string> text(const std::string& name) const;
+  std::vector<std::string> texts(const std::string& name) const;
   std::optional<bool> flag(const std::string& name) const;
   std::optional<Time> time(const std::string& name) const;
   std::optional<double> number(const std::string& name, double min, double max) const;

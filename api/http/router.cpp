@@ -52,9 +52,9 @@ void read_query(const Route& route, std::string query, Request& request) {
       fail(Fault::kMalformed, "{} {} has no parameter {}; it takes {}", route.method, route.path, quote(name),
            known.empty() ? "none" : fmt::format("{}", fmt::join(known, ", ")));
     }
-    if (!request.query.emplace(name, equals == std::string::npos ? "true" : decoded(pair.substr(equals + 1))).second) {
+    if (request.query.contains(name) && std::ranges::find(route.parameters, name, &Parameter::name)->type != "array")
       fail(Fault::kMalformed, "the parameter {} is given twice", name);
-    }
+    request.query.emplace(name, equals == std::string::npos ? "true" : decoded(pair.substr(equals + 1)));
   }
 }
 

@@ -8,7 +8,7 @@ namespace lastseen {
 
 struct Parameter {
   std::string name;
-  std::string type;  ///< As in JSON Schema, or "time".
+  std::string type;  ///< As in JSON Schema, or "time". An "array" is of texts, and may be given several times.
   std::string description;
   bool required = false;
 };

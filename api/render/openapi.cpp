@@ -30,7 +30,8 @@ Json parameters_of(const Route& route) {
     parameters.push_back({{"name", name}, {"in", "path"}, {"required", true}, {"schema", {{"type", "string"}}}});
   }
   for (const Parameter& parameter : route.parameters) {
-    const Json schema = parameter.type == "time" ? reference("Time") : Json{{"type", parameter.type}};
+    Json schema = parameter.type == "time" ? reference("Time") : Json{{"type", parameter.type}};
+    if (parameter.type == "array") schema["items"] = {{"type", "string"}};
     parameters.push_back({{"name", parameter.name},
                           {"in", "query"},
                           {"required", parameter.required},

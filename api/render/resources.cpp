@@ -66,18 +66,6 @@ Json quality_json(const SweepQuality& quality) {
           {"smallest_m", rounded(quality.smallest_m)}};
 }
 
-/// Which object it is, and what.
-Json identity_json(const Queries& queries, const Object& object) {
-  const Vote category = queries.label_of(object);
-  return {{"id", object_id_text(object.id)},
-          {"name", text_or_null(queries.name_of(object))},
-          {"title", queries.title_of(object)},
-          {"label", text_or_null(category.word)},
-          {"label_confidence", category.word.empty() ? Json() : Json(rounded(category.weight))},
-          {"color", text_or_null(std::string(object.likeliest().color.leader()))},
-          {"picture", picture_path(queries.pictured(object))}};
-}
-
 Json surroundings_json(const Queries& queries, const Object& object) {
   const Surroundings around = surroundings_of(queries, object);
   const std::string words = in_words(queries, around);
@@ -88,19 +76,11 @@ Json surroundings_json(const Queries& queries, const Object& object) {
   return {{"words", words}, {"on", id(around.on)}, {"under", id(around.under)}, {"next_to", id(around.next_to)}};
 }
 
-Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
-  const Location& location = queries.locations().at(hypothesis.location);
-  const Vec3& variance = hypothesis.variance;
-  return {
-      {"location", name_of_location(queries, location.id)},
-      {"map", location.map()},
-      {"probability", rounded(hypothesis.probability)},
-      {"position", position_json(queries, location.id, hypothesis.position)},
-      {"covariance",
-       {write_vector({variance.x(), 0, 0}), write_vector({0, variance.y(), 0}), write_vector({0, 0, variance.z()})}},
-      {"basis", to_string(hypothesis.basis)},
-      {"last_checked", time_or_null(hypothesis.last_checked)},
-      {"viewpoint", hypothesis.viewpoint ? write_pose(location.map_from_local() * *hypothesis.viewpoint) : Json()}};
+Json carrying_json(const Track& track, const Answer& answer) {
+  if (!track.picked_up || answer.carried < 0.001) return nullptr;
+  return {{"by", text_or_null(track.carrier)},
+          {"since", format_time(*track.picked_up)},
+          {"probability", rounded(answer.carried)}};
 }
 
 }  // namespace
@@ -154,6 +134,7 @@ Json detection_json(const Queries& queries, const DetectionRecord& record) {
             {"position", write_vector(detection.position)},
             {"size", write_vector(detection.size)},
             {"label", text_or_null(detection.label)},
+            {"tag", text_or_null(detection.marker)},
             {"object", attribution.object ? Json(object_id_text(*attribution.object)) : Json()},
             {"name", name_of(queries, attribution.object)},
             {"title", title_of(queries, attribution.object)},
@@ -211,6 +192,44 @@ Json location_json(const Queries& queries, const Location& location) {
            latest.empty() ? Json() : Json{{"id", latest.front().id}, {"time", format_time(latest.front().time)}}}};
 }
 
+Json extent_json(const std::optional<Extent>& extent) {
+  if (!extent) return nullptr;
+  return {{"position", write_vector(extent->box.position)},
+          {"size", write_vector(extent->box.size)},
+          {"yaw", extent->oriented ? Json(rounded(extent->box.yaw)) : Json()}};
+}
+
+Json identity_json(const Queries& queries, const Object& object) {
+  std::string marker;
+  for (const Object* part : queries.belief().with_merged(object.id)) marker = marker.empty() ? part->marker : marker;
+  const Vote category = queries.label_of(object);
+  return {{"id", object_id_text(object.id)},
+          {"name", text_or_null(queries.name_of(object))},
+          {"title", queries.title_of(object)},
+          {"tag", text_or_null(marker)},
+          {"attributes", queries.attributes_of(object)},
+          {"identity", rounded(identity_of(queries.belief(), object))},
+          {"label", text_or_null(category.word)},
+          {"label_confidence", category.word.empty() ? Json() : Json(rounded(category.weight))},
+          {"color", text_or_null(std::string(object.likeliest().color.leader()))},
+          {"picture", picture_path(queries.pictured(object))}};
+}
+
+Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis) {
+  const Location& location = queries.locations().at(hypothesis.location);
+  const Vec3& variance = hypothesis.variance;
+  return {
+      {"location", name_of_location(queries, location.id)},
+      {"map", location.map()},
+      {"probability", rounded(hypothesis.probability)},
+      {"position", position_json(queries, location.id, hypothesis.position)},
+      {"covariance",
+       {write_vector({variance.x(), 0, 0}), write_vector({0, variance.y(), 0}), write_vector({0, 0, variance.z()})}},
+      {"basis", to_string(hypothesis.basis)},
+      {"last_checked", time_or_null(hypothesis.last_checked)},
+      {"viewpoint", hypothesis.viewpoint ? write_pose(location.map_from_local() * *hypothesis.viewpoint) : Json()}};
+}
+
 Json object_json(const Queries& queries, const Object& object) {
   const Track& track = object.likeliest();
   Detection box{.position = track.position, .size = track.size};
@@ -238,6 +257,9 @@ Json answer_json(const Queries& queries, const Object& object, const Answer& ans
                {"last_seen", last_seen_json(queries, answer.last_seen)}});
   const bool of_latest_place = answer.last_seen && object.likeliest().is_in(answer.last_seen->stay);
   json["surroundings"] = of_latest_place ? surroundings_json(queries, object) : Json();
+  json["box"] = extent_json(of_latest_place ? extent_of(queries, object) : std::nullopt);
+  json["carried"] = carrying_json(object.likeliest(), answer);
+  json["identity"] = rounded(answer.identity);
   json.update(fit_json(queries, answer.last_seen ? answer.last_seen->stay : 0));
   return json;
 }
@@ -252,7 +274,7 @@ Json spell_json(const Queries& queries, const Spell& spell) {
           {"first_seen", format_time(spell.first_seen)},
           {"last_seen", format_time(record.time)},
           {"sightings", spell.sightings},
-          {"probability", rounded(spell.last.probability)},
+          {"probability", rounded(spell.last.probability * spell.last.identity)},
           {"detection", !record.is_stated() ? Json(detection_id_text(detection)) : Json()},
           {"first_detection", spell.first.sweep != 0 ? Json(detection_id_text(spell.first)) : Json()},
           {"picture", pictured ? picture_path(detection) : Json()}};

@@ -2,6 +2,7 @@
 
 #include "engine/locations/map_alerts.h"
 #include "engine/queries/queries.h"
+#include "engine/search/approach.h"
 #include "formats/text/json.h"
 
 namespace lastseen {
@@ -21,6 +22,10 @@ Json detection_json(const Queries& queries, const DetectionRecord& record);
 Json move_json(const Queries& queries, const MapMove& move);
 Json map_alert_json(const Queries& queries, const MapAlert& alert);
 Json location_json(const Queries& queries, const Location& location);
+Json extent_json(const std::optional<Extent>& extent);
+/// Which object it is, and what.
+Json identity_json(const Queries& queries, const Object& object);
+Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis);
 Json object_json(const Queries& queries, const Object& object);
 Json answer_json(const Queries& queries, const Object& object, const Answer& answer, Time at);
 Json spell_json(const Queries& queries, const Spell& spell);

@@ -29,14 +29,17 @@ Waypoint start_asked(const Queries& queries, const Request& request, const Answe
   return *middle;
 }
 
-Response get_search_plan(Engine& engine, const Request& request) {
-  const Queries queries = engine.ask();
-  const Answer answer = queries.where(queries.object(request.captured[0]), time_asked(request));
+Waypoint start_asked(const Queries& queries, const Request& request, const Census& census) {
+  return start_asked(queries, request, census.things.empty() ? Answer() : census.things.front().where);
+}
+
+/// `sought` is an answer or a census.
+Response plan_reply(const Queries& queries, const Request& request, const auto& sought) {
   TravelCosts costs;
   costs.metres_per_second = request.number("speed", 0.001, 100).value_or(costs.metres_per_second);
   costs.search_s = request.number("search_s", 0.001, 1e6).value_or(costs.search_s);
   Json stops = Json::array();
-  for (const SearchStop& stop : search_plan(queries, answer, start_asked(queries, request, answer), costs)) {
+  for (const SearchStop& stop : search_plan(queries, sought, start_asked(queries, request, sought), costs)) {
     stops.push_back({{"location", queries.locations().at(stop.location).name},
                      {"map", stop.waypoint.map},
                      {"position", write_polygon({stop.waypoint.position})[0]},
@@ -45,6 +48,77 @@ Response get_search_plan(Engine& engine, const Request& request) {
                      {"seconds", rounded(stop.seconds)}});
   }
   return json_response({{"stops", stops}});
+}
+
+Response get_search_plan(Engine& engine, const Request& request) {
+  const Queries queries = engine.ask();
+  return plan_reply(queries, request, queries.where(queries.object(request.captured[0]), time_asked(request)));
+}
+
+Response get_approach(Engine& engine, const Request& request) {
+  const Queries queries = engine.ask(std::nullopt, request.stop);
+  const Object& object = queries.object(request.captured[0]);
+  const Time at = time_asked(request);
+  const Answer answer =
+      request.flag("any").value_or(false) ? queries.where_followed(object, at) : queries.where(object, at);
+  const auto approach = approach_to(queries, object, answer, request.number("radius", 0.05, 2).value_or(0.35));
+  if (!approach)
+    fail(Fault::kConflict, "no spot of {} is likely enough to go to; ask for a search plan",
+         quote(request.captured[0]));
+  Json json = hypothesis_json(queries, approach->spot);
+  json.update({{"object", object_id_text(object.id)},
+               {"box", extent_json(approach->extent)},
+               {"stand", nullptr},
+               {"checked", approach->checked}});
+  if (const auto& stand = approach->stand)
+    json["stand"] = {{"position", write_polygon({*stand})[0]}, {"yaw", rounded(approach->yaw)}};
+  return json_response(json);
+}
+
+/// Answers a question about a kind. One about the past goes by what was known then.
+Response with_census(Engine& engine, const Request& request,
+                     const std::function<Response(const Queries&, const Census&)>& reply) {
+  const Time at = time_asked(request);
+  const auto asked = request.time("at");
+  const bool is_past = asked && asked < engine.records().newest_sweep_time();
+  const Queries queries = engine.ask(is_past ? asked : std::nullopt, request.stop);
+  return reply(queries, take_census(queries, request.text("kind").value_or(""), filter_asked(request), at));
+}
+
+Json count_json(const Count& count) {
+  return {{"count", count.likeliest()},
+          {"low", count.low()},
+          {"high", count.high()},
+          {"expected", rounded(count.expected())}};
+}
+
+Response count_reply(const Queries& queries, const Census& census) {
+  std::vector<Json> locations;
+  for (const Location& location : queries.locations().all()) {
+    const auto count = census.locations.find(location.id);
+    if (count == census.locations.end() || count->second.high() == 0) continue;
+    locations.emplace_back(count_json(count->second))["location"] = location.name;
+  }
+  std::ranges::stable_sort(locations, std::greater(), [](const Json& each) { return each["expected"].get<double>(); });
+  return json_response(
+      {{"total", count_json(census.total)}, {"elsewhere", count_json(census.elsewhere)}, {"locations", locations}});
+}
+
+Response nearest_reply(const Queries& queries, const Request& request, const Census& census) {
+  std::vector<NearThing> things = nearest_things(queries, census, start_asked(queries, request, census));
+  things.resize(std::min<std::size_t>(things.size(), request.integer("limit", 1, 1000).value_or(5)));
+  Json items = Json::array();
+  for (const NearThing& thing : things) {
+    Json& item = items.emplace_back(identity_json(queries, *thing.object));
+    item.update(hypothesis_json(queries, thing.spot));
+    item["distance"] = thing.metres ? Json(rounded(*thing.metres)) : Json();
+  }
+  return json_response({{"items", items}, {"next", nullptr}});
+}
+
+std::vector<Parameter> joined(std::vector<Parameter> some, const std::vector<Parameter>& more) {
+  some.insert(some.end(), more.begin(), more.end());
+  return some;
 }
 
 Response get_patrol_hints(Engine& engine, const Request& request) {
@@ -84,19 +158,66 @@ void add_advice_routes(std::vector<Route>& routes, Engine& engine) {
       map,
       {"cell", "number",
        "The side of a cell in metres; by default 0.1, and more if there would be over 500 in a row."}};
+  const std::vector<Parameter> start{{"from", "string", "The location that the robot is in."},
+                                     {"x", "number", "Or where it stands."},
+                                     {"y", "number", "Likewise."},
+                                     map};
+  const std::vector<Parameter> travel =
+      joined(start, {{"speed", "number", "In metres a second; by default 0.5."},
+                     {"search_s", "number", "The time to search one location; by default 60."}});
+  const std::vector<Parameter> kind{
+      {"kind", "string", "Words such as `wheelchair` or `red mug`; by default all objects."}, kWith, kWithout, kAt};
   routes.push_back({.method = "GET",
                     .path = "/v1/objects/{object}/search-plan",
                     .id = "getSearchPlan",
                     .summary = "The order of locations that finds an object soonest.",
-                    .parameters = {{"from", "string", "The location that the robot is in."},
-                                   {"x", "number", "Or where it stands."},
-                                   {"y", "number", "Likewise."},
-                                   map,
-                                   kAt,
-                                   {"speed", "number", "In metres a second; by default 0.5."},
-                                   {"search_s", "number", "The time to search one location; by default 60."}},
+                    .parameters = joined(travel, {kAt}),
                     .reply = "SearchPlan",
                     .handler = [&](Request& request) { return get_search_plan(engine, request); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/objects/{object}/approach",
+       .id = "getApproach",
+       .summary = "An object's likeliest spot, with its box and a place on free floor to stand, facing it.",
+       .parameters = {{"radius", "number", "Of the robot, in metres; by default 0.35."},
+                      {"any", "boolean", "A look-alike will do, so go to the thing that was last seen as this object."},
+                      kAt},
+       .reply = "Approach",
+       .slow = true,
+       .handler = [&](Request& request) { return get_approach(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/count",
+                    .id = "countKind",
+                    .summary = "How many things of a kind there are, in all and in each location.",
+                    .parameters = kind,
+                    .reply = "Counts",
+                    .slow = true,
+                    .handler = [&](Request& request) { return with_census(engine, request, count_reply); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/nearest",
+       .id = "listNearest",
+       .summary = "The things of a kind that are nearest to a robot.",
+       .parameters = joined(joined(kind, start), {{"limit", "integer", "The most to list: 1 to 1000, by default 5."}}),
+       .reply = "list:Nearby",
+       .slow = true,
+       .handler = [&](Request& request) {
+         return with_census(engine, request, [&](const Queries& queries, const Census& census) {
+           return nearest_reply(queries, request, census);
+         });
+       }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/search-plan",
+                    .id = "getSearchPlanForAny",
+                    .summary = "The order of locations that finds any one of a kind soonest.",
+                    .parameters = joined(kind, travel),
+                    .reply = "SearchPlan",
+                    .slow = true,
+                    .handler = [&](Request& request) {
+                      return with_census(engine, request, [&](const Queries& queries, const Census& census) {
+                        return plan_reply(queries, request, census);
+                      });
+                    }});
   routes.push_back({.method = "GET",
                     .path = "/v1/objects/{object}/grid",
                     .id = "getGrid",

@@ -3,6 +3,7 @@
 #include "api/render/resources.h"
 #include "api/routes/handlers.h"
 #include "engine/maintenance/rules.h"
+#include "engine/search/word_scorer.h"
 #include "formats/bytes/digest.h"
 
 namespace lastseen {
@@ -16,6 +17,29 @@ Item named_among(const std::vector<Item>& items, const std::string& name, const 
   return *found;
 }
 
+Json stock_json(const Stock& stock) {
+  return {{"kind", stock.kind.empty() ? Json() : Json(stock.kind)},
+          {"with", stock.with},
+          {"without", stock.without},
+          {"at_least", stock.at_least ? Json(*stock.at_least) : Json()},
+          {"at_most", stock.at_most ? Json(*stock.at_most) : Json()}};
+}
+
+Stock read_stock(const Field& field) {
+  field.allow_only({"kind", "with", "without", "at_least", "at_most"});
+  Stock stock;
+  if (const auto kind = field.find("kind")) check_words(stock.kind = kind->name());
+  for (const auto& [key, conditions] : {std::pair("with", &stock.with), {"without", &stock.without}}) {
+    for (const Field& item : field.find(key) ? field[key].items() : std::vector<Field>())
+      conditions->push_back(item.name());
+  }
+  const AttributeFilter checked(stock.with, stock.without);
+  if (const auto least = field.find("at_least")) stock.at_least = least->integer(1, 1'000'000);
+  if (const auto most = field.find("at_most")) stock.at_most = most->integer(stock.at_least.value_or(0), 1'000'000);
+  if (!stock.at_least && !stock.at_most) fail(Fault::kInvalid, "{} needs at_least or at_most", field.where());
+  return stock;
+}
+
 Json rule_json(const Queries& queries, const Rule& rule) {
   const Object* object = subject_of(queries, rule);
   const auto reading = reading_of(queries, rule, now());
@@ -23,8 +47,9 @@ Json rule_json(const Queries& queries, const Rule& rule) {
           {"location", queries.locations().head_of(rule.location).name},
           {"object", !rule.object ? Json() : Json(object_id_text(object != nullptr ? object->id : *rule.object))},
           {"title", object != nullptr ? Json(queries.title_of(*object)) : Json()},
-          {"probability", rule.object ? Json(rule.threshold) : Json()},
-          {"hours", !rule.object ? Json(rule.threshold) : Json()},
+          {"stock", rule.stock ? stock_json(*rule.stock) : Json()},
+          {"probability", rule.is_about_sweeps() ? Json() : Json(rule.threshold)},
+          {"hours", rule.is_about_sweeps() ? Json(rule.threshold) : Json()},
           {"reading", reading ? Json(rounded(*reading)) : Json()},
           {"firing_since", rule.firing_since ? Json(format_time(*rule.firing_since)) : Json()}};
 }
@@ -35,6 +60,12 @@ Rule read_rule(Engine& engine, const Request& request) try {
   check_name(request.captured[0], "the rule's name");
   const Queries queries = engine.ask();
   Rule rule{.name = request.captured[0], .location = queries.location(body["location"].name()).id, .made = now()};
+  rule.threshold = body.find("probability") ? body["probability"].number(0.01, 0.999) : 0.9;
+  if (body.find("stock")) {
+    body.allow_only({"location", "stock", "probability"});
+    rule.stock = read_stock(body["stock"]);
+    return rule;
+  }
   if (!body.find("object")) {
     body.allow_only({"location", "hours"});
     rule.threshold = body["hours"].number(1e-4, 1e6);
@@ -44,7 +75,6 @@ Rule read_rule(Engine& engine, const Request& request) try {
   const Object& object = queries.object(body["object"].name());
   rule.object = object.id;
   rule.tag = object.name;
-  rule.threshold = body.find("probability") ? body["probability"].number(0.01, 0.999) : 0.9;
   return rule;
 } catch (const Error& error) {
   throw Error(error.fault() == Fault::kNotFound ? Fault::kInvalid : error.fault(), error.what());
@@ -121,7 +151,8 @@ void add_alert_routes(std::vector<Route>& routes, Engine& engine) {
   routes.push_back({.method = "PUT",
                     .path = "/v1/rules/{name}",
                     .id = "putRule",
-                    .summary = "Raise an alert when an object has left a location, or a location goes unswept.",
+                    .summary = "Raise an alert when an object has left a location, or a location has too few or too "
+                               "many of a kind, or goes unswept.",
                     .body = "NewRule",
                     .reply = "Rule",
                     .rights = kMayAdminister,

@@ -8,8 +8,8 @@ namespace lastseen {
 namespace {
 
 /// In the order of CorrectionKind.
-constexpr std::array kCorrectionTypes{"name",   "rename", "merge",     "split", "forget",
-                                      "ignore", "here",   "not_there", "label"};
+constexpr std::array kCorrectionTypes{"name", "rename",    "merge", "split",     "forget",  "ignore",
+                                      "here", "not_there", "label", "picked_up", "put_down"};
 
 Json party_json(const Queries& queries, ObjectId id, const std::string& tag, const std::string& name) {
   if (const auto named = queries.belief().names().find(tag); id == 0 && named != queries.belief().names().end())
@@ -36,7 +36,8 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
           {"objects", objects},
           {"into", merges ? party_json(queries, said.into.id, "", record.new_name) : Json()},
           {"name", merges || record.new_name.empty() ? Json() : Json(record.new_name)},
-          {"label", said.label.empty() ? Json() : Json(said.label)},
+          {"label", said.kind == CorrectionKind::kLabel ? Json(said.label) : Json()},
+          {"by", said.kind == CorrectionKind::kPickedUp && !said.label.empty() ? Json(said.label) : Json()},
           {"detection", record.detection.empty() ? Json() : Json(record.detection)},
           {"location", said.location != 0 ? Json(queries.locations().head_of(said.location).name) : Json()},
           {"position", said.position ? write_vector(*said.position) : Json()},
@@ -48,7 +49,7 @@ Json correction_json(const Queries& queries, const CorrectionRecord& record) {
 Response correction_reply(Engine& engine, std::int64_t id, int status) {
   const Queries queries = engine.ask();
   const auto record = queries.find_correction(id);
-  if (!record || record->said.reverses != 0) fail(Fault::kNotFound, "there is no correction {}", id);
+  if (!record || !record->is_listed()) fail(Fault::kNotFound, "there is no correction {}", id);
   Response response = json_response(correction_json(queries, *record), status);
   if (status == 201) response.headers["Location"] = fmt::format("/v1/corrections/{}", id);
   return response;
@@ -96,6 +97,12 @@ void read_word(const Field& body, CorrectionRequest& request) {
   if (const auto time = body.find("time")) request.time = parse_time(time->text(), time->where());
 }
 
+void read_pickup(const Field& body, CorrectionRequest& request) {
+  body.allow_only({"by", "time"});
+  if (const auto by = body.find("by")) request.label = by->name();
+  if (const auto time = body.find("time")) request.time = parse_time(time->text(), time->where());
+}
+
 void read_heights(const Field& body, Region& region) {
   if (const auto field = body.find("heights")) {
     const std::vector<double> heights = field->numbers(2, 1e5);
@@ -121,7 +128,8 @@ Response post_correction(Engine& engine, const Request& request, CorrectionKind 
   } else {
     engine.ask().object(correction.object);
   }
-  if (read != read_nothing || !request.body.empty()) read(Field(body_json(request, engine), "the body"), correction);
+  if ((read != read_nothing && read != read_pickup) || !request.body.empty())
+    read(Field(body_json(request, engine), "the body"), correction);
   return once_corrected(engine, blaming_the_body([&] { return engine.correct(correction, request.caller.name); }), 201);
 }
 
@@ -198,6 +206,10 @@ void add_correction_routes(std::vector<Route>& routes, Engine& engine) {
       "State where an object is.");
   add(CorrectionKind::kNotThere, "/v1/objects/{object}/not-there", "stateNotThere", "Whereabouts", read_word,
       "State that an object is not in a location, or not at one spot of it.");
+  add(CorrectionKind::kPickedUp, "/v1/objects/{object}/picked-up", "statePickedUp", "Pickup", read_pickup,
+      "State that an object has been picked up, and is being carried.");
+  add(CorrectionKind::kPutDown, "/v1/objects/{object}/put-down", "statePutDown", "Whereabouts", read_word,
+      "State where it has been put down.");
   add(CorrectionKind::kIgnore, "/v1/locations/{name}/ignore", "ignoreRegion", "Region", read_region,
       "Take no notice of what is detected in a part of a location.");
   routes.push_back({.method = "POST",

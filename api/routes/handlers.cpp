@@ -7,6 +7,8 @@ namespace lastseen {
 
 const Parameter kAt{"at", "time", "The time asked about; by default `as_of`, or else now."};
 const Parameter kAsOf{"as_of", "time", "Ignore later sweeps and all that they revealed."};
+const Parameter kWith{"with", "array", "Only objects with all these attributes, each KEY or KEY=VALUE."};
+const Parameter kWithout{"without", "array", "Only objects with none of these."};
 
 std::vector<Parameter> paged(std::vector<Parameter> parameters) {
   parameters.push_back({"limit", "integer", "Items in a page: 1 to 1000, by default 100."});
@@ -34,6 +36,8 @@ Response once_reflected(Engine& engine, Ticket ticket, std::function<Response(bo
 }
 
 Time time_asked(const Request& request) { return request.time("at").value_or(request.time("as_of").value_or(now())); }
+
+AttributeFilter filter_asked(const Request& request) { return {request.texts("with"), request.texts("without")}; }
 
 int page_limit(const Request& request) { return static_cast<int>(request.integer("limit", 1, 1000).value_or(100)); }
 

@@ -22,6 +22,7 @@ void add_location_routes(std::vector<Route>& routes, Engine& engine);
 void add_floor_plan_routes(std::vector<Route>& routes, Engine& engine);
 void add_object_routes(std::vector<Route>& routes, Engine& engine);
 void add_correction_routes(std::vector<Route>& routes, Engine& engine);
+void add_attribute_routes(std::vector<Route>& routes, Engine& engine);
 void add_kind_routes(std::vector<Route>& routes, Engine& engine);
 void add_search_routes(std::vector<Route>& routes, Engine& engine);
 void add_insight_routes(std::vector<Route>& routes, Engine& engine);
@@ -31,6 +32,8 @@ void add_advice_routes(std::vector<Route>& routes, Engine& engine);
 
 extern const Parameter kAt;
 extern const Parameter kAsOf;
+extern const Parameter kWith;
+extern const Parameter kWithout;
 /// `parameters`, with `limit` and `cursor`.
 std::vector<Parameter> paged(std::vector<Parameter> parameters);
 
@@ -55,6 +58,7 @@ void check_senders_clock(const Request& request, Manifest& manifest);
 
 /// The time that a question is about.
 Time time_asked(const Request& request);
+AttributeFilter filter_asked(const Request& request);
 int page_limit(const Request& request);
 /// Throws for a cursor that no list gave out.
 [[noreturn]] void bad_cursor(const Request& request);

@@ -10,16 +10,14 @@ namespace {
 
 Response get_habits(Engine& engine, const Request& request) {
   const Queries queries = engine.ask();
-  const Habits& habits = queries.object(request.captured[0]).likeliest().habits;
   Json places = Json::array();
-  for (const Place& place : habits.places) {
-    const LocationId location = queries.belief().rooms()[place.room]->location;
-    places.push_back({{"location", queries.locations().head_of(location).name},
-                      {"position", position_json(queries, location, place.centre)},
+  for (const UsualPlace& place : queries.usual_places(queries.object(request.captured[0]))) {
+    places.push_back({{"location", queries.locations().head_of(place.location).name},
+                      {"position", position_json(queries, place.location, place.position)},
                       {"last_seen", format_time(place.last_seen)},
                       {"by_hour", place.by_hour}});
   }
-  return json_response({{"places", places}});
+  return json_response({{"places", places}, {"time_zone", engine.options().tracker.time_zone}});
 }
 
 Response get_lookalikes(Engine& engine, const Request& request) {
@@ -83,7 +81,7 @@ Response get_positions(Engine& engine, const Request& request) {
     const Object& object = *entry->second.object;
     if (!is_real(object) || !window.has_a_place_of(object)) continue;
     --left;
-    const Answer answer = queries.where(object, at);
+    const Answer answer = queries.where_followed(object, at);
     const auto place =
         std::ranges::find_if(answer.hypotheses, [](const Hypothesis& each) { return each.basis != Basis::kRoom; });
     if (place == answer.hypotheses.end() || place->probability < 0.05 ||

@@ -17,13 +17,15 @@ std::vector<const Object*> select_objects(const Queries& queries, const Request&
   const auto label = request.text("label");
   const auto location_name = request.text("location");
   const LocationId location = location_name ? queries.location(*location_name).id : 0;
+  const AttributeFilter filter = filter_asked(request);
   const int limit = page_limit(request);
   std::vector<const Object*> objects;
   for (auto entry = belief.objects().upper_bound(numeric_cursor(request).value_or(0));
        entry != belief.objects().end() && std::ssize(objects) <= limit; ++entry) {
     const Object& object = *entry->second.object;
     if (!is_real(object) || (named && *named == object.name.empty()) ||
-        (label && *label != queries.label_of(object).word))
+        (label && *label != queries.label_of(object).word) ||
+        (!filter.empty() && !filter.passes(queries.attributes_of(object))))
       continue;
     if (!location_name ||
         queries.locations().head_of(belief.rooms()[object.likeliest().room()]->location).id == location)
@@ -127,7 +129,7 @@ void add_object_routes(std::vector<Route>& routes, Engine& engine) {
                     .path = "/v1/objects",
                     .id = "listObjects",
                     .summary = "The objects that more likely than not are real.",
-                    .parameters = paged({kNamed, kLabel, kLastSeenIn}),
+                    .parameters = paged({kNamed, kLabel, kLastSeenIn, kWith, kWithout}),
                     .reply = "list:Object",
                     .handler = [&](Request& request) { return get_objects(engine, request); }});
   routes.push_back({.method = "POST",
@@ -141,7 +143,7 @@ void add_object_routes(std::vector<Route>& routes, Engine& engine) {
   routes.push_back({.method = "GET",
                     .path = "/v1/objects/{object}",
                     .id = "getObject",
-                    .summary = "An object, by id or name.",
+                    .summary = "An object, by id, name or tag.",
                     .reply = "Object",
                     .handler = [&](Request& request) { return get_object(engine, request); }});
   routes.push_back({.method = "GET",
@@ -162,7 +164,7 @@ void add_object_routes(std::vector<Route>& routes, Engine& engine) {
                     .path = "/v1/where",
                     .id = "whereAre",
                     .summary = "Where each object probably is, was or will be.",
-                    .parameters = paged({kAt, kAsOf, kNamed, kLabel, kLastSeenIn}),
+                    .parameters = paged({kAt, kAsOf, kNamed, kLabel, kLastSeenIn, kWith, kWithout}),
                     .reply = "list:Answer",
                     .handler = [&](Request& request) { return get_answers(engine, request); }});
 }

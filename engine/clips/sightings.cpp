@@ -14,6 +14,7 @@ std::optional<Detection> sighting_of(const Trajectory& trajectory, const CameraP
   Eigen::AlignedBox3d bounds;
   for (const Vec3& corner : corners_of(last.box)) bounds.extend(corner);
   detection.size = bounds.sizes();
+  detection.footprint = {last.box.size.x(), last.box.size.y(), last.box.yaw};
   if (std::ranges::any_of(trajectory.states, &ObjectState::moving))
     detection.travel = last.box.position - trajectory.states.front().box.position;
   // The middle of its last rest, since at either end it is about to leave the image.

@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "storage/derived/beliefs.h"
 #include "storage/log/statements.h"
 
 namespace lastseen {
@@ -64,6 +65,15 @@ void bind_statements(Database& database, LocationId location) {
     update_statement(database, statement);
     request_replay(database, get_sweep(database, statement.acts_at).position());
   }
+}
+
+const Object* follow(Database& database, const Belief& belief, ObjectId id) {
+  const Object* own = belief.find(belief.survivor_of(id));
+  if (own != nullptr && own->existence > 0.5) return own;
+  for (const Claim& claim : claims_on(database, present_stay(database, id).value_or(id))) {
+    if (const Object* heir = belief.find(belief.survivor_of(claim.object))) return heir;
+  }
+  return own;
 }
 
 DetectionRecord resolve_detection(Database& database, std::string_view id) {

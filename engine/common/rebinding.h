@@ -5,6 +5,7 @@
 
 #include "engine/common/ids.h"
 #include "storage/derived/detections.h"
+#include "tracker/state/belief.h"
 
 namespace lastseen {
 
@@ -18,6 +19,9 @@ std::optional<StayId> stay_at(Database& database, SweepNumber sweep, const Vec3&
 
 /// The stay itself, or the one that has taken its place.
 std::optional<StayId> present_stay(Database& database, StayId stay);
+
+/// The object that an id stands for, also after merges or a replay that superseded it. Null if there is none.
+const Object* follow(Database& database, const Belief& belief, ObjectId id);
 
 /// Throws, naming `id`, when there is no such detection and nothing has taken its place.
 DetectionRecord resolve_detection(Database& database, std::string_view id);

@@ -96,7 +96,8 @@ std::int64_t log_correction(const CommandContext& context, const CorrectionReque
   Database& database = context.database;
   CorrectionRecord record{.said = {.kind = request.kind, .label = request.label}, .timed = true, .made = now()};
   Correction& said = record.said;
-  const bool needs_open_world = request.kind == CorrectionKind::kSplit || request.kind == CorrectionKind::kNotThere;
+  const bool needs_open_world = request.kind == CorrectionKind::kSplit || request.kind == CorrectionKind::kNotThere ||
+                                request.kind == CorrectionKind::kPickedUp;
   if (needs_open_world && context.options.tracker.model != "lastseen")
     fail(Fault::kInvalid, "tracker.model is {}, which has no place for this kind of correction",
          quote(context.options.tracker.model));

@@ -9,14 +9,14 @@ namespace lastseen {
 struct CorrectionRequest {
   CorrectionKind kind = CorrectionKind::kRename;
   std::string object;
-  std::string into;  ///< Merge.
-  std::string name;  ///< Rename, and perhaps split.
-  std::string label;
+  std::string into;       ///< Merge.
+  std::string name;       ///< Rename, and perhaps split.
+  std::string label;      ///< Or who has picked it up.
   std::string detection;  ///< Split.
-  std::string location;   ///< Ignore, here and not there.
+  std::string location;   ///< Ignore, here, not there and put down.
   Region region;          ///< Ignore.
   std::optional<Vec3> position;
-  std::optional<Time> time;  ///< Here and not there; by default now.
+  std::optional<Time> time;  ///< Of those that are dated; by default now.
 };
 
 /// Checks a request, adds it to the log, and returns its id. One without a time of its own follows the newest sweep.

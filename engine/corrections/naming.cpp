@@ -50,17 +50,25 @@ std::optional<std::string> tag_meant(const CommandContext& context, const std::s
   return std::nullopt;
 }
 
-void check_unnamed(const CommandContext& context, const DetectionRecord& record,
-                   const std::optional<std::string>& tag) {
+/// The id under which a statement is listed.
+std::int64_t listed_id(const CommandContext& context, const Statement& statement) {
+  return find_correction(context.database, statement.id).value_or(CorrectionRecord()).part_of.value_or(statement.id);
+}
+
+void check_unnamed(const CommandContext& context, const DetectionRecord& record, const std::optional<std::string>& tag,
+                   const std::vector<std::optional<Statement>>& pins) {
   const Object* bearer = bearer_of(context, tag.value_or(""));
   for (const DetectionRecord& other : detections_in(context.database, record.sweep)) {
-    const std::vector<Statement> said = statements_about(context.database, other.detection.stay);
+    std::vector<Statement> said = statements_about(context.database, other.detection.stay);
+    for (const std::optional<Statement>& pin : pins) {
+      if (pin && pin->stay == other.detection.stay) said.push_back(*pin);
+    }
     if (said.empty() || said.back().tag.empty()) continue;
     const std::string name = name_of(context.database, said.back().tag);
     const bool same = said.back().tag == tag || (bearer != nullptr && bearer == bearer_of(context, said.back().tag));
     if (other.detection.stay == record.detection.stay && !same) {
       fail(Fault::kConflict, "that detection is already named {}; rename that object, or undo correction {}",
-           quote(name), said.back().id);
+           quote(name), said.back().tag);
     }
     if (other.detection.stay != record.detection.stay && same)
       fail(Fault::kConflict, "{} is another detection of the same sweep, and cannot be in two places", quote(name));
@@ -80,8 +88,9 @@ void check_part(Database& database, const SweepRecord& sweep, const FramePart& p
   }
 }
 
-/// Adds a correction and the statement that it acts through.
-std::int64_t add_stated(const CommandContext& context, CorrectionRecord record, Statement statement) {
+/// Adds a correction, the statement that it acts through, and the others that it needs.
+std::int64_t add_stated(const CommandContext& context, CorrectionRecord record, Statement statement,
+                        const std::vector<std::optional<Statement>>& parts = {}) {
   record.made = now();
   add_correction(context.database, record);
   if (record.said.name.empty() && !record.new_name.empty()) give_tag(context, record);
@@ -90,6 +99,14 @@ std::int64_t add_stated(const CommandContext& context, CorrectionRecord record, 
   add_statement(context.database, statement);
   if (statement.kind != Statement::kPoint)
     request_replay(context.database, get_sweep(context.database, statement.acts_at).position());
+  for (std::optional<Statement> part : parts) {
+    if (!part || part->stay == statement.stay) continue;
+    CorrectionRecord hidden{.said = {.name = part->tag}, .part_of = statement.id, .made = record.made};
+    add_correction(context.database, hidden);
+    part->id = hidden.said.id;
+    add_statement(context.database, *part);
+    request_replay(context.database, get_sweep(context.database, part->acts_at).position());
+  }
   return statement.id;
 }
 
@@ -122,6 +139,57 @@ std::int64_t name_sealed(const CommandContext& context, const NameRequest& reque
                                   .name = request.name});
 }
 
+bool is_same_place(const Attributed& one, const Attributed& other) {
+  return one.location == other.location &&
+         (one.record.detection.position - other.record.detection.position).norm() <= 1;
+}
+
+/// Throws if a tag or a correction says that a sighting is the object that it is to be parted from. A name on the first
+/// sighting does not, since the object is more than that.
+void check_parting(const CommandContext& context, const Object& object, const Attributed& sighting, bool is_first) {
+  const Detection& seen = sighting.record.detection;
+  if (!seen.marker.empty())
+    fail(Fault::kConflict, "that detection has the tag {}, which says which object it is", quote(seen.marker));
+  std::int64_t ruling = correction_behind(seen.stay).value_or(0);
+  for (const Statement& said : statements_about(context.database, seen.stay)) {
+    if (!is_first || said.kind != Statement::kName) ruling = listed_id(context, said);
+  }
+  const Object* claimant = claimant_of(context, seen.stay);
+  for (const Object* part = claimant; part != nullptr && part->standing == Standing::kMerged && ruling == 0;
+       part = context.belief.find(part->merged_into)) {
+    ruling = part->correction;
+  }
+  // A merge would join whatever that sighting founds.
+  for (const Object* part : context.belief.with_merged(object.id)) {
+    if (ruling == 0 && part != &object && (is_first || object.id == seen.stay)) ruling = part->correction;
+  }
+  if (ruling != 0)
+    fail(Fault::kConflict, "correction {} says which object that detection is; undo that instead", ruling);
+}
+
+/// When its first stay is split off, an object begins with the next, and takes its name there.
+Statement rest_of(const CommandContext& context, const Object& object, const std::vector<Attributed>& sightings) {
+  const Attributed& first = sightings.front();
+  const auto is_later = [&](const Attributed& each) {
+    return each.record.detection.stay != first.record.detection.stay && !each.record.is_stated();
+  };
+  auto next = std::ranges::find_if(sightings, [&](const Attributed& each) {
+    return is_later(each) && !(is_single(each.record.detection.source) && is_same_place(each, first));
+  });
+  if (next == sightings.end()) next = std::ranges::find_if(sightings, is_later);
+  if (next == sightings.end()) fail(Fault::kInvalid, "that is the object's only stay; rename or forget it instead");
+  for (auto each = sightings.begin(); each != next; ++each) {
+    if (is_later(*each)) check_parting(context, object, *each, false);
+  }
+  const auto acts_at = first_unsealed(context, next->record.detection.stay, Time::min());
+  if (!acts_at || !first_unsealed(context, first.record.detection.stay, Time::min()))
+    fail(Fault::kInvalid,
+         "the object's first stay is older than engine.horizon_days; split off its later ones instead");
+  Statement rest = statement_about(next->record, Statement::kApart, *acts_at);
+  rest.tag = object.name;
+  return rest;
+}
+
 }  // namespace
 
 void make_name_available(const CommandContext& context, const std::string& name) {
@@ -138,22 +206,32 @@ void make_name_available(const CommandContext& context, const std::string& name)
   yield_name(context.database, name);
 }
 
-void pin_name(const CommandContext& context, const Object* object, Time before) {
+std::optional<Statement> pin_for(const CommandContext& context, const Object* object, std::optional<Time> before) {
   const auto id = object != nullptr ? parse_integer(object->name) : std::nullopt;
   const auto naming = id ? find_correction(context.database, *id) : std::nullopt;
-  if (!naming || !naming->timed || naming->undone || find_statement(context.database, naming->said.id)) return;
-  for (const Attributed& sighting : sightings_of(context.database, context.locations, context.belief, *object)) {
+  if (!naming) return std::nullopt;
+  const bool as_a_whole = naming->timed && !naming->undone && !find_statement(context.database, naming->said.id);
+  if (!as_a_whole && !before) return std::nullopt;
+  const Time until = std::min(as_a_whole ? naming->said.time : Time::max(), before.value_or(Time::max()));
+  // On a part that it was merged with, the name would make that merge one of an object with itself.
+  const std::vector<const Object*> parts = context.belief.with_merged(object->id);
+  const auto lender = std::ranges::find(parts.rbegin(), parts.rend(), object->name, &Object::lent_name);
+  const Object* named = lender != parts.rend() ? *lender : object;
+  for (const Attributed& sighting : sightings_of(context.database, context.locations, context.belief, *named)) {
+    if (sighting.record.time >= until) break;
     const StayId stay = sighting.record.detection.stay;
+    const std::vector<Statement> said = statements_about(context.database, stay);
+    const bool has_it = !said.empty() && said.back().tag == object->name;
+    if (has_it && listed_id(context, said.back()) == said.back().id) break;
     const auto acts_at = first_unsealed(context, stay, sighting.record.time);
     const auto record = find_detection(context.database, sighting.record.sweep, stay);
-    if (sighting.record.time >= std::min(naming->said.time, before)) return;
-    if (!acts_at || !record || !statements_about(context.database, stay).empty()) continue;
-    Statement statement = statement_about(*record, Statement::kName, *acts_at);
-    statement.id = naming->said.id;
-    statement.tag = object->name;
-    add_statement(context.database, statement);
-    return request_replay(context.database, get_sweep(context.database, *acts_at).position());
+    if (!acts_at || !record || claimant_of(context, stay) != named || (!said.empty() && !has_it)) continue;
+    Statement pin = statement_about(*record, Statement::kName, *acts_at);
+    pin.id = naming->said.id;
+    pin.tag = object->name;
+    return pin;
   }
+  return std::nullopt;
 }
 
 void give_tag(const CommandContext& context, CorrectionRecord& record) {
@@ -172,14 +250,21 @@ std::int64_t log_name(const CommandContext& context, const NameRequest& request)
   if (owner != nullptr && owner->standing == Standing::kForgotten)
     fail(Fault::kConflict, "that detection is of an object that was forgotten; undo correction {} first",
          owner->correction);
-  pin_name(context, owner);
-  pin_name(context, bearer_of(context, tag.value_or("")));
-  check_unnamed(context, record, tag);
+  const Object* bearer = bearer_of(context, tag.value_or(""));
+  const bool takes_it_away = owner != nullptr && owner != bearer && (bearer != nullptr || !owner->name.empty());
+  if (takes_it_away && !record.detection.marker.empty())
+    fail(Fault::kConflict, "that detection has the tag {}, which says which object it is; rename or merge that",
+         quote(record.detection.marker));
+  const std::vector pins{pin_for(context, owner), pin_for(context, bearer != owner ? bearer : nullptr)};
+  check_unnamed(context, record, tag, pins);
   const std::optional<SweepNumber> acts_at = first_unsealed(context, record.detection.stay, record.time);
   if (!acts_at) return name_sealed(context, request, record.detection.stay, tag.has_value());
   return add_stated(context,
-                    {.said = {.name = tag.value_or("")}, .new_name = request.name, .detection = request.detection},
-                    statement_about(record, Statement::kName, *acts_at));
+                    {.said = {.name = tag.value_or("")},
+                     .founds = takes_it_away && bearer == nullptr,
+                     .new_name = request.name,
+                     .detection = request.detection},
+                    statement_about(record, Statement::kName, *acts_at), pins);
 }
 
 std::int64_t log_pointing(const CommandContext& context, const PointRequest& request) {
@@ -225,35 +310,25 @@ std::int64_t log_split(const CommandContext& context, const Object& object, cons
   if (first == sightings.end())
     fail(Fault::kInvalid, "detection {} is not taken for that object; its history lists those that are",
          quote(detection));
-  if (first == sightings.begin())
-    fail(Fault::kInvalid, "detection {} is the object's first stay; give the first that is not that object",
-         quote(detection));
-  const std::vector<Statement> said = statements_about(context.database, stay);
-  std::int64_t ruling = said.empty() ? 0 : said.back().id;
-  for (const Object* part = claimant_of(context, stay);
-       part != nullptr && part->standing == Standing::kMerged && ruling == 0;
-       part = context.belief.find(part->merged_into)) {
-    ruling = part->correction;
-  }
-  if (ruling != 0)
-    fail(Fault::kConflict, "correction {} says which object that detection is; undo that instead", ruling);
+  const bool is_first = first == sightings.begin();
+  check_parting(context, object, *first, is_first);
   if (!name.empty()) make_name_available(context, name);
-
-  pin_name(context, &object, first->record.time);
+  const auto part = is_first ? rest_of(context, object, sightings) : pin_for(context, &object, first->record.time);
 
   // In sealed history, it acts on the first later sighting at that place.
   const Attributed& meant = *first;
   for (; first != sightings.end(); ++first) {
     const Detection& seen = first->record.detection;
-    if (first->location != meant.location || (seen.position - meant.record.detection.position).norm() > 1) continue;
+    if (!is_same_place(*first, meant)) continue;
     const std::optional<SweepNumber> acts_at = first_unsealed(context, seen.stay, Time::min());
     if (!acts_at) continue;
     return add_stated(context,
                       {.said = {.kind = CorrectionKind::kSplit, .object = reference_to(context, object)},
+                       .founds = true,
                        .object_name = name_of(context.database, object.name),
                        .new_name = name,
                        .detection = detection},
-                      statement_about(first->record, Statement::kApart, *acts_at));
+                      statement_about(first->record, Statement::kApart, *acts_at), {part});
   }
   fail(Fault::kInvalid,
        "detection {} is older than engine.horizon_days, and the object has not been seen there since; "

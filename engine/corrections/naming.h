@@ -2,6 +2,7 @@
 
 #include "engine/corrections/command_context.h"
 #include "storage/log/corrections.h"
+#include "storage/log/statements.h"
 
 namespace lastseen {
 
@@ -38,8 +39,10 @@ void make_name_available(const CommandContext& context, const std::string& name)
 /// Enters a record's `new_name` under a tag of its own.
 void give_tag(const CommandContext& context, CorrectionRecord& record);
 
-/// A name that was given to an object as a whole acts from then on. Before something is said of an earlier detection,
-/// this ties it to the object's first unsealed sighting, so that it cannot pass to another.
-void pin_name(const CommandContext& context, const Object* object, Time before = Time::max());
+/// A name acts from the time or the detection that it was given at. Before something is said of an earlier detection,
+/// this statement ties it to the object's first unsealed sighting, so that it cannot pass to another. It has no id yet.
+/// Without `before`, only a name that was given to the object as a whole needs one.
+std::optional<Statement> pin_for(const CommandContext& context, const Object* object,
+                                 std::optional<Time> before = std::nullopt);
 
 }  // namespace lastseen

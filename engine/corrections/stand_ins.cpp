@@ -114,7 +114,11 @@ std::set<ObjectId> objects_owed_to(Database& database, const SweepRecord& sweep)
 /// after its last other sighting. That does nothing if an object bears the name by then.
 void secure_name(const CommandContext& context, const SweepRecord& sweep, const Object& object) {
   const std::vector<Attributed> others = other_sightings(context, sweep, object.id);
-  if (others.empty() || others.front().record.time >= sweep.time) pin_name(context, &object);
+  const bool shown_before = !others.empty() && others.front().record.time < sweep.time;
+  if (const auto pin = shown_before ? std::nullopt : pin_for(context, &object)) {
+    add_statement(context.database, *pin);
+    request_replay(context.database, get_sweep(context.database, pin->acts_at).position());
+  }
 
   auto naming = find_correction(context.database, parse_integer(object.name).value_or(0));
   if (others.empty() || !naming || naming->undone || naming->said.kind != CorrectionKind::kName) return;

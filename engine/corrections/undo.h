@@ -5,7 +5,8 @@
 namespace lastseen {
 
 /// Takes a correction back. While a replay can reach it, all is then as if it had never been made. An older one is
-/// reversed at the horizon, and sealed history stays as it is. Undoing one again changes nothing.
+/// reversed at the horizon, and sealed history stays as it is. Undoing one again changes nothing. It is refused
+/// while a later one is about an object or a name that it made.
 void log_undo(const CommandContext& context, std::int64_t id);
 
 }  // namespace lastseen

@@ -166,6 +166,12 @@ void log_settings(Database& database, const EngineOptions& options) {
         "the settings of change detection differ from those of the last run, so unsealed sweeps are processed again");
     detect_again_from(database, sealed);
   }
+  const std::string zone = meta_text(database, "time_zone");
+  replace_meta_text(database, "time_zone", options.tracker.time_zone);
+  if (options.tracker.time_zone != (zone.empty() ? "UTC" : zone) && last_tracked(database)) {
+    spdlog::info("the time zone differs from that of the last run, so rhythms are learned again from all sweeps");
+    rebuild_beliefs(database);
+  }
   if (replace_settings(database, "tracker", options.tracker)) {
     spdlog::info("the settings of the tracker differ from those of the last run, so unsealed sweeps are tracked again");
     request_replay(database, {sealed, ""});

@@ -136,7 +136,9 @@ void check_alerts(const Queries& queries, std::vector<Concern>& concerns) {
     const std::string location = quote(queries.locations().head_of(rule.location).name);
     concerns.push_back({"alert",
                         fmt::format("the rule {} has held since {}", quote(rule.name), format_time(*rule.firing_since)),
-                        rule.object ? "bring its object back to " + location : "have a robot sweep " + location});
+                        rule.object  ? "bring its object back to " + location
+                        : rule.stock ? "put the stock of " + location + " right"
+                                     : "have a robot sweep " + location});
   }
 }
 

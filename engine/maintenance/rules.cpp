@@ -2,6 +2,7 @@
 
 #include "engine/common/horizon.h"
 #include "engine/queries/lookup.h"
+#include "engine/search/census.h"
 #include "storage/derived/events.h"
 
 namespace lastseen {
@@ -17,17 +18,22 @@ const Object* subject_of(const Queries& queries, const Rule& rule) {
 
 std::optional<double> reading_of(const Queries& queries, const Rule& rule, Time at) {
   const LocationId head = queries.locations().head_of(rule.location).id;
-  if (!rule.object) {
+  if (rule.is_about_sweeps()) {
     const auto last = list_sweeps(
         queries.database(),
         {.location = head, .with_merged = queries.locations().family_of(head).size() > 1, .state = SweepState::kDone},
         std::nullopt, 1);
     return hours_between(last.empty() ? rule.made : last.front().time, at);
   }
+  at = std::max(at, newest_sweep_time(queries.database()).value_or(at));  // A robot's clock may be a little ahead.
+  if (const std::optional<Stock>& stock = rule.stock) {
+    const Count count = take_census(queries, stock->kind, {stock->with, stock->without}, at).locations[head];
+    return count.chance_of_at_most(stock->at_least.value_or(0) - 1) +
+           (stock->at_most ? 1 - count.chance_of_at_most(*stock->at_most) : 0);
+  }
   const Object* object = subject_of(queries, rule);
   if (object == nullptr) return std::nullopt;
-  // A robot's clock may be a little ahead.
-  return 1 - queries.where(*object, std::max(at, newest_sweep_time(queries.database()).value_or(at))).locations[head];
+  return 1 - queries.where(*object, at).locations[head];
 }
 
 void check_rules(const QuerySources& sources, Time at) {
@@ -36,15 +42,15 @@ void check_rules(const QuerySources& sources, Time at) {
     for (Rule& rule : all_rules(queries.database())) {
       const double reading = reading_of(queries, rule, at).value_or(0);
       const Object* subject = subject_of(queries, rule);
-      // An alert about an object lasts until it is clearly back, so that it does not flicker.
-      const double bar = rule.firing_since && rule.object ? rule.threshold / 2 : rule.threshold;
+      // An alert about things lasts until they are clearly back, so that it does not flicker.
+      const double bar = rule.firing_since && !rule.is_about_sweeps() ? rule.threshold / 2 : rule.threshold;
       if ((reading >= bar) == rule.firing_since.has_value()) continue;
       rule.firing_since = rule.firing_since ? std::nullopt : std::optional(at);
       changes.emplace_back(rule, Event{.kind = rule.firing_since ? EventKind::kAlert : EventKind::kAllClear,
                                        .time = at,
                                        .object = subject != nullptr ? subject->id : rule.object,
                                        .location = rule.location,
-                                       .probability = rule.object ? reading : 1,
+                                       .probability = rule.is_about_sweeps() ? 1 : reading,
                                        .rule = rule.name});
     }
   }

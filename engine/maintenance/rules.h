@@ -8,8 +8,8 @@ namespace lastseen {
 /// The object that a rule is about; null if it is about none, or that has been forgotten.
 const Object* subject_of(const Queries& queries, const Rule& rule);
 
-/// What a rule's threshold is held against: the chance that its object is elsewhere, or the hours since its location
-/// was swept. Nothing if its object has been forgotten.
+/// What a rule's threshold is held against: the chance that its object is elsewhere or its stock wrong, or the hours
+/// since its location was swept. Nothing if its object has been forgotten.
 std::optional<double> reading_of(const Queries& queries, const Rule& rule, Time at);
 
 /// Adds an event for each rule that has begun or ceased to hold.

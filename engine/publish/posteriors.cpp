@@ -1,13 +1,23 @@
 #include "engine/publish/posteriors.h"
 
 #include "engine/common/ids.h"
+#include "engine/common/rebinding.h"
 #include "engine/locations/location_table.h"
 #include "storage/derived/posteriors.h"
+#include "storage/log/attributes.h"
 #include "storage/log/corrections.h"
 
 namespace lastseen {
 
 namespace {
+
+std::optional<ObjectId> bearer_of_attribute(Database& database, const Belief& belief, const AttributeSubject& subject) {
+  if (const auto marked = belief.markers().find(subject.marker); marked != belief.markers().end())
+    return marked->second;
+  if (const auto named = belief.names().find(subject.tag); named != belief.names().end()) return named->second;
+  const Object* object = subject.object != 0 ? follow(database, belief, subject.object) : nullptr;
+  return object != nullptr ? std::optional(object->id) : std::nullopt;
+}
 
 void write_posteriors(Database& database, const Belief& belief, const std::set<ObjectId>& ids,
                       const TrackerOptions& options) {
@@ -21,6 +31,7 @@ void write_posteriors(Database& database, const Belief& belief, const std::set<O
                              .survivor = belief.survivor_of(id),
                              .listed = object->standing == Standing::kListed,
                              .tag = object->name,
+                             .marker = object->marker,
                              .title = plain_title(*object, category_of(*object).word),
                              .label = category_of(*object).word,
                              .color = std::string(object->likeliest().color.leader()),
@@ -29,6 +40,9 @@ void write_posteriors(Database& database, const Belief& belief, const std::set<O
       if (is_real(*object)) record.answer = answer(belief, *object, as_of, options);
       save_posterior(database, record);
     }
+  }
+  for (const auto& [row, subject] : unbound_attributes(database)) {
+    if (const auto bearer = bearer_of_attribute(database, belief, subject)) bind_attribute(database, row, *bearer);
   }
 }
 

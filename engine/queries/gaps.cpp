@@ -17,7 +17,7 @@ PastSighting past(const Attributed& sighting) {
   const Detection& detection = sighting.record.detection;
   return {sighting.record.time,         sighting.location,   detection.stay,
           detection.position,           detection.viewpoint, sighting.probability,
-          !is_single(detection.source), sighting.located};
+          !is_single(detection.source), sighting.located,    sighting.identity};
 }
 
 std::set<LocationId> locations_of(const Belief& belief, const Track& track, const Gap& gap) {
@@ -38,7 +38,7 @@ std::optional<Gap> gap_around(Database& database, const LocationTable& locations
   const Track& track = object.likeliest();
   const bool missed_later = (!track.misses.empty() && track.misses.back().time > at) ||
                             (!track.searches.empty() && track.searches.back().time > at);
-  if (at >= track.seen && !missed_later) return std::nullopt;
+  if (at >= track.seen && (!missed_later || track.picked_up || object.is_confused())) return std::nullopt;
 
   const std::vector<Attributed> sightings = sightings_of(database, locations, belief, object, as_of);
   const auto next =

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "storage/sqlite/database.h"
-#include "tracker/state/belief.h"
+#include "engine/common/rebinding.h"
 
 namespace lastseen {
 
@@ -15,9 +14,10 @@ struct Attribution {
 
 Attribution attribution_of(Database& database, const Belief& belief, StayId stay);
 
-/// Null if there is none.
-const Object* follow(Database& database, const Belief& belief, ObjectId id);
-/// By name, id or plain title; null if there is none. It may be forgotten.
+/// An object's id, and those of all that were merged into it.
+std::vector<ObjectId> parts_of(const Belief& belief, ObjectId id);
+
+/// By id, name, marker or plain title; null if there is none. It may be forgotten.
 const Object* find_object(Database& database, const Belief& belief, std::string_view reference);
 /// Throws when there is none, with the likely spelling, or when a correction hides it.
 const Object& listed_object(Database& database, const Belief& belief, std::string_view reference);

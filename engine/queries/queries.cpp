@@ -79,17 +79,27 @@ std::optional<DetectionId> Queries::pictured(const Object& object) const {
   return std::nullopt;
 }
 
-Answer Queries::where(const Object& object, Time at) const {
-  Answer result = where_by_room(object, at);
-  for (const auto& [location, probability] : std::exchange(result.locations, {}))
-    result.locations[locations_->head_of(location).id] += probability;
-  return result;
+Answer Queries::by_heads(Answer answer) const {
+  for (const auto& [location, probability] : std::exchange(answer.locations, {}))
+    answer.locations[locations_->head_of(location).id] += probability;
+  return answer;
 }
 
-Answer Queries::where_by_room(const Object& object, Time at) const {
+Answer Queries::where(const Object& object, Time at) const {
   const std::optional<Gap> gap = gap_around(database(), *locations_, *belief_, object, at, as_of_);
-  return gap ? answer_in_hindsight(*belief_, object, *gap, at, options_.tracker)
-             : answer(*belief_, object, at, options_.tracker);
+  return by_heads(gap ? answer_in_hindsight(*belief_, object, *gap, at, options_.tracker)
+                      : answer(*belief_, object, at, options_.tracker));
+}
+
+Answer Queries::where_followed(const Object& object, Time at) const {
+  std::optional<Gap> gap = gap_around(database(), *locations_, *belief_, object, at, as_of_);
+  if (gap && gap->before) gap->before->identity = 1;
+  return by_heads(gap ? answer_in_hindsight(*belief_, object, *gap, at, options_.tracker)
+                      : answer_from(*belief_, own_tracks(object), at, options_.tracker));
+}
+
+Answer Queries::where_track_leads(const Holder& track, Time at) const {
+  return by_heads(answer_from(*belief_, {track}, at, options_.tracker));
 }
 
 std::optional<DetectionId> Queries::detection_at(const LastSeen& seen) const {
@@ -98,8 +108,20 @@ std::optional<DetectionId> Queries::detection_at(const LastSeen& seen) const {
 }
 
 std::vector<Spell> Queries::history(const Object& object) const {
+  // It was away if sweeps missed it too often to be the detector's fault.
+  const double miss = 1 - belief_->site().lists.detection_rate(options_.tracker);
+  const int misses = std::clamp(static_cast<int>(std::ceil(std::log(0.001) / std::log(miss))), 2, 5);
+  const auto was_away = [&](const Attributed& before, const Attributed& after) {
+    const auto sweeps =
+        tracked_between(database(), before.location, before.record.time, after.record.time, 4 * misses, true);
+    return std::ranges::count_if(sweeps, [&](const SweepRecord& sweep) {
+             const Coverage& coverage = sweep.coverage;
+             return !coverage.partial && !coverage.follows_stays &&
+                    (coverage.seen.empty() || contains(coverage.seen, before.record.detection.position.head<2>()));
+           }) >= misses;
+  };
   return spells_of(sightings_of(database(), *locations_, *belief_, object, as_of_),
-                   4 * options_.tracker.position_noise_m);
+                   4 * options_.tracker.position_noise_m, was_away);
 }
 
 std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId location, Time at,
@@ -107,7 +129,7 @@ std::vector<std::pair<const Object*, Answer>> Queries::contents(LocationId locat
   std::vector<std::pair<const Object*, Answer>> found;
   const auto consider = [&](const Object& object) {
     if (!is_real(object)) return;
-    Answer answer = where(object, at);
+    Answer answer = where_followed(object, at);
     if (answer.locations.contains(location) && answer.locations[location] >= min_probability)
       found.emplace_back(&object, std::move(answer));
   };

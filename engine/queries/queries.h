@@ -4,6 +4,7 @@
 
 #include "engine/locations/map_alerts.h"
 #include "engine/publish/publisher.h"
+#include "engine/queries/attribute_filter.h"
 #include "engine/queries/history.h"
 #include "engine/queries/lessons.h"
 #include "engine/queries/lookup.h"
@@ -54,6 +55,9 @@ class Queries : public Records {
   Vote label_of(const Object& object) const;
   /// Its name, or else words such as "blue mug 14".
   std::string title_of(const Object& object) const;
+  Attributes attributes_of(const Object& object) const {
+    return lastseen::attributes_of(database(), parts_of(*belief_, object.id));
+  }
   /// Its latest detection that has a picture.
   std::optional<DetectionId> pictured(const Object& object) const;
   Attribution attribution(StayId stay) const { return attribution_of(database(), *belief_, stay); }
@@ -61,8 +65,16 @@ class Queries : public Records {
   /// A forecast from the object's last sighting on, and history before it. Its `locations` are heads, while each
   /// hypothesis is in the frame of its own location.
   Answer where(const Object& object, Time at) const;
+  /// Likewise for the thing that it was last seen as, though that may be a look-alike. This says what is where.
+  Answer where_followed(const Object& object, Time at) const;
+  /// A forecast for one of its tracks alone.
+  Answer where_track_leads(const Holder& track, Time at) const;
   std::optional<DetectionId> detection_at(const LastSeen& seen) const;
   std::vector<Spell> history(const Object& object) const;
+  std::vector<UsualPlace> usual_places(const Object& object) const {
+    return usual_places_of(sightings_of(database(), *locations_, *belief_, object, as_of_), *belief_, object,
+                           TimeZone(options_.tracker.time_zone));
+  }
 
   /// The real objects that may be in a location, with the chance of it. What can be carried or wheeled comes before
   /// furniture, and then the likeliest first.
@@ -74,7 +86,7 @@ class Queries : public Records {
   }
 
  private:
-  Answer where_by_room(const Object& object, Time at) const;
+  Answer by_heads(Answer answer) const;
 
   const EngineOptions& options_;
   VectorCache& vectors_;

@@ -10,11 +10,12 @@ namespace {
 /// Events wait for this much certainty, so that they are rarely taken back.
 constexpr double kSure = 0.8;
 
-double chance_of_sighting(const Object& object) {
+/// That the sighting was this very object, if it is real.
+double chance_of_sighting(const Belief& belief, const Object& object) {
   double chance = 0;
   for (std::size_t i = 0; i < object.tracks.size(); ++i)
     chance += object.tracks[i].is_in(object.likeliest().stay) ? object.weights[i] : 0;
-  return std::min(chance, object.existence);
+  return chance * identity_of(belief, object);
 }
 
 bool was_recognized(Database& database, StayId stay) {
@@ -68,8 +69,11 @@ void EventWriter::compare(const Belief& belief, const Object& object, Time time)
               {},
               track.stay,
               track.position,
-              chance_of_sighting(object)};
-  if (event.probability < kSure) return;
+              std::min(chance_of_sighting(belief, object), object.existence)};
+  // No later look makes a recognised thing surer, so once it is listed it does not wait for that.
+  if (event.probability < kSure &&
+      (chance_of_sighting(belief, object) < kSure || !was_recognized(database_, object.id)))
+    return;
 
   const std::optional<Event> last = last_about(object.id);
   bool news = !last || last->kind == EventKind::kRetracted;

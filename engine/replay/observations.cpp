@@ -145,7 +145,7 @@ std::vector<Correction> corrections_for(Database& database, Correction stated, c
   if (stated.location == 0) return {stated};
   const LocationId head = locations.head_of(stated.location).id;
   std::vector<LocationId> parts = locations.family_of(head);
-  if (stated.kind == CorrectionKind::kHere)
+  if (stated.kind == CorrectionKind::kHere || stated.kind == CorrectionKind::kPutDown)
     parts = {stated.position ? locations.owner_of(stated.location, *stated.position, belief) : stated.location};
   std::vector<Correction> corrections;
   for (const LocationId part : parts) {

@@ -85,7 +85,8 @@ std::vector<Claim> all_claims(const BeliefChange& change) {
       for (const Track& track : object.tracks) {
         for (const Sighting& sighting : track.trail) sightings.try_emplace(sighting.stay, Sighting{.probability = 0});
       }
-      for (const auto& [stay, sighting] : sightings) claims.push_back({stay, object.id, sighting.probability});
+      for (const auto& [stay, sighting] : sightings)
+        claims.push_back({stay, object.id, sighting.probability, sighting.identity});
     }
   }
   return claims;

@@ -60,6 +60,49 @@ void spread(FloorGrid& grid, const Eigen::AlignedBox2d& box, double probability,
   for (const auto& [cell, share] : weights) grid.cells[cell] += probability * share / total;
 }
 
+std::vector<SearchStop> plan_for(const Queries& queries, const std::vector<Census::Thing>& things,
+                                 const Waypoint& start, const TravelCosts& costs) {
+  const LocationTable& locations = queries.locations();
+  struct Prospects {
+    double none = 1;
+    std::pair<double, const Hypothesis*> best{0, nullptr};
+    std::vector<std::pair<std::size_t, double>> chances;  // Of each thing that may be there.
+  };
+  std::map<LocationId, Prospects> rooms;
+  for (std::size_t i = 0; i < things.size(); ++i) {
+    for (const auto& [location, chance] : things[i].where.locations) {
+      rooms[location].none *= 1 - things[i].chance * chance;
+      rooms[location].chances.emplace_back(i, things[i].chance * chance);
+    }
+    for (const Hypothesis& place : things[i].where.hypotheses) {
+      auto& best = rooms[locations.head_of(place.location).id].best;
+      if (things[i].chance * place.probability > best.first) best = {things[i].chance * place.probability, &place};
+    }
+  }
+  std::vector<LocationId> heads;
+  std::vector<SearchSpot> spots;
+  for (const Location& location : locations.all()) {
+    const auto room = rooms.find(location.id);
+    if (room == rooms.end() || room->second.none > 0.9991) continue;
+    // A location that was only ever seen empty, without an outline, has no place to aim for.
+    Waypoint waypoint = middle_of(queries, location.id).value_or(Waypoint{location.map(), start.position});
+    const Hypothesis* best = room->second.best.second;
+    if (best != nullptr && best->basis != Basis::kRoom) waypoint.position = on_map(locations, *best);
+    heads.push_back(location.id);
+    spots.push_back({waypoint, 1 - room->second.none});
+  }
+  std::vector<SearchStop> stops;
+  SearchStop last{.waypoint = start};
+  Eigen::ArrayXd unfound = Eigen::ArrayXd::Ones(std::ssize(things));
+  for (const int i : search_order(start, spots, costs, things.size() > 1 ? Sought::kAny : Sought::kOne)) {
+    for (const auto& [thing, chance] : rooms[heads[i]].chances) unfound[static_cast<Eigen::Index>(thing)] -= chance;
+    last = {heads[i], spots[i].waypoint, spots[i].probability, 1 - unfound.max(0).prod(),
+            last.seconds + costs.seconds(last.waypoint, spots[i].waypoint)};
+    stops.push_back(last);
+  }
+  return stops;
+}
+
 }  // namespace
 
 std::optional<Waypoint> middle_of(const Queries& queries, LocationId location) {
@@ -70,35 +113,36 @@ std::optional<Waypoint> middle_of(const Queries& queries, LocationId location) {
 
 std::vector<SearchStop> search_plan(const Queries& queries, const Answer& answer, const Waypoint& start,
                                     const TravelCosts& costs) {
-  const LocationTable& locations = queries.locations();
-  std::vector<LocationId> heads;
-  std::vector<SearchSpot> spots;
-  for (const Location& location : locations.all()) {
-    const auto chance = answer.locations.find(location.id);
-    if (chance == answer.locations.end()) continue;
-    // A location that was only ever seen empty, without an outline, has no place to aim for.
-    Waypoint waypoint = middle_of(queries, location.id).value_or(Waypoint{location.map(), start.position});
-    const auto best = std::ranges::find(answer.hypotheses, location.id,
-                                        [&](const Hypothesis& place) { return locations.head_of(place.location).id; });
-    if (best != answer.hypotheses.end() && best->basis != Basis::kRoom) waypoint.position = on_map(locations, *best);
-    heads.push_back(location.id);
-    spots.push_back({waypoint, chance->second});
+  return plan_for(queries, {{nullptr, 1, answer}}, start, costs);
+}
+
+std::vector<SearchStop> search_plan(const Queries& queries, const Census& census, const Waypoint& start,
+                                    const TravelCosts& costs) {
+  return plan_for(queries, census.things, start, costs);
+}
+
+std::vector<NearThing> nearest_things(const Queries& queries, const Census& census, const Waypoint& start) {
+  std::vector<NearThing> found;
+  for (const Census::Thing& thing : census.things) {
+    const auto spot =
+        std::ranges::find_if(thing.where.hypotheses, [](const Hypothesis& each) { return each.basis != Basis::kRoom; });
+    if (spot == thing.where.hypotheses.end() || thing.chance * spot->probability < 0.05) continue;
+    NearThing& near = found.emplace_back(NearThing{thing.object, *spot});
+    near.spot.probability *= thing.chance;
+    if (queries.locations().at(spot->location).map() == start.map)
+      near.metres = (on_map(queries.locations(), *spot) - start.position).norm();
   }
-  std::vector<SearchStop> stops;
-  SearchStop last{.waypoint = start};
-  for (const int i : search_order(start, spots, costs)) {
-    last = {heads[i], spots[i].waypoint, spots[i].probability, std::min(1.0, last.found_by_then + spots[i].probability),
-            last.seconds + costs.seconds(last.waypoint, spots[i].waypoint)};
-    stops.push_back(last);
-  }
-  return stops;
+  std::ranges::stable_sort(found, {}, [](const NearThing& near) {
+    return std::tuple(near.spot.probability < 0.5, !near.metres, near.metres.value_or(-near.spot.probability));
+  });
+  return found;
 }
 
 std::vector<std::pair<LocationId, double>> patrol_hints(const Queries& queries, Time at, double detection_rate) {
   std::map<LocationId, double> bits;
   for (const auto& [id, entry] : queries.belief().objects()) {
     if (!is_real(*entry.object)) continue;
-    for (const auto& [location, probability] : queries.where(*entry.object, at).locations)
+    for (const auto& [location, probability] : queries.where_followed(*entry.object, at).locations)
       bits[location] += bits_from_a_look(probability, detection_rate);
   }
   std::vector<std::pair<LocationId, double>> hints;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/image.h"
-#include "engine/queries/queries.h"
+#include "engine/search/census.h"
 #include "tracker/queries/planning.h"
 
 namespace lastseen {
@@ -22,6 +22,18 @@ struct SearchStop {
 /// The order of locations that finds an object soonest.
 std::vector<SearchStop> search_plan(const Queries& queries, const Answer& answer, const Waypoint& start,
                                     const TravelCosts& costs);
+/// Likewise for any one of some things.
+std::vector<SearchStop> search_plan(const Queries& queries, const Census& census, const Waypoint& start,
+                                    const TravelCosts& costs);
+
+struct NearThing {
+  const Object* object = nullptr;
+  Hypothesis spot;               ///< Its `probability` is that of finding such a thing there.
+  std::optional<double> metres;  ///< In a straight line; nothing if it is on another map.
+};
+
+/// The things that have a likely spot, nearest first. Those that are less likely there than not come last.
+std::vector<NearThing> nearest_things(const Queries& queries, const Census& census, const Waypoint& start);
 
 /// For each location, the bits that a sweep of it would tell about which objects are there; most first.
 std::vector<std::pair<LocationId, double>> patrol_hints(const Queries& queries, Time at, double detection_rate);

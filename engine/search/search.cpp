@@ -3,8 +3,7 @@
 #include "engine/common/descriptions.h"
 #include "engine/queries/lookup.h"
 #include "engine/search/surroundings.h"
-#include "engine/search/words.h"
-#include "storage/log/names.h"
+#include "engine/search/word_scorer.h"
 
 namespace lastseen {
 
@@ -12,9 +11,8 @@ namespace {
 
 using Match = Matches::Match;
 
-/// Below this, an object is not listed; below that, it is only a candidate.
+/// Below this, an object is not listed.
 constexpr float kLeastScore = 0.15F;
-constexpr float kSureScore = 0.5F;
 /// A doubtful find with this confidence is searched like an object, though it is only ever a candidate.
 constexpr float kPlausibleFind = 0.4F;
 
@@ -66,82 +64,6 @@ Matches ranked(std::vector<Match> matches, std::size_t limit, float lead) {
   return {std::move(matches), count, ambiguous};
 }
 
-/// Scores objects by the words that are known of them.
-class WordScorer {
- public:
-  WordScorer(const Queries& queries, const std::string& text)
-      : queries_(queries), words_(words_in(text)), terms_(terms_of(text)), names_(names_by_tag(queries.database())) {
-    for (const auto& room : queries.belief().rooms())
-      rooms_.push_back(words_in(queries.locations().head_of(room->location).name));
-    only_qualifies_ = std::ranges::all_of(terms_, [&](Term& term) {
-      return !term.color().empty() ||
-             std::ranges::any_of(rooms_, [&](const auto& room) { return term.match(room) == 1; });
-    });
-  }
-
-  /// If its picture is known not to fit the words, a label that a model gave it counts only for the very word.
-  float score(const Object& object, bool picture_differs = false) {
-    const Track& track = object.likeliest();
-    const auto named = object.name.empty() ? names_.end() : names_.find(object.name);
-    const std::vector<std::string> name = named == names_.end() ? std::vector<std::string>() : words_in(named->second);
-    if (!name.empty() && (name == words_ || std::ranges::equal(name, terms_, {}, {}, &Term::word))) return 1;
-    const Vote label = queries_.label_of(object);
-    const bool by_models = object.label.empty() && track.label.empty() && label.word == category_of(object).word;
-    Guess category = by_models ? track.category.fused() : Guess{label};
-    if (by_models && picture_differs) {
-      const bool asked =
-          std::ranges::any_of(terms_, [&](Term& term) { return term.match(words_in(label.word)) >= 0.95F; });
-      category = asked ? Guess{label} : label.word.empty() ? Guess() : Guess{{"", 1}};
-    }
-
-    float product = 1;
-    bool is_the_thing = only_qualifies_;
-    for (Term& term : terms_) {
-      if (const auto number = parse_integer(term.word()); number == object.id && name.empty() && terms_.size() > 1) {
-        is_the_thing = true;  // As in its title.
-        product *= 4;
-        continue;
-      }
-      const float what = std::max(term.match(name), as_category(term, category, track));
-      const float how = std::max(as_color(term, track), 0.6F * term.match(rooms_[track.room()]));
-      is_the_thing |= what > 0 && term.color().empty();
-      // Light changes colours, so the wrong one counts against an object less than another wrong word.
-      product *= std::max({what, how, term.color().empty() || only_qualifies_ ? 0.01F : 0.1F});
-    }
-    return is_the_thing ? std::min(0.95F * std::pow(product, 1 / static_cast<float>(terms_.size())), 0.99F) : 0;
-  }
-
- private:
-  float as_category(Term& term, const Guess& category, const Track& track) {
-    float best = 0;
-    for (const Vote& vote : category) {
-      const auto [words, added] = label_words_.try_emplace(vote.word);
-      if (added) words->second = words_in(vote.word);
-      best = std::max(best, term.match(words->second) * 0.95F * std::sqrt(vote.weight));
-    }
-    // What has no known kind may be anything of the right size, which counts once another word fits.
-    if (!category.empty() && category.front().weight >= kLikelyCategory) return best;
-    if (term.word() == "object" || term.word() == "thing") return 0.9F;
-    const auto fits = [&](const Category* kind) { return kind->fits(static_cast<float>(track.size.maxCoeff())); };
-    return std::max(best, std::ranges::any_of(term.kinds(), fits) ? 0.1F : 0);
-  }
-
-  static float as_color(const Term& term, const Track& track) {
-    if (term.color().empty()) return 0;
-    const Guess colors = track.color.fused();
-    const auto vote = std::ranges::find(colors, term.color(), &Vote::word);
-    return vote == colors.end() ? 0 : 0.95F * std::sqrt(vote->weight);
-  }
-
-  const Queries& queries_;
-  std::vector<std::string> words_;
-  std::vector<Term> terms_;
-  std::unordered_map<std::string, std::string> names_;
-  std::vector<std::vector<std::string>> rooms_;
-  std::unordered_map<std::string, std::vector<std::string>> label_words_;
-  bool only_qualifies_ = false;  ///< It asks only for a colour or a location.
-};
-
 // Leads are in log odds, against the best that the vocabulary offers for a picture.
 constexpr float kLeastLead = -0.5F;
 constexpr float kLeastLeadOfItsKind = -3;
@@ -167,13 +89,25 @@ float fit_of_place(const Surroundings& around, PlacedWords::Relation relation, W
   return fit;
 }
 
+/// What was last seen elsewhere is offered only if nothing there fits, and never as the one.
+void narrow_to(const Queries& queries, const std::string& location, std::vector<Match>& matches) {
+  const auto is_there = [&](const Match& match) {
+    const LocationId seen = queries.belief().rooms()[match.object->likeliest().room()]->location;
+    return queries.locations().head_of(seen).name == location;
+  };
+  const bool any =
+      std::ranges::any_of(matches, [&](const Match& match) { return match.score >= kSureScore && is_there(match); });
+  for (Match& match : matches) match.score *= is_there(match) ? 0.99F : any ? 0 : 0.3F;
+}
+
 }  // namespace
 
-WordQuestion::WordQuestion(const Describer& describer, std::string text)
-    : describer_(describer), text_(std::move(text)), words_(placed_words(text_)) {
-  constexpr std::size_t kMaxTerms = 16;
-  if (const std::size_t count = terms_of(text_).size(); count == 0 || count > kMaxTerms || text_.size() > 400)
-    fail(Fault::kMalformed, "a search needs from 1 to {} words, unlike {}", kMaxTerms, quote(text_));
+WordQuestion::WordQuestion(const Describer& describer, std::string text, const std::vector<std::string>& locations)
+    : describer_(describer), text_(std::move(text)) {
+  check_words(text_);
+  const RoomedWords roomed = roomed_words(text_, locations);
+  if (roomed.room) location_ = locations[*roomed.room];
+  words_ = placed_words(roomed.rest);
   std::vector<std::string> words;
   for (const Term& term : terms_of(words_.thing)) words.push_back(term.word());
   meaning_ = describer.meaning_of(fmt::format("{}", fmt::join(words, " ")));
@@ -216,11 +150,17 @@ Matches WordQuestion::answer(const Queries& queries, std::size_t limit) const {
   std::vector<Match> matches = things(queries);
   if (words_.relation != PlacedWords::Relation::kNone) {
     WordScorer landmarks(queries, words_.landmark);
-    WordScorer whole(queries, text_);  // A name may have such a word in it.
     for (Match& match : matches) {
       if (match.score >= kLeastScore)
         match.score *= fit_of_place(surroundings_of(queries, *match.object), words_.relation, landmarks);
-      if (!match.object->name.empty()) match.score = std::max(match.score, whole.score(*match.object));
+    }
+  }
+  if (!location_.empty()) narrow_to(queries, location_, matches);
+  if (words_.thing != text_) {  // A name may have such words in it.
+    WordScorer whole(queries, text_);
+    for (Match& match : matches) {
+      const float score = match.object->name.empty() ? 0 : whole.score(*match.object);
+      if (score > 0.8F) match.score = std::max(match.score, score);
     }
   }
   if (const Object* meant = find_object(queries.database(), queries.belief(), trimmed(text_))) {

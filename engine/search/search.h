@@ -21,7 +21,8 @@ struct Matches {
 class WordQuestion {
  public:
   /// Throws if there is no word in it, or too many.
-  WordQuestion(const Describer& describer, std::string text);
+  /// `locations` are the names that may narrow it.
+  WordQuestion(const Describer& describer, std::string text, const std::vector<std::string>& locations = {});
 
   Matches answer(const Queries& queries, std::size_t limit) const;
 
@@ -31,6 +32,7 @@ class WordQuestion {
 
   const Describer& describer_;
   std::string text_;
+  std::string location_;
   PlacedWords words_;
   Eigen::VectorXf meaning_;  ///< Of `words_.thing`.
 };

@@ -47,19 +47,6 @@ bool surround(const std::vector<Vec3>& points, double low, double high, const Ve
   return outline.size() >= 3 && distance_to(outline, spot) < 0.08;
 }
 
-/// Those that were still in the room when it was last looked at.
-std::vector<const Object*> present_in(const Belief& belief, int room) {
-  std::vector<const Object*> objects;
-  for (const ObjectId id : belief.residents(room)) {
-    const Object& object = *belief.find(id);
-    const Track& track = object.likeliest();
-    const bool missed = std::ranges::any_of(track.misses, [](const Look& look) { return look.miss < 0.5F; });
-    if (is_real(object) && track.room() == room && track.stay_state != StayState::kEnded && !missed)
-      objects.push_back(&object);
-  }
-  return objects;
-}
-
 /// With its colour, if the room has another of its kind.
 std::string landmark_words(const Queries& queries, const Object& landmark) {
   if (std::string name = queries.name_of(landmark); !name.empty()) return name;
@@ -72,6 +59,18 @@ std::string landmark_words(const Queries& queries, const Object& landmark) {
 }
 
 }  // namespace
+
+std::vector<const Object*> present_in(const Belief& belief, int room) {
+  std::vector<const Object*> objects;
+  for (const ObjectId id : belief.residents(room)) {
+    const Object& object = *belief.find(id);
+    const Track& track = object.likeliest();
+    const bool missed = std::ranges::any_of(track.misses, [](const Look& look) { return look.miss < 0.5F; });
+    if (is_real(object) && track.room() == room && track.stay_state != StayState::kEnded && !missed && !track.picked_up)
+      objects.push_back(&object);
+  }
+  return objects;
+}
 
 Surroundings surroundings_of(const Queries& queries, const Object& object) {
   const Track& track = object.likeliest();

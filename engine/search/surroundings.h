@@ -11,6 +11,9 @@ struct Surroundings {
   const Object* next_to = nullptr;
 };
 
+/// The objects that were still in the room when it was last looked at.
+std::vector<const Object*> present_in(const Belief& belief, int room);
+
 Surroundings surroundings_of(const Queries& queries, const Object& object);
 
 /// Such as "on the table, next to the laptop"; empty if there is nothing to say.

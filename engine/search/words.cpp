@@ -29,10 +29,16 @@ bool is_slip_for(std::string_view a, std::string_view b) {
   return swapped || (a.size() > 4 && a.substr(at + 1) == b.substr(at + 1));
 }
 
+bool is_filler(const std::string& word) {
+  constexpr std::array kFiller{"a",  "an", "are", "at",       "find", "in",    "is",
+                               "my", "of", "our", "probably", "the",  "where", "wheres"};
+  return std::ranges::count(kFiller, word) > 0;
+}
+
 }  // namespace
 
 std::vector<std::string> words_in(std::string_view text) {
-  std::string plain = folded(text);
+  std::string plain = unaccented(text);
   for (std::size_t at = 0; (at = plain.find("’", at)) != std::string::npos;) plain.erase(at, 3);
   std::vector<std::string> words(1);
   for (const char c : plain) {
@@ -43,6 +49,13 @@ std::vector<std::string> words_in(std::string_view text) {
     }
   }
   if (words.back().empty()) words.pop_back();
+  return words;
+}
+
+std::vector<std::string> with_compounds(std::vector<std::string> words) {
+  for (std::size_t i = 1, count = words.size(); i < count; ++i) {
+    if (!parse_integer(words[i])) words.push_back(words[i - 1] + words[i]);
+  }
   return words;
 }
 
@@ -76,12 +89,32 @@ float Term::match(const std::vector<std::string>& words) {
 }
 
 std::vector<Term> terms_of(std::string_view question) {
-  constexpr std::array kFiller{"a",  "an", "are", "at",       "find", "in",    "is",
-                               "my", "of", "our", "probably", "the",  "where", "wheres"};
-  const auto is_filler = [&](const std::string& word) { return std::ranges::count(kFiller, word) > 0; };
   std::vector<std::string> words = words_in(question);
   if (!std::ranges::all_of(words, is_filler)) std::erase_if(words, is_filler);
-  return {words.begin(), words.end()};
+  std::vector<Term> terms;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    const bool joins = i + 1 < words.size() && !Term(words[i] + words[i + 1]).kinds().empty();
+    terms.emplace_back(joins ? words[i] + words[i + 1] : words[i]);
+    i += joins ? 1 : 0;
+  }
+  return terms;
+}
+
+RoomedWords roomed_words(std::string_view question, const std::vector<std::string>& rooms) {
+  const std::vector<std::string> words = words_in(question);
+  RoomedWords best{std::string(question), std::nullopt};
+  std::size_t longest = 0;
+  for (std::size_t room = 0; room < rooms.size(); ++room) {
+    const std::vector<std::string> name = words_in(rooms[room]);
+    const auto found = std::ranges::search(words, name);
+    if (found.empty() || name.size() <= longest || std::ranges::all_of(name, is_filler)) continue;
+    std::vector<std::string> rest(words.begin(), found.begin());
+    rest.insert(rest.end(), found.end(), words.end());
+    if (std::ranges::all_of(rest, is_filler)) continue;
+    best = {fmt::format("{}", fmt::join(rest, " ")), room};
+    longest = name.size();
+  }
+  return best;
 }
 
 PlacedWords placed_words(std::string_view question) {

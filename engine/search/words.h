@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -8,8 +9,11 @@
 
 namespace lastseen {
 
-/// The words of some text, in lower case.
+/// The words of some text, in lower case and without accents.
 std::vector<std::string> words_in(std::string_view text);
+
+/// Those, and each two in a row as one word.
+std::vector<std::string> with_compounds(std::vector<std::string> words);
 
 /// One word of a question.
 class Term {
@@ -34,7 +38,7 @@ class Term {
   std::unordered_map<std::string, float> matches_;
 };
 
-/// Without words such as "where", "is" and "my", unless there are no others.
+/// Without words such as "where", "is" and "my", unless there are no others. "Wheel chair" is one term.
 std::vector<Term> terms_of(std::string_view question);
 
 /// A question such as "mug on the desk", in its parts.
@@ -47,6 +51,15 @@ struct PlacedWords {
 };
 
 PlacedWords placed_words(std::string_view question);
+
+/// A question without the name of a location, such as "mug" for "mug in the kitchen".
+struct RoomedWords {
+  std::string rest;
+  std::optional<std::size_t> room;  ///< An index into the names.
+};
+
+/// The longest name counts, if there is more to the question than that.
+RoomedWords roomed_words(std::string_view question, const std::vector<std::string>& rooms);
 
 /// The kinds in the vocabulary that a question is about, by its whole or else by its last word.
 std::vector<const Category*> kinds_asked_for(const std::vector<Term>& terms);

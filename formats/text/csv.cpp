@@ -60,6 +60,51 @@ std::vector<CsvRow> read_csv(std::string_view text, char delimiter, std::string_
   return rows;
 }
 
+void CsvTable::check_width(const CsvRow& row, std::size_t needed, std::string_view name) const {
+  const std::size_t width = rows.front().cells.size();
+  const std::string counts =
+      fmt::format("{}, line {} has {} values, and the heading has {}", name, row.line, row.cells.size(), width);
+  if (row.cells.size() > width &&
+      !std::all_of(row.cells.begin() + static_cast<int>(width), row.cells.end(), std::mem_fn(&std::string::empty)))
+    fail(Fault::kInvalid, "{}; text or a decimal with the delimiter in it needs quotes", counts);
+  // Some programs leave out empty cells at the end.
+  if (row.cells.size() < width && (row.cells.size() <= needed || (&row == &rows.back() && !ends_in_line)))
+    fail(Fault::kInvalid, "{}; it seems to be cut off", counts);
+}
+
+CsvTable read_csv_table(const std::string& text, std::string_view name,
+                        const std::function<bool(const CsvRow&)>& is_heading) {
+  const std::vector<std::string_view> lines = split_lines(text);
+  if (const auto bad = std::ranges::find_if_not(lines, is_utf8); bad != lines.end())
+    fail(Fault::kMalformed, "{}, line {}: this is not UTF-8; save the file as \"CSV UTF-8\"", name,
+         bad - lines.begin() + 1);
+  const auto heads_table = [&](std::string_view line, char delimiter) {
+    try {
+      const std::vector<CsvRow> rows = read_csv(line, delimiter, "");
+      return !rows.empty() && is_heading(rows.front());
+    } catch (const Error&) {
+      return false;
+    }
+  };
+  for (std::size_t line = 0; line < std::min<std::size_t>(lines.size(), 30); ++line) {
+    if (std::ranges::count(lines[line], '"') % 2 != 0) continue;
+    for (const char delimiter : {',', ';', '\t', '|'}) {
+      if (lines[line].find(delimiter) == std::string_view::npos || !heads_table(lines[line], delimiter)) continue;
+      return {read_csv(std::string(line, '\n') + text.substr(lines[line].data() - text.data()), delimiter, name),
+              delimiter, text.ends_with('\n') || text.ends_with('\r')};
+    }
+  }
+  return {};
+}
+
+void check_not_rounded(const std::string& cell, std::string_view where) {
+  const std::size_t exponent = lowered(cell).find("e+");
+  if (exponent != std::string::npos && cell.find_first_not_of("0123456789.,") == exponent && exponent > 0 &&
+      parse_integer(cell.substr(exponent + 2)))
+    fail(Fault::kInvalid, "{} is {}, which a spreadsheet has rounded; format that column as text, and enter it again",
+         where, quote(cell));
+}
+
 std::string csv_line(const std::vector<Json>& cells) {
   std::string line;
   for (const Json& cell : cells) {

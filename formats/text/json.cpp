@@ -108,6 +108,12 @@ std::string dump_json(const Json& value, int indent) {
   return value.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
+std::string read_marker(const Field& field) {
+  if (field.json().is_number_integer()) return field.json().dump();
+  if (!field.json().is_string()) field.expected("text or a whole number");
+  return as_it_looks(field.text()).empty() ? "" : as_it_looks(field.name());
+}
+
 void check_name(std::string_view name, std::string_view what) {
   if (!is_name(name)) {
     fail(Fault::kInvalid, "{} must be 1 to {} bytes of UTF-8 and not blank, but is {}", what, kMaxNameBytes,

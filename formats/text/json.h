@@ -55,6 +55,9 @@ class Field {
   std::string path_;
 };
 
+/// What is on a barcode, RFID or fiducial: text, or a whole number. It is empty for blank text.
+std::string read_marker(const Field& field);
+
 /// Throws unless `name` would pass as `Field::name`.
 void check_name(std::string_view name, std::string_view what);
 

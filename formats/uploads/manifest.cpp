@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -112,11 +113,22 @@ Manifest read_detection_list(const Json& document, const Limits& limits) {
   if (const auto seen = root.find("seen")) manifest.coverage.seen = read_polygon(*seen);
   if (const auto partial = root.find("partial")) manifest.coverage.partial = partial->boolean();
   Eigen::Index components = 0;
+  std::set<std::string> markers;
   for (const Field& item : bounded_items(root["detections"], limits.detections, "limits.detections")) {
-    note_unknown(item, {"position", "size", "label", "feature"}, manifest.warnings);
+    note_unknown(item, {"position", "size", "yaw", "label", "tag", "feature"}, manifest.warnings);
     Detection detection{.position = read_position(item["position"])};
     if (const auto size = item.find("size")) detection.size = read_size(*size);
     if (const auto label = item.find("label"); label && !label->text().empty()) detection.label = label->name();
+    if (const auto yaw = item.find("yaw"))
+      detection.footprint = {detection.size.x(), detection.size.y(), yaw->number(-7, 7)};
+    if (const auto tag = item.find("tag")) detection.marker = read_marker(*tag);
+    if (!detection.marker.empty() && !markers.insert(detection.marker).second) {
+      if (std::ranges::count(manifest.warnings, "repeated_tag", &Warning::code) == 0)
+        manifest.warnings.push_back(
+            {"repeated_tag",
+             fmt::format("the tag {} is on two detections; it counts for the first", quote(detection.marker))});
+      detection.marker.clear();
+    }
     if (const auto feature = item.find("feature")) {
       detection.feature = read_feature(*feature, root, limits);
       const Eigen::Index count = detection.feature.values.size();

@@ -5,16 +5,28 @@
 
 namespace lastseen {
 
-/// A condition that raises an alert: that an object is not in a location, or without one, that the location is not
-/// swept.
+/// How many things of a kind a location should hold.
+struct Stock {
+  std::string kind;
+  std::vector<std::string> with;  ///< Conditions on their attributes.
+  std::vector<std::string> without;
+  std::optional<int> at_least;
+  std::optional<int> at_most;
+};
+
+/// A condition that raises an alert: that an object is not in a location, that its stock is wrong, or without either,
+/// that the location is not swept.
 struct Rule {
   std::string name;
   LocationId location = 0;
-  std::optional<ObjectId> object;  ///< Without one, the rule is that the location be swept.
-  std::string tag;                 ///< Of the object's name, if it has one.
-  double threshold = 0;            ///< A probability, or hours.
+  std::optional<ObjectId> object;
+  std::string tag;       ///< Of the object's name, if it has one.
+  double threshold = 0;  ///< A probability, or hours.
   Time made;
   std::optional<Time> firing_since;
+  std::optional<Stock> stock;
+
+  bool is_about_sweeps() const { return !object && !stock; }
 };
 
 /// In place of any of that name.

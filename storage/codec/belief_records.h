@@ -46,7 +46,11 @@ void serialize(auto& archive, Habits& habits) {
 }
 void serialize(auto& archive, Search& search) { archive(search.time, search.room, search.spot); }
 void serialize(auto& archive, Check& check) { archive(check.time, check.seen); }
-void serialize(auto& archive, Sighting& sighting) { archive(sighting.stay, sighting.time, sighting.probability); }
+void serialize(auto& archive, Sighting& sighting) {
+  archive(sighting.stay, sighting.time, sighting.probability);
+  if (version_of(archive) >= 2) archive(sighting.identity);
+}
+void serialize(auto& archive, Share& share) { archive(share.object, share.identified, share.chance); }
 void serialize(auto& archive, Track& track) {
   archive(track.existence);
   if (track.absent()) return;
@@ -54,12 +58,14 @@ void serialize(auto& archive, Track& track) {
           track.size, track.viewpoint, track.label, track.category, track.color, track.exemplars, track.appearance,
           track.habits, track.extra_hours, track.misses, track.searches, track.checks, track.adrift, track.evidence,
           track.trail);
-  if (version_of(archive) >= 2) archive(track.confidence, track.suspected, track.seen_arriving);
+  if (version_of(archive) >= 2)
+    archive(track.confidence, track.suspected, track.seen_arriving, track.shares, track.picked_up, track.carrier);
 }
 void serialize(auto& archive, Object& object) {
   archive(object.id, object.serial, object.name, object.label, object.labelled_by, object.tracks, object.weights,
           object.existence, object.duplicate, object.unsettled, object.dormant, object.novelty, object.counted,
           object.settled, object.distinct, object.standing, object.correction, object.merged_into, object.lent_name);
+  if (version_of(archive) >= 2) archive(object.marker, object.identified);
 }
 void serialize(auto& archive, Particle& particle) { archive(particle.weight, particle.tracks); }
 void serialize(auto& archive, Group& group) { archive(group.objects, group.particles); }

@@ -59,6 +59,16 @@ inline int version_of(const cereal::PortableBinaryInputArchive& archive) {
 }
 inline int version_of(const cereal::PortableBinaryOutputArchive& /*archive*/) { return kFormat; }
 
+/// Among the values of `decode`, one that format 1 did not write.
+template <class Value>
+struct SinceFormat2 {
+  Value& value;
+
+  void serialize(auto& archive) {
+    if (version_of(archive) >= 2) archive(value);
+  }
+};
+
 template <class... Values>
 Blob encode(const Values&... values) {
   std::ostringstream stream;

@@ -31,6 +31,7 @@ void serialize(auto& archive, Coverage& coverage) {
   archive(coverage.seen, coverage.partial, coverage.follows_stays, coverage.ended);
 }
 void serialize(auto& archive, Feature& feature) { archive(feature.space, feature.values, feature.noise); }
+void serialize(auto& archive, Footprint& footprint) { archive(footprint.length, footprint.width, footprint.yaw); }
 void serialize(auto& archive, Vote& vote) { archive(vote.word, vote.weight); }
 void serialize(auto& archive, Labels& labels) { archive(labels.category, labels.color); }
 void serialize(auto& archive, Embedding& embedding) { archive(embedding.look, embedding.spread, embedding.meaning); }

@@ -67,7 +67,9 @@ const std::string kBeforeStep =
 std::vector<Claim> read_claims(Query& query) {
   std::vector<Claim> claims;
   int thousandths = 0;
-  for (Claim claim; query.next(claim.stay, claim.object, thousandths);) {
+  double identity = 1;
+  for (Claim claim; query.next(claim.stay, claim.object, thousandths, identity);) {
+    claim.identity = static_cast<float>(identity);
     claim.probability = static_cast<float>(thousandths) / 1000;
     claims.push_back(claim);
   }
@@ -150,7 +152,8 @@ bool can_undo(Database& database, std::int64_t step) { return step >= meta_numbe
 void save_claims(Database& database, const std::vector<Claim>& claims) {
   for (const Claim& claim : claims) {
     if (const auto thousandths = std::lround(claim.probability * 1000); thousandths > 0) {
-      database.run("REPLACE INTO claims VALUES (?, ?, ?)", claim.stay, claim.object, thousandths);
+      database.run("REPLACE INTO claims VALUES (?, ?, ?, ?)", claim.stay, claim.object, thousandths,
+                   double{claim.identity});
     } else {
       database.run("DELETE FROM claims WHERE stay = ? AND object = ?", claim.stay, claim.object);
     }
@@ -170,13 +173,14 @@ void discard_claims_from(Database& database, const LogPosition& from) {
 }
 
 std::vector<Claim> claims_on(Database& database, StayId stay) {
-  Query query(database, "SELECT stay, object, thousandths FROM claims WHERE stay = ? ORDER BY thousandths DESC, object",
+  Query query(database,
+              "SELECT stay, object, thousandths, identity FROM claims WHERE stay = ? ORDER BY thousandths DESC, object",
               stay);
   return read_claims(query);
 }
 
 std::vector<Claim> claims_by(Database& database, ObjectId object) {
-  Query query(database, "SELECT stay, object, thousandths FROM claims WHERE object = ?", object);
+  Query query(database, "SELECT stay, object, thousandths, identity FROM claims WHERE object = ?", object);
   return read_claims(query);
 }
 

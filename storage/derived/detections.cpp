@@ -25,7 +25,7 @@ template <class... Values>
 std::vector<DetectionRecord> select_detections(Database& database, const std::string& rest, const Values&... values) {
   Query query(database,
               R"sql(
-    SELECT sweep, role, revealed_by, time, location, stay, source, label, confidence, geometry, feature, labels
+    SELECT sweep, role, revealed_by, time, location, stay, source, label, confidence, geometry, feature, labels, marker
     FROM detections CROSS JOIN stays ON stays.id = stay CROSS JOIN sweeps ON number = sweep )sql" +
                   rest,
               values...);
@@ -36,9 +36,10 @@ std::vector<DetectionRecord> select_detections(Database& database, const std::st
   DetectionRecord r;
   Detection& d = r.detection;
   while (query.next(r.sweep, r.role, r.revealed_by, r.time, r.location, d.stay, d.source, d.label, d.confidence,
-                    geometry, feature, labels)) {
+                    geometry, feature, labels, d.marker)) {
+    SinceFormat2<std::optional<Footprint>> footprint{d.footprint};
     const bool placed = decode_if_intact(database, "a detection in sweep number", r.sweep, std::move(geometry),
-                                         d.position, d.size, d.viewpoint, d.since, d.travel);
+                                         d.position, d.size, d.viewpoint, d.since, d.travel, footprint);
     decode_looks(database, std::move(feature), std::move(labels), d);
     if (placed) records.push_back(std::move(r));
     r = {};
@@ -73,7 +74,8 @@ std::vector<RetiredStay> select_retired(Database& database, const std::string& r
 void add_stay(Database& database, const Detection& detection) {
   const auto feature = detection.feature.space.empty() ? std::nullopt : std::optional(encode(detection.feature));
   database.run("DELETE FROM stays WHERE id = ?", detection.stay);
-  database.run("INSERT INTO stays VALUES (?, ?, ?, NULL)", detection.stay, detection.label, feature);
+  database.run("INSERT INTO stays VALUES (?, ?, ?, NULL, ?)", detection.stay, detection.label, feature,
+               detection.marker);
   reinstate_stay(database, detection.stay);
 }
 
@@ -92,7 +94,7 @@ std::optional<Detection> find_stay(Database& database, StayId stay) {
 void add_detection(Database& database, const DetectionRecord& record) {
   const Detection& d = record.detection;
   database.run("INSERT INTO detections VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", record.sweep, d.stay, d.source,
-               record.role, record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since, d.travel),
+               record.role, record.revealed_by, encode(d.position, d.size, d.viewpoint, d.since, d.travel, d.footprint),
                d.confidence, d.position.x(), d.position.y(), d.position.z());
   if (!is_single(d.source)) add_unviewed(database, record.sweep, d.stay);
 }
@@ -100,8 +102,8 @@ void add_detection(Database& database, const DetectionRecord& record) {
 void update_detection(Database& database, const DetectionRecord& record) {
   const Detection& d = record.detection;
   database.run("UPDATE detections SET role = ?, geometry = ?, x = ?, y = ?, z = ? WHERE sweep = ? AND stay = ?",
-               record.role, encode(d.position, d.size, d.viewpoint, d.since, d.travel), d.position.x(), d.position.y(),
-               d.position.z(), record.sweep, d.stay);
+               record.role, encode(d.position, d.size, d.viewpoint, d.since, d.travel, d.footprint), d.position.x(),
+               d.position.y(), d.position.z(), record.sweep, d.stay);
 }
 
 StayId last_stay_id(Database& database) {

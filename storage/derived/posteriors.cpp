@@ -7,10 +7,11 @@ namespace lastseen {
 void save_posterior(Database& database, const PosteriorRecord& r) {
   const std::optional<LastSeen> seen = r.answer ? r.answer->last_seen : std::nullopt;
   database.run("DELETE FROM posteriors WHERE object = ?", r.object);
-  database.run("INSERT INTO posteriors VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), nullif(?, ''), ?, ?, ?, ?, ?)",
-               r.object, r.group, r.survivor, r.listed, r.tag, r.title, r.label, r.color, r.existence, r.as_of,
-               r.answer ? std::optional(r.answer->gone) : std::nullopt, seen ? std::optional(seen->time) : std::nullopt,
-               seen ? std::optional(seen->location) : std::nullopt);
+  database.run(
+      "INSERT INTO posteriors VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), nullif(?, ''), ?, ?, ?, ?, ?, nullif(?, ''))",
+      r.object, r.group, r.survivor, r.listed, r.tag, r.title, r.label, r.color, r.existence, r.as_of,
+      r.answer ? std::optional(r.answer->gone) : std::nullopt, seen ? std::optional(seen->time) : std::nullopt,
+      seen ? std::optional(seen->location) : std::nullopt, r.marker);
   if (!r.answer) return;
   for (const auto& [location, probability] : r.answer->locations)
     database.run("INSERT INTO posterior_locations VALUES (?, ?, ?)", r.object, location, probability);

@@ -13,6 +13,7 @@ struct PosteriorRecord {
   ObjectId survivor = 0;  ///< Itself, unless it was merged.
   bool listed = false;    ///< No correction hides it.
   std::string tag;
+  std::string marker;
   std::string title;  ///< For when it has no name.
   std::string label;
   std::string color;

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "storage/codec/records.h"
-#include "storage/log/statements.h"
 #include "storage/sqlite/sql.h"
 
 namespace lastseen {
@@ -32,15 +31,17 @@ void save_forgotten(Database& database, const CorrectionRecord& record) {
 
 template <class... Values>
 std::vector<CorrectionRecord> select_corrections(Database& database, const std::string& rest, const Values&... values) {
-  Query query(
-      database,
-      "SELECT id, kind, made, undone, reverses, time, detail, made_by, undone_by FROM corrections WHERE " + rest,
-      values...);
+  Query query(database,
+              "SELECT id, kind, made, undone, reverses, time, detail, made_by, undone_by, founds, part_of FROM "
+              "corrections WHERE " +
+                  rest,
+              values...);
   std::vector<CorrectionRecord> records;
   CorrectionRecord r;
   Correction& c = r.said;
   std::optional<Time> time;
-  for (Blob detail; query.next(c.id, c.kind, r.made, r.undone, c.reverses, time, detail, r.made_by, r.undone_by);) {
+  for (Blob detail; query.next(c.id, c.kind, r.made, r.undone, c.reverses, time, detail, r.made_by, r.undone_by,
+                               r.founds, r.part_of);) {
     if (!decode_if_intact(database, "correction", c.id, detail, c.object, c.into, c.name, c.label, c.location,
                           c.position, c.region, r.object_name, r.new_name, r.detection))
       continue;
@@ -61,9 +62,9 @@ std::vector<ObjectReference*> CorrectionRecord::references() {
 }
 
 void add_correction(Database& database, CorrectionRecord& record) {
-  database.run("INSERT INTO corrections VALUES (NULL, ?, ?, NULL, ?, ?, NULL, ?, '', '')", record.said.kind,
+  database.run("INSERT INTO corrections VALUES (NULL, ?, ?, NULL, ?, ?, NULL, ?, '', '', ?, ?)", record.said.kind,
                record.made, record.said.reverses, record.timed ? std::optional(record.said.time) : std::nullopt,
-               detail_of(record));
+               detail_of(record), record.founds, record.part_of);
   record.said.id = database.last_row();
   save_forgotten(database, record);
 }
@@ -97,11 +98,17 @@ std::optional<CorrectionRecord> find_correction(Database& database, std::int64_t
 }
 
 std::vector<CorrectionRecord> list_corrections(Database& database, std::int64_t before, int limit) {
-  return select_corrections(database, "id < ? AND reverses = 0 ORDER BY id DESC LIMIT ?", before, limit);
+  return select_corrections(database, "id < ? AND reverses = 0 AND part_of IS NULL ORDER BY id DESC LIMIT ?", before,
+                            limit);
+}
+
+std::vector<CorrectionRecord> corrections_after(Database& database, std::int64_t id) {
+  return select_corrections(database, "id > ? AND undone IS NULL ORDER BY id", id);
 }
 
 bool is_tag_used(Database& database, std::string_view tag) {
-  return !statements_tagged(database, tag).empty() ||
+  return database.one<int>("SELECT 1 FROM statements JOIN corrections USING (id) WHERE tag = ? AND part_of IS NULL",
+                           tag) ||
          std::ranges::any_of(
              select_corrections(database, sql("kind = {} AND time IS NOT NULL AND undone IS NULL AND reverses = 0",
                                               CorrectionKind::kName)),
@@ -128,9 +135,10 @@ void set_correction_step(Database& database, std::int64_t id, std::int64_t step)
 
 std::optional<Time> last_undated_correction(Database& database) {
   return database.one<Time>(
-      "SELECT time FROM corrections WHERE time IS NOT NULL AND kind NOT IN (?, ?) AND undone IS NULL ORDER BY time "
+      "SELECT time FROM corrections WHERE time IS NOT NULL AND kind NOT IN (?, ?, ?, ?) AND undone IS NULL ORDER BY "
+      "time "
       "DESC LIMIT 1",
-      CorrectionKind::kHere, CorrectionKind::kNotThere);
+      CorrectionKind::kHere, CorrectionKind::kNotThere, CorrectionKind::kPickedUp, CorrectionKind::kPutDown);
 }
 
 std::optional<Time> last_applied_correction(Database& database) {

@@ -11,6 +11,9 @@ struct CorrectionRecord {
   Correction said;                       ///< Its `name` is a tag.
   std::vector<ObjectReference> objects;  ///< In place of `said.object`, for one that forgets in bulk.
   bool timed = false;
+  bool founds = false;  ///< It takes a detection from an object, and so makes another.
+  /// Set for a statement that another correction needs. It is not listed, and is undone with that.
+  std::optional<std::int64_t> part_of;
   Time made;
   std::optional<Time> undone;
   // The names of tokens, or empty.
@@ -22,12 +25,16 @@ struct CorrectionRecord {
   std::string new_name;  ///< The name that it gives, or that of the object merged into.
   std::string detection;
 
+  bool is_listed() const { return said.reverses == 0 && !part_of; }
   /// All its references to objects, of which some may be empty.
   std::vector<ObjectReference*> references();
 };
 
 /// Whether a correction is about a time of its own. Any other follows the newest sweep.
-inline bool is_dated(CorrectionKind kind) { return kind == CorrectionKind::kHere || kind == CorrectionKind::kNotThere; }
+inline bool is_dated(CorrectionKind kind) {
+  using enum CorrectionKind;
+  return kind == kHere || kind == kNotThere || kind == kPickedUp || kind == kPutDown;
+}
 
 /// Sets the record's id.
 void add_correction(Database& database, CorrectionRecord& record);
@@ -40,10 +47,12 @@ void remove_correction(Database& database, std::int64_t id);
 
 bool has_correction_of_kind(Database& database, CorrectionKind kind);
 std::optional<CorrectionRecord> find_correction(Database& database, std::int64_t id);
-/// Newest first, from the first below `before`. Those that only reverse another are left out.
+/// Newest first, from the first below `before`. Only those that are listed.
 std::vector<CorrectionRecord> list_corrections(Database& database, std::int64_t before, int limit);
 std::vector<CorrectionRecord> all_corrections(Database& database);
-/// Whether a statement or a correction that is in force gives this tag to something.
+/// Those that were made after one and are in force, with its parts.
+std::vector<CorrectionRecord> corrections_after(Database& database, std::int64_t id);
+/// Whether a listed statement or correction that is in force gives this tag to something.
 bool is_tag_used(Database& database, std::string_view tag);
 
 /// Those in force from `from` up to `until`, in the order of the log.

@@ -82,11 +82,16 @@ void pass_traces(Database& database, ObjectId object, ObjectId heir) {
   database.run("DELETE FROM events WHERE object = ? AND kind = ?", object, EventKind::kRetracted);
   database.run("UPDATE events SET object = ? WHERE object = ?", heir, object);
   database.run("UPDATE rules SET object = ? WHERE object = ?", heir, object);
+  database.run(
+      "UPDATE attributes SET object = ?1, bearer = coalesce(bearer, (SELECT object FROM posteriors WHERE object = ?1)) "
+      "WHERE object = ?2",
+      heir, object);
 }
 
 void delete_traces_of(Database& database, ObjectId object) {
   database.run("DELETE FROM events WHERE object = ?", object);
   database.run("DELETE FROM rules WHERE object = ?", object);
+  database.run("DELETE FROM attributes WHERE coalesce(bearer, object) = ?", object);
 }
 
 }  // namespace lastseen

@@ -175,6 +175,12 @@ void upgrade_to_format_2(Database& database) {
     CREATE TABLE milestones (
       time INTEGER NOT NULL, kind INTEGER NOT NULL, key INTEGER NOT NULL, value BLOB NOT NULL) STRICT;
     CREATE INDEX milestones_by_time ON milestones (time);
+    ALTER TABLE stays ADD COLUMN marker TEXT NOT NULL DEFAULT '';
+    ALTER TABLE claims ADD COLUMN identity REAL NOT NULL DEFAULT 1;
+    ALTER TABLE corrections ADD COLUMN founds INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE corrections ADD COLUMN part_of INTEGER REFERENCES corrections ON DELETE CASCADE;
+    CREATE INDEX corrections_by_whole ON corrections (part_of) WHERE part_of IS NOT NULL;
+    ALTER TABLE rules ADD COLUMN stock BLOB;
     -- Webhooks for the default kinds of event (stuck, alert and all_clear) also get map_shifted and no_overlap.
     UPDATE webhooks SET kinds = kinds + (1 << 9) + (1 << 10) WHERE kinds = (1 << 5) + (1 << 7) + (1 << 8);
   )sql");

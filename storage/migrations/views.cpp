@@ -15,7 +15,7 @@ constexpr const char* kTablesOfViews = R"sql(
     CREATE TABLE posteriors (
       object INTEGER PRIMARY KEY, group_key INTEGER NOT NULL, survivor INTEGER NOT NULL, listed INTEGER NOT NULL,
       tag TEXT NOT NULL, title TEXT NOT NULL, label TEXT, color TEXT, existence REAL NOT NULL, as_of INTEGER NOT NULL,
-      gone REAL, last_seen INTEGER, last_location INTEGER) STRICT;
+      gone REAL, last_seen INTEGER, last_location INTEGER, marker TEXT) STRICT;
     CREATE INDEX posteriors_by_group ON posteriors (group_key);
     CREATE TABLE posterior_locations (
       object INTEGER NOT NULL REFERENCES posteriors ON DELETE CASCADE, location INTEGER NOT NULL,
@@ -25,6 +25,10 @@ constexpr const char* kTablesOfViews = R"sql(
       object INTEGER NOT NULL REFERENCES posteriors ON DELETE CASCADE, rank INTEGER NOT NULL, location INTEGER NOT NULL,
       probability REAL NOT NULL, x REAL, y REAL, z REAL, deviation REAL, basis TEXT NOT NULL,
       PRIMARY KEY (object, rank)) STRICT, WITHOUT ROWID;
+    CREATE TABLE attributes (
+      id INTEGER PRIMARY KEY AUTOINCREMENT, object INTEGER NOT NULL, tag TEXT NOT NULL, marker TEXT NOT NULL,
+      key TEXT NOT NULL, value TEXT NOT NULL, bearer INTEGER REFERENCES posteriors ON DELETE SET NULL) STRICT;
+    CREATE INDEX attributes_by_bearer ON attributes (bearer, marker);
     ALTER TABLE detections ADD COLUMN x REAL;
     ALTER TABLE detections ADD COLUMN y REAL;
     ALTER TABLE detections ADD COLUMN z REAL;
@@ -50,15 +54,20 @@ constexpr const char* kViews = R"sql(
       SELECT posteriors.*, 'obj_' || object AS id, name, coalesce(name, title) AS shown
       FROM posteriors LEFT JOIN names USING (tag);
     CREATE VIEW claimed AS
-      SELECT stay, heir.id, heir.name, heir.shown, min(sum(thousandths) / 1000.0, 1.0) AS probability
+      SELECT stay, heir.id, heir.name, heir.shown, min(sum(thousandths * identity) / 1000.0, 1.0) AS probability
       FROM claims JOIN posteriors AS own USING (object) JOIN titled AS heir ON heir.object = own.survivor
       WHERE heir.listed GROUP BY stay, heir.object HAVING sum(thousandths) > 500;
 
     CREATE VIEW v_objects AS
       SELECT id AS object, name, shown AS title, label, color, existence, gone,
              strftime({utc}, last_seen / 1000000, 'unixepoch') AS last_seen, place_name AS last_location,
-             strftime({utc}, as_of / 1000000, 'unixepoch') AS as_of
+             strftime({utc}, as_of / 1000000, 'unixepoch') AS as_of, marker AS tag
       FROM titled JOIN placed ON place = last_location;
+    CREATE VIEW v_attributes AS
+      SELECT object, name, title, key, value FROM (
+        SELECT heir.id AS object, heir.name, heir.shown AS title, key, value, max(attributes.id)
+        FROM attributes JOIN posteriors AS own ON own.object = bearer JOIN titled AS heir ON heir.object = own.survivor
+        WHERE heir.listed GROUP BY heir.object, key);
     CREATE VIEW v_object_locations AS
       SELECT id AS object, name, shown AS title, place_name AS location, sum(probability) AS probability,
              strftime({utc}, as_of / 1000000, 'unixepoch') AS as_of

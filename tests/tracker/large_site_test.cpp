@@ -9,7 +9,7 @@ TEST(LargeSite, AnswerFromASampleOfTheRoomsIsThatOfThemAll) {
   site.look(0, 0, {thing(0, 1, 1, 5, "Keys")});
   for (int room = 1; room < kRooms; ++room) site.look(room * 0.05, room, {});
   const Track& track = site.named("Keys").likeliest();
-  const MotionPrediction where(track, site.belief.rooms(), kRooms, hour(11), 0);
+  const MotionPrediction where(track, site.belief.rooms(), kRooms, hour(11), 0, TimeZone());
   double here = where.put().sum() + where.roaming_in(0).sum();
   for (int place = 0; place < std::ssize(track.habits.places); ++place) here += where.at_place(place).sum();
   double elsewhere = where.gone();

@@ -16,6 +16,7 @@ struct TrackerArguments {
   int seed = 0;
   int rooms = 10;
   int days = 42;
+  int fleets = 2;
   std::vector<std::string> settings;
 };
 
@@ -90,7 +91,9 @@ void bench_paper(Context& context, const TrackerArguments& arguments) {
 }
 
 void bench_forecasts(Context& context, const TrackerArguments& arguments) {
-  const BuildingPlan plan = BuildingPlan::care_home(arguments.rooms, arguments.days);
+  BuildingPlan plan = BuildingPlan::care_home(arguments.rooms, arguments.days);
+  plan.fleets = arguments.fleets;
+  plan.things += plan.in_fleets();
   const TrackerOptions options = options_with(arguments.settings);
   std::vector<ForecastScores> runs(arguments.runs);
   tbb::parallel_for(0, arguments.runs, [&](int run) {
@@ -103,10 +106,15 @@ void bench_forecasts(Context& context, const TrackerArguments& arguments) {
     for (const ForecastScores& run : runs) sum += run.*hypothesise;
     return sum / arguments.runs;
   };
+  // One confusion decides weeks of forecasts, so a single run has too few to tell how well they are calibrated.
+  Forecasts of_fleets;
+  for (const ForecastScores& run : runs) of_fleets.add(run.of_fleets);
   const Json result{{"idf1", mean(&ForecastScores::idf1)},
                     {"wrong_rooms", mean(&ForecastScores::wrong_rooms)},
                     {"wrong_rooms_by_last_seen", mean(&ForecastScores::wrong_rooms_by_last_seen)},
                     {"calibration_error", mean(&ForecastScores::calibration_error)},
+                    {"fleet_wrong_rooms", of_fleets.wrong_rooms()},
+                    {"fleet_calibration_error", of_fleets.calibration_error()},
                     {"objects_per_thing", mean(&ForecastScores::objects_per_thing)}};
   if (context.printed_json(result)) return;
   std::cout << fmt::format("{} things in {} rooms for {} days; {}.\n", plan.things, plan.rooms, arguments.days,
@@ -115,7 +123,9 @@ void bench_forecasts(Context& context, const TrackerArguments& arguments) {
                {"objects for each thing", figure(result["objects_per_thing"])},
                {"forecasts of the wrong room", figure(result["wrong_rooms"])},
                {"  by a perfect memory of last sightings", figure(result["wrong_rooms_by_last_seen"])},
-               {"calibration error", figure(result["calibration_error"])}});
+               {"calibration error", figure(result["calibration_error"])},
+               {"for fleets of look-alikes alone: the wrong room", figure(result["fleet_wrong_rooms"])},
+               {"  and their calibration error", figure(result["fleet_calibration_error"])}});
 }
 
 /// A tracker on a simulated building, which is timed in instalments.
@@ -183,6 +193,7 @@ void add_tracker_benches(const Command& root, Context& context) {
   add("forecasts", "Identity, wrong rooms and calibration in a simulated care home", bench_forecasts)
       .number("--runs", arguments->runs, 1, 10'000, "Simulations")
       .number("--rooms", arguments->rooms, 2, 100, "Each has a dozen things")
+      .number("--fleets", arguments->fleets, 0, 20, "Each is a dozen identical things more")
       .number("--days", arguments->days, 2, 1000, "The second half is scored");
   add("scale", "How the cost of a sweep grows with the building and with its history", bench_scale);
 }

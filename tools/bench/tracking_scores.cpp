@@ -1,7 +1,6 @@
 #include "tools/bench/tracking_scores.h"
 
 #include <algorithm>
-#include <array>
 #include <map>
 
 #include "core/matching.h"
@@ -60,11 +59,12 @@ class Attributions {
     for (const Claim& claim : claims) stays_[claim.stay].chances[claim.object] = claim.probability;
   }
 
-  double idf1(const Belief& belief, int things) const {
+  double idf1(const Belief& belief, int things, int in_fleets) const {
     std::map<ObjectId, Eigen::Index> columns;
     std::vector<std::pair<int, Eigen::Index>> pairs;
     double reports = 0;
     for (const auto& [id, stay] : stays_) {
+      if (stay.thing >= 0 && stay.thing < in_fleets) continue;
       const std::optional<ObjectId> object = stay.likeliest(belief);
       reports += (stay.thing >= 0 ? 1 : 0) + (object ? 1 : 0);
       if (stay.thing >= 0 && object)
@@ -106,6 +106,31 @@ std::pair<LocationId, double> best_guess(const Answer& where) {
 
 }  // namespace
 
+void Forecasts::add(double chance, bool right, bool present) {
+  Bin& bin = bins[std::min(static_cast<int>(10 * chance), 9)];
+  bin = {bin.count + 1, bin.stated + chance, bin.right + (right ? 1 : 0)};
+  of_present_things += present ? 1 : 0;
+  wrong += present && !right ? 1 : 0;
+}
+
+void Forecasts::add(const Forecasts& more) {
+  for (std::size_t i = 0; i < bins.size(); ++i)
+    bins[i] = {bins[i].count + more.bins[i].count, bins[i].stated + more.bins[i].stated,
+               bins[i].right + more.bins[i].right};
+  of_present_things += more.of_present_things;
+  wrong += more.wrong;
+}
+
+double Forecasts::calibration_error() const {
+  double gaps = 0;
+  double count = 0;
+  for (const Bin& bin : bins) {
+    gaps += std::abs(bin.stated - bin.right);
+    count += bin.count;
+  }
+  return gaps / std::max(count, 1.0);
+}
+
 void MotCounts::add(const MotCounts& other) {
   for (const auto count : {&MotCounts::labelled, &MotCounts::misses, &MotCounts::false_positives,
                            &MotCounts::mismatches, &MotCounts::matches, &MotCounts::metres})
@@ -128,9 +153,7 @@ ForecastScores score_forecasts(const BuildingPlan& plan, const LookSource& next_
   Belief belief;
   Attributions attributions;
   std::map<int, LocationId> last_seen;
-  std::array<double, 10> overconfidence{};
-  double forecasts = 0;
-  double of_present_things = 0;
+  Forecasts of_others;
   ForecastScores scores;
   for (int step = 0; step < plan.looks; ++step) {
     SimulatedLook look = next_look();
@@ -139,13 +162,10 @@ ForecastScores score_forecasts(const BuildingPlan& plan, const LookSource& next_
       for (const auto& [name, id] : belief.names()) {
         const int thing = std::stoi(name);
         const auto [room, chance] = best_guess(answer(belief, *belief.find(id), look.observation.time, options));
-        const double wrong = room != look.rooms[thing] ? 1 : 0;
-        overconfidence[std::min(static_cast<int>(10 * chance), 9)] += chance - (1 - wrong);
-        forecasts += 1;
-        if (look.rooms[thing] < 0) continue;
-        of_present_things += 1;
-        scores.wrong_rooms += wrong;
-        scores.wrong_rooms_by_last_seen += last_seen.at(thing) != look.rooms[thing] ? 1 : 0;
+        const bool present = look.rooms[thing] >= 0;
+        (thing < plan.in_fleets() ? scores.of_fleets : of_others).add(chance, room == look.rooms[thing], present);
+        if (present && thing >= plan.in_fleets())
+          scores.wrong_rooms_by_last_seen += last_seen.at(thing) != look.rooms[thing] ? 1 : 0;
       }
     }
     const BeliefChange change = track(belief, look.observation, options);
@@ -154,10 +174,10 @@ ForecastScores score_forecasts(const BuildingPlan& plan, const LookSource& next_
     for (const int thing : look.things) last_seen[thing] = look.observation.location;
   }
   last_seen.erase(-1);
-  scores.idf1 = attributions.idf1(belief, plan.things);
-  scores.wrong_rooms /= of_present_things;
-  scores.wrong_rooms_by_last_seen /= of_present_things;
-  for (const double gap : overconfidence) scores.calibration_error += std::abs(gap) / forecasts;
+  scores.idf1 = attributions.idf1(belief, plan.things, plan.in_fleets());
+  scores.wrong_rooms = of_others.wrong_rooms();
+  scores.wrong_rooms_by_last_seen /= of_others.of_present_things;
+  scores.calibration_error = of_others.calibration_error();
   scores.objects_per_thing = static_cast<double>(belief.real_objects()) / static_cast<double>(last_seen.size());
   return scores;
 }

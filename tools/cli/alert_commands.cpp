@@ -16,6 +16,10 @@ struct AlertArguments {
   std::string location;
   std::string object;
   std::string unswept;
+  std::string kind;
+  AttributeFlags attributes;
+  int at_least = -1;
+  int at_most = -1;
   double probability = 0.9;
   std::string url;
   std::vector<std::string> types;
@@ -26,11 +30,28 @@ struct AlertArguments {
   }
 };
 
+std::string stock_words(const Json& stock) {
+  std::vector<std::string> bounds;
+  if (!stock.at("at_least").is_null()) bounds.push_back("under " + stock["at_least"].dump());
+  if (!stock.at("at_most").is_null()) bounds.push_back("over " + stock["at_most"].dump());
+  std::string words = fmt::format("{} of {}", fmt::join(bounds, " or "),
+                                  stock.at("kind").is_null() ? "anything" : shown(stock["kind"]));
+  for (const std::string list : {"with", "without"}) {
+    for (const Json& condition : stock.at(list)) words += " " + list + " " + shown(condition);
+  }
+  return words;
+}
+
 void print_rules(const Json& rules) {
   std::vector<std::vector<std::string>> rows{{"NAME", "ALERT WHEN", "NOW", "ALERTING SINCE"}};
   for (const Json& rule : rules) {
     const Json& reading = rule.at("reading");
-    if (rule.at("object").is_null()) {
+    if (const Json stock = rule.value("stock", Json()); !stock.is_null()) {
+      rows.push_back({shown(rule.at("name")),
+                      fmt::format("{} is {} sure to have {}", shown(rule.at("location")),
+                                  percent(rule.at("probability")), stock_words(stock)),
+                      percent(reading)});
+    } else if (rule.at("object").is_null()) {
       rows.push_back(
           {shown(rule.at("name")),
            fmt::format("{} goes unswept for {:.4g} h", shown(rule.at("location")), rule.at("hours").get<double>()),
@@ -48,10 +69,22 @@ void print_rules(const Json& rules) {
 }
 
 void add_rule(Context& context, const AlertArguments& arguments) {
-  if (arguments.object.empty() == arguments.unswept.empty()) throw Misuse("give either --object or --unswept");
+  Json stock = Json::object();
+  if (arguments.at_least != -1) stock["at_least"] = arguments.at_least;
+  if (arguments.at_most != -1) stock["at_most"] = arguments.at_most;
+  if (std::ranges::count(std::array{arguments.object.empty(), arguments.unswept.empty(), stock.empty()}, false) != 1)
+    throw Misuse("give either --object or --unswept, or else --at-least or --at-most");
+  if (stock.empty() && !(arguments.kind.empty() && arguments.attributes.added_to({}).empty()))
+    throw Misuse("--kind, --with and --without need --at-least or --at-most");
   Json body{{"location", arguments.location}};
-  body.update(arguments.object.empty() ? Json{{"hours", hours_argument(arguments.unswept, "--unswept")}}
-                                       : Json{{"object", arguments.object}, {"probability", arguments.probability}});
+  if (!stock.empty()) {
+    stock.update({{"with", arguments.attributes.with}, {"without", arguments.attributes.without}});
+    if (!arguments.kind.empty()) stock["kind"] = arguments.kind;
+    body["stock"] = stock;
+  }
+  if (!arguments.object.empty()) body["object"] = arguments.object;
+  body.update(arguments.unswept.empty() ? Json{{"probability", arguments.probability}}
+                                        : Json{{"hours", hours_argument(arguments.unswept, "--unswept")}});
   const Json rule = context.client().send("PUT", arguments.path("rules"), body);
   if (!context.printed_json(rule)) print_rules(Json::array({rule}));
 }
@@ -99,14 +132,18 @@ void add_alert_commands(const Command& root, Context& context) {
   rules.action([&context] {
     if (const Json found = context.client().items("/v1/rules"); !context.printed_json(found)) print_rules(found);
   });
-  rules.subcommand("add", "Add a rule, or replace the one of that name")
-      .required("name", a.name, "", "Any text")
+  const Command add = rules.subcommand("add", "Add a rule, or replace the one of that name");
+  add.required("name", a.name, "", "Any text")
       .required("--location", a.location, "NAME", "The location that it is about")
       .option("--object", a.object, "OBJECT", "Alert when this has left it")
       .option("--probability", a.probability, "P", "How sure that must be; by default 0.9")
       .option("--unswept", a.unswept, "SPAN", "Or alert when it has had no sweep for this long, such as 1d")
+      .number("--at-least", a.at_least, 1, 1'000'000, "Or alert when it has fewer things than this")
+      .number("--at-most", a.at_most, 0, 1'000'000, "Or more than this")
+      .option("--kind", a.kind, "WORDS", "Counting only things of this kind")
       .example("lastseen rules add aed --object Defibrillator --location hall")
       .action([&context, arguments] { add_rule(context, *arguments); });
+  a.attributes.declare(add);
   removal(rules, "rules");
 
   const Command webhooks = root.subcommand("webhooks", "List where events are sent");

@@ -10,13 +10,26 @@ std::string object_path(const std::string& object);
 /// The id itself if it is a detection's, or else the latest detection of that object.
 std::string detection_meant(Client& client, const std::string& reference);
 
+/// The flags --with and --without.
+struct AttributeFlags {
+  std::vector<std::string> with;
+  std::vector<std::string> without;
+
+  void declare(const Command& command);
+  Parameters added_to(const Parameters& parameters) const {
+    return repeating(repeating(parameters, "with", with), "without", without);
+  }
+};
+
+/// set and register.
+void add_attribute_commands(const Command& root, Context& context);
 /// where and find.
 void add_search_commands(const Command& root, Context& context);
 /// history, objects, name, point and picture.
 void add_object_commands(const Command& root, Context& context);
-/// rename, label, merge, split, forget, here, not-there, ignore, corrections and undo.
+/// rename, label, merge, split, forget, here, not-there, picked-up, put-down, ignore, corrections and undo.
 void add_correction_commands(const Command& root, Context& context);
-/// plan, patrol and grid.
+/// count, nearest, plan, approach, patrol and grid.
 void add_advice_commands(const Command& root, Context& context);
 /// backup, rebuild and erase.
 void add_admin_commands(const Command& root, Context& context);

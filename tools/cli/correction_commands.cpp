@@ -58,8 +58,15 @@ std::string words_of(const Json& correction) {
     return fmt::format("{} is ignored from ({:.2f}, {:.2f}) to ({:.2f}, {:.2f})", location, box.min().x(),
                        box.min().y(), box.max().x(), box.max().y());
   }
-  if (type != "here" && type != "not_there") return printable(type);
-  return fmt::format("{} is {}{}in {} at {}", object, type == "here" ? "" : "not ",
+  if (type == "picked_up")
+    return fmt::format("{} is picked up{} at {}", object,
+                       correction.at("by").is_null() ? "" : " by " + shown(correction["by"]),
+                       clock_time(correction.at("time")));
+  if (type != "here" && type != "not_there" && type != "put_down") return printable(type);
+  return fmt::format("{} is {}{}in {} at {}", object,
+                     type == "here"       ? ""
+                     : type == "put_down" ? "put down "
+                                          : "not ",
                      correction.at("position").is_null() ? "" : "at " + coordinates(correction.at("position")) + " ",
                      location, clock_time(correction.at("time")));
 }
@@ -201,7 +208,7 @@ void add_correction_commands(const Command& root, Context& context) {
         state(context, object_path(arguments->object) + "/merge", {{"into", arguments->other}}, arguments->other);
       });
   of_object("split", "Say that what was taken for an object is a different one")
-      .required("detection", a.other, "", "The first that is not that object; see `lastseen history`")
+      .required("detection", a.other, "", "The first of that stay; see `lastseen history`")
       .option("--name", a.name, "NAME", "A name for the other object")
       .example("lastseen split \"Red mug\" det_31_412")
       .action([&context, arguments] {
@@ -222,12 +229,23 @@ void add_correction_commands(const Command& root, Context& context) {
       .example("lastseen forget obj_77")
       .example("lastseen forget --location lounge --confidence-below 0.8 --dry-run")
       .action([&context, arguments] { forget(context, *arguments); });
-  for (const bool there : {true, false}) {
-    const std::string name = there ? "here" : "not-there";
-    of_object(name, there ? "Say where an object is" : "Say where you looked for an object and did not find it")
+  of_object("picked-up", "Say that an object has been picked up, and is being carried")
+      .option("--by", a.name, "NAME", "Who has it")
+      .option("--at", a.at, "TIME", "When, if not now")
+      .action([&context, arguments] {
+        Json body = Json::object();
+        if (!arguments->name.empty()) body["by"] = arguments->name;
+        if (!arguments->at.empty()) body["time"] = time_argument(arguments->at, "--at");
+        state(context, object_path(arguments->object) + "/picked-up", body, arguments->object);
+      });
+  for (const auto& [route, help] : {std::pair("here", "Say where an object is"),
+                                    {"not-there", "Say where you looked for an object and did not find it"},
+                                    {"put-down", "Say where an object has been put down"}}) {
+    const std::string name = route;
+    of_object(name, help)
         .required("location", a.location, "", "A location's name")
         .option("--position", a.position, "X,Y,Z",
-                there ? "Where in it, on the map" : "You looked only within a metre of this")
+                name == "not-there" ? "You looked only within a metre of this" : "Where in it, on the map")
         .option("--at", a.at, "TIME", "When, if not now")
         .example("lastseen " + name + " \"Red mug\" kitchen")
         .action([&context, arguments, name] { state_whereabouts(context, *arguments, "/" + name); });

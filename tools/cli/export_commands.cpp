@@ -14,6 +14,7 @@ struct ExportArguments {
   std::string at;
   std::string since;
   std::string subject;
+  AttributeFlags attributes;
 };
 
 /// A column's heading, and the JSON pointer to its value.
@@ -54,7 +55,11 @@ void export_rows(const ExportArguments& arguments, const Json& rows, const Colum
   }
   // Without the mark, Excel does not read UTF-8.
   text = "\xEF\xBB\xBF";
-  for (const auto& column : columns) text += column.first + (&column == &columns.back() ? "\r\n" : ",");
+  for (const auto& column : columns) {
+    const bool is_plain = column.first.find_first_not_of("abcdefghijklmnopqrstuvwxyz_") == std::string::npos;
+    text += is_plain ? column.first : std::string(trimmed(csv_line({column.first})));
+    text += &column == &columns.back() ? "\r\n" : ",";
+  }
   for (const Json& row : rows) {
     std::vector<Json> cells;
     for (const auto& [heading, path] : columns) {
@@ -71,7 +76,7 @@ void export_objects(Context& context, const ExportArguments& arguments) {
   for (Json& answer : context.client().items(
            "/v1/where", {{"at", time_argument(arguments.at.empty() ? "now" : arguments.at, "--at")}}))
     answers[answer.at("id")] = answer;
-  Json rows = context.client().items("/v1/objects");
+  Json rows = context.client().items("/v1/objects", arguments.attributes.added_to({}));
   for (Json& row : rows) {
     if (row.at("size") == Json{0, 0, 0}) row["size"] = nullptr;
     if (!answers.contains(row.at("id"))) continue;
@@ -81,16 +86,24 @@ void export_objects(Context& context, const ExportArguments& arguments) {
         row.update({{"location", location}, {"probability", probability}});
     }
   }
-  const Columns columns{{"id", "/id"},
-                        {"name", "/name"},
-                        {"label", "/label"},
-                        {"at", "/at"},
-                        {"location", "/location"},
-                        {"probability", "/probability"},
-                        {"gone", "/gone"},
-                        {"last_seen", "/last_seen/time"},
-                        {"last_seen_location", "/last_seen/location"}};
-  export_rows(arguments, rows, with_vector(with_vector(columns, "last_seen_", "/position"), "size_", "/size"));
+  Columns columns{{"id", "/id"},
+                  {"name", "/name"},
+                  {"label", "/label"},
+                  {"at", "/at"},
+                  {"location", "/location"},
+                  {"probability", "/probability"},
+                  {"gone", "/gone"},
+                  {"last_seen", "/last_seen/time"},
+                  {"last_seen_location", "/last_seen/location"}};
+  columns = with_vector(with_vector(columns, "last_seen_", "/position"), "size_", "/size");
+  std::map<std::string, std::string> own;
+  for (const Json& row : rows) {
+    if (!row.at("tag").is_null()) own["tag"] = "/tag";
+    for (const auto& [key, value] : row.at("attributes").items())
+      own["attribute:" + key] = (Json::json_pointer("/attributes") / key).to_string();
+  }
+  columns.insert(columns.end(), own.begin(), own.end());
+  export_rows(arguments, rows, columns);
 }
 
 void export_history(Context& context, const ExportArguments& arguments) {
@@ -173,8 +186,8 @@ void add_export_commands(const Command& root, Context& context) {
         .action([&context, arguments, action] { action(context, *arguments); });
     return command;
   };
-  add("objects", "Each object, and where it probably is", export_objects)
-      .option("--at", a.at, "TIME", "Ask about another time");
+  a.attributes.declare(add("objects", "Each object, and where it probably is", export_objects)
+                           .option("--at", a.at, "TIME", "Ask about another time"));
   add("history", "Each place where each object was seen", export_history)
       .option("object", a.subject, "", "Only this one")
       .option("--since", a.since, "TIME", "Only from this time on");

@@ -6,6 +6,7 @@ int main(int argc, char** argv) {
     add_search_commands(root, context);
     add_object_commands(root, context);
     add_correction_commands(root, context);
+    add_attribute_commands(root, context);
     add_advice_commands(root, context);
     add_site_commands(root, context);
     add_sweep_commands(root, context);

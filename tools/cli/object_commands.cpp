@@ -19,6 +19,7 @@ struct ObjectArguments {
   std::string pixels;
   std::string position;
   std::string size;
+  AttributeFlags attributes;
   int frame = 0;
   bool named = false;
   bool same = false;
@@ -42,10 +43,12 @@ void history(Context& context, const ObjectArguments& arguments) {
 void objects(Context& context, const ObjectArguments& arguments) {
   const Json found = context.client().items(
       "/v1/objects",
-      {{"named", arguments.named ? "true" : ""}, {"location", arguments.location}, {"label", arguments.label}});
+      arguments.attributes.added_to(
+          {{"named", arguments.named ? "true" : ""}, {"location", arguments.location}, {"label", arguments.label}}));
   if (context.printed_json(found)) return;
   if (found.empty()) {
-    const bool filtered = arguments.named || !arguments.location.empty() || !arguments.label.empty();
+    const bool filtered = arguments.named || !arguments.location.empty() || !arguments.label.empty() ||
+                          !arguments.attributes.added_to({}).empty();
     std::cout
         << (filtered
                 ? "No object matches.\n"
@@ -53,6 +56,8 @@ void objects(Context& context, const ObjectArguments& arguments) {
     return;
   }
   std::vector<std::vector<std::string>> rows{{"ID", "NAME", "COLOUR", "LABEL", "LAST SEEN", "IN", "POSITION", "SIZE"}};
+  const bool tagged = std::ranges::any_of(found, [](const Json& object) { return !object.at("tag").is_null(); });
+  if (tagged) rows.front().emplace_back("TAG");
   for (const Json& object : found) {
     const Json& seen = object.at("last_seen");
     rows.push_back(
@@ -60,6 +65,7 @@ void objects(Context& context, const ObjectArguments& arguments) {
          object.at("label").is_null() ? "-" : shown(object["label"]) + " " + percent(object.at("label_confidence")),
          relative_time(seen.at("time")), shown(seen.at("location")), coordinates(object.at("position")),
          dimensions(object.at("size"))});
+    if (tagged) rows.back().push_back(shown(object["tag"]));
   }
   print_table(rows);
 }
@@ -148,8 +154,9 @@ void add_object_commands(const Command& root, Context& context) {
       .option("--since", a.since, "TIME", "Only from this time on")
       .number("--limit", a.limit, 1, 1'000'000, "The most places to list")
       .action(run(history));
-  root.subcommand("objects", "List the objects that have been found")
-      .flag("--named", a.named, "Only those with a name")
+  const Command list = root.subcommand("objects", "List the objects that have been found");
+  a.attributes.declare(list);
+  list.flag("--named", a.named, "Only those with a name")
       .option("--location", a.location, "NAME", "Only those last seen there")
       .option("--label", a.label, "LABEL", "Only those of this category")
       .action(run(objects));

@@ -22,7 +22,8 @@ Fault fault_of(std::int64_t status) {
 std::string query_string(const Parameters& parameters) {
   std::string query;
   for (const auto& [name, value] : parameters) {
-    if (!value.empty()) query += (query.empty() ? "?" : "&") + name + "=" + percent_encode(value);
+    if (!value.empty())
+      query += (query.empty() ? "?" : "&") + name.substr(0, name.find('#')) + "=" + percent_encode(value);
   }
   return query;
 }
@@ -38,6 +39,11 @@ std::string explain(const HttpReply& reply, const std::string& url) {
 }
 
 }  // namespace
+
+Parameters repeating(Parameters parameters, const std::string& name, const std::vector<std::string>& values) {
+  for (const std::string& value : values) parameters[fmt::format("{}#{}", name, parameters.size())] = value;
+  return parameters;
+}
 
 Client::Client(std::string url, std::string token) : url_(std::move(url)), token_(std::move(token)) {
   if (url_.find("://") == std::string::npos) url_ = "http://" + url_;

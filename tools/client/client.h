@@ -25,6 +25,9 @@ class Misuse : public std::runtime_error {
 /// Query parameters; those with an empty value are left out.
 using Parameters = std::map<std::string, std::string>;
 
+/// With a parameter that is given once for each value.
+Parameters repeating(Parameters parameters, const std::string& name, const std::vector<std::string>& values);
+
 /// Speaks to one daemon. A refusal is thrown as an Error with the daemon's own words. While it is busy, a request is
 /// repeated as Retry-After says, for up to five minutes.
 class Client {

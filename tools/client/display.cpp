@@ -81,6 +81,11 @@ std::string title_of(const Json& object) {
 
 std::string chances_of(const Json& answer) {
   std::vector<std::pair<double, std::string>> places{{answer.at("gone"), "in no known location"}};
+  if (const Json carried = answer.value("carried", Json()); !carried.is_null()) {
+    places.front().first -= carried.at("probability").get<double>();
+    places.emplace_back(carried["probability"],
+                        carried.at("by").is_null() ? "being carried" : "with " + shown(carried["by"]));
+  }
   for (const auto& [name, probability] : answer.at("locations").items())
     places.emplace_back(probability, printable(name));
   std::ranges::stable_sort(places, std::greater(), [](const auto& place) { return place.first; });
@@ -105,6 +110,8 @@ std::string sentence_of(const Json& answer) {
     when = when.ends_with(" ago") ? when.substr(0, when.size() - 3) + "earlier" : "just then";
   const Json around = answer.value("surroundings", Json());
   const std::string place = around.is_null() ? "" : ", " + shown(around.at("words"));
+  if (answer.value("identity", 1.0) < 0.9)
+    return fmt::format("{}; it may have changed places with a look-alike", start);
   if (when == "just then") return start + "; in sight" + place;
   return fmt::format("{}; last seen {} in {}{}", start, when, shown(seen.at("location")), place);
 }

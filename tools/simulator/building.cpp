@@ -61,6 +61,15 @@ Building::Building(const BuildingPlan& plan, std::uint64_t seed) : plan_(plan), 
     thing.arrives = random_.chance(plan.turnover) ? random_.uniform(first_round, last) : 0;
     thing.leaves = random_.chance(plan.turnover) ? random_.uniform(std::max(first_round, thing.arrives), last)
                                                  : std::numeric_limits<double>::infinity();
+    if (const int fleet = number / BuildingPlan::kFleetSize; fleet < plan.fleets) {
+      if (number % BuildingPlan::kFleetSize == 0) kinds.push_back(noise(plan.spread_of_kinds));
+      thing.look = kinds.back();
+      thing.days_a_week = fleet % 2 == 1 ? 7 : 0;
+      thing.workplace = spot_in(fleet % plan.rooms);
+      if (thing.home.room == thing.workplace.room) thing.home = spot_outside(thing.home.room);
+      thing.starts = 10;
+      thing.ends = 19;
+    }
     put(thing, thing.home);
     things_.push_back(std::move(thing));
   }
@@ -100,6 +109,18 @@ void Building::live(Thing& thing, double hours) {
   }
 }
 
+void Building::shuffle_gathered() {
+  for (int number = 0; number < plan_.in_fleets(); ++number) {
+    const int first = number - number % BuildingPlan::kFleetSize;
+    Thing& one = things_[number];
+    Thing& other = things_[first + random_.below(number - first + 1)];
+    const auto gathered = [](const Thing& thing) {
+      return thing.days_a_week > 0 && thing.at.room == thing.workplace.room;
+    };
+    if (gathered(one) && gathered(other)) std::swap(one.home, other.home);
+  }
+}
+
 Detection Building::detect(const Spot& spot, const Eigen::VectorXf& look) {
   const double roughness = random_.chance(0.04) ? 2 : 1;  // Now and then a view is poor.
   Vec3 position(spot.room * kRoomPitchM + spot.position.x(), spot.position.y(), 0.7);
@@ -121,6 +142,7 @@ SimulatedLook Building::next_look() {
       put(thing, thing.home);
     }
     for (Thing& thing : things_) live(thing, hours_ - before);
+    shuffle_gathered();
   }
 
   const double x = room * kRoomPitchM;

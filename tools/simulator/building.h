@@ -30,12 +30,18 @@ struct BuildingPlan {
   double daily_share = 0;   ///< Of the kinds: those that spend some hours of every day at a second place,
   double weekly_share = 0;  ///< and those that do so on working days only.
   double turnover = 0;      ///< The share of things that arrive late, and the share that leave for good.
+  int fleets = 0;           ///< The first kinds are each a dozen identical things, with no places of their own.
 
   /// The sizes of the two robot experiments of Bore et al.
   static BuildingPlan various_objects() { return {}; }
   static BuildingPlan chairs();
   /// A care home with a dozen things in each room, all of which the robot visits about every four hours.
   static BuildingPlan care_home(int rooms, int days);
+
+  static constexpr int kFleetSize = 12;
+  /// The things of the fleets come first. Those of every other fleet gather in one room each day, and go back to its
+  /// places in any order.
+  int in_fleets() const { return fleets * kFleetSize; }
 };
 
 struct SimulatedLook {
@@ -74,6 +80,7 @@ class Building {
   Spot spot_outside(int room);
   void put(Thing& thing, const Spot& spot);
   void live(Thing& thing, double hours);
+  void shuffle_gathered();
   Detection detect(const Spot& spot, const Eigen::VectorXf& look);
 
   BuildingPlan plan_;

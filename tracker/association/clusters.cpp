@@ -8,6 +8,9 @@
 #include <utility>
 
 #include "core/disjoint_sets.h"
+#include "tracker/association/fleets.h"
+#include "tracker/association/proofs.h"
+#include "tracker/state/identity.h"
 
 namespace lastseen {
 namespace {
@@ -24,7 +27,8 @@ struct Prospect {
 /// Gives one prediction its new tracks, and each particle its choice among them. Histories that end in the same
 /// detection become one track, which keeps their number bounded.
 Object advance(const Scores::TargetPrediction& prediction, int target, const AssociationCluster& cluster,
-               const std::vector<AssociationHypothesis>& hypotheses, Rates& rates, std::vector<Particle>& particles) {
+               const std::vector<AssociationHypothesis>& hypotheses, const Belief& belief, Rates& rates,
+               std::vector<Particle>& particles) {
   std::map<std::pair<int, int>, double> weights;  // By detection and old track.
   for (const AssociationHypothesis& hypothesis : hypotheses)
     weights[{hypothesis.detections[target], hypothesis.tracks[target]}] += hypothesis.weight;
@@ -32,7 +36,7 @@ Object advance(const Scores::TargetPrediction& prediction, int target, const Ass
   std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.second; });
 
   Object object{ObjectIdentity(*prediction.object)};
-  if (!prediction.name.empty()) object.name = prediction.name;
+  const bool vouched_for = object.is_individual() || prediction.proof != nullptr;
   Prospect mean;
   double detected = 0;
   std::map<std::pair<int, int>, std::uint16_t> new_track;  // By detection, or by old track if missed.
@@ -45,9 +49,8 @@ Object advance(const Scores::TargetPrediction& prediction, int target, const Ass
       object.tracks.push_back(update.missed());
       object.weights.push_back(weight);
       if (object.tracks.back().absent()) continue;
-      if (!object.name.empty()) object.tracks.back().existence = object.tracks.back().confidence = 1;
-      const double real =
-          weight * object.tracks.back().confidence * (object.name.empty() ? update.existence_if_missed() : 1);
+      if (vouched_for) object.tracks.back().existence = object.tracks.back().confidence = 1;
+      const double real = weight * object.tracks.back().confidence * (vouched_for ? 1 : update.existence_if_missed());
       mean = {mean.existence + real, mean.put + real * update.put_if_missed(),
               mean.present + real * update.present_if_missed()};
       continue;
@@ -66,11 +69,30 @@ Object advance(const Scores::TargetPrediction& prediction, int target, const Ass
   for (std::size_t i = 0; i < hypotheses.size(); ++i) {
     particles[i].tracks.push_back(new_track.at(key(hypotheses[i].detections[target], hypotheses[i].tracks[target])));
   }
-  object.existence = object.name.empty() ? std::min(mean.existence, 1.0) : 1;
+  if (prediction.proof != nullptr) take_proof(belief, *prediction.proof, object);
+  object.existence = vouched_for ? 1 : std::min(mean.existence, 1.0);
   object.unsettled = static_cast<float>(std::max(mean.existence - mean.put, 0.0));
   if (object.standing == Standing::kIgnored && detected > 0.5) object.standing = Standing::kListed;
   object.dormant = mean.present < 0.01 * mean.existence && mean.put < 1e-6;
   return object;
+}
+
+/// Gives each new track of a target the shares of the particles that have it.
+void pass_shares(const JoinedShares& shares, int target, Group& group) {
+  Object& object = group.objects[target];
+  std::vector<Shares> sums(object.tracks.size());
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    const int track = group.particles[i].tracks[target];
+    add_shares(sums[track], shares[i][target], 1 / object.weights[track]);
+  }
+  for (std::size_t i = 0; i < sums.size(); ++i) {
+    Track& track = object.tracks[i];
+    if (track.absent()) continue;
+    const auto latest = std::ranges::find(track.trail, track.stay, &Sighting::stay);
+    if (latest != track.trail.end() && track.misses.empty() && object.is_individual())
+      latest->identity = static_cast<float>(share_of(object, sums[i]));
+    set_shares(object, track, std::move(sums[i]));
+  }
 }
 
 /// Adds the object that a detection is in the particles where no other takes it.
@@ -95,6 +117,7 @@ void give_birth(int detection, const AssociationCluster& cluster, const std::vec
   Object& born = group.objects.emplace_back(Object{{.id = context.belief.unused_id(seen.stay),
                                                     .serial = site.objects_made++,
                                                     .name = seen.name,
+                                                    .marker = seen.marker,
                                                     .novelty = static_cast<float>(unclaimed),
                                                     .distinct = seen.apart}});
   born.tracks = {first_track(context, index, scores.newborn[index], scores.origins[index]), Track()};
@@ -130,7 +153,7 @@ bool review(Object& object, Rates& rates) {
     if (track.existence < 1 && track.origin.births == 0)
       object.duplicate = static_cast<float>(rates.share_recognised());
     constexpr double kSoonHours = 4;
-    const PerChain jumps = 1 - (-jump_rates_per_hour() * kSoonHours).exp();
+    const PerChain jumps = 1 - chance_of_no_jump(kSoonHours);
     object.unsettled +=
         static_cast<float>(object.existence * (object.likeliest().habits.chains.cast<double>() * jumps).sum());
   }
@@ -202,15 +225,17 @@ std::vector<AssociationCluster> split_into_clusters(const Scores& scores, const 
   return clusters;
 }
 
-std::vector<Group> update_cluster(const AssociationCluster& cluster,
-                                  const std::vector<AssociationHypothesis>& hypotheses, const Scores& scores,
-                                  const UpdateContext& context, Site& site) {
+std::vector<Group> update_cluster(const AssociationCluster& cluster, std::vector<AssociationHypothesis> hypotheses,
+                                  const Scores& scores, const UpdateContext& context, Site& site) {
+  const JoinedShares shares =
+      join_permutations(hypotheses, cluster.predictions, cluster.detections, scores, context.belief);
   Rates& rates = site.rates(context.observation.coverage.follows_stays);
   Group group;
   for (const AssociationHypothesis& hypothesis : hypotheses) group.particles.push_back({hypothesis.weight, {}});
   for (int target = 0; target < std::ssize(cluster.predictions); ++target) {
-    group.objects.push_back(
-        advance(scores.predictions[cluster.predictions[target]], target, cluster, hypotheses, rates, group.particles));
+    const Scores::TargetPrediction& prediction = scores.predictions[cluster.predictions[target]];
+    group.objects.push_back(advance(prediction, target, cluster, hypotheses, context.belief, rates, group.particles));
+    if (!shares.empty() && prediction.proof == nullptr) pass_shares(shares, target, group);
   }
   for (int detection = 0; detection < std::ssize(cluster.detections); ++detection) {
     give_birth(detection, cluster, hypotheses, scores, context, site, group);

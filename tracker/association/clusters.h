@@ -21,8 +21,7 @@ std::vector<AssociationCluster> split_into_clusters(const Scores& scores, const 
 
 /// The groups that result from a cluster: its objects with their new tracks, and a new object for each detection that
 /// may be one. Objects that have turned out to be clutter are left out. Adds what was seen to the counts of `site`.
-std::vector<Group> update_cluster(const AssociationCluster& cluster,
-                                  const std::vector<AssociationHypothesis>& hypotheses, const Scores& scores,
-                                  const UpdateContext& context, Site& site);
+std::vector<Group> update_cluster(const AssociationCluster& cluster, std::vector<AssociationHypothesis> hypotheses,
+                                  const Scores& scores, const UpdateContext& context, Site& site);
 
 }  // namespace lastseen

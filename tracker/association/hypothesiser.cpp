@@ -4,6 +4,9 @@
 #include <set>
 #include <unordered_map>
 
+#include "tracker/association/fleets.h"
+#include "tracker/association/proofs.h"
+
 namespace lastseen {
 namespace {
 
@@ -33,17 +36,25 @@ class Hypothesiser {
     pair_with_neighbours();
     weigh();
     const std::vector<bool> plain = find_plain();
-    for (int detection = 0; detection < std::ssize(detections_); ++detection) {
-      if (!plain[detection] && !continued_[detection]) pair_with_lookalikes(detection);
-      if (const auto named = belief_.names().find(detections_[detection].name); named != belief_.names().end()) {
-        const int prediction = admit(belief_.survivor_of(named->second));
-        pairs_[prediction].insert(detection);
+    std::map<ObjectId, std::vector<int>> by_kin;  // By its oldest member.
+    for (int index = 0; index < std::ssize(detections_); ++index) {
+      if (const auto bearer = belief_.bearer_of(detections_[index])) {
+        const int prediction = admit(*bearer);
+        pairs_[prediction].insert(index);
+      } else if (!plain[index] && !continued_[index]) {
+        pair_with_lookalikes(index);
+        const Kin& kin = context_.features[index].kin();
+        if (kin.count > static_cast<float>(context_.options.jump_candidates))
+          by_kin[kin.members.front()].push_back(index);
       }
     }
+    std::vector<std::vector<int>> batches;  // In an order that ids do not decide.
+    for (auto& [member, indices] : by_kin) batches.push_back(std::move(indices));
+    std::ranges::sort(batches);
+    for (const std::vector<int>& batch : batches) pair_with_more(batch);
     weigh();
-    for (int detection = 0; detection < std::ssize(detections_); ++detection) {
-      if (!detections_[detection].name.empty() || detections_[detection].apart) bind_name(detection);
-    }
+    bind_proofs(scores_, context_);
+    weigh_fleets(scores_, context_);
     return std::move(scores_);
   }
 
@@ -98,16 +109,38 @@ class Hypothesiser {
   }
 
   /// The detections that need no search for jumps: each is surely some object that was last seen in this room, and
-  /// looks like that very one.
+  /// looks like that very one. Only its kin can say whether looks tell it from a rival, so it must have none.
   std::vector<bool> find_plain() const {
+    std::vector<int> owners(detections_.size(), -1);
     std::vector<bool> plain(detections_.size());
-    for (std::size_t i = 0; i < scores_.predictions.size(); ++i) {
-      const Track& track = scores_.predictions[i].object->likeliest();
-      if (track.absent() || track.room() != context_.room_index) continue;
+    const auto track_of = [&](int i) -> const Track& { return scores_.predictions[i].object->likeliest(); };
+    for (int i = 0; i < std::ssize(scores_.predictions); ++i) {
+      if (track_of(i).absent() || track_of(i).room() != context_.room_index) continue;
       for (const Marginals::Edge& edge : scores_.marginals.edges[i]) {
-        if (edge.probability > 0.5 && scores_.marginals.unclaimed[edge.detection] < kUnexplained)
-          plain[edge.detection] = context_.features[edge.detection].fits(track.appearance);
+        if (edge.probability <= 0.5 || scores_.marginals.unclaimed[edge.detection] >= kUnexplained) continue;
+        owners[edge.detection] = i;
+        plain[edge.detection] = context_.features[edge.detection].fits(track_of(i).appearance);
       }
+    }
+    for (int i = 0; i < std::ssize(scores_.predictions); ++i) {
+      for (const Marginals::Edge& edge : scores_.marginals.edges[i]) {
+        const int index = edge.detection;
+        if (!plain[index] || owners[index] == i) continue;
+        const auto metres = [&](int j) {
+          return (track_of(j).position - detections_[index].position).head<2>().norm();
+        };
+        if (edge.probability > 0.02 || metres(i) < 1 || metres(owners[index]) > 4 * context_.options.position_noise_m)
+          plain[index] = !context_.features[index].fits(track_of(i).appearance);
+      }
+    }
+    // Its owner may have shifted to a detection that is in question, and left its spot to a look-alike.
+    const std::vector<bool> unrivalled = plain;
+    for (int index = 0; index < std::ssize(detections_); ++index) {
+      if (!plain[index]) continue;
+      plain[index] = std::ranges::none_of(scores_.marginals.edges[owners[index]], [&](const Marginals::Edge& edge) {
+        return !unrivalled[edge.detection] &&
+               context_.features[edge.detection].fits(track_of(owners[index]).appearance);
+      });
     }
     return plain;
   }
@@ -120,13 +153,35 @@ class Hypothesiser {
         belief_.gallery().search(detection.feature, detection.label, feature, context_.options.jump_candidates);
     feature.set_kin(std::move(matches.kin));
     scores_.origins[index].lookalike = static_cast<float>(if_lookalike(feature, context_));
-    // Weighing an object is costly, so leave out those that would lose even if they were known to be roaming.
+    pair(index, matches.candidates);
+  }
+
+  /// Detections of one kind have much the same candidates, so together they need more.
+  void pair_with_more(const std::vector<int>& batch) {
+    constexpr std::size_t kMostForEach = 64;
+    if (batch.size() < 3 || context_.options.jump_candidates == 0) return;
+    const Detection& first = detections_[batch.front()];
+    const std::vector<ObjectId> all = belief_.gallery()
+                                          .search(first.feature, first.label, context_.features[batch.front()],
+                                                  context_.options.jump_candidates + static_cast<int>(batch.size()))
+                                          .candidates;
+    for (std::size_t turn = 0; turn < batch.size(); ++turn) {
+      std::vector<ObjectId> some(std::min(all.size(), kMostForEach));
+      for (std::size_t i = 0; i < some.size(); ++i) some[i] = all[(turn + i) % all.size()];
+      pair(batch[turn], some);
+    }
+  }
+
+  /// Weighing an object is costly, so this leaves out those that would lose even if they were known to be roaming.
+  void pair(int index, const std::vector<ObjectId>& candidates) {
+    const FeatureLikelihood& feature = context_.features[index];
     const double bar = kUnexplained * crowding_of(feature) * background(index) * context_.room.area *
                        std::max(1.0, context_.room_count() / 5.0);
-    for (const ObjectId id : matches.candidates) {
+    for (const ObjectId id : candidates) {
       const Track& track = belief_.find(id)->likeliest();
       const bool has_place_here = std::ranges::count(track.habits.places, context_.room_index, &Place::room) > 0;
-      if (!has_place_here && feature.if_moved(track.appearance) * label_likelihood(track.label, detection.label) < bar)
+      if (!has_place_here &&
+          feature.if_moved(track.appearance) * label_likelihood(track.label, detections_[index].label) < bar)
         continue;
       const int prediction = admit(id);
       pairs_[prediction].insert(index);
@@ -176,58 +231,7 @@ class Hypothesiser {
         }
       }
     }
-    propagate();
-  }
-
-  void propagate() { scores_.marginals = propagate_beliefs(scores_.targets, static_cast<int>(detections_.size())); }
-
-  /// The prediction that a named detection is: the bearer of the name, or else the likeliest nameless one, if that is
-  /// likelier than a new object.
-  std::optional<int> owner_of(int detection) const {
-    const std::string& name = detections_[detection].name;
-    if (const auto named = belief_.names().find(name); named != belief_.names().end())
-      return prediction_of_.at(belief_.survivor_of(named->second));
-    if (detections_[detection].apart) return std::nullopt;
-    std::optional<int> owner;
-    double best = scores_.marginals.unclaimed[detection] * scores_.newborn[detection];
-    for (int i = 0; i < std::ssize(scores_.predictions); ++i) {
-      const Scores::TargetPrediction& prediction = scores_.predictions[i];
-      if (!prediction.object->name.empty() || !prediction.name.empty()) continue;
-      for (const Marginals::Edge& edge : scores_.marginals.edges[i]) {
-        if (edge.detection == detection && edge.probability > best) {
-          best = edge.probability;
-          owner = i;
-        }
-      }
-    }
-    return owner;
-  }
-
-  /// A person's word is certain: the owner takes the detection in every particle, and nothing else may.
-  void bind_name(int detection) {
-    const std::optional<int> owner = owner_of(detection);
-    for (int i = 0; i < std::ssize(scores_.predictions); ++i) {
-      Target& target = scores_.targets[i];
-      for (std::size_t track = 0; track < target.choices.size(); ++track) {
-        std::vector<Choice>& choices = target.choices[track];
-        if (i != owner) {
-          std::erase_if(choices, [&](const Choice& choice) { return choice.detection == detection; });
-          continue;
-        }
-        const auto choice = std::ranges::find(choices, detection, &Choice::detection);
-        const double weight = choice == choices.end() ? 0 : choice->weight;
-        // Even a track that could not have got here does, if none could.
-        const bool absent = scores_.predictions[i].object->tracks[track].absent();
-        choices = {{kMissed, 0}, {detection, absent ? 0 : std::max(weight, 1e-40)}};
-      }
-    }
-    if (owner) {
-      if (!belief_.names().contains(detections_[detection].name))
-        scores_.predictions[*owner].name = detections_[detection].name;
-      scores_.predictions[*owner].concerned = true;
-    }
-    scores_.newborn[detection] = 1;
-    propagate();
+    scores_.propagate();
   }
 
   const Belief& belief_;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "tracker/association/hypothesiser.h"
+#include "tracker/state/identity.h"
 
 namespace lastseen {
 namespace {
@@ -11,57 +12,40 @@ namespace {
 constexpr double kSureEnough = 0.7;
 constexpr int kOlderCandidates = 8;
 
-/// A check of the older object's place (0) or of the newcomer's (1).
-struct PlaceCheck {
-  Check check;
-  int place = 0;
-};
-
-/// The likelihood of some checks of two places, for one object that starts at `start`. When it is picked up, it is put
-/// at each with these chances, and else somewhere unseen.
-double likelihood_of(const std::vector<PlaceCheck>& checks, int start, const std::array<double, 2>& returns,
-                     double detection_rate) {
-  using PerRate = Eigen::Array4d;
-  const PerRate rates(1 / 1000.0, 1 / 100.0, 1 / 20.0, 1 / 4.0);
-  PerRate total(0.35, 0.35, 0.15, 0.15);
-  std::array<PerRate, 2> at{PerRate::Zero(), PerRate::Zero()};
-  at[start] = total;
-  for (std::size_t i = 1; i < checks.size(); ++i) {
-    const auto [check, place] = checks[i];
-    const PerRate left_alone = (-rates * hours_between(checks[i - 1].check.time, check.time)).max(-200).exp();
-    for (const int j : {0, 1}) at[j] = at[j] * left_alone + total * (1 - left_alone) * returns[j];
-    if (check.seen) {
-      total = at[place] *= detection_rate;
-      at[1 - place] = 0;
-    } else {
-      total -= at[place] * detection_rate;
-      at[place] *= 1 - detection_rate;
-    }
-  }
-  return total.sum();
-}
-
 /// How much better one object explains when the two were seen and missed than two objects do, given that it has the
 /// newcomer's place among its own.
-double timing_ratio(const std::vector<Check>& older, const std::vector<Check>& newer, double detection_rate) {
+double timing_ratio(const Track& older, const Track& newer, const UpdateContext& context) {
   // From the older one's last sighting before the newcomer can have arrived, or else its first.
-  auto start = std::ranges::find(older, true, &Check::seen);
-  for (auto check = start; check != older.end() && check->time <= newer.front().time; ++check) {
+  auto start = std::ranges::find(older.checks, true, &Check::seen);
+  for (auto check = start; check != older.checks.end() && check->time <= newer.checks.front().time; ++check) {
     if (check->seen) start = check;
   }
-  if (start == older.end()) return 0;
-  std::vector<PlaceCheck> of_older;
-  std::vector<PlaceCheck> of_newer;
-  std::transform(start, older.end(), std::back_inserter(of_older), [](const Check& c) { return PlaceCheck{c, 0}; });
-  std::ranges::transform(newer, std::back_inserter(of_newer), [](const Check& c) { return PlaceCheck{c, 1}; });
+  Habits of_one = newer.habits;
+  of_one.absorb(older.habits);
+  const auto old_place = std::ranges::find_if(
+      of_one.places, [&](const Place& place) { return place.is_at(older.room(), older.habits.places.front().centre); });
+  if (start == older.checks.end() || old_place == of_one.places.end()) return 0;
+
+  const auto at = [](int place, auto first, auto last) {
+    std::vector<PlaceCheck> checks;
+    std::transform(first, last, std::back_inserter(checks), [&](const Check& each) { return PlaceCheck{each, place}; });
+    return checks;
+  };
+  const auto likelihood = [&](std::vector<PlaceCheck> checks, const Habits& habits) {
+    checks.erase(checks.begin(), std::ranges::find_if(checks, [](const PlaceCheck& each) { return each.check.seen; }));
+    return likelihood_of(checks, habits, context.detection_rate, context.zone);
+  };
+  const std::vector<PlaceCheck> of_newer = at(0, newer.checks.begin(), newer.checks.end());
+  const auto time_of = [](const PlaceCheck& each) { return each.check.time; };
   std::vector<PlaceCheck> both;
-  std::ranges::merge(
-      of_older, of_newer, std::back_inserter(both), {}, [](auto& c) { return c.check.time; },
-      [](auto& c) { return c.check.time; });
-  both.erase(both.begin(), std::ranges::find_if(both, [](const PlaceCheck& c) { return c.check.seen; }));
-  of_newer.erase(of_newer.begin());
-  return likelihood_of(both, both.front().place, {0.35, 0.35}, detection_rate) /
-         (likelihood_of(of_older, 0, {0.4, 0}, detection_rate) * likelihood_of(of_newer, 1, {0, 0.4}, detection_rate));
+  std::ranges::merge(at(static_cast<int>(old_place - of_one.places.begin()), start, older.checks.end()), of_newer,
+                     std::back_inserter(both), {}, time_of, time_of);
+  // Each has its own place, so no sweep shows one object as both.
+  for (std::size_t i = 1; i < both.size(); ++i) {
+    if (both[i].check.seen && both[i - 1].check.seen && both[i].check.time == both[i - 1].check.time) return 0;
+  }
+  return likelihood(both, of_one) /
+         (likelihood(at(0, start, older.checks.end()), older.habits) * likelihood(of_newer, newer.habits));
 }
 
 bool is_newcomer(const Object& object, const UpdateContext& context) {
@@ -73,11 +57,17 @@ bool is_newcomer(const Object& object, const UpdateContext& context) {
          checks.size() > 2 && !checks.front().seen;
 }
 
-/// The older object that a newcomer is, if that is nearly sure.
-std::optional<ObjectId> older_match_of(const Object& newcomer, const UpdateContext& context, const Site& site,
-                                       const Draft& draft) {
+struct Elder {
+  ObjectId id = 0;
+  double chance = 0;
+};
+
+/// The older objects that a newcomer is nearly sure to be one of, likeliest first. They are several only if nothing
+/// tells them apart.
+std::vector<Elder> elders_of(const Object& newcomer, const UpdateContext& context, const Site& site,
+                             const Draft& draft) {
   const Track& track = newcomer.likeliest();
-  if (!site.spaces.contains(track.appearance.space)) return std::nullopt;
+  if (track.appearance.space.empty() && track.label.empty()) return {};
   const Feature look{track.appearance.space, track.appearance.look};
   FeatureLikelihood likelihood = site.likelihood_of(look, track.appearance.look_variance);
   Gallery::Matches matches =
@@ -89,18 +79,50 @@ std::optional<ObjectId> older_match_of(const Object& newcomer, const UpdateConte
   const double births = rates.births_per_look() * (1 - rates.share_recognised());
   const double prior = 1 / (context.room_count() * births * if_newborn(likelihood, context));
   double total = 1;
-  std::pair<double, ObjectId> best(0, 0);
+  std::vector<Elder> elders;
   for (const ObjectId id : matches.candidates) {
     const Object* older = draft.find(id);
-    if (older == nullptr || !is_real(*older) || (!older->name.empty() && !newcomer.name.empty())) continue;
+    if (older == nullptr || !is_real(*older) || (!older->name.empty() && !newcomer.name.empty()) ||
+        (!older->marker.empty() && !newcomer.marker.empty()))
+      continue;
     const Track& other = older->likeliest();
     const double odds = prior * older->existence * likelihood.if_moved(other.appearance) *
-                        label_likelihood(other.label, track.label) *
-                        timing_ratio(other.checks, track.checks, context.detection_rate);
+                        label_likelihood(other.label, track.label) * timing_ratio(other, track, context);
     total += odds;
-    if (odds > best.first) best = {odds, id};
+    elders.push_back({id, odds});
   }
-  return best.first > kSureEnough * total ? std::optional(best.second) : std::nullopt;
+  std::ranges::stable_sort(elders, std::greater(), &Elder::chance);
+  std::erase_if(elders, [&](const Elder& elder) { return elder.chance < 0.02 * total; });
+  // A merge takes the likeliest tracks as certain, and among look-alikes nothing would ever correct that.
+  const auto in_doubt = [](const Object& object) { return object.weights.front() < 0.6; };
+  if (likelihood.kin().alike && !elders.empty() && (in_doubt(newcomer) || in_doubt(*draft.find(elders.front().id))))
+    return {};
+  if (elders.size() > 1 && (!likelihood.kin().alike || newcomer.is_individual())) elders.resize(1);
+  double sum = 0;
+  for (const Elder& elder : elders) sum += elder.chance;
+  for (Elder& elder : elders) elder.chance /= sum;
+  return sum > kSureEnough * total ? elders : std::vector<Elder>();
+}
+
+/// The newcomer becomes the first of its elders. If it was in truth another, the first is where that one is thought to
+/// be.
+void merge_into_elders(ObjectId newcomer, const std::vector<Elder>& elders, const Belief& belief, Draft& draft) {
+  const auto shares_in = [&](ObjectId id) { return shares_of(belief, *draft.find(id), draft.find(id)->likeliest()); };
+  const bool proved = draft.find(newcomer)->is_individual();
+  const Shares of_first = shares_in(elders.front().id);
+  Shares of_newcomer = proved ? Shares() : shares_in(newcomer);  // What it has taken from others meanwhile.
+  for (const Elder& elder : elders) add_shares(of_newcomer, shares_in(elder.id), elder.chance);
+  draft.merge(newcomer, elders.front().id, 0);
+  for (const Elder& elder : elders) {
+    if (draft.find(elder.id) == nullptr) continue;
+    const Shares shares = &elder == &elders.front() ? of_newcomer : mixed(shares_in(elder.id), of_first, elder.chance);
+    draft.edit(elder.id, [&](Object& object) {
+      if (proved) return object.identify();
+      for (Track& track : object.tracks) {
+        if (!track.absent()) set_shares(object, track, shares);
+      }
+    });
+  }
 }
 
 }  // namespace
@@ -109,8 +131,8 @@ void reidentify_new_objects(const UpdateContext& context, Site& site, Draft& dra
   for (const ObjectId id : draft.touched()) {
     const Object* object = draft.find(id);
     if (object == nullptr || !is_newcomer(*object, context)) continue;
-    if (const auto older = older_match_of(*object, context, site, draft)) {
-      draft.merge(id, *older, 0);
+    if (const std::vector<Elder> elders = elders_of(*object, context, site, draft); !elders.empty()) {
+      merge_into_elders(id, elders, context.belief, draft);
       site.rates(context.observation.coverage.follows_stays).recognised += 1;
     }
   }

@@ -74,7 +74,8 @@ void take_sighting(Track& track, const UpdateContext& context, const Detection& 
 }  // namespace
 
 float confidence_in(const Detection& detection) {
-  const bool vouched_for = !detection.name.empty() || detection.apart || detection.source == Source::kPointed;
+  const bool vouched_for =
+      !detection.name.empty() || !detection.marker.empty() || detection.apart || detection.source == Source::kPointed;
   return vouched_for ? 1 : static_cast<float>(std::clamp(detection.confidence.value_or(1), 1e-6, 1.0));
 }
 
@@ -99,7 +100,7 @@ TrackUpdate::TrackUpdate(const Track& track, const UpdateContext& context) : tra
                (loses_stay_ || std::ranges::any_of(coverage.ended, [&](StayId stay) { return track.is_in(stay); }));
   extra_hours_ = stay_ends_ ? std::max(0.0, 1 - hours) : track.extra_hours;
   const MotionPrediction& where =
-      motion_.emplace(track, context.rooms, context.room_count(), context.observation.time, extra_hours_);
+      motion_.emplace(track, context.rooms, context.room_count(), context.observation.time, extra_hours_, context.zone);
   roaming_here_ = where.roaming_in(context.room_index);
   was_here_ = track.room() == context.room_index;
 
@@ -240,6 +241,13 @@ TrackUpdate::Causes TrackUpdate::causes(int index) const {
     causes.at_place[i] = mass.sum();
   }
   PerChain roaming = roaming_here_ * if_moved / context_.room.area;
+  if (feature.kin().alike) {
+    // Look-alikes share their places, so one may turn up where its own habits say that it cannot be.
+    constexpr double kStray = 0.5;
+    const double days = hours_between(track_.seen, context_.observation.time) / 24;
+    roaming += track_.habits.chains.cast<double>() * (where.total() - where.put().sum()) * kStray / (1 + days) *
+               if_moved / (context_.room_count() * context_.room.area);
+  }
   if (was_here_ && !detection.travel.isZero()) {  // It was seen to set out, perhaps from this track's spot.
     roaming += where.put() * if_moved *
                planar_density(detection.position - detection.travel - track_.position,
@@ -257,6 +265,12 @@ double TrackUpdate::if_detected(int detection) const {
                       : track_.is_only_suspected()                          ? 0
                                                                             : track_.confidence;
   return able * existence_ * causes(detection).total() / track_.evidence;
+}
+
+double TrackUpdate::jumped_if_detected(int detection) const {
+  if (track_.absent()) return 0;
+  const Causes why = causes(detection);
+  return why.total() > 0 ? std::max(1 - (why.rested + why.shifted) / why.total(), 0.0) : 1;
 }
 
 // A shift starts from where it was, and is drawn back to the middle of its place.
@@ -327,7 +341,7 @@ Track TrackUpdate::detected(int index) const {
     }
   }
   habits.sighted(detection.position, context_.observation.time, 1 - rested,
-                 jumped ? std::nullopt : std::optional(track_.seen));
+                 jumped ? std::nullopt : std::optional(track_.seen), context_.zone);
   if (rested < 0.5) track.stays.clear();
   take_sighting(track, context_, detection);
   return track;
@@ -352,7 +366,7 @@ Track first_track(const UpdateContext& context, int index, double existence, con
   track.position_variance = static_cast<float>(square(context.options.position_noise_m));
   track.appearance = Appearance::from(detection.feature);
   track.habits = Habits::first_seen(context.room_index, detection.position, context.observation.time, kin,
-                                    context.observation.coverage.follows_stays);
+                                    context.observation.coverage.follows_stays, context.zone);
   track.trail = {{detection.stay, context.observation.time, 1}};
   if (!context.room.looks.empty() && !detection.since && detection.source != Source::kRecognized)
     track.checks.push_back({context.room.looks.back().time, false});
@@ -370,7 +384,7 @@ void blend(Track& track, const Track& other, double share) {
   track.habits.chains += part * (other.habits.chains - track.habits.chains);
   for (Sighting& sighting : track.trail) sighting.probability *= 1 - part;
   for (const Sighting& sighting : other.trail)
-    add_to_trail(track.trail, {sighting.stay, sighting.time, sighting.probability * part});
+    add_to_trail(track.trail, {sighting.stay, sighting.time, sighting.probability * part, sighting.identity});
   std::erase_if(track.trail,
                 [&](const Sighting& sighting) { return sighting.probability < 0.002F && sighting.stay != track.stay; });
 }

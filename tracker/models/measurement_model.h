@@ -16,11 +16,12 @@ struct UpdateContext {
   double detection_rate = 1;
   double covered = 1;                       ///< The share of the room that it saw.
   std::vector<FeatureLikelihood> features;  ///< One for each detection.
+  TimeZone zone{options.time_zone};
 
   int room_count() const { return std::max(room_index + 1, static_cast<int>(rooms.size())); }
 };
 
-/// The chance that a detection is no phantom of the sensor. A person's word is proof.
+/// The chance that a detection is no phantom of the sensor. A person's word is proof, and so is a marker.
 float confidence_in(const Detection& detection);
 
 /// One track carried forward to an observation: the likelihood of each thing that may have become of it, and the track
@@ -46,6 +47,11 @@ class TrackUpdate {
   float confidence_if_detected(int detection) const {
     return std::max(track_.confidence, confidence_in(context_.observation.detections[detection]));
   }
+
+  /// The chance that it has jumped, given that it took the detection.
+  double jumped_if_detected(int detection) const;
+  /// Whether it is real and its spot is as good as known to be empty, if the observation missed it.
+  bool lost_if_missed() const { return track_.existence == 1 && put_if_missed() < 0.1; }
 
   /// The chance, before the observation, that it is real and has jumped.
   double displaced() const;

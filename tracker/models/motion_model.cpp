@@ -8,6 +8,9 @@ namespace {
 
 constexpr double kLeavesPerHour = 1 / 3000.0;
 constexpr double kReturnsPerHour = 1 / 3000.0;
+constexpr double kCarriedHours = 2;  // On average, if nobody says that it was put down.
+/// A search of one spot misses a thing that has not jumped if that was nudged, hidden or placed wrongly to begin with.
+constexpr double kBesideTheSpot = 0.15;
 constexpr std::size_t kUsualStops = 16;
 constexpr int kOwnSpot = -1;
 constexpr int kNothing = -2;
@@ -17,6 +20,7 @@ struct Stop {
   Time time;
   int place = kNothing;
   float miss = 1;
+  bool of_spot_alone = false;
 };
 
 std::vector<Stop> stops_until(const Track& track, const Rooms& rooms, Time time) {
@@ -31,10 +35,11 @@ std::vector<Stop> stops_until(const Track& track, const Rooms& rooms, Time time)
     }
   }
   for (const Search& search : track.searches) {
-    if (search.covers(track.room(), track.position)) stops.push_back({search.time, kOwnSpot, Search::kMiss});
+    if (search.covers(track.room(), track.position))
+      stops.push_back({search.time, kOwnSpot, Search::kMiss, search.spot.has_value()});
     for (int place = 0; place < std::ssize(track.habits.places); ++place) {
       if (search.covers(track.habits.places[place].room, track.habits.places[place].centre))
-        stops.push_back({search.time, place, Search::kMiss});
+        stops.push_back({search.time, place, Search::kMiss, search.spot.has_value()});
     }
   }
   // Departures are taken as spread evenly between stops, which for a fast chain holds only over short spans.
@@ -50,8 +55,8 @@ std::vector<Stop> stops_until(const Track& track, const Rooms& rooms, Time time)
 }  // namespace
 
 MotionPrediction::MotionPrediction(const Track& track, const Rooms& rooms, int room_count, Time time,
-                                   double extra_hours)
-    : rooms_(rooms), room_count_(room_count), time_(time), put_(track.habits.chains.cast<double>()) {
+                                   double extra_hours, const TimeZone& zone)
+    : rooms_(rooms), zone_(zone), room_count_(room_count), time_(time), put_(track.habits.chains.cast<double>()) {
   at_place_.fill(PerChain::Zero());
   for (const Search& search : track.searches) {
     if (search.spot) continue;
@@ -61,19 +66,27 @@ MotionPrediction::MotionPrediction(const Track& track, const Rooms& rooms, int r
   const std::vector<Stop> stops = stops_until(track, rooms, time);
   departures_.reserve(stops.size() + 1);
   Time reached = track.seen;
-  if (extra_hours > 0) {
+  if (track.picked_up && *track.picked_up <= time) {
+    reached = *track.picked_up;
+    std::swap(put_, carried_);
+  } else if (extra_hours > 0) {
     Departure departure{reached, reached + std::chrono::microseconds(1), PerChain::Zero()};
-    jump(track.habits.destinations(reached), extra_hours, departure);
+    jump(track.habits.destinations(reached, zone_), extra_hours, departure);
     departures_.push_back(departure);
   }
   for (const Stop& stop : stops) {
     if (stop.time > reached) advance(track.habits, reached, stop.time);
     reached = std::max(reached, stop.time);
-    if (stop.place == kOwnSpot) put_ *= stop.miss;
-    if (stop.place >= 0) at_place_[stop.place] *= stop.miss;
+    if (stop.place == kNothing) continue;
+    PerChain& there = stop.place == kOwnSpot ? put_ : at_place_[stop.place];
+    if (stop.of_spot_alone) {
+      departures_.push_back({reached, reached + std::chrono::microseconds(1), kBesideTheSpot * there, 1,
+                             track.habits.places[std::max(stop.place, 0)].room});
+    }
+    there *= stop.miss;
   }
 
-  total_ = put_.sum() + gone_.sum();
+  total_ = put_.sum() + gone_.sum() + carried_.sum();
   for (const PerChain& place : at_place_) total_ += place.sum();
   for (const Departure& departure : departures_) total_ += departure.mass.sum() * escaped_anywhere(departure, time);
 }
@@ -85,6 +98,7 @@ const std::vector<Look>& MotionPrediction::looks_at(int room) const {
 }
 
 double MotionPrediction::escaped_anywhere(const Departure& departure, Time until) const {
+  if (departure.room) return escaped(departure, *departure.room, until);
   const int samples = std::min(room_count_, kSampledRooms);
   double rooms = kUnvisitedRooms;
   for (int i = 0; i < samples; ++i) {
@@ -115,16 +129,18 @@ void MotionPrediction::advance(const Habits& habits, Time from, Time to) {
   Destinations destinations;
   for (int step = steps - 1; step >= 0; --step) {
     const double length = step == steps - 1 ? hours - step : 1;
-    destinations = habits.destinations(add_hours(to, -step - std::min(length, 1.0) / 2));
+    destinations = habits.destinations(add_hours(to, -step - std::min(length, 1.0) / 2), zone_);
     jump(destinations, length, departure);
   }
   for (int place = 0; place < kMaxPlaces; ++place) at_place_[place] += returned * destinations.place[place];
-  departure.mass += returned * destinations.anywhere;
+  const PerChain put_down = -std::expm1(-hours / kCarriedHours) * carried_;
+  carried_ -= put_down;
+  departure.mass += returned * destinations.anywhere + put_down;
   departures_.push_back(departure);
 }
 
 void MotionPrediction::jump(const Destinations& destinations, double hours, Departure& departure) {
-  const PerChain left_alone = (-jump_rates_per_hour() * hours).max(-200).exp();
+  const PerChain left_alone = chance_of_no_jump(hours);
   // Being picked up and put back at the same place is no jump.
   const PerChain put_back = put_ * (1 - left_alone) * destinations.place[0];
   PerChain displaced = departure.mass;
@@ -161,8 +177,31 @@ double MotionPrediction::escaped(const Departure& departure, int room, Time unti
 
 PerChain MotionPrediction::roaming_in(int room) const {
   PerChain mass = PerChain::Zero();
-  for (const Departure& departure : departures_) mass += departure.mass * escaped(departure, room, time_);
-  return mass / (room_count_ + kUnvisitedRooms);
+  for (const Departure& departure : departures_) {
+    if (departure.room.value_or(room) == room)
+      mass += departure.mass * (escaped(departure, room, time_) / (departure.room ? 1 : room_count_ + kUnvisitedRooms));
+  }
+  return mass;
+}
+
+double likelihood_of(const std::vector<PlaceCheck>& checks, const Habits& habits, double detection_rate,
+                     const TimeZone& zone) {
+  PerChain total = habits.chains.cast<double>();
+  std::array<PerChain, kMaxPlaces> at;
+  at.fill(PerChain::Zero());
+  at[checks.front().place] = total;
+  for (std::size_t i = 1; i < checks.size(); ++i) {
+    const auto [check, place] = checks[i];
+    const double hours = hours_between(checks[i - 1].check.time, check.time);
+    const PerChain left_alone = chance_of_no_jump(hours);
+    const Destinations destinations = habits.destinations(add_hours(check.time, -std::min(hours, 1.0) / 2), zone);
+    for (int j = 0; j < kMaxPlaces; ++j) at[j] = at[j] * left_alone + total * (1 - left_alone) * destinations.place[j];
+    const PerChain detected = at[place] * detection_rate;
+    if (check.seen) at.fill(PerChain::Zero());
+    total = check.seen ? detected : PerChain(total - detected);
+    at[place] = check.seen ? detected : PerChain(at[place] - detected);
+  }
+  return total.sum();
 }
 
 }  // namespace lastseen

@@ -77,26 +77,35 @@ double add_roaming(const std::vector<std::pair<double, MotionPrediction>>& predi
 }  // namespace
 
 Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options) {
+  Answer result = answer_from(belief, holders_of(belief, object), at, options);
+  result.identity = identity_of(belief, object);
+  result.last_seen = last_seen(belief, object);
+  return result;
+}
+
+Answer answer_from(const Belief& belief, const std::vector<Holder>& holders, Time at, const TrackerOptions& options) {
+  const TimeZone zone(options.time_zone);
   const Rooms& rooms = belief.rooms();
   const double noise = options.position_noise_m * options.position_noise_m;
   Answer result;
   std::vector<double> roaming(rooms.size());
   std::vector<std::pair<double, MotionPrediction>> predictions;
-  for (std::size_t i = 0; i < object.tracks.size(); ++i) {
-    const Track& track = object.tracks[i];
-    if (track.absent()) continue;
+  for (const Holder& holder : holders) {
+    const Track& track = holder.followed();
     if (options.model != "lastseen") {  // These know no time, and no habits.
       if (!track.adrift) {
-        result.hypotheses.push_back({rooms[track.room()]->location, object.weights[i], track.position,
+        result.hypotheses.push_back({rooms[track.room()]->location, holder.weight(), track.position,
                                      spread(track.position_variance, noise), basis_of(track), track.seen,
                                      track.viewpoint});
       }
-      for (double& mass : roaming) mass += track.adrift ? object.weights[i] / static_cast<double>(rooms.size()) : 0;
+      for (double& mass : roaming) mass += track.adrift ? holder.weight() / static_cast<double>(rooms.size()) : 0;
       continue;
     }
     MotionPrediction where(track, rooms, static_cast<int>(rooms.size()), std::max(at, track.seen),
-                           at > track.seen ? track.extra_hours : 0);
-    const double weight = object.weights[i] * track.existence * track.confidence / track.evidence;
+                           at > track.seen ? track.extra_hours : 0, zone);
+    // The looks since say which track of an object is right, but nothing about which look-alike it is.
+    const double weight =
+        holder.weight() / (holders.front().object == holders.back().object ? track.evidence : where.total());
     const Room& room = *rooms[track.room()];
     const Shifts local = shifts_of(track, belief.site(), options);
     const double shift = local.variance();
@@ -115,11 +124,11 @@ Answer answer(const Belief& belief, const Object& object, Time at, const Tracker
                                    j == 0 ? track.viewpoint : std::nullopt});
     }
     result.gone += weight * where.gone();
+    result.left_site += weight * where.left_site();
+    result.carried += weight * where.carried();
     predictions.emplace_back(weight, std::move(where));
   }
   const double unlisted = add_roaming(predictions, result, belief, roaming);
-
-  result.last_seen = last_seen(belief, object);
   return completed(std::move(result), belief, roaming, options, unlisted);
 }
 
@@ -139,7 +148,7 @@ Answer completed(Answer answer, const Belief& belief, const std::vector<double>&
   }
   for (Hypothesis& hypothesis : answer.hypotheses)
     answer.locations[hypothesis.location] += hypothesis.probability /= total;
-  answer.gone /= total;
+  for (double* part : {&answer.gone, &answer.left_site, &answer.carried}) *part /= total;
   tidy(answer, 2 * options.shift_m);
   return answer;
 }
@@ -156,7 +165,8 @@ LastSeen last_seen(const Belief& belief, const Object& object) {
     real += object.tracks[i].absent() ? 0 : object.weights[i];
     same_sighting += object.tracks[i].stay == best.stay ? object.weights[i] : 0;
   }
-  return {best.seen, belief.rooms()[best.room()]->location, best.stay, same_sighting / real};
+  return {best.seen, belief.rooms()[best.room()]->location, best.stay,
+          same_sighting / real * identity_of(belief, object)};
 }
 
 }  // namespace lastseen

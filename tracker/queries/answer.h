@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "tracker/state/belief.h"
+#include "tracker/state/identity.h"
 
 namespace lastseen {
 
@@ -38,6 +38,9 @@ struct Answer {
   std::map<LocationId, double> locations;
   double gone = 0;
   std::optional<LastSeen> last_seen;
+  double identity = 1;   ///< The chance that the thing of its last sighting is this very one, and no look-alike.
+  double left_site = 0;  ///< A part of `gone`,
+  double carried = 0;    ///< as is being with whoever picked it up.
 };
 
 /// How often and how far an object shifts, from its own evidence and the site's.
@@ -47,6 +50,8 @@ LastSeen last_seen(const Belief& belief, const Object& object);
 
 /// For a time at or after the object's latest sightings.
 Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options);
+/// Likewise for what some tracks follow, without a last sighting.
+Answer answer_from(const Belief& belief, const std::vector<Holder>& holders, Time at, const TrackerOptions& options);
 
 /// Finishes an answer whose hypotheses and `gone` are in proportion to their chances: adds the weight of being anywhere
 /// in each room, normalises, sums up by location, and joins places that are not distinct. `unlisted` is the weight of

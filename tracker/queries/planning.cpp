@@ -12,7 +12,7 @@ constexpr std::size_t kExactSpots = 12;
 /// Dynamic programming over the set visited and the last of them. A leg costs its time times the chance of still
 /// searching, which depends on the set alone.
 std::vector<int> best_order(const Waypoint& start, const std::vector<SearchSpot>& spots, const std::vector<int>& chosen,
-                            const TravelCosts& costs) {
+                            const TravelCosts& costs, Sought sought) {
   const std::size_t count = chosen.size();
   const std::size_t all = (std::size_t{1} << count) - 1;
   // For each set and last spot, where `count` stands for the start: the cost of finishing, and the next spot.
@@ -20,7 +20,9 @@ std::vector<int> best_order(const Waypoint& start, const std::vector<SearchSpot>
   const auto at = [&](std::size_t set, std::size_t last) -> auto& { return rest[set * (count + 1) + last]; };
   for (std::size_t set = all; set-- > 0;) {
     double searching = 1;
-    for (std::size_t i = 0; i < count; ++i) searching -= (set >> i & 1U) != 0 ? spots[chosen[i]].probability : 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      if ((set >> i & 1U) != 0) searching -= spots[chosen[i]].probability * (sought == Sought::kAny ? searching : 1);
+    }
     for (std::size_t last = 0; last <= count; ++last) {
       auto& best = at(set, last) = {std::numeric_limits<double>::infinity(), 0};
       for (std::size_t next = 0; next < count; ++next) {
@@ -47,12 +49,13 @@ double TravelCosts::seconds(const Waypoint& from, const Waypoint& to) const {
   return search_s + (from.map == to.map ? (to.position - from.position).norm() / metres_per_second : change_map_s);
 }
 
-std::vector<int> search_order(const Waypoint& start, const std::vector<SearchSpot>& spots, const TravelCosts& costs) {
+std::vector<int> search_order(const Waypoint& start, const std::vector<SearchSpot>& spots, const TravelCosts& costs,
+                              Sought sought) {
   std::vector<int> order(spots.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](int i) { return spots[i].probability; });
   const auto rest = order.begin() + static_cast<std::ptrdiff_t>(std::min(order.size(), kExactSpots));
-  std::ranges::copy(best_order(start, spots, {order.begin(), rest}, costs), order.begin());
+  std::ranges::copy(best_order(start, spots, {order.begin(), rest}, costs, sought), order.begin());
   for (auto next = rest; next != order.end(); ++next) {
     const Waypoint& here = spots[*(next - 1)].waypoint;
     std::iter_swap(next, std::ranges::max_element(next, order.end(), {}, [&](int i) {

@@ -27,9 +27,13 @@ struct SearchSpot {
   double probability = 0;
 };
 
+/// Whether the spots' chances are of one object, and so exclude each other, or are each of holding any of several.
+enum class Sought { kOne, kAny };
+
 /// The order of visits with the least expected time until the object is found, as indices into `spots`. It is
 /// exact for the twelve likeliest; the rest follow, each time the one with the most probability for its cost.
-std::vector<int> search_order(const Waypoint& start, const std::vector<SearchSpot>& spots, const TravelCosts& costs);
+std::vector<int> search_order(const Waypoint& start, const std::vector<SearchSpot>& spots, const TravelCosts& costs,
+                              Sought sought = Sought::kOne);
 
 /// What one look tells about whether an object is in a room, in bits: the mutual information of the two.
 double bits_from_a_look(double probability, double detection_rate);

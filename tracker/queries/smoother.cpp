@@ -89,8 +89,8 @@ class Smoother {
   Step step_between(Time from, Time to) const {
     constexpr double kForgottenPlace = 0.1;  // The pull of a spot that is no longer among its usual ones.
     const double hours = hours_between(from, to);
-    const Destinations usual = track_.habits.destinations(add_hours(to, -std::min(hours, 1.0) / 2));
-    Step step{(-jump_rates_per_hour() * hours).max(-200).exp(), Mass(kChains, states())};
+    const Destinations usual = track_.habits.destinations(add_hours(to, -std::min(hours, 1.0) / 2), zone_);
+    Step step{chance_of_no_jump(hours), Mass(kChains, states())};
     step.destinations.colwise() = usual.anywhere / (rooms_ + MotionPrediction::kUnvisitedRooms);
     step.destinations.col(states() - 1) *= MotionPrediction::kUnvisitedRooms;
     for (int i = 0; i < std::ssize(spots_); ++i)
@@ -123,6 +123,7 @@ class Smoother {
   const Track& track_;
   const Gap& gap_;
   const TrackerOptions& options_;
+  TimeZone zone_{options_.time_zone};
   int rooms_;
   std::vector<Spot> spots_;  ///< That of the sighting before comes first.
   int last_ = 0;             ///< That of the sighting after.
@@ -166,7 +167,7 @@ Answer answer_in_hindsight(const Belief& belief, const Object& object, const Gap
   const double shift = shifts_of(object.likeliest(), belief.site(), options).variance();
 
   Answer result{.gone = chances[chances.size() - 1],
-                .last_seen = LastSeen{before.time, before.location, before.stay, before.probability}};
+                .last_seen = LastSeen{before.time, before.location, before.stay, before.probability * before.identity}};
   const std::vector<Spot>& spots = smoother.spots();
   for (int i = 0; i < std::ssize(spots); ++i) {
     const Spot& spot = spots[i];
@@ -183,7 +184,12 @@ Answer answer_in_hindsight(const Belief& belief, const Object& object, const Gap
     result.hypotheses.front().probability *= 1 - elapsed;
     result.hypotheses.push_back(seen_at(*gap.after, chances[0] * elapsed, options));
   }
-  return completed(std::move(result), belief, {chances.begin() + std::ssize(spots), chances.end() - 1}, options);
+  // If those sightings were of a look-alike, history does not say where it was.
+  const double identity = std::max({before.identity, gap.after ? gap.after->identity : 0, 1e-3});
+  std::vector<double> roaming(chances.begin() + std::ssize(spots), chances.end() - 1);
+  for (double& mass : roaming) mass += (1 / identity - 1) / static_cast<double>(roaming.size());
+  result.identity = identity;
+  return completed(std::move(result), belief, roaming, options);
 }
 
 }  // namespace lastseen

@@ -14,6 +14,7 @@ struct PastSighting {
   double probability = 1;
   bool followed = false;  ///< By change detection, which says when the stay ends.
   bool located = true;    ///< False if only its location is known.
+  double identity = 1;    ///< The chance that it was this very object, and no look-alike.
 };
 
 /// A sweep that did not show the object.

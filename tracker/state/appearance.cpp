@@ -14,6 +14,7 @@ constexpr float kWear = 0.004F;          // Added per sighting, so that a look c
 constexpr double kKinVariance = 4.5;     // Between a sighting of one object and the look of another of its kind.
 constexpr double kIndependentDims = 48;  // Components of longer vectors are correlated; they count as this many.
 constexpr double kLearnedDims = 6;       // Likewise those of a network.
+constexpr double kPoorViews = 0.02;
 constexpr double kMaxLogRatio = 60;
 constexpr std::size_t kNoiseSamples = 127;
 
@@ -97,6 +98,13 @@ float FeatureSpace::noise_variance() const {
   return std::max(quantile_of(noise_samples, 0.5), floor);
 }
 
+bool Kin::holds(const Eigen::Ref<const Eigen::VectorXf>& look, float look_variance) const {
+  if (count == 0 || look.size() != mean.size()) return false;
+  const auto components = static_cast<float>(mean.size());
+  return (look - mean).squaredNorm() <=
+         noise_variance * (variance + look_variance) * (components + 4 * std::sqrt(2 * components));
+}
+
 std::pair<float, float> Kin::shrinkage(float look_variance) const {
   const float pull = look_variance / (look_variance + variance);
   return {pull, look_variance * (1 - pull) + pull * pull * mean_variance};
@@ -116,13 +124,15 @@ FeatureLikelihood::FeatureLikelihood(const Feature& feature, const FeatureSpace&
     color_.log_population = log_density_in(space, color_);
   }
 
-  // Where the density about another object's look falls to that of the population.
+  // Where the density about another object's look falls to that of the population. If the population is all of one
+  // kind that is at once, so it reaches at least as far as two sightings of one look lie apart.
   const auto dims = static_cast<double>(plain);
   const double total = kKinVariance * noise_variance_;
   const double freedom = freedom_for(dims);
-  kin_reach_ = static_cast<float>(
-      total * (freedom - 2) * std::expm1((-2 * blocks_[0].log_population - dims * std::log(total)) / (freedom + dims)) +
-      noise_variance_ * static_cast<float>(space.learned_components));
+  const double reach =
+      total * (freedom - 2) * std::expm1((-2 * blocks_[0].log_population - dims * std::log(total)) / (freedom + dims));
+  kin_reach_ = static_cast<float>(std::max(reach, 2 * noise_variance_ * (dims + 2 * std::sqrt(2 * dims))) +
+                                  noise_variance_ * static_cast<double>(space.learned_components));
 }
 
 void FeatureLikelihood::set_shapes(const FeatureSpace& shapes) {
@@ -173,6 +183,17 @@ double FeatureLikelihood::ratio(const Eigen::Array2d& squares, float variance) c
   return std::exp(std::clamp(log_ratio, -kMaxLogRatio, kMaxLogRatio));
 }
 
+double FeatureLikelihood::ratio_of_kind() const {
+  return kin_.count == 0 ? 0 : ratio(squares_from(kin_.mean), kin_.variance + kin_.mean_variance + own_variance_);
+}
+
+double FeatureLikelihood::ratio_of_outlier(const Appearance& appearance) const {
+  const float variance = appearance.look_variance;
+  const bool may_be_kin = kin_.alike && !kin_.holds(appearance.look, variance) &&
+                          kin_.holds(appearance.look, variance * (1 + 3 * variance));
+  return may_be_kin ? ratio_of_kind() / 2 : 0;
+}
+
 double FeatureLikelihood::ratio_of_shapes(const Appearance& appearance) const {
   if (shape_.size == 0 || !share_only_shape(feature_->space, appearance.space)) return 1;
   const double squares = (feature_->values.head(shape_.size) - appearance.look.head(shape_.size)).squaredNorm();
@@ -183,17 +204,22 @@ double FeatureLikelihood::ratio_of_shapes(const Appearance& appearance) const {
 double FeatureLikelihood::if_rested(const Appearance& appearance) const {
   if (!compares_with(appearance)) return ratio_of_shapes(appearance);
   // Where position vouches for it, a poor view is a better account of a large difference than another object is.
-  constexpr double kPoorViews = 0.02;
-  const Eigen::Array2d squares = squares_from(appearance.as_placed);
-  const float variance = appearance.as_placed_variance + kSighting;
-  return (1 - kPoorViews) * ratio(squares, variance) + kPoorViews * ratio(squares, variance + 2);
+  Eigen::Array2d squares = squares_from(appearance.as_placed);
+  float variance = appearance.as_placed_variance + kSighting;
+  if (kin_.count > 1 && kin_.holds(appearance.look, appearance.look_variance)) {
+    const float pull = appearance.covariance / (appearance.look_variance + kin_.variance);
+    squares = squares_from(appearance.as_placed + pull * (kin_.mean - appearance.look));
+    variance += pull * (pull * kin_.mean_variance - appearance.covariance);
+  }
+  return (1 - kPoorViews) * ratio(squares, variance) + kPoorViews * ratio(squares, variance + 2) +
+         ratio_of_outlier(appearance);
 }
 
 double FeatureLikelihood::if_moved(const Appearance& appearance) const {
   if (!compares_with(appearance)) return ratio_of_shapes(appearance);
-  const Eigen::Array2d squares = squares_from(appearance.look);
-  if (kin_.count == 0 || (appearance.look - kin_.mean).squaredNorm() > kin_.reach)
-    return ratio(squares, appearance.look_variance + own_variance_);
+  if (!kin_.holds(appearance.look, appearance.look_variance))
+    return ratio(squares_from(appearance.look), appearance.look_variance + own_variance_) +
+           ratio_of_outlier(appearance);
   const auto [pull, variance] = kin_.shrinkage(appearance.look_variance);
   return ratio(squares_from((1 - pull) * appearance.look + pull * kin_.mean), variance + own_variance_);
 }
@@ -219,9 +245,7 @@ bool FeatureLikelihood::fits(const Appearance& appearance) const {
 
 double FeatureLikelihood::if_like_known(double known, double unknown_kinds) const {
   if (feature_ == nullptr) return 1;
-  const double of_kind =
-      kin_.count == 0 ? 0 : ratio(squares_from(kin_.mean), kin_.variance + kin_.mean_variance + own_variance_);
-  return (kin_.count * of_kind + unknown_kinds) / (known + unknown_kinds);
+  return (kin_.count * ratio_of_kind() + unknown_kinds) / (known + unknown_kinds);
 }
 
 double size_likelihood(const Vec3& known, const Vec3& seen) {

@@ -64,8 +64,11 @@ struct Kin {
   Eigen::VectorXf mean;
   float variance = 2;  ///< Of their looks about the mean.
   float mean_variance = 0;
-  float reach = 0;  ///< The squared distance from the mean within which a look is of this kind.
+  float noise_variance = 1;
+  bool alike = false;  ///< They differ so little that no number of sightings would tell them apart.
 
+  /// Whether a look that is known with this variance is of this kind.
+  bool holds(const Eigen::Ref<const Eigen::VectorXf>& look, float look_variance) const;
   /// A look that is known only roughly is likelier to lie towards the mean of its kind. This gives the share of the
   /// way, and the variance that is left.
   std::pair<float, float> shrinkage(float look_variance) const;
@@ -105,6 +108,10 @@ class FeatureLikelihood {
   /// The squared distance of the feature from a vector, in each block.
   Eigen::Array2d squares_from(const auto& vector) const;
   double ratio(const Eigen::Array2d& squares, float variance) const;
+  /// For any one of its kin.
+  double ratio_of_kind() const;
+  /// For an appearance that is not among its kin. If that rests on a sighting or two, they may have been poor views.
+  double ratio_of_outlier(const Appearance& appearance) const;
   /// For an appearance in another space.
   double ratio_of_shapes(const Appearance& appearance) const;
 

@@ -37,11 +37,13 @@ void Belief::index(const std::shared_ptr<const Group>& group) {
   for (const Object& object : group->objects) {
     objects_[object.id] = {group, &object};
     if (!object.name.empty()) names_[object.name] = object.id;
+    if (!object.marker.empty()) markers_[object.marker] = object.id;
     if (object.standing == Standing::kMerged) {
       merges_.emplace(object.merged_into, object.id);
       continue;
     }
     gallery_.insert(object);
+    if (object.is_confused()) confused_.insert(object.id);
     if (const Vote category = category_of(object); is_real(object) && !category.word.empty())
       categories_[category.word][object.serial] = object.id;
     real_objects_ += is_real(object) ? 1 : 0;
@@ -57,6 +59,8 @@ void Belief::unindex(const Group& group) {
   for (const Object& object : group.objects) {
     objects_.erase(object.id);
     names_.erase(object.name);
+    markers_.erase(object.marker);
+    confused_.erase(object.id);
     if (object.standing == Standing::kMerged) {
       merges_.erase({object.merged_into, object.id});
       continue;
@@ -80,6 +84,14 @@ std::optional<int> Belief::room_of(LocationId location) const {
 const Object* Belief::find(ObjectId id) const {
   const auto found = objects_.find(id);
   return found == objects_.end() ? nullptr : found->second.object;
+}
+
+std::optional<ObjectId> Belief::bearer_of(const Detection& detection) const {
+  if (const auto named = names_.find(detection.name); named != names_.end()) return survivor_of(named->second);
+  const auto marked = markers_.find(detection.marker);
+  if (marked == markers_.end() || detection.apart) return std::nullopt;
+  const ObjectId id = survivor_of(marked->second);
+  return detection.name.empty() || find(id)->name.empty() ? std::optional(id) : std::nullopt;
 }
 
 ObjectId Belief::unused_id(StayId stay) const {

@@ -54,6 +54,12 @@ class Belief {
   std::vector<const Object*> with_merged(ObjectId id) const;
   /// A name may be that of a merged or forgotten object.
   const std::map<std::string, ObjectId>& names() const { return names_; }
+  /// Likewise.
+  const std::map<std::string, ObjectId>& markers() const { return markers_; }
+  /// The object that a detection's name or marker says that it is. A person's word comes first.
+  std::optional<ObjectId> bearer_of(const Detection& detection) const;
+  /// The objects that have a track with shares.
+  const std::set<ObjectId>& confused() const { return confused_; }
   std::shared_ptr<const Group> group(std::int64_t key) const;
 
   /// The objects that were last seen in a room or have a usual place there, by serial.
@@ -78,6 +84,8 @@ class Belief {
   std::unordered_map<LocationId, int> room_of_;
   std::map<ObjectId, Entry> objects_;
   std::map<std::string, ObjectId> names_;
+  std::map<std::string, ObjectId> markers_;
+  std::set<ObjectId> confused_;
   std::unordered_map<int, std::map<std::int64_t, ObjectId>> residents_;
   std::set<std::pair<ObjectId, ObjectId>> merges_;  ///< Into which, and from which.
   std::unordered_map<std::string, std::map<std::int64_t, ObjectId>> categories_;

@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "tracker/state/identity.h"
+
 namespace lastseen {
 
 std::shared_ptr<const Group> Draft::group_of(ObjectId id) const {
@@ -122,11 +124,30 @@ void Draft::merge(ObjectId from, ObjectId into, std::int64_t correction) {
   if (track.checks.size() > kMaxChecks) track.checks.erase(track.checks.begin(), track.checks.end() - kMaxChecks);
 
   if (survivor.name.empty()) survivor.name = absorbed.lent_name = std::exchange(absorbed.name, {});
+  if (survivor.marker.empty() && correction == 0) survivor.marker = std::exchange(absorbed.marker, {});
+  if (correction != 0 || !absorbed.lent_name.empty()) survivor.identify();
+  absorbed.identify();
   absorbed.standing = Standing::kMerged;
   absorbed.merged_into = into;
   absorbed.correction = correction;
   add(alone(std::move(survivor)));
   add(alone(std::move(absorbed)));
+}
+
+void Draft::exchange(ObjectId one, ObjectId other) {
+  Object first = take(one);
+  if (find(other) == nullptr) return add(alone(std::move(first)));
+  Object second = take(other);
+  const Shares of_first = shares_of(belief_, first, first.tracks.front());
+  const Shares of_second = shares_of(belief_, second, second.tracks.front());
+  std::swap(first.tracks, second.tracks);
+  std::swap(first.tracks.front().trail, second.tracks.front().trail);  // As in a merge.
+  std::swap(first.unsettled, second.unsettled);
+  std::swap(first.dormant, second.dormant);
+  set_shares(first, first.tracks.front(), of_second);
+  set_shares(second, second.tracks.front(), of_first);
+  add(alone(std::move(first)));
+  add(alone(std::move(second)));
 }
 
 }  // namespace lastseen

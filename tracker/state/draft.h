@@ -27,6 +27,8 @@ class Draft {
   Object take(ObjectId id);
   /// Makes two objects one. The result is where the one that was seen last is.
   void merge(ObjectId from, ObjectId into, std::int64_t correction);
+  /// Has each of two look-alikes go on from where the other was thought to be.
+  void exchange(ObjectId one, ObjectId other);
 
   BeliefChange finish() { return std::move(change_); }
 

@@ -37,6 +37,20 @@ std::vector<std::pair<std::uint32_t, float>> within(const std::vector<float>& pa
   return found;
 }
 
+/// The variance of looks within a kind: its posterior mean, given the variance that was measured with some degrees of
+/// freedom and the part of that which is only noise. Things are often made identical, so 0 has a weight of its own.
+float spread_in_kind(double measured, double freedom, double of_noise) {
+  constexpr int kSteps = 28;
+  using Grid = Eigen::Array<double, kSteps, 1>;
+  Grid spread = Grid::LinSpaced(std::log(0.015), std::log(6.0)).exp();
+  Grid prior = spread.sqrt();
+  spread[0] = 0;
+  prior[0] = prior.sum() / 3;
+  const Grid fit = -freedom / 2 * ((spread + of_noise).log() + measured / (spread + of_noise));
+  const Grid posterior = prior * (fit - fit.maxCoeff()).exp();
+  return static_cast<float>((posterior * spread).sum() / posterior.sum());
+}
+
 }  // namespace
 
 void Gallery::insert(const Object& object) {
@@ -67,8 +81,7 @@ void Gallery::erase(const Object& object) {
 
 Kin Gallery::describe(const Shelf& shelf, std::vector<std::size_t>& slots, Eigen::Index dims, float noise_variance) {
   constexpr std::size_t kDescribedBy = 64;
-  constexpr float kPriorFreedom = 8;
-  Kin kin{.count = static_cast<float>(slots.size())};
+  Kin kin{.count = static_cast<float>(slots.size()), .noise_variance = noise_variance};
   if (slots.empty()) return kin;
   // The oldest are the best known. Slots depend on restarts, so they must not decide the order of a sum.
   const std::size_t used = std::min(slots.size(), kDescribedBy);
@@ -85,11 +98,9 @@ Kin Gallery::describe(const Shelf& shelf, std::vector<std::size_t>& slots, Eigen
   float squares = 0;
   for (std::size_t i = 0; i < used; ++i) squares += (shelf.look(slots[i], dims) - kin.mean).squaredNorm();
   const float freedom = (members - 1) * static_cast<float>(dims);
-  const float own = std::max(squares / noise_variance - freedom * look_variance, 0.1F * freedom);
-  kin.variance = (own + kPriorFreedom * kin.variance) / (freedom + kPriorFreedom);
+  if (freedom > 0) kin.variance = spread_in_kind(squares / noise_variance / freedom, freedom, look_variance);
   kin.mean_variance = (kin.variance + look_variance) / members;
-  const auto components = static_cast<float>(dims);
-  kin.reach = noise_variance * (kin.variance + look_variance) * (components + 3 * std::sqrt(2 * components));
+  kin.alike = used > 1 && kin.variance * static_cast<float>(dims) < 1;
   return kin;
 }
 
@@ -149,7 +160,7 @@ Gallery::Matches Gallery::search(const Feature& feature, const std::string& labe
     const Entry& entry = shelf.entries[slot];
     if (entry.serial >= before) continue;
     const bool conflict = code != 0 && entry.label != 0 && code != entry.label;
-    if (entry.real && !conflict && (dims > 0 ? squares < kNear * reach : code != 0 && code == entry.label)) {
+    if (entry.real && !conflict && (dims > 0 ? squares < kNear * reach : code == entry.label)) {
       near.emplace_back(slot, squares);
       if (squares <= reach) nearest.push_back(slot);
     } else {
@@ -159,12 +170,9 @@ Gallery::Matches Gallery::search(const Feature& feature, const std::string& labe
 
   // The nearest lean towards the feature, so they only say where to look for its kind.
   Matches matches{describe(shelf, nearest, dims, noise), {}};
-  const auto belongs = [&](std::size_t slot) {
-    return matches.kin.count > 0 && (shelf.look(slot, dims) - matches.kin.mean).squaredNorm() <= matches.kin.reach;
-  };
   std::vector<std::size_t> kin;
   for (const auto& [slot, squares] : near) {
-    if (belongs(slot)) {
+    if (matches.kin.holds(shelf.look(slot, dims), shelf.entries[slot].variance)) {
       kin.push_back(slot);
     } else {
       offer(shelf.entries[slot], plain_cost(shelf.entries[slot], squares));

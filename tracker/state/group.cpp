@@ -175,11 +175,13 @@ std::map<StayId, Sighting> recent_sightings(const Object& object) {
     const double weight =
         object.weights[i] * (track.existence == 1 ? track.confidence : (object.existence - real) / tentative);
     for (const Sighting& sighting : track.trail) {
-      const auto [entry, added] = sightings.try_emplace(sighting.stay, Sighting{sighting.stay, sighting.time, 0});
+      const auto [entry, added] = sightings.try_emplace(sighting.stay, Sighting{sighting.stay, sighting.time, 0, 0});
       entry->second.probability += static_cast<float>(weight * sighting.probability);
+      entry->second.identity += static_cast<float>(weight * sighting.probability) * sighting.identity;
     }
   }
   for (auto& [stay, sighting] : sightings) {
+    if (sighting.probability > 0) sighting.identity = std::round(sighting.identity / sighting.probability * 100) / 100;
     sighting.probability = std::clamp(std::round(sighting.probability * 1000) / 1000, 0.0F, 1.0F);
   }
   std::erase_if(sightings, [](const auto& entry) { return entry.second.probability < 0.01F; });

@@ -23,6 +23,8 @@ struct ObjectIdentity {
   /// Counts objects in the order of the log. Ids depend on the order of uploads, so only this may break ties.
   std::int64_t serial = 0;
   std::string name;
+  std::string marker;
+  std::int64_t identified = 0;   ///< Counts the times that a person or its marker has told it from its look-alikes.
   std::string label;             ///< A person's word for what kind of thing it is,
   std::int64_t labelled_by = 0;  ///< and the correction that gave it.
   float novelty = 0;             ///< Its weight in the birth and clutter counts, until it is confirmed or refuted.
@@ -34,6 +36,9 @@ struct ObjectIdentity {
   std::int64_t correction = 0;  ///< The one that gave it that standing, if any did.
   ObjectId merged_into = 0;
   std::string lent_name;  ///< The name that the object which it was merged into took from it.
+
+  /// Whether it matters which of several look-alikes it is.
+  bool is_individual() const { return !name.empty() || !marker.empty(); }
 };
 
 /// The members of its own are the estimate, which each update that concerns it works out anew.
@@ -49,6 +54,14 @@ struct Object : ObjectIdentity {
   double reality() const { return existence * (1 - duplicate); }
   /// Tracks are sorted by weight; this is the first in which it exists.
   const Track& likeliest() const;
+  bool is_confused() const {
+    return std::ranges::any_of(tracks, [](const Track& track) { return !track.shares.empty(); });
+  }
+  /// Takes it as certain that its tracks follow this very object.
+  void identify() {
+    ++identified;
+    for (Track& track : tracks) track.shares.clear();
+  }
 };
 
 /// A category that is less likely than this is not given as the answer.

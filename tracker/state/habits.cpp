@@ -11,12 +11,6 @@ const PerChain& chain_prior() {
   return kPrior;
 }
 
-int hour_of_week(Time time) {
-  const auto day = std::chrono::floor<std::chrono::days>(time);
-  return 24 * static_cast<int>(std::chrono::weekday(day).iso_encoding() - 1) +
-         static_cast<int>(hours_between(day, time));
-}
-
 /// The sightings at a place around one hour of the week.
 double seen_around(const Place& place, int hour) {
   const auto at = [&](int offset) { return place.by_hour[(hour + offset + kHoursInWeek) % kHoursInWeek]; };
@@ -31,16 +25,15 @@ double freshness(const Place& place, Time latest) {
 }
 
 auto same_place(int room, const Vec3& position) {
-  constexpr double kSamePlaceM = 0.8;
-  return [=](const Place& known) { return known.room == room && (known.centre - position).norm() < kSamePlaceM; };
+  return [=](const Place& known) { return known.is_at(room, position); };
 }
 
 }  // namespace
 
-const PerChain& jump_rates_per_hour() {
-  static const PerChain kRates =
+PerChain chance_of_no_jump(double hours) {
+  static const PerChain kPerHour =
       (PerChain() << 1 / 4000.0, 1 / 600.0, 1 / 150.0, 1 / 50.0, 1 / 15.0, 1 / 4.0, 0.5, 2.0, 1, 1).finished();
-  return kRates;
+  return (-kPerHour * hours).max(-200).exp();
 }
 
 void Shifts::add(const Shifts& other, double weight) {
@@ -56,7 +49,7 @@ Shifts Shifts::given(const Shifts& prior) const {
 }
 
 Habits Habits::first_seen(int room, const Vec3& position, Time time, const std::vector<const Habits*>& kin,
-                          bool has_moved) {
+                          bool has_moved, const TimeZone& zone) {
   // Each of its kin has one vote, however much that one has moved.
   PerChain chains = chain_prior();
   Shifts shifts;
@@ -66,18 +59,18 @@ Habits Habits::first_seen(int room, const Vec3& position, Time time, const std::
   }
   if (has_moved) {
     // The chance of a jump within the last day. A rhythm is no likelier than the middling chain that it averages to.
-    PerChain jumped = 1.02 - (-24 * jump_rates_per_hour()).exp();
+    PerChain jumped = 1.02 - chance_of_no_jump(24);
     jumped.tail<kChains - kSteadyChains>() = jumped[kSteadyChains / 2 - 1];
     chains *= jumped;
   }
   Habits habits{.chains = (chains / chains.sum()).cast<float>(),
                 .places = {{.room = room, .centre = position, .arrivals = 1}}};
   habits.shifts.add(shifts, 2 / (2 + static_cast<double>(kin.size())));
-  habits.sighted(position, time, 0, std::nullopt);
+  habits.sighted(position, time, 0, std::nullopt, zone);
   return habits;
 }
 
-Destinations Habits::destinations(Time time) const {
+Destinations Habits::destinations(Time time, const TimeZone& zone) const {
   // Steady chains: a Pitman-Yor process over places, where one visit says little, plus a pull to where it is most seen.
   constexpr double kDiscount = 0.6;
   constexpr double kPullOfHome = 1.5;
@@ -88,7 +81,7 @@ Destinations Habits::destinations(Time time) const {
   constexpr int kWeekendFrom = 5 * 24;
 
   // It is seen at a place only some time after it sets out for there.
-  const int hour = hour_of_week(time + std::chrono::hours(1));
+  const int hour = zone.hour_of_week(time + std::chrono::hours(1));
   double sightings = 0;
   for (const Place& place : places) sightings += place.sightings;
   // By place, and last for anywhere.
@@ -145,7 +138,8 @@ void Habits::arrive_near(int room, const Vec3& position) {
   arrive_at(static_cast<int>(place - places.begin()));
 }
 
-void Habits::sighted(const Vec3& position, Time time, double moved, std::optional<Time> previous) {
+void Habits::sighted(const Vec3& position, Time time, double moved, std::optional<Time> previous,
+                     const TimeZone& zone) {
   constexpr double kFollow = 0.35;  // A place follows the object this far with each move.
   constexpr int kWeeksKept = 12;
   Place& place = places.front();
@@ -155,10 +149,10 @@ void Habits::sighted(const Vec3& position, Time time, double moved, std::optiona
         static_cast<float>(std::clamp<double>(hours_between(place.last_seen, time), place.longest_gap, kHoursInWeek));
   }
   place.last_seen = time;
-  if (previous && std::chrono::floor<std::chrono::hours>(*previous) == std::chrono::floor<std::chrono::hours>(time))
-    return;
+  const int hour = zone.hour_of_week(time);
+  if (previous && hours_between(*previous, time) < 1 && zone.hour_of_week(*previous) == hour) return;
   place.sightings += 1;
-  if (++place.by_hour[hour_of_week(time)] < kWeeksKept) return;
+  if (++place.by_hour[hour] < kWeeksKept) return;
   for (Place& each : places) {
     each.sightings /= 2;
     each.arrivals = std::max(each.arrivals / 2, 1.0F);

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/geometry.h"
-#include "core/time.h"
+#include "core/time_zone.h"
 
 namespace lastseen {
 
@@ -20,7 +20,8 @@ constexpr int kMaxPlaces = 4;
 constexpr int kHoursInWeek = 168;
 using PerChain = Eigen::Array<double, kChains, 1>;
 
-const PerChain& jump_rates_per_hour();
+/// For each chain, of not being picked up in some hours.
+PerChain chance_of_no_jump(double hours);
 
 /// A spot where an object has been seen.
 struct Place {
@@ -30,8 +31,13 @@ struct Place {
   float sightings = 0;
   Time last_seen;
   float longest_gap = 0;  ///< Between sightings here, in hours.
-  /// For each hour of the week from Monday's midnight in UTC, in how many weeks it was seen here. Old weeks fade.
+  /// For each hour of the week from Monday's midnight at the site, in how many weeks it was seen here. Old weeks fade.
   std::array<std::uint8_t, kHoursInWeek> by_hour{};
+
+  bool is_at(int other_room, const Vec3& position) const {
+    constexpr double kSamePlaceM = 0.8;
+    return other_room == room && (centre - position).norm() < kSamePlaceM;
+  }
 };
 
 /// Where a jump ends, for each chain: at each place, or else anywhere in the site.
@@ -62,9 +68,9 @@ struct Habits {
   /// It starts from what is known of `kin`, the objects like it. `has_moved` says that it was found by its having been
   /// moved, which marks it as a restless thing.
   static Habits first_seen(int room, const Vec3& position, Time time, const std::vector<const Habits*>& kin,
-                           bool has_moved);
+                           bool has_moved, const TimeZone& zone = TimeZone());
 
-  Destinations destinations(Time time) const;
+  Destinations destinations(Time time, const TimeZone& zone) const;
 
   /// Sets the posterior from each chain's prior times likelihood.
   void weigh_chains(const PerChain& joint);
@@ -74,7 +80,7 @@ struct Habits {
   void arrive_near(int room, const Vec3& position);
   /// Notes a sighting at the first place. `moved` is the chance that the position is a fresh sample of that place.
   /// One in the same hour as the `previous` there says nothing new about its rhythm.
-  void sighted(const Vec3& position, Time time, double moved, std::optional<Time> previous);
+  void sighted(const Vec3& position, Time time, double moved, std::optional<Time> previous, const TimeZone& zone);
   /// Takes in what was learned of the same object under another identity, at an earlier time.
   void absorb(const Habits& earlier);
 };

@@ -16,7 +16,16 @@ struct Sighting {
   StayId stay = 0;
   Time time;
   float probability = 1;
+  float identity = 1;  ///< Given that, the chance that it was the very thing with the object's name, and no look-alike.
 };
+
+/// The chance that what a track follows is the thing that an object's name or marker stands for. See identity.h.
+struct Share {
+  ObjectId object = 0;
+  std::int64_t identified = 0;  ///< The object's count when this began. It is void once that has moved on.
+  float chance = 0;
+};
+using Shares = std::vector<Share>;  ///< By object.
 
 /// What change detection last said about the stay that a track was seen in.
 enum class StayState : std::uint8_t { kNotFollowed, kOpen, kEnded };
@@ -66,10 +75,12 @@ struct LatestSighting {
 struct Absence {
   /// A stay that ends within minutes was still handled, and is as likely to have left the room as after an hour.
   float extra_hours = 0;
-  std::vector<Look> misses;      ///< Looks at its spot.
-  std::vector<Search> searches;  ///< Likewise by people, anywhere.
-  bool adrift = false;           ///< In the paper's model, it has jumped to the unknown location.
-  double evidence = 1;           ///< The likelihood of all those looks, as far as the particles have taken it in.
+  std::vector<Look> misses;       ///< Looks at its spot.
+  std::vector<Search> searches;   ///< Likewise by people, anywhere.
+  bool adrift = false;            ///< In the paper's model, it has jumped to the unknown location.
+  std::optional<Time> picked_up;  ///< By `carrier`, who has not said yet where it was put down.
+  std::string carrier;
+  double evidence = 1;  ///< The likelihood of all those looks, as far as the particles have taken it in.
 };
 
 /// What an object looks like and is called, from all its sightings.
@@ -110,6 +121,7 @@ struct Track : LatestSighting, Absence, TrackDescription {
   /// The latest, at most about one an hour. They begin with a miss if it was seen to arrive.
   std::vector<Check> checks;
   std::vector<Sighting> trail;  ///< Recent stays, oldest first.
+  Shares shares;                ///< Empty while it has not been confused with a look-alike.
 
   bool is_only_suspected() const { return suspected && confidence < 0.5F; }
   bool absent() const { return existence == 0; }

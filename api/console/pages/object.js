@@ -54,7 +54,7 @@ export const objectPage = async ({ signal, id }) => {
   let shown = "";
 
   const update = async () => {
-    /** @type {[Thing, Answer, {places: Habit[]}, Page<Thing>, Page<Correction>]} */
+    /** @type {[Thing, Answer, {places: Habit[], time_zone: string}, Page<Thing>, Page<Correction>]} */
     const [thing, answer, habits, alike, corrections] = await Promise.all([
       get(route("objects", id), {}, signal),
       get(route("objects", id, "where"), atPresent(), signal),
@@ -91,7 +91,7 @@ export const objectPage = async ({ signal, id }) => {
       fill(
         left,
         stays,
-        card("When it is seen where", habitChart(habits.places)),
+        card("When it is seen where", habitChart(habits.places, habits.time_zone)),
         own.length > 0 && card("Corrections", correctionList(own)),
       );
       fill(

@@ -104,6 +104,8 @@ const wordsFor = ({ type, object, objects, into, name, label, location: room }) 
     ignore: `Part of ${room} ignored`,
     here: `${who} is in ${room}`,
     not_there: `${who} is not in ${room}`,
+    picked_up: `${who} picked up`,
+    put_down: `${who} put down in ${room}`,
   };
   return words[type] ?? type;
 };

@@ -2,9 +2,10 @@
 import { h } from "../lib/dom.js";
 import { percent } from "../lib/words.js";
 
-/** @type {(places: Habit[]) => HTMLElement} */
-export const habitChart = (places) => {
-  const shift = Math.round(-new Date().getTimezoneOffset() / 60);
+/** @type {(places: Habit[], zone: string) => HTMLElement} */
+export const habitChart = (places, zone) => {
+  // A site that has not said its time zone is taken to be in the reader's.
+  const shift = zone === "UTC" ? Math.round(-new Date().getTimezoneOffset() / 60) : 0;
   /** @type {Map<string, number[]>} */
   const rooms = new Map();
   const totals = Array(24).fill(0);

@@ -34,6 +34,9 @@ Heading heading_of(std::string_view cell) {
                                                         {"partial", "partial"},
                                                         {"label", "label"},
                                                         {"class", "label"},
+                                                        {"tag", "tag"},
+                                                        {"barcode", "tag"},
+                                                        {"rfid", "tag"},
                                                         {"feature", "feature"},
                                                         {"x", "x"},
                                                         {"y", "y"},
@@ -77,31 +80,17 @@ class DetectionTable {
  public:
   DetectionTable(const fs::path& file, const RecordingOptions& options)
       : name_(printable(file.string())), options_(options) {
-    const std::string text = read_text_file(file, 256U << 20U);
-    const std::vector<std::string_view> lines = split_lines(text);
-    if (const auto bad = std::ranges::find_if_not(lines, is_utf8); bad != lines.end())
-      fail(Fault::kMalformed, "{}, line {}: this is not UTF-8; save the file as \"CSV UTF-8\"", name_,
-           bad - lines.begin() + 1);
-    // Titles may stand above the heading, and it tells the delimiter.
-    for (std::size_t line = 0; line < std::min<std::size_t>(lines.size(), 30); ++line) {
-      if (std::ranges::count(lines[line], '"') % 2 != 0) continue;
-      for (const char delimiter : {',', ';', '\t', '|'}) {
-        if (lines[line].find(delimiter) == std::string_view::npos || !heads_table(lines[line], delimiter)) continue;
-        delimiter_ = delimiter;
-        ends_in_line_ = text.ends_with('\n') || text.ends_with('\r');
-        rows_ = read_csv(std::string(line, '\n') + text.substr(lines[line].data() - text.data()), delimiter, name_);
-        read_heading();
-        return;
-      }
-    }
-    fail(Fault::kInvalid, "{} needs a line that names its columns, such as time,location,x,y,z,label", name_);
+    table_ = read_csv_table(read_text_file(file, 256U << 20U), name_, is_heading);
+    if (table_.rows.empty())
+      fail(Fault::kInvalid, "{} needs a line that names its columns, such as time,location,x,y,z,label", name_);
+    read_heading();
   }
 
   std::vector<DetectionRow> rows() {
     std::vector<DetectionRow> rows;
-    for (const CsvRow& row : rows_) {
+    for (const CsvRow& row : table_.rows) {
       row_ = &row;
-      if (row.cells != rows_.front().cells) rows.push_back(read_row());
+      if (row.cells != table_.rows.front().cells) rows.push_back(read_row());
     }
     return rows;
   }
@@ -109,16 +98,9 @@ class DetectionTable {
   std::vector<std::string> notes;
 
  private:
-  static bool heads_table(std::string_view line, char delimiter) try {
-    const std::vector<CsvRow> rows = read_csv(line, delimiter, "");
-    return !rows.empty() && is_heading(rows.front());
-  } catch (const Error&) {
-    return false;
-  }
-
   void read_heading() {
     std::vector<std::string> unused;
-    row_ = &rows_.front();
+    row_ = &table_.rows.front();
     for (std::size_t i = 0; i < row_->cells.size(); ++i) {
       const std::string& cell = row_->cells[i];
       const Heading heading = heading_of(cell);
@@ -158,7 +140,7 @@ class DetectionTable {
     if (text.starts_with("\u2212")) text.replace(0, 3, "-");
     if (const std::size_t comma = text.find(','); comma != std::string::npos) {
       const bool thousands = text.size() == comma + 4 && !text.starts_with("0,") && !text.starts_with("-0,");
-      if (thousands && delimiter_ != ';')
+      if (thousands && table_.delimiter != ';')
         fail(Fault::kInvalid, "{}: {} is {}, whose comma may mark decimals or thousands; write decimals with a point",
              where(), column, quote(given));
       text[comma] = '.';
@@ -181,7 +163,7 @@ class DetectionTable {
     const auto last = columns_.lower_bound("feature`");
     if (std::any_of(first, last, [&](const auto& column) { return !is_blank(column.first); })) {
       for (auto column = first; column != last; ++column)
-        values.push_back(number(cell(column->first), rows_.front().cells[column->second.first]));
+        values.push_back(number(cell(column->first), table_.rows.front().cells[column->second.first]));
     }
     std::string list = is_blank("feature") ? "" : cell("feature");
     const bool bracketed = list.starts_with('[') || list.find_first_of(" ;") == std::string::npos;
@@ -193,18 +175,7 @@ class DetectionTable {
   }
 
   DetectionRow read_row() const {
-    const std::size_t width = rows_.front().cells.size();
-    if (row_->cells.size() > width && !std::all_of(row_->cells.begin() + static_cast<int>(width), row_->cells.end(),
-                                                   std::mem_fn(&std::string::empty))) {
-      fail(Fault::kInvalid,
-           "{} has {} values, and the heading has {}; text or a decimal with the delimiter in it needs quotes", where(),
-           row_->cells.size(), width);
-    }
-    // Some programs leave out empty cells at the end, but a position that is missing is a row that was cut off.
-    const bool lacks_position = row_->cells.size() <= std::max(columns_.at("x").first, columns_.at("y").first);
-    if (row_->cells.size() < width && (lacks_position || (row_ == &rows_.back() && !ends_in_line_)))
-      fail(Fault::kInvalid, "{} has {} values, and the heading has {}; it seems to be cut off", where(),
-           row_->cells.size(), width);
+    table_.check_width(*row_, std::max(columns_.at("x").first, columns_.at("y").first), name_);
     for (const char* column : {"location", "label"}) {
       if (cell(column).find('\n') != std::string::npos)
         fail(Fault::kInvalid, "{}: {} runs over several lines; a quote may be missing", where(), column);
@@ -224,6 +195,8 @@ class DetectionTable {
 
     row.detection["position"] = {length("x"), length("y"), columns_.contains("z") ? length("z") : 0};
     if (!is_blank("label")) row.detection["label"] = cell("label");
+    check_not_rounded(cell("tag"), where() + ": tag");
+    if (!is_blank("tag")) row.detection["tag"] = cell("tag");
     if (!is_blank("size_x") || !is_blank("size_y") || !is_blank("size_z")) {
       for (const char* column : {"size_x", "size_y", "size_z"}) {
         if (!columns_.contains(column)) fail(Fault::kInvalid, "{} has a size, but no column {}", name_, column);
@@ -236,9 +209,7 @@ class DetectionTable {
 
   std::string name_;
   const RecordingOptions& options_;
-  char delimiter_ = ',';
-  bool ends_in_line_ = true;
-  std::vector<CsvRow> rows_;
+  CsvTable table_;
   const CsvRow* row_ = nullptr;
   std::map<std::string, std::pair<std::size_t, double>> columns_;  ///< Where each is, and its scale.
 };

@@ -37,6 +37,8 @@ Json detection_in(const Field& line) {
     check_name(label, line["label"].where());
     detection["label"] = label;
   }
+  if (const auto tag = line.find("tag")) detection["tag"] = read_marker(*tag);
+  if (const auto yaw = line.find("yaw")) detection["yaw"] = yaw->number(-7, 7);
   if (const auto size = line.find("size")) detection["size"] = write_vector(read_size(*size));
   if (const auto feature = line.find("feature")) detection["feature"] = feature->numbers(feature->items().size(), 1e9);
   return detection;
@@ -69,7 +71,7 @@ std::vector<Recording> open_detection_lines(const fs::path& file, const Recordin
     rows.push_back(std::move(row));
     for (std::string& note : Field(document, "A line")
                                  .unknown_keys({"time", "timestamp", "location", "map", "robot", "sweep", "position",
-                                                "x", "y", "z", "label", "size", "feature", "partial"})) {
+                                                "x", "y", "z", "label", "tag", "size", "yaw", "feature", "partial"})) {
       if (notes.size() < 5) notes.insert(std::move(note));
     }
   }

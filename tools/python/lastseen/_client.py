@@ -18,14 +18,30 @@ from ._sweep import DetectionSweep, Sweep
 from ._text import rfc3339
 
 Time = datetime | str
+Conditions = str | Iterable[str] | Mapping[str, object] | None
+AttributeChanges = Mapping[str, str | float | bool | None]
+
+
+def _filter(with_: Conditions, without: Conditions) -> dict[str, list[str]]:
+    def listed(conditions: Conditions) -> list[str]:
+        if isinstance(conditions, Mapping):
+            return [f"{key}={value}" for key, value in conditions.items()]
+        return [conditions] if isinstance(conditions, str) else list(conditions or [])
+
+    return {"with": listed(with_), "without": listed(without)}
+
+
+def _origin(start: str | tuple[float, float]) -> dict[str, object]:
+    return {"from": start} if isinstance(start, str) else {"x": start[0], "y": start[1]}
 
 
 class Client:
     """Speaks to the daemon at `url` or LASTSEEN_URL, with `token` or LASTSEEN_TOKEN. Threads may share one.
 
     It gives up after `timeout` seconds of silence, and waits for a busy daemon for up to `patience` seconds.
-    An `object` is an id or a name. A time is a datetime with a zone, or RFC 3339 text. Iterators fetch their pages as
-    they are needed.
+    An `object` is an id, a name or a tag. A time is a datetime with a zone, or RFC 3339 text. Iterators fetch their
+    pages as they are needed. `with_` and `without` are conditions on attributes: "KEY", "KEY=VALUE", a list of those, or
+    a mapping.
     """
 
     def __init__(
@@ -151,8 +167,11 @@ class Client:
         location: str | None = None,
         at: Time | None = None,
         as_of: Time | None = None,
+        with_: Conditions = None,
+        without: Conditions = None,
     ) -> Iterator[replies.Answer]:
-        return self._list("where", named=named, label=label, location=location, at=at, as_of=as_of)
+        wanted = _filter(with_, without)
+        return self._list("where", named=named, label=label, location=location, at=at, as_of=as_of, **wanted)
 
     def search(self, words: str, *, at: Time | None = None, limit: int | None = None) -> replies.Matches:
         """The objects that best fit a name, or words such as "red cup", each with where it is."""
@@ -168,9 +187,19 @@ class Client:
         return cast(replies.Object, self._get("objects", object))
 
     def objects(
-        self, *, named: bool | None = None, label: str | None = None, location: str | None = None
+        self,
+        *,
+        named: bool | None = None,
+        label: str | None = None,
+        location: str | None = None,
+        with_: Conditions = None,
+        without: Conditions = None,
     ) -> Iterator[replies.Object]:
-        return self._list("objects", named=named, label=label, location=location)
+        return self._list("objects", named=named, label=label, location=location, **_filter(with_, without))
+
+    def habits(self, object: str) -> replies.Habits:
+        """Its places, and the hours of the week when it was seen at each."""
+        return cast(replies.Habits, self._get("objects", object, "habits"))
 
     def history(self, object: str, *, since: Time | None = None) -> Iterator[replies.Spell]:
         """The places where it was seen, newest first."""
@@ -196,8 +225,54 @@ class Client:
         search_s: float | None = None,
     ) -> list[replies.SearchStop]:
         """The order of locations that finds it soonest, from a location or from (x, y)."""
-        origin = {"from": start} if isinstance(start, str) else {"x": start[0], "y": start[1]}
+        origin = _origin(start)
         plan = self._get("objects", object, "search-plan", **origin, map=map, at=at, speed=speed, search_s=search_s)
+        return cast(list[replies.SearchStop], plan["stops"])
+
+    def approach(
+        self, object: str, *, radius: float | None = None, any: bool | None = None, at: Time | None = None
+    ) -> replies.Approach:
+        """Its likeliest spot and box, and where a robot of this `radius` can stand. With `any`, a look-alike will do."""
+        return cast(replies.Approach, self._get("objects", object, "approach", radius=radius, any=any, at=at))
+
+    def count(
+        self, kind: str | None = None, *, with_: Conditions = None, without: Conditions = None, at: Time | None = None
+    ) -> replies.Counts:
+        """How many things fit words such as "wheelchair", in all and in each location."""
+        return cast(replies.Counts, self._get("count", kind=kind, at=at, **_filter(with_, without)))
+
+    def nearest(
+        self,
+        kind: str | None,
+        start: str | tuple[float, float],
+        *,
+        with_: Conditions = None,
+        without: Conditions = None,
+        map: str | None = None,
+        at: Time | None = None,
+        limit: int | None = None,
+    ) -> list[replies.Nearby]:
+        """The things of a kind that are nearest to a location or to (x, y)."""
+        query = {**_origin(start), **_filter(with_, without)}
+        return cast(
+            list[replies.Nearby], self._get("nearest", kind=kind, map=map, at=at, limit=limit, **query)["items"]
+        )
+
+    def search_plan_for_any(
+        self,
+        kind: str | None,
+        start: str | tuple[float, float],
+        *,
+        with_: Conditions = None,
+        without: Conditions = None,
+        map: str | None = None,
+        at: Time | None = None,
+        speed: float | None = None,
+        search_s: float | None = None,
+    ) -> list[replies.SearchStop]:
+        """The order of locations that finds any one of a kind soonest."""
+        query = {**_origin(start), **_filter(with_, without)}
+        plan = self._get("search-plan", kind=kind, map=map, at=at, speed=speed, search_s=search_s, **query)
         return cast(list[replies.SearchStop], plan["stops"])
 
     def patrol_hints(self, *, at: Time | None = None) -> list[replies.PatrolHint]:
@@ -281,6 +356,34 @@ class Client:
         self, object: str, location: str, *, position: ArrayLike | None = None, time: Time | None = None
     ) -> replies.Correction:
         return self._correct("objects", object, "not-there", location=location, position=position, time=time)
+
+    def picked_up(self, object: str, *, by: str | None = None, time: Time | None = None) -> replies.Correction:
+        return self._correct("objects", object, "picked-up", by=by, time=time)
+
+    def put_down(
+        self, object: str, location: str, *, position: ArrayLike | None = None, time: Time | None = None
+    ) -> replies.Correction:
+        return self._correct("objects", object, "put-down", location=location, position=position, time=time)
+
+    def set_attributes(self, object: str, attributes: AttributeChanges) -> replies.Object:
+        """None removes one, and the others are left as they are."""
+        return cast(
+            replies.Object, self._transport.json("POST", path_of("objects", object, "attributes"), dict(attributes))
+        )
+
+    def register(
+        self,
+        *,
+        tags: Mapping[str, AttributeChanges] | None = None,
+        objects: Mapping[str, AttributeChanges] | None = None,
+    ) -> replies.Registered:
+        """Sets the attributes of many things, or of none. `tags` need not have been read yet."""
+        items = [
+            {field: which, "attributes": dict(attributes)}
+            for field, things in (("tag", tags), ("object", objects))
+            for which, attributes in (things or {}).items()
+        ]
+        return cast(replies.Registered, self._post("attributes", items=items))
 
     def ignore(self, location: str, polygon: ArrayLike, *, heights: ArrayLike | None = None) -> replies.Correction:
         return self._correct("locations", location, "ignore", polygon=polygon, heights=heights)

@@ -123,7 +123,14 @@ class Transport:
     def fetch(
         self, method: str, path: str, body: IO[bytes] | None, kind: str, query: Mapping[str, object], patience: float
     ) -> bytes:
-        parameters = urlencode({name: _parameter(value) for name, value in query.items() if value is not None})
+        parameters = urlencode(
+            [
+                (name, _parameter(each))
+                for name, value in query.items()
+                for each in (value if isinstance(value, list) else [value])
+                if each is not None
+            ]
+        )
         while True:
             try:
                 return self._attempt(method, f"{self.url}{path}?{parameters}".rstrip("?"), body, kind)

@@ -155,13 +155,18 @@ class DetectionSweep(_Visit):
         feature: ArrayLike | None = None,
         label: str | None = None,
         size: ArrayLike | None = None,
+        yaw: float | None = None,
+        tag: str | int | None = None,
     ) -> None:
+        """The first of `size` lies along `yaw`, if that is given. A `tag` is a barcode, RFID or fiducial on it."""
         self._detections.append(
             given(
                 position=_numbers(position, "position", 3),
                 feature=_numbers(feature, "feature"),
                 label=label,
                 size=_numbers(size, "size", 3),
+                yaw=yaw,
+                tag=tag,
             )
         )
 

@@ -54,6 +54,7 @@ class Detection(TypedDict):
     position: list[float]
     size: list[float]
     label: str | None
+    tag: str | None
     object: str | None
     name: str | None
     probability: float
@@ -173,6 +174,9 @@ class Identity(TypedDict):
     id: str
     name: str | None
     title: str
+    tag: str | None
+    attributes: dict[str, str]
+    identity: float
     label: str | None
     label_confidence: float | None
     color: str | None
@@ -228,8 +232,22 @@ class Hypothesis(TypedDict):
     viewpoint: dict[str, Any] | None
 
 
+class OrientedBox(TypedDict):
+    position: list[float]
+    size: list[float]
+    yaw: float | None
+
+
+class Carried(TypedDict):
+    by: str | None
+    since: str
+    probability: float
+
+
 class Answer(Identity):
     at: str
+    box: OrientedBox | None
+    carried: Carried | None
     hypotheses: list[Hypothesis]
     locations: dict[str, float]
     gone: float
@@ -275,6 +293,7 @@ class Correction(TypedDict):
     object: Party | None
     objects: list[Party] | None
     into: Party | None
+    by: str | None
     label: str | None
     name: str | None
     detection: str | None
@@ -322,3 +341,53 @@ class PatrolHint(TypedDict):
     location: str
     bits: float
     last_sweep: str | None
+
+
+class Stand(TypedDict):
+    position: list[float]
+    yaw: float
+
+
+class Approach(Hypothesis):
+    object: str
+    box: OrientedBox | None
+    stand: Stand | None
+    checked: list[str]
+
+
+class Count(TypedDict):
+    count: int
+    low: int
+    high: int
+    expected: float
+
+
+class LocationCount(Count):
+    location: str
+
+
+class Counts(TypedDict):
+    total: Count
+    elsewhere: Count
+    locations: list[LocationCount]
+
+
+class Nearby(Identity, Hypothesis):
+    distance: float | None
+
+
+class Registered(TypedDict):
+    count: int
+    waiting: list[str]
+
+
+class UsualPlace(TypedDict):
+    location: str
+    position: list[float]
+    last_seen: str
+    by_hour: list[int]
+
+
+class Habits(TypedDict):
+    places: list[UsualPlace]
+    time_zone: str

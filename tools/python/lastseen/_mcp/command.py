@@ -14,8 +14,10 @@ def main(words: Sequence[str] | None = None) -> int:
         epilog="A token is taken from LASTSEEN_TOKEN.",
     )
     parser.add_argument("--url", help="the daemon; by default LASTSEEN_URL, or http://127.0.0.1:8470")
+    parser.add_argument("--allow-corrections", action="store_true", help="let the agent also state where things are")
+    arguments = parser.parse_args(words)
     try:
-        client = Client(parser.parse_args(words).url, timeout=60, patience=10)
+        client = Client(arguments.url, timeout=60, patience=10)
     except ValueError as error:
         parser.error(str(error))
     try:
@@ -23,5 +25,5 @@ def main(words: Sequence[str] | None = None) -> int:
     except ModuleNotFoundError as error:
         print(f"lastseen-mcp: {error}; install its extra, as in pip install './tools/python[mcp]'", file=sys.stderr)
         return 1
-    make_server(client).run()
+    make_server(client, allow_corrections=arguments.allow_corrections).run()
     return 0
