@@ -32,6 +32,8 @@ FUZZ_TARGET(text, 10000, " caf\xC3\xA9\xC2\xA0\r\n\xF0\x9F\x98\x80\t\xE2\x82\xAC
   require(is_utf8(safe) && is_utf8(quote(input)), "printable text is UTF-8");
   require(std::ranges::none_of(safe, [](unsigned char c) { return c < 0x20; }), "printable text has no controls");
   require(trimmed(trimmed(input)) == trimmed(input), "trimming leaves nothing to trim");
+  for (const auto plain : {as_it_looks, unaccented})
+    require(!is_utf8(input) || is_utf8(plain(input)), "what text is compared by is text");
   require(is_utf8(lowered(input)) == is_utf8(input), "lowering changes only ASCII");
   for (const std::string_view line : split_lines(input))
     require(line.find_first_of("\r\n") == std::string_view::npos, "lines come without their ends");

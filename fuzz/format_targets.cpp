@@ -10,6 +10,7 @@
 #include "formats/images/fast_png.h"
 #include "formats/images/image_header.h"
 #include "formats/networks/safetensors.h"
+#include "formats/text/asset_register.h"
 #include "formats/text/csv.h"
 #include "formats/uploads/clip_manifest.h"
 #include "formats/uploads/upload.h"
@@ -226,6 +227,11 @@ FUZZ_TARGET(csv, 10000, "# note\r\na, \"b,\"\"c\"\"\n\" ,=1\n\n1;2") {
   const std::vector<CsvRow> back = read_csv(line, ',', "line");
   require(back.size() == 1 && back[0].cells.size() == 3, "any text is written as one cell");
   for (const CsvRow& row : read_csv(input, ',', "input")) require(!row.cells.empty(), "a row has cells");
+}
+
+FUZZ_TARGET(asset_register, 10000, "Assets\r\nBarcode;Name;Owner\r\nW-1;;\"Ann; B\"\r\n;Mug;1.5E+3\r\n") {
+  for (const Json& item : read_asset_register(std::string(input), "input"))
+    require(item.contains("tag") != item.contains("object"), "a row says in one way which thing it is");
 }
 
 constexpr const char* kTensorsJson = R"({"__metadata__": {}, "w": {"dtype": "F32", "shape": [2, 1],

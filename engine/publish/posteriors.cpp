@@ -37,7 +37,7 @@ void write_posteriors(Database& database, const Belief& belief, const std::set<O
                              .color = std::string(object->likeliest().color.leader()),
                              .existence = object->reality(),
                              .as_of = as_of};
-      if (is_real(*object)) record.answer = answer(belief, *object, as_of, options);
+      if (is_real(*object)) record.answer = answer(belief, *object, as_of, options, Detail::kBrief);
       save_posterior(database, record);
     }
   }

@@ -96,7 +96,7 @@ void EventWriter::compare(const Belief& belief, const Object& object, Time time)
   if ((track.misses.empty() && track.searches.empty()) ||
       last_about(object.id).value_or(event).kind == EventKind::kMissing)
     return;
-  const Answer where = answer(belief, object, time, options_);
+  const Answer where = answer(belief, object, time, options_, Detail::kBrief);
   const auto here = where.locations.find(location);
   event.probability = 1 - (here == where.locations.end() ? 0 : here->second);
   const bool looked = std::ranges::any_of(track.misses, [](const Look& look) { return look.miss < 0.5F; }) ||

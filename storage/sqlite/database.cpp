@@ -23,7 +23,7 @@ Database::Database(const std::filesystem::path& path, Access access, DamageNotes
     if (access == kWrite)
       script(
           "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; PRAGMA journal_size_limit = "
-          "8000000");
+          "8000000; PRAGMA cache_size = -16000");
   } catch (const Error&) {
     sqlite3_close(connection_);
     throw;

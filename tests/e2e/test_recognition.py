@@ -76,8 +76,8 @@ def ask_about_the_kitchen(daemon):
     assert {found["source"] for found in daemon.get("/v1/sweeps/first")["detections"]} == {"recognized"}
     assert {"chair", "mug", "table"} <= {thing["label"] for thing in daemon.get("/v1/objects")["items"]}
     assert {event["type"] for event in daemon.get("/v1/events")["items"]} == {"appeared"}
-    sure = {("appeared", thing["id"]) for thing in daemon.get("/v1/objects")["items"] if thing["existence"] >= 0.8}
-    assert {(event["type"], event["object"]) for event in daemon.get("/v1/events")["items"]} == sure
+    listed = {("appeared", thing["id"]) for thing in daemon.get("/v1/objects")["items"]}
+    assert {(event["type"], event["object"]) for event in daemon.get("/v1/events")["items"]} == listed
     controller = daemon.get("/v1/search", q="game controller", at=hour(0))["items"][0]
     assert controller["color"] == "red"
     assert daemon.get("/v1/search", q="mug on the table", at=hour(0))["items"][0]["surroundings"]["on"]

@@ -106,7 +106,7 @@ TEST_F(CorrectionsTest, SplitGivesLaterSightingsToAnotherObject) {
   EXPECT_LT(site.chances("mug", 8.5)["den"], 0.2);
   EXPECT_EQ(object_at(8.5), id_of("twin"));
   EXPECT_THAT(refusal({.kind = Kind::kSplit, .object = "mug", .detection = site.detection_id(0, 0)}),
-              HasSubstr("first stay"));
+              HasSubstr("only stay"));
   EXPECT_THAT(refusal({.kind = Kind::kSplit, .object = "mug", .detection = site.detection_id(0, 1)}),
               HasSubstr("not taken for"));
   site.undo(split);
@@ -147,6 +147,67 @@ TEST_F(CorrectionsTest, WhatAMergeJoinedIsPartedOnlyByUndoingIt) {
   const std::int64_t merge = merge_the_stranger();
   EXPECT_THAT(refusal({.kind = Kind::kSplit, .object = "mug", .detection = site.detection_id(2.5, 0)}),
               HasSubstr(fmt::format("correction {} says", merge)));
+}
+
+TEST_F(CorrectionsTest, FirstStayCanBeSplitOffAndTheNameStaysWithTheRest) {
+  for (const double hours : {2, 4, 6}) patrol(hours, {lamp}, {twin_in_den});
+  const std::int64_t split =
+      site.correct({.kind = Kind::kSplit, .object = "mug", .name = "twin", .detection = site.detection_id(0, 0)});
+  EXPECT_EQ(object_at(0), id_of("twin"));
+  EXPECT_EQ(object_at(2.5), id_of("mug"));
+  EXPECT_EQ(object_at(6.5), id_of("mug"));
+  site.undo(split);
+  EXPECT_EQ(object_at(0), id_of("mug"));
+  EXPECT_EQ(spells("mug"), 2U);
+}
+
+TEST_F(CorrectionsTest, UndoingASplitLeavesAnEarlierMergeAndNameAsTheyWere) {
+  site.undo(naming);
+  for (const double hours : {2, 4}) patrol(hours, {lamp}, {stranger_in_den});
+  for (const double hours : {26, 28, 30}) patrol(hours, {lamp, seen(1, 4, 22)}, {});
+  site.correct({.kind = Kind::kRename, .object = object_at(2.5), .name = "cup"});
+  site.correct({.kind = Kind::kMerge, .object = object_at(0), .into = "cup"});
+  const auto story = [&] { return std::tuple(id_of("cup"), object_at(0), object_at(30, 1), spells("cup"), objects()); };
+  const auto merged = story();
+  const std::int64_t split =
+      site.correct({.kind = Kind::kSplit, .object = "cup", .detection = site.detection_id(26, 1)});
+  EXPECT_EQ(object_at(0), id_of("cup"));
+  EXPECT_NE(object_at(30, 1), id_of("cup"));
+  site.undo(split);
+  EXPECT_EQ(story(), merged);
+}
+
+TEST_F(CorrectionsTest, UndoIsRefusedWhileALaterCorrectionBuildsOnIt) {
+  const std::int64_t split = split_off_the_twin();
+  const std::int64_t forgetting = site.correct({.kind = Kind::kForget, .object = "twin"});
+  EXPECT_THAT(error_of([&] { site.undo(split); }),
+              HasSubstr(fmt::format("correction {} is about the object", forgetting)));
+  const std::int64_t renaming = site.correct({.kind = Kind::kRename, .object = "mug", .name = "cup"});
+  EXPECT_THAT(error_of([&] { site.undo(naming); }),
+              HasSubstr(fmt::format("correction {} is about the name", renaming)));
+  for (const std::int64_t id : {forgetting, split}) site.undo(id);
+  EXPECT_GT(site.chances("cup", 6.5)["den"], 0.9);
+}
+
+TEST_F(CorrectionsTest, NotAtItsSpotLowersThatSpotMoreThanItsRoom) {
+  const double before = site.chances("mug", 4)["hall"];
+  site.correct(
+      {.kind = Kind::kNotThere, .object = "mug", .location = "hall", .position = Vec3(1, 1, 0.5), .time = hour(4)});
+  EXPECT_THAT(site.chances("mug", 4)["hall"], AllOf(testing::Gt(0.55), testing::Lt(before - 0.1)));
+  const Queries queries = site.ask();
+  for (const Hypothesis& place : queries.where(queries.object("mug"), hour(4)).hypotheses)
+    EXPECT_TRUE(place.basis == Basis::kRoom || place.probability < 0.01);
+}
+
+TEST_F(CorrectionsTest, ThingThatCameBackToItsSpotHasTwoStaysAndAllItsHours) {
+  for (int hours = 1; hours <= 12; ++hours) {
+    const bool away = (hours >= 3 && hours < 8) || hours == 10;
+    site.list(hours, "hall", away ? std::vector{lamp} : std::vector{mug_in_hall, lamp});
+  }
+  EXPECT_EQ(spells("mug"), 2U);
+  const Queries queries = site.ask();
+  const auto hours = queries.usual_places(queries.object("mug")).at(0).by_hour;
+  EXPECT_THAT(std::vector(hours.begin() + 8, hours.begin() + 21), ElementsAre(1, 1, 1, 0, 0, 0, 0, 0, 1, 1, 0, 1, 1));
 }
 
 TEST_F(CorrectionsTest, NotThereHoldsSecondsAfterASighting) {
@@ -215,7 +276,10 @@ TEST_F(CorrectionsTest, UndoingEverythingInAnyOrderLeavesNoTrace) {
     RC_ASSERT(answers() == corrected);
     Random random(seed);
     for (int i = 1; i < std::ssize(made); ++i) std::swap(made[i], made[random.below(i + 1)]);
-    for (const std::int64_t id : made) site.undo(id);
+    // One that a later correction builds on is refused until that has gone.
+    for (int round = 0; round < 2; ++round) {
+      for (const std::int64_t id : made) error_of([&] { site.undo(id); });
+    }
     RC_ASSERT(answers() == before);
   });
 }

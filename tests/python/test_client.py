@@ -203,3 +203,23 @@ def test_sweep_is_given_another_time(client):
     assert client.retime("a", hour(1))["time"] == hour(1).strftime("%Y-%m-%dT%H:%M:%SZ")
     with pytest.raises(lastseen.Conflict, match="has not failed"):
         client.retry("a")
+
+
+def test_fleet_is_registered_counted_and_fetched(client):
+    sweep = lastseen.DetectionSweep("store")
+    for index in range(3):
+        sweep.add((2 * index, 0, 0.5), label="trolley", size=(1, 0.5, 1), yaw=0.25, tag=index)
+    client.upload(sweep)
+    assert client.register(tags={"0": {"in use": True}, "7": {"owner": "Ann"}})["waiting"] == ["7"]
+    assert client.set_attributes("1", {"owner": "Bob", "floor": 2})["attributes"] == {"owner": "Bob", "floor": "2"}
+    assert [thing["tag"] for thing in client.objects(with_={"owner": "bob", "floor": 2})] == ["1"]
+    assert client.count("trolleys", without="in use")["total"]["count"] == 2
+    nearest = client.nearest("trolley", (-1, 0), without={"in use": True})[0]
+    assert (nearest["tag"], nearest["distance"]) == ("1", 3)
+    assert client.search_plan_for_any("trolley", (-1, 0))[0]["location"] == "store"
+    assert client.approach(nearest["id"], any=True)["box"]["yaw"] == 0.25
+    assert sum(client.habits("1")["places"][0]["by_hour"]) == 1
+    client.picked_up("1", by="r1")
+    assert client.where("1")["carried"]["by"] == "r1"
+    client.put_down("1", "store", position=(3, 3, 0.5))
+    assert client.where("1")["hypotheses"][0]["position"] == [3, 3, 0.5]

@@ -90,7 +90,9 @@ TEST(Records, LayoutsOfFormat1DoNotChange) {
 
 TEST(Records, LayoutsOfFormat2DoNotChange) {
   EXPECT_EQ(layout_of<SweepQuality>(2), "i4i4<16xf8>f8f8f8f8f8f8(f8)f8");
-  EXPECT_EQ(layout_of<Track>(2), layout_of<Track>(1) + "f4u1u1");
+  EXPECT_EQ(layout_of<Sighting>(2), layout_of<Sighting>(1) + "f4");
+  EXPECT_THAT(layout_of<Track>(2), testing::EndsWith("[i8tf4f4]f4u1u1[i8i8f4](t)s"));
+  EXPECT_THAT(layout_of<Object>(2), testing::EndsWith("u1u1i8i8ssi8"));
 }
 
 TEST(Records, BlobIsReadAsItsOwnFormatWroteIt) {
@@ -106,7 +108,7 @@ TEST(Records, BlobIsReadAsItsOwnFormatWroteIt) {
 
   // Without the version at its start, and the fields of format 2 and the checksum at its end.
   read = {};
-  decode(sealed(blob.bytes.substr(1, blob.bytes.size() - 11)), read);
+  decode(sealed(blob.bytes.substr(1, blob.bytes.size() - 28)), read);
   EXPECT_EQ(read.stay, 7);
   EXPECT_EQ(read.confidence, 1);
 }

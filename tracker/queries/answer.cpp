@@ -49,10 +49,10 @@ std::optional<Time> last_look(const Room& room) {
   return room.looks.empty() ? std::nullopt : std::optional(room.looks.back().time);
 }
 
-/// Adds the weight of being anywhere in each room. If that is negligible even in a room that has not been searched, a
-/// large site's rooms are not gone through: only those with a hypothesis get theirs, and the rest is returned.
+/// Adds the weight of being anywhere in each room. If that is under `least` even in a room that has not been searched,
+/// a large site's rooms are not gone through: only those with a hypothesis get theirs, and the rest is returned.
 double add_roaming(const std::vector<std::pair<double, MotionPrediction>>& predictions, const Answer& answer,
-                   const Belief& belief, std::vector<double>& roaming) {
+                   const Belief& belief, double least, std::vector<double>& roaming) {
   const auto in_room = [&](int room) {
     double mass = 0;
     for (const auto& [weight, where] : predictions) mass += weight * where.roaming_in(room).sum();
@@ -60,13 +60,14 @@ double add_roaming(const std::vector<std::pair<double, MotionPrediction>>& predi
   };
   double placed = answer.gone;
   for (const Hypothesis& hypothesis : answer.hypotheses) placed += hypothesis.probability;
+  double all = 0;
+  for (const auto& [weight, where] : predictions) all += weight * where.total();
   const int rooms = static_cast<int>(roaming.size());
-  if (predictions.empty() || rooms <= MotionPrediction::kSampledRooms || in_room(rooms) >= kNegligible * placed) {
+  if (predictions.empty() || rooms <= MotionPrediction::kSampledRooms || in_room(rooms) >= least * all) {
     for (int room = 0; room < rooms; ++room) roaming[room] += in_room(room);
     return 0;
   }
-  double unlisted = -placed;
-  for (const auto& [weight, where] : predictions) unlisted += weight * where.total();
+  double unlisted = all - placed;
   for (const Hypothesis& hypothesis : answer.hypotheses) {
     const int room = belief.room_of(hypothesis.location).value_or(0);
     if (roaming[room] == 0) unlisted -= roaming[room] = in_room(room);
@@ -76,14 +77,15 @@ double add_roaming(const std::vector<std::pair<double, MotionPrediction>>& predi
 
 }  // namespace
 
-Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options) {
-  Answer result = answer_from(belief, holders_of(belief, object), at, options);
+Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options, Detail detail) {
+  Answer result = answer_from(belief, holders_of(belief, object), at, options, detail);
   result.identity = identity_of(belief, object);
   result.last_seen = last_seen(belief, object);
   return result;
 }
 
-Answer answer_from(const Belief& belief, const std::vector<Holder>& holders, Time at, const TrackerOptions& options) {
+Answer answer_from(const Belief& belief, const std::vector<Holder>& holders, Time at, const TrackerOptions& options,
+                   Detail detail) {
   const TimeZone zone(options.time_zone);
   const Rooms& rooms = belief.rooms();
   const double noise = options.position_noise_m * options.position_noise_m;
@@ -128,7 +130,8 @@ Answer answer_from(const Belief& belief, const std::vector<Holder>& holders, Tim
     result.carried += weight * where.carried();
     predictions.emplace_back(weight, std::move(where));
   }
-  const double unlisted = add_roaming(predictions, result, belief, roaming);
+  const double unlisted =
+      add_roaming(predictions, result, belief, detail == Detail::kBrief ? 0.005 : kNegligible, roaming);
   return completed(std::move(result), belief, roaming, options, unlisted);
 }
 

@@ -48,10 +48,16 @@ Shifts shifts_of(const Track& track, const Site& site, const TrackerOptions& opt
 
 LastSeen last_seen(const Belief& belief, const Object& object);
 
+/// Whether an answer lists each room that a lost object may have strayed to. In a large site those are hundreds, so a
+/// brief one leaves them out unless they may reach 0.5%, and its cost does not grow with the site.
+enum class Detail { kFull, kBrief };
+
 /// For a time at or after the object's latest sightings.
-Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options);
+Answer answer(const Belief& belief, const Object& object, Time at, const TrackerOptions& options,
+              Detail detail = Detail::kFull);
 /// Likewise for what some tracks follow, without a last sighting.
-Answer answer_from(const Belief& belief, const std::vector<Holder>& holders, Time at, const TrackerOptions& options);
+Answer answer_from(const Belief& belief, const std::vector<Holder>& holders, Time at, const TrackerOptions& options,
+                   Detail detail = Detail::kFull);
 
 /// Finishes an answer whose hypotheses and `gone` are in proportion to their chances: adds the weight of being anywhere
 /// in each room, normalises, sums up by location, and joins places that are not distinct. `unlisted` is the weight of

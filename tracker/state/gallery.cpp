@@ -43,9 +43,9 @@ float spread_in_kind(double measured, double freedom, double of_noise) {
   constexpr int kSteps = 28;
   using Grid = Eigen::Array<double, kSteps, 1>;
   Grid spread = Grid::LinSpaced(std::log(0.015), std::log(6.0)).exp();
-  Grid prior = spread.sqrt();
+  Grid prior = spread.pow(1.5);
   spread[0] = 0;
-  prior[0] = prior.sum() / 3;
+  prior[0] = prior.sum() / 20;
   const Grid fit = -freedom / 2 * ((spread + of_noise).log() + measured / (spread + of_noise));
   const Grid posterior = prior * (fit - fit.maxCoeff()).exp();
   return static_cast<float>((posterior * spread).sum() / posterior.sum());
@@ -100,7 +100,7 @@ Kin Gallery::describe(const Shelf& shelf, std::vector<std::size_t>& slots, Eigen
   const float freedom = (members - 1) * static_cast<float>(dims);
   if (freedom > 0) kin.variance = spread_in_kind(squares / noise_variance / freedom, freedom, look_variance);
   kin.mean_variance = (kin.variance + look_variance) / members;
-  kin.alike = used > 1 && kin.variance * static_cast<float>(dims) < 1;
+  kin.alike = used > 1 && kin.variance * static_cast<float>(dims) < 0.6F;
   return kin;
 }
 
