@@ -18,7 +18,8 @@ void learn_features(const Belief& belief, const Observation& observation, int ro
   std::vector<const Track*> residents;
   for (const ObjectId id : belief.residents(room)) {
     const Object& object = *belief.find(id);
-    if (is_real(object) && object.likeliest().room() == room) residents.push_back(&object.likeliest());
+    // Doubtful ones too: while the noise is taken for less than it is, nothing is ever confirmed.
+    if (!object.likeliest().absent() && object.likeliest().room() == room) residents.push_back(&object.likeliest());
   }
   for (const Detection& detection : observation.detections) {
     if (detection.feature.space.empty() || detection.source == Source::kPropagated) continue;

@@ -32,7 +32,9 @@ def patrol(daemon, hours, things):
 def tagged(daemon):
     for index, room in enumerate(ROOMS):
         x = 10 * index
-        daemon.cli("locations", "outline", "--new", room, *(f"{x + u},{v}" for u, v in ((0, 0), (4, 0), (4, 5), (0, 5))))
+        daemon.cli(
+            "locations", "outline", "--new", room, *(f"{x + u},{v}" for u, v in ((0, 0), (4, 0), (4, 5), (0, 5)))
+        )
     patrol(daemon, 0, {"hall": {"tag": "W-1", "yaw": 0.5}, "lounge": {"tag": "W-2"}, "store": {"tag": 3}})
     return daemon
 

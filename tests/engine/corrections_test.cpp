@@ -163,6 +163,7 @@ TEST_F(CorrectionsTest, FirstStayCanBeSplitOffAndTheNameStaysWithTheRest) {
 
 TEST_F(CorrectionsTest, UndoingASplitLeavesAnEarlierMergeAndNameAsTheyWere) {
   site.undo(naming);
+  patrol(1, {mug_in_hall, lamp}, {});
   for (const double hours : {2, 4}) patrol(hours, {lamp}, {stranger_in_den});
   for (const double hours : {26, 28, 30}) patrol(hours, {lamp, seen(1, 4, 22)}, {});
   site.correct({.kind = Kind::kRename, .object = object_at(2.5), .name = "cup"});

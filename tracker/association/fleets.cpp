@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <set>
+#include <utility>
 
 #include "core/disjoint_sets.h"
 #include "tracker/state/identity.h"
@@ -159,20 +160,32 @@ void find_travellers(const std::vector<int>& members, Scores& scores, const Beli
 void find_deliveries(Scores& scores, const UpdateContext& context) {
   const std::vector<Detection>& detections = context.observation.detections;
   std::vector<std::pair<Appearance, std::vector<int>>> batches;
+  const auto belongs = [&](int index, const auto& batch) {
+    return batch.first.space == detections[index].feature.space &&
+           detections[batch.second.front()].label == detections[index].label &&
+           context.features[index].fits(batch.first);
+  };
   for (int index = 0; index < std::ssize(detections); ++index) {
     const Detection& detection = detections[index];
     if (scores.marginals.unclaimed[index] < 0.5 || scores.origins[index].births > 0 || scores.newborn[index] == 1 ||
         (detection.feature.space.empty() && detection.label.empty()))
       continue;
-    auto batch = std::ranges::find_if(batches, [&](const auto& each) {
-      return each.first.space == detection.feature.space && detections[each.second.front()].label == detection.label &&
-             context.features[index].fits(each.first);
-    });
+    auto batch = std::ranges::find_if(batches, [&](const auto& each) { return belongs(index, each); });
     if (batch == batches.end()) batch = batches.insert(batch, {Appearance::from(detection.feature), {}});
     batch->second.push_back(index);
+    batch->first.blend(Appearance::from(detection.feature), 1 / static_cast<float>(batch->second.size()));
+  }
+  // One that differed from the first of a batch by chance may well be like its mean.
+  for (auto batch = batches.begin(); batch != batches.end(); ++batch) {
+    for (auto later = batch + 1; later != batches.end() && !batch->second.empty(); ++later) {
+      if (std::ranges::all_of(later->second, [&](int index) { return belongs(index, *batch); }))
+        std::ranges::copy(std::exchange(later->second, {}), std::back_inserter(batch->second));
+    }
   }
   for (const auto& [look, batch] : batches) {
     if (static_cast<double>(batch.size()) < 4 + 3 * context.rates.clutter_per_look()) continue;
+    // As many known ones may have gathered here. If not, the next look confirms them.
+    if (context.features[batch.front()].kin().count >= static_cast<float>(batch.size())) continue;
     for (const int index : batch) {
       scores.origins[index].births = static_cast<float>(batch.size());
       scores.newborn[index] = context.rates.chance_of_birth(scores.origins[index]);

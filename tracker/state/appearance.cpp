@@ -94,7 +94,8 @@ float FeatureSpace::noise_variance() const {
   const float spread = squares.mean() / static_cast<float>(count);
   // The floor keeps a detector that repeats its vectors exactly from making every difference infinite.
   const float floor = 1e-3F * spread + 1e-6F * mean.squaredNorm() / static_cast<float>(mean.size()) + 1e-20F;
-  if (noise_samples.empty()) return std::max(spread / 6, floor);
+  // Until something is seen again in its place, a dozen things may all be alike, and their spread only noise.
+  if (noise_samples.empty()) return std::max(count < 12 ? spread / 6 : spread, floor);
   return std::max(quantile_of(noise_samples, 0.5), floor);
 }
 
