@@ -10,6 +10,7 @@ std::vector<Route> make_routes(Engine& engine, const Metrics& metrics) {
   add_status_routes(routes, engine, metrics);
   add_sweep_routes(routes, engine);
   add_clip_routes(routes, engine);
+  add_upload_routes(routes, engine);
   add_shape_routes(routes, engine);
   add_location_routes(routes, engine);
   add_floor_plan_routes(routes, engine);

@@ -105,9 +105,11 @@ Response put_clip(Engine& engine, Request& request) {
   const std::string id = request.captured[0];
   const bool wait = request.flag("wait").value_or(false);
   const bool with_frames = request.flag("frames").value_or(true);
-  Upload upload = read_clip_upload(body_as_file(request, engine), engine.scratch(), engine.options().limits);
-  check_senders_clock(request, upload.manifest);
-  engine.put_clip(id, std::move(upload));
+  store_upload(request, engine, [&] {
+    Upload upload = read_clip_upload(body_as_file(request, engine), engine.scratch(), engine.options().limits);
+    check_senders_clock(request, upload.manifest);
+    engine.put_clip(id, std::move(upload));
+  });
   const auto reply = [&engine, id, with_frames] { return clip_reply(engine, id, with_frames, 202); };
   if (wait)
     return {.await = [&engine, id](const std::function<void()>& done) { engine.when_clip_reflected(id, done); },
@@ -170,7 +172,8 @@ void add_clip_routes(std::vector<Route>& routes, Engine& engine) {
        .id = "putClip",
        .summary = "Store a short video, or what a detector found in one. The same content again changes nothing.",
        .parameters = {{"wait", "boolean", "Answer 200 once queries reflect the clip, in place of 202 at once."},
-                      kWithFrames},
+                      kWithFrames,
+                      kUploadKey},
        .body = "ClipManifest",
        .reply = "Clip",
        .statuses = {200, 202},

@@ -17,6 +17,7 @@ void add_token_routes(std::vector<Route>& routes, Engine& engine);
 void add_admin_routes(std::vector<Route>& routes, Engine& engine);
 void add_sweep_routes(std::vector<Route>& routes, Engine& engine);
 void add_clip_routes(std::vector<Route>& routes, Engine& engine);
+void add_upload_routes(std::vector<Route>& routes, Engine& engine);
 void add_shape_routes(std::vector<Route>& routes, Engine& engine);
 void add_location_routes(std::vector<Route>& routes, Engine& engine);
 void add_floor_plan_routes(std::vector<Route>& routes, Engine& engine);
@@ -54,6 +55,9 @@ auto blaming_the_body(const auto& submit) try { return submit(); } catch (const 
 std::vector<Parameter> sweep_list_parameters();
 Response sweep_list(Engine& engine, const Request& request, bool only_clips,
                     Json (*to_json)(const Queries&, const SweepRecord&));
+extern const Parameter kUploadKey;
+/// Calls `store`. An upload that was sent in parts is first made the body, and is kept only if another try may help.
+void store_upload(Request& request, const Engine& engine, const std::function<void()>& store);
 void check_senders_clock(const Request& request, Manifest& manifest);
 
 /// The time that a question is about.

@@ -33,9 +33,13 @@ Response sweep_reply(Engine& engine, const std::string& id, Ticket ticket, bool 
 Response put_sweep(Engine& engine, Request& request) {
   const std::string id = request.captured[0];
   const bool wait = request.flag("wait").value_or(false);
-  Upload upload = upload_of(request, engine);
-  check_senders_clock(request, upload.manifest);
-  return sweep_reply(engine, id, engine.put_sweep(id, std::move(upload)), wait);
+  Ticket ticket{};
+  store_upload(request, engine, [&] {
+    Upload upload = upload_of(request, engine);
+    check_senders_clock(request, upload.manifest);
+    ticket = engine.put_sweep(id, std::move(upload));
+  });
+  return sweep_reply(engine, id, ticket, wait);
 }
 
 Response rule_on_sweep(Engine& engine, const Request& request, bool accepts) {
@@ -194,7 +198,8 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
        .path = "/v1/sweeps/{id}",
        .id = "putSweep",
        .summary = "Store one visit to one location. The same content again changes nothing.",
-       .parameters = {{"wait", "boolean", "Answer 200 once queries reflect the sweep, in place of 202 at once."}},
+       .parameters = {{"wait", "boolean", "Answer 200 once queries reflect the sweep, in place of 202 at once."},
+                      kUploadKey},
        .body = "DetectionList",
        .reply = "Sweep",
        .statuses = {200, 202},

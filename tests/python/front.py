@@ -14,6 +14,8 @@ class Handler(BaseHTTPRequestHandler):
         body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         front.requests.append((self.command, self.path, self.headers))
         action = front.script.pop(0) if front.script else None if front.online else HANG_UP
+        if front.broken and self.path.startswith(front.broken):
+            action = HANG_UP
         if action in (None, LOSE_REPLY):
             connection = http.client.HTTPConnection("127.0.0.1", front.daemon.port)
             connection.request(self.command, self.path, body, dict(self.headers))
@@ -40,6 +42,7 @@ class Front(ThreadingHTTPServer):
     def __init__(self, daemon):
         super().__init__(("127.0.0.1", 0), Handler)
         self.daemon, self.online, self.script, self.requests = daemon, daemon is not None, [], []
+        self.broken = None  # The path of requests that never get through.
         self.url = f"http://127.0.0.1:{self.server_port}"
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 

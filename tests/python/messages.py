@@ -94,7 +94,7 @@ def as_ros1(value):
     return ROS1.types[value.__msgtype__](*(as_ros1(getattr(value, name.lower(), 0)) for name in names))
 
 
-def write_bag(path, messages, storage="mcap"):
+def write_bag(path, messages, storage="mcap", pack=bytes):
     """Of (seconds, topic, message)."""
     if storage == "ros1":
         path = path.with_suffix(".bag")
@@ -107,7 +107,7 @@ def write_bag(path, messages, storage="mcap"):
         for seconds, topic, message in sorted(messages, key=lambda entry: entry[0]):
             if topic not in connections:
                 connections[topic] = writer.add_connection(topic, message.__msgtype__, typestore=store)
-            writer.write(connections[topic], ns(seconds), serialize(message, message.__msgtype__))
+            writer.write(connections[topic], ns(seconds), pack(serialize(message, message.__msgtype__)))
     return path
 
 

@@ -1,6 +1,7 @@
 import fcntl
 import json
 import os
+import re
 import struct
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import lastseen
 import numpy as np
 import pytest
 from front import HANG_UP
+from lastseen._bag.reader import zstd
 from messages import (
     COLOR,
     COLOR_INFO,
@@ -154,6 +156,66 @@ def test_parts_of_a_split_bag_share_their_static_tf_when_joined(bag, bag_command
     ]
     apart = bag_command(*parts, "--location", "lab", "--list", expect=1)
     assert (len(apart.sweeps), "False.bag: it lacks" in apart.notes) == (1, True)
+
+
+def frame_counts(result):
+    return [sweep["frame_count"] for sweep in result.sweeps]
+
+
+@pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
+def test_split_and_compressed_files_without_their_metadata_are_one_recording(bag, bag_command, tmp_path, storage):
+    (tmp_path / "run").mkdir()
+    for part in range(2):
+        messages = [m for m in patrol(PAN) if (m[0] >= T0 + 3) == part]
+        (file,) = bag(messages, storage, f"part{part}").glob("part*")
+        (tmp_path / f"run/run_{part}{file.suffix}.zstd").write_bytes(zstd.compress(file.read_bytes()))
+    assert frame_counts(bag_command(tmp_path / "run", "--location", "lab", "--list")) == [3]
+    assert "--join" in bag_command(max(tmp_path.glob("run/*")), "--location", "lab", "--list", expect=1).notes
+
+
+def test_messages_that_are_each_compressed_are_read_whatever_the_metadata_says(bag_command, tmp_path):
+    path = write_bag(tmp_path / "patrol", patrol(PAN), "sqlite3", zstd.compress)
+    metadata = path / "metadata.yaml"
+    metadata.write_text(re.sub(r"message_count: \d+", "message_count: 0", metadata.read_text()))
+    assert frame_counts(bag_command(path, "--location", "lab", "--list")) == [3]
+    metadata.write_text(metadata.read_text().replace("- patrol.db3", "- patrol.db3\n  - patrol_1.db3"))
+    assert 'lacks "patrol_1.db3"' in bag_command(path, "--location", "lab", "--list", expect=1).notes
+
+
+def test_camera_is_never_posed_by_the_tf_of_another_robot(bag, bag_command, tmp_path):
+    def robot(name, x, *dropped):
+        return [(at, f"/{name}{topic}", m) for at, topic, m in without(patrol([(x, 0, 0)] * 2), *dropped)]
+
+    path = bag(robot("r1", 1) + robot("r2", -1) + robot("r3", 2, "/tf", "/tf_static"))
+    flags = (path, "--location", "lab", "--output", tmp_path / "out", "--depth")
+    for name, x in (("r1", 1), ("r2", -1)):
+        (sweep,) = bag_command(*flags, f"/{name}{DEPTH}").sweeps
+        assert opened(sweep)["frames"][0]["pose"]["matrix"][0][3] == pytest.approx(x + 0.1)
+    assert "other robots'" in bag_command(*flags, f"/r3{DEPTH}", expect=1).notes
+    assert "several robots" in bag_command(*flags, f"/r1{DEPTH}", "--depth", f"/r2{DEPTH}", expect=1).notes
+    assert len(bag_command(*flags, f"/r3{DEPTH}", "--tf", "/r1/tf").sweeps) == 1
+
+    shared = bag(
+        robot("r1", 1, "/tf", "/tf_static") + robot("r2", 1, "/tf", "/tf_static") + without(patrol(PAN), DEPTH, COLOR),
+        name="shared",
+    )
+    assert "has the same frame" in bag_command(shared, *flags[1:], f"/r1{DEPTH}", expect=1).notes
+
+
+def test_bag_of_a_simulation_that_was_reset_is_refused(bag, bag_command):
+    again = [(at + 20, topic, message) for at, topic, message in patrol(PAN)]
+    assert (
+        "simulation is reset"
+        in bag_command(bag(patrol(PAN * 2) + again), "--location", "lab", "--list", expect=1).notes
+    )
+
+
+def test_camera_that_changes_its_size_keeps_all_its_frames(converted):
+    small = lastseen.Camera(80, 60, 65, 65, 39.5, 29.5)
+    depth = image(render(body(yaw=25) @ MAST @ OPTICAL, small)[0], "16UC1", T0 + 5.2)
+    messages = [m for m in patrol(PAN) if m[1] != DEPTH or m[0] < T0 + 4]
+    sweep, _ = converted([*messages, (T0 + 5, DEPTH_INFO, info(small)), (T0 + 5.2, DEPTH, depth)], "--no-color")
+    assert [frame["camera"]["fx"] for frame in sweep["frames"]] == [130, 130, 65]
 
 
 WEST, EAST = [[-3, -3], [-0.5, -3], [-0.5, 3], [-3, 3]], [[0.5, -3], [3, -3], [3, 3], [0.5, 3]]

@@ -1,3 +1,4 @@
+import gzip
 import struct
 import tracemalloc
 import zlib
@@ -27,6 +28,7 @@ PLAIN = bytes(12)
         compressed(PLAIN + encoded(DEPTH), "16UC1; compressedDepth png"),
         compressed(PLAIN + rvl(DEPTH), "16UC1; compressedDepth rvl"),
         compressed(encoded(DEPTH), "16UC1; png compressed "),
+        compressed(struct.pack("<IIBII", 120, 160, 0, 320, 5) + b"16UC1" + gzip.compress(DEPTH.tobytes()), "zstd"),
     ],
 )
 def test_every_form_of_depth_decodes_to_the_same(message):
@@ -107,11 +109,19 @@ def test_every_form_of_colour_decodes_to_rgb(message):
     assert abs(color_of(message).astype(int) - FLAT).max() <= 3
 
 
+def test_jpeg_that_was_made_grey_is_not_taken_for_a_mosaic():
+    stripes = np.tile(np.uint8([30, 220]), (8, 4))
+    assert (
+        np.ptp(color_of(compressed(encoded(stripes, "JPEG"), "bayer_rggb8; jpeg compressed mono8")), axis=2).max() == 0
+    )
+
+
 def test_raw_images_have_k_and_d_and_rectified_ones_p():
     bent = replace(CAMERA, distortion=(0.1, 0, 0, 0, 0))
     message = replace(info(bent), p=info(replace(CAMERA, fx=120)).p)
     assert camera_of(message, "/direct/image_raw") == camera_of(as_ros1(message), "/depth/image") == bent
     assert camera_of(message, "/depth/image_rect_raw") == replace(CAMERA, fx=120)
+    assert camera_of(message, "/color/image_undistorted/zstd") == replace(CAMERA, fx=120)
 
 
 def test_binning_and_a_region_of_interest_change_the_camera():

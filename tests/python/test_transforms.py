@@ -49,6 +49,25 @@ def test_live_tree_forgets_the_past_and_survives_a_restart_of_time():
     assert np.allclose(transforms.lookup("map", "base", ns(1)), body(7))
 
 
+def test_newest_word_on_a_frame_holds_be_it_static_or_not():
+    transforms = Transforms()
+    transforms.add_message(tf(0, ("map", "base", body(50))), True)
+    for second in (10, 11):
+        transforms.add_message(tf(second, ("map", "base", body(second))), False)
+    assert np.allclose(transforms.lookup("map", "base", ns(10.5)), body(10.5))
+    for parent in ("map", "dock"):
+        transforms.add_message(tf(0, (parent, "base", body(1)), ("map", "dock", body(2))), True)
+    assert np.allclose(transforms.lookup("map", "base", ns(12)), body(3))
+    assert np.allclose(transforms.lookup("map", "base", ns(10.5)), body(10.5))
+
+
+def test_simulation_that_is_reset_after_seconds_leaves_no_old_pose():
+    transforms = tree(*[(second, body(second)) for second in range(9)], (0, body(-1)), (1, body(-2)), history_s=30)
+    assert np.allclose(transforms.lookup("map", "base", ns(1)), body(-2))
+    with pytest.raises(Unusable):
+        transforms.lookup("map", "base", ns(5))
+
+
 def chosen(offers, spacing=0.2, limit=100):
     keys = KeyFrames(spacing, limit)
     for yaw, flaw in offers:

@@ -1,3 +1,4 @@
+import io
 import os
 import subprocess
 import sys
@@ -5,8 +6,10 @@ import threading
 from pathlib import Path
 
 import lastseen
+import numpy as np
 import pytest
 from front import HANG_UP, LOSE_REPLY
+from harness import eventually
 from lastseen import _uploader
 from scene import CAMERA, hour, listing, looking, render, visit
 
@@ -153,3 +156,61 @@ def test_backlog_is_waited_for_once_and_each_sweep_is_told_in_its_turn(front, sp
         assert uploader.flush()
     assert ["wait=true" in path for method, path, _ in front.requests if method == "PUT"] == [False] * 4 + [True]
     assert [(sweep["id"], sweep["state"]) for sweep in told] == [(str(hours), "done") for hours in range(5)]
+
+
+def noisy_visit(id):
+    """Of some 3 MB."""
+    camera, random = lastseen.Camera(640, 480, 500, 500, 319.5, 239.5), np.random.default_rng(0)
+    sweep = lastseen.Sweep("lab", time=hour(0), id=id)
+    for _ in range(6):
+        sweep.add(random.integers(1000, 3000, (480, 640), np.uint16), camera, looking())
+    return sweep
+
+
+@pytest.mark.parametrize("trouble", [HANG_UP, LOSE_REPLY])
+def test_upload_that_is_cut_off_goes_on_where_it_stopped(front, client, daemon, spool, trouble):
+    front.script = [None, None, trouble] * 2
+    with lastseen.Uploader(spool, lastseen.Client(front.url)) as uploader:
+        uploader.put(sweep := noisy_visit("a"))
+        assert uploader.flush()
+    sweep.write(whole := io.BytesIO())
+    sent = sum(int(headers.get("Content-Length", 0)) for _, _, headers in front.requests)
+    assert whole.tell() <= sent <= whole.tell() + (2 << 20 if trouble == HANG_UP else 0)
+    assert (client.sweep("a")["frame_count"], list(daemon.data.glob("*/uploads/*"))) == (6, [])
+
+
+def test_upload_in_parts_begins_again_for_a_daemon_that_lost_them_and_whole_for_an_older_one(front, client, daemon):
+    front.script = [None, None, HANG_UP]
+    with pytest.raises(lastseen.Unreachable):
+        lastseen.Client(front.url).upload(noisy_visit("a"))
+    daemon.restart()
+    assert lastseen.Client(front.url).upload(noisy_visit("a"), wait=False)["frame_count"] == 6
+    front.script = [(404, PROBLEM, b'{"detail": "there is no route"}')]
+    assert lastseen.Client(front.url).upload(noisy_visit("b"), wait=False)["frame_count"] == 6
+
+
+def test_upload_that_is_too_large_is_refused_before_any_part_is_sent(start):
+    with pytest.raises(lastseen.Invalid, match=r"upload has more .*limits.body_bytes"):
+        lastseen.Client(start("limits.body_bytes=2000000").url).upload(noisy_visit("a"))
+
+
+def test_sweep_that_always_fails_lets_the_others_by_and_is_not_given_up(front, client, spool):
+    front.online, front.broken = False, "/v1/sweeps/a"
+    with lastseen.Uploader(spool, lastseen.Client(front.url)) as uploader:
+        for hours, id in enumerate("abc"):
+            uploader.put(listing(hours, id=id))
+        front.online = True
+        assert eventually(lambda: uploader.pending() == ["a"])
+        front.broken = None
+        assert uploader.flush()
+    assert stored(client) == ["a", "b", "c"]
+
+
+def test_clip_is_spooled_and_sent(client, spool):
+    clip, told = lastseen.Clip("hall", time=hour(0), id="walk"), []
+    for frame in range(10):
+        clip.add(frame / 10, pose=looking(), boxes=[lastseen.Box("chair", (2, 0, 0.5), (0.5, 0.5, 1))])
+    with lastseen.Uploader(spool, client, on_stored=told.append) as uploader:
+        uploader.put(clip)
+    assert [reply["id"] for reply in told] == ["walk"]
+    assert eventually(lambda: client.clip("walk")["state"] == "done")

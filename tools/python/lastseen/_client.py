@@ -40,8 +40,8 @@ class Client:
 
     It gives up after `timeout` seconds of silence, and waits for a busy daemon for up to `patience` seconds.
     An `object` is an id, a name or a tag. A time is a datetime with a zone, or RFC 3339 text. Iterators fetch their
-    pages as they are needed. `with_` and `without` are conditions on attributes: "KEY", "KEY=VALUE", a list of those, or
-    a mapping.
+    pages as they are needed. `with_` and `without` are conditions on attributes: "KEY", "KEY=VALUE", a list of those,
+    or a mapping.
     """
 
     def __init__(
@@ -232,7 +232,7 @@ class Client:
     def approach(
         self, object: str, *, radius: float | None = None, any: bool | None = None, at: Time | None = None
     ) -> replies.Approach:
-        """Its likeliest spot and box, and where a robot of this `radius` can stand. With `any`, a look-alike will do."""
+        """Its likeliest spot and box, and where a robot of `radius` can stand. With `any`, a look-alike will do."""
         return cast(replies.Approach, self._get("objects", object, "approach", radius=radius, any=any, at=at))
 
     def count(

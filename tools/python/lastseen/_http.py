@@ -1,6 +1,7 @@
 """HTTP to one daemon, with its refusals as typed errors."""
 
 import contextlib
+import hashlib
 import http.client
 import io
 import ipaddress
@@ -13,11 +14,13 @@ from datetime import datetime
 from typing import IO, Any
 from urllib.parse import quote, urlencode, urlsplit
 
-from ._errors import ApiError, Busy, Conflict, Gone, Invalid, NoReplyYet, NotFound, Unauthorized, Unreachable
+from ._errors import ApiError, Busy, Conflict, Error, Gone, Invalid, NoReplyYet, NotFound, Unauthorized, Unreachable
 from ._json import to_json
 from ._text import now, printable, quoted, rfc3339
 
 _POLL_S = 0.5
+_PART_BYTES = 1 << 20
+_BYTES = "application/octet-stream"
 _ERRORS: dict[int, type[ApiError]] = {
     **dict.fromkeys((400, 413, 422), Invalid),
     **dict.fromkeys((401, 403), Unauthorized),
@@ -92,8 +95,7 @@ class Transport:
         return self._parsed(self.fetch(method, path, content, "application/json", query or {}, self.patience))
 
     def send_bytes(self, method: str, path: str, body: bytes, query: Mapping[str, object]) -> Any:
-        kind = "application/octet-stream"
-        return self._parsed(self.fetch(method, path, io.BytesIO(body), kind, query, self.patience))
+        return self._parsed(self.fetch(method, path, io.BytesIO(body), _BYTES, query, self.patience))
 
     def put_and_wait(self, kind: str, id: str, body: IO[bytes]) -> Any:
         """Waits for as long as the daemon is at work on it."""
@@ -115,10 +117,40 @@ class Transport:
 
     def put_upload(self, kind: str, id: str, body: IO[bytes], wait: bool, patience: float) -> Any:
         path = path_of(f"{kind}s", id)
-        reply = self._parsed(self.fetch("PUT", path, body, "application/octet-stream", {"wait": wait}, patience))
+        key = self._send_in_parts(body, patience)
+        query = {"wait": wait, "upload": key}
+        reply = self._parsed(self.fetch("PUT", path, io.BytesIO() if key else body, _BYTES, query, patience))
         if not isinstance(reply, dict) or reply.get("id") != id or not {"state", "warnings"} <= reply.keys():
             raise self._stranger(f"its reply is not the {kind}")
         return reply
+
+    def _send_in_parts(self, body: IO[bytes], patience: float) -> str | None:
+        """Sends what the daemon lacks of a large body, and gives its key. The same body always has the same key."""
+        if (size := body.seek(0, io.SEEK_END)) <= _PART_BYTES:
+            return None
+        digest = hashlib.sha256()
+        body.seek(0)
+        while part := body.read(_PART_BYTES):
+            digest.update(part)
+        offset = 0
+        while offset < size:
+            query, path = {"size": size, "offset": offset}, path_of("uploads", digest.hexdigest())
+            try:  # The first part is empty, and only asks.
+                reply = self._parsed(self.fetch("PUT", path, io.BytesIO(part), _BYTES, query, patience))
+            except NotFound:  # An older daemon takes it whole.
+                return None
+            if not isinstance(reply, dict) or not isinstance(reply.get("bytes"), int):
+                raise self._stranger("its reply is not that to a part of an upload")
+            offset = body.seek(reply["bytes"])
+            part = body.read(_PART_BYTES)
+        return digest.hexdigest()
+
+    def answers(self) -> bool:
+        try:
+            self.fetch("GET", "/healthz", None, "", {}, 0)
+        except Error:
+            return False
+        return True
 
     def fetch(
         self, method: str, path: str, body: IO[bytes] | None, kind: str, query: Mapping[str, object], patience: float

@@ -1,4 +1,4 @@
-"""Sweeps on disk. Each is a folder, which moves between `scratch`, `queue` and `refused` by one rename."""
+"""Sweeps and clips on disk. Each is a folder, which moves between `scratch`, `queue` and `refused` by one rename."""
 
 import re
 import shutil
@@ -7,6 +7,7 @@ import threading
 from dataclasses import dataclass
 from pathlib import Path
 
+from ._clip import Clip
 from ._disk import make_folder, move, sync_folder, write_synced
 from ._errors import Error
 from ._sweep import DetectionSweep, Sweep
@@ -36,7 +37,8 @@ def id_of(entry: Path) -> str:
 
 
 def body_of(entry: Path) -> Path:
-    return entry / ("sweep.json" if (entry / "sweep.json").exists() else "sweep.tar")
+    """Its stem is "sweep" or "clip"."""
+    return next((entry / name for name in ("sweep.json", "clip.tar") if (entry / name).exists()), entry / "sweep.tar")
 
 
 class Spool:
@@ -60,10 +62,11 @@ class Spool:
     def close(self) -> None:
         self._lock_file.close()
 
-    def add(self, sweep: Sweep | DetectionSweep) -> None:
+    def add(self, sweep: Sweep | DetectionSweep | Clip) -> None:
+        name = "clip.tar" if isinstance(sweep, Clip) else "sweep.tar" if isinstance(sweep, Sweep) else "sweep.json"
         draft = Path(tempfile.mkdtemp(prefix="lastseen-", dir=self._scratch))
         try:
-            write_synced(draft / ("sweep.tar" if isinstance(sweep, Sweep) else "sweep.json"), sweep.write)
+            write_synced(draft / name, sweep.write)
             write_synced(draft / "id", lambda file: file.write(sweep.id.encode()))
             sync_folder(draft)
             with self._numbering:

@@ -3,13 +3,15 @@
 import logging
 import os
 import threading
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from . import replies
 from ._client import Client
-from ._errors import Busy, Conflict, Error, Gone, Invalid
+from ._clip import Clip
+from ._errors import Busy, Conflict, Error, Gone, Invalid, Unauthorized
 from ._http import path_of
 from ._spool import Refused, Spool, body_of, id_of
 from ._sweep import DetectionSweep, Sweep
@@ -19,6 +21,7 @@ _log = logging.getLogger("lastseen")
 _FIRST_PAUSE_S = 1.0
 _LONGEST_PAUSE_S = 60.0
 _MOST_UNREPORTED = 500
+_TRIES_IN_TURN = 3
 _T = TypeVar("_T")
 
 
@@ -30,17 +33,19 @@ def _tell(callback: Callable[[_T], object] | None, value: _T) -> None:
         _log.exception("an uploader's callback failed")
 
 
-def _log_stored(sweep: replies.Sweep) -> None:
+def _log_stored(kind: str, sweep: replies.Sweep) -> None:
     level = logging.INFO if sweep["state"] in ("done", "queued") else logging.WARNING
-    _log.log(level, "sweep %s is %s", quoted(sweep["id"]), printable(sweep["state"]))
+    _log.log(level, "%s %s is %s", kind, quoted(sweep["id"]), printable(sweep["state"]))
     for warning in sweep["warnings"]:
-        _log.warning("sweep %s: %s: %s", quoted(sweep["id"]), printable(warning["code"]), printable(warning["detail"]))
+        _log.warning(
+            "%s %s: %s: %s", kind, quoted(sweep["id"]), printable(warning["code"]), printable(warning["detail"])
+        )
 
 
 class Uploader:
-    """Keeps sweeps in the folder `spool` until the daemon has them, and sends them oldest first from a thread.
+    """Keeps sweeps and clips in the folder `spool` until the daemon has them. A thread sends them oldest first.
 
-    That thread logs to the logger "lastseen", calls `on_stored` with the daemon's reply to each sweep, and calls
+    That thread logs to the logger "lastseen", calls `on_stored` with the daemon's reply to each, and calls
     `on_refused` for each that is set aside.
     """
 
@@ -49,7 +54,7 @@ class Uploader:
         spool: str | os.PathLike[str],
         client: Client | None = None,
         *,
-        on_stored: Callable[[replies.Sweep], object] | None = None,
+        on_stored: Callable[[Any], object] | None = None,
         on_refused: Callable[[Refused], object] | None = None,
     ) -> None:
         self._transport = (client or Client())._transport
@@ -57,14 +62,15 @@ class Uploader:
         self._on_stored, self._on_refused = on_stored, on_refused
         self._changed = threading.Condition()
         self._closed = False
-        self._unreported: list[replies.Sweep] = []
+        self._unreported: list[tuple[str, replies.Sweep]] = []
+        self._failures: Counter[Path] = Counter()
         self._idle = False
         self._requests = 0  # How often the thread has been told to try now.
         self._failed_request = -1  # The newest of those after which it tried and failed.
         self._thread = threading.Thread(target=self._run, name="lastseen-uploader", daemon=True)
         self._thread.start()
 
-    def put(self, sweep: Sweep | DetectionSweep) -> None:
+    def put(self, sweep: Sweep | DetectionSweep | Clip) -> None:
         """Returns once the sweep is safely on this machine's disk. It never waits for the network."""
         if self._closed:
             raise Error("the uploader is closed")
@@ -156,36 +162,53 @@ class Uploader:
         if not (entries := self._spool.queued()):
             self._report()
             return False
-        entry = entries[0]
+        entry = min(entries, key=lambda each: self._failures[each] // _TRIES_IN_TURN)
         if not id_of(entry) or not body_of(entry).is_file():
             self._set_aside(entry, "its folder in the spool lacks a file")
             return True
         # Waiting for each of a backlog would have the daemon replay all that came since, once for each.
-        wait = len(entries) == 1 or len(self._unreported) >= _MOST_UNREPORTED
+        is_last = len(entries) == 1 or len(self._unreported) >= _MOST_UNREPORTED
+        kind = body_of(entry).stem
         try:
-            with body_of(entry).open("rb") as body:
-                reply = self._transport.put_upload("sweep", id_of(entry), body, wait, patience=0)
+            with body_of(entry).open("rb") as body:  # A clip may take minutes, and nothing should wait behind it.
+                reply = self._transport.put_upload(kind, id_of(entry), body, is_last and kind == "sweep", patience=0)
         except (Invalid, Conflict, Gone) as error:
             self._set_aside(entry, error.detail)
             return True
+        except (Error, OSError) as error:
+            if isinstance(error, Busy | Unauthorized) or len(entries) == 1 or not self._loses_its_turn(entry, error):
+                raise
+            return True
         with self._changed:
             self._spool.remove(entry)
-        self._unreported.append(reply)
-        if wait:
+        del self._failures[entry]
+        self._unreported.append((kind, reply))
+        if is_last:
             self._report()
+        return True
+
+    def _loses_its_turn(self, entry: Path, error: Exception) -> bool:
+        """One that keeps failing while the daemon answers goes behind the others, and is tried again after them."""
+        if (self._failures[entry] + 1) % _TRIES_IN_TURN:
+            self._failures[entry] += 1
+            return False
+        if not self._transport.answers():
+            return False
+        self._failures[entry] += 1
+        _log.warning("%s keeps failing, so the others go first: %s", quoted(id_of(entry)), printable(error))
         return True
 
     def _report(self) -> None:
         """Tells what came of those that were stored, as far as the daemon can be asked."""
         replies_then, self._unreported = self._unreported, []
         may_ask = not self._closed
-        for reply in replies_then:
+        for kind, reply in replies_then:
             if may_ask and reply["state"] == "queued":
                 try:
-                    reply = self._transport.json("GET", path_of("sweeps", reply["id"]))
+                    reply = self._transport.json("GET", path_of(f"{kind}s", reply["id"]))
                 except Error:
                     may_ask = False
-            _log_stored(reply)
+            _log_stored(kind, reply)
             _tell(self._on_stored, reply)
 
     def _set_aside(self, entry: Path, reason: str) -> None:

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
-from .._ros.arguments import Parser, add_shared_flags, name
+from .._ros.arguments import SPAN, Parser, add_cutting_flags, add_shared_flags, name, span
 from .._text import now, quoted
-
-_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
-_SPAN = r"(\d{1,9}(?:\.\d+)?)([smhd])"
 
 
 @dataclass(frozen=True)
@@ -19,18 +16,12 @@ class Start:
     is_relative: bool
 
 
-def _span(text: str) -> float:
-    if not (match := re.fullmatch(_SPAN, text)):
-        raise argparse.ArgumentTypeError(f"expected a span such as 90s, 15m, 3h or 2d, not {quoted(text)}")
-    return float(match[1]) * _SECONDS[match[2]]
-
-
 def _start(text: str) -> Start:
-    is_relative = re.fullmatch(f"now|[+-]{_SPAN}", text) is not None
+    is_relative = re.fullmatch(f"now|[+-]{SPAN}", text) is not None
     time = None
     try:
         if is_relative:
-            time = now() + timedelta(seconds=0 if text == "now" else _span(text[1:]) * int(text[0] + "1"))
+            time = now() + timedelta(seconds=0 if text == "now" else span(text[1:]) * int(text[0] + "1"))
         elif match := re.fullmatch(r"(.{19})(\.\d+)?(Z|[+-]\d\d:\d\d)", text.upper()):
             time = datetime.fromisoformat(match[1] + match[3].replace("Z", "+00:00"))
             time += timedelta(seconds=float(match[2] or 0))
@@ -51,7 +42,7 @@ def make_parser() -> Parser:
         nargs="+",
         type=Path,
         metavar="BAG",
-        help="a .bag, .mcap or .db3 file, a ROS 2 bag, or a folder of them",
+        help="a .bag, .mcap, .db3 or .zstd file, a ROS 2 bag, or a folder of them",
     )
     add("--join", action="store_true", help="they are the parts of one recording")
     add("--time", type=_start, help="that of the first depth image, in place of the bag's own")
@@ -59,14 +50,11 @@ def make_parser() -> Parser:
     add("--list", action="store_true", help="show the sweeps that it would make, and send nothing")
     add("--output", type=Path, metavar="FOLDER", help="write archives there, and ask no daemon")
     add("--json", action="store_true", help="print one JSON array")
+    add("--tf", metavar="TOPIC", help="the robot's tf, with TOPIC_static, if it is not in the camera's namespace")
 
-    add = parser.add_argument_group("cutting it into sweeps; one of the first three is needed").add_argument
-    add("--location", type=name, metavar="NAME", help="all of it shows this location")
-    add("--by-outline", action="store_true", help="a sweep for each stay inside a location's outline")
-    add("--by-stop", action="store_true", help="a sweep for each place where the robot stood")
-    add("--outlines", type=Path, metavar="FILE", help="as from `lastseen locations --json`, in place of the daemon's")
-    add("--min-stay", type=_span, default=5.0, metavar="SPAN", help="a shorter stay or stop is no sweep; by default 5s")
-    add("--every", type=_span, metavar="SPAN", help="cut long visits into sweeps of this length")
+    group = parser.add_argument_group("cutting it into sweeps; one of the first three is needed")
+    group.add_argument("--location", type=name, metavar="NAME", help="all of it shows this location")
+    add_cutting_flags(group.add_argument, None)
     add_shared_flags(parser)
     return parser
 
@@ -80,5 +68,3 @@ def check(parser: Parser, arguments: argparse.Namespace) -> None:
         parser.error("--outlines goes with --by-outline or --by-stop")
     if arguments.color and arguments.no_color:
         parser.error("--color and --no-color contradict each other")
-    if arguments.every == 0:
-        parser.error("--every must be more than 0s")

@@ -2,14 +2,14 @@
 
 import argparse
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from posixpath import dirname
 
-from .._ros.calibration import camera_of
 from .._ros.images import encoding_of
 from .._ros.rig import Rig, RigOptions, Stream
-from .._ros.topics import Ambiguous, ImageTopic, find_color, find_depth, find_info, listed, usual_info_topic
+from .._ros.topics import Ambiguous, ImageTopic, find_color, find_depth, find_info, is_depth, listed, usual_info_topic
 from .._ros.transforms import Transforms, frame_name, values_of
 from .._text import quoted
 from .reader import Bag, Refusal
@@ -22,6 +22,8 @@ class Cameras:
     transforms: Transforms = field(default_factory=Transforms)
     rigs: list[Rig] = field(default_factory=list)
     calibration_faults: dict[str, str] = field(default_factory=dict)  # By image topic.
+    tf_topics: list[str] = field(default_factory=list)
+    tf_fault: str | None = None  # Why none of the bag's is used.
 
 
 def _named(name: str, topics: list[str], kind: str) -> str:
@@ -61,13 +63,50 @@ def _stream(bag: Bag, image: ImageTopic, info_name: str | None, cameras: Cameras
         info = find_info(image, frames)
     fault = f"there is no CameraInfo on {quoted(usual_info_topic(image.name))}"
     fault += f", only on {listed(infos)}" if infos else ""
-    for message in islice(bag.messages(info), 100) if info else ():
-        try:
-            return Stream(image.name, image.frame, camera_of(message, image.name))
-        except ValueError as error:
-            fault = f"{quoted(info)} is of no use, since {error}"
     cameras.calibration_faults[image.name] = fault
-    return Stream(image.name, image.frame)
+    return Stream(image.name, image.frame, info)
+
+
+def _namespace(topic: str) -> str:
+    return dirname("/" + topic.lstrip("/")).rstrip("/") + "/"
+
+
+def _tf_topics(bag: Bag, depth: ImageTopic, images: Collection[ImageTopic], named: str | None) -> list[str]:
+    """Those of this camera's robot. Robots name their frames alike, so another's would give wrong poses in silence."""
+    topics = bag.topics("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+    if named:
+        chosen = _named(named, topics, "tf").removesuffix("_static")
+        return [topic for topic in topics if topic.removesuffix("_static") == chosen]
+    topics = [topic for topic in topics if topic.rsplit("/")[-1] in ("tf", "tf_static")]
+    own = [topic for topic in topics if _namespace(depth.name).startswith(_namespace(topic))]
+    others = [image for image in images if image != depth and is_depth(image)]
+    if not own:
+        spaces = {_namespace(topic) for topic in topics}
+        if len(spaces) > 1 or any(_namespace(image.name).startswith(tuple(spaces)) for image in others):
+            raise Ambiguous(f"its tf is other robots' ({listed(topics)}), unless --tf says which is this one's")
+        return topics
+    for other in others if {_namespace(topic) for topic in own} == {"/"} else ():
+        if (
+            other.frame == depth.frame
+            and other.name.lstrip("/").split("/")[1:] == depth.name.lstrip("/").split("/")[1:]
+        ):
+            raise Ambiguous(
+                f"{quoted(other.name)} has the same frame, so tf may be another robot's, unless --tf names it"
+            )
+    return own
+
+
+def _choose_tf(
+    bag: Bag, depths: list[ImageTopic], images: Collection[ImageTopic], named: str | None, cameras: Cameras
+) -> None:
+    try:
+        choices = [_tf_topics(bag, depth, images, named) for depth in depths]
+    except Ambiguous as ambiguity:
+        cameras.tf_fault = str(ambiguity)
+        return
+    if any(choice != choices[0] for choice in choices):
+        raise Refusal("these cameras are on several robots; import each by itself, with its --depth and --robot")
+    cameras.tf_topics = choices[0]
 
 
 def _with_realsense_extras(bag: Bag, rig: Rig) -> Rig:
@@ -91,7 +130,9 @@ def _with_realsense_extras(bag: Bag, rig: Rig) -> Rig:
 def find_cameras(bag: Bag, arguments: argparse.Namespace, options: RigOptions) -> Cameras:
     cameras, images = Cameras(), _image_topics(bag)
     try:
-        for i, depth in enumerate(_depth_topics(bag, images, arguments.depth)):
+        depths = _depth_topics(bag, images, arguments.depth)
+        _choose_tf(bag, depths, images.values(), arguments.tf, cameras)
+        for i, depth in enumerate(depths):
             if arguments.color:
                 color: ImageTopic | None = images[_named(arguments.color[i], list(images), "images")]
             else:

@@ -24,14 +24,15 @@ def main(words: Sequence[str] | None = None) -> int:
     options, client = rig_options(parser, arguments), client_of(parser, arguments)
     try:
         from .importer import Importer
-        from .reader import Refusal, bags_in
+        from .reader import Refusal, recordings_in
     except ModuleNotFoundError as error:
         return _fail(f"{error}; install this package with its extra, as in pip install './tools/python[bags]'", 1)
     try:
-        paths = [bag for path in arguments.paths for bag in bags_in(path)]
-        if arguments.time and len(paths) > 1 and not arguments.join:
+        recordings = [recording for path in arguments.paths for recording in recordings_in(path)]
+        if arguments.join:
+            recordings = [[part for recording in recordings for part in recording]]
+        if arguments.time and len(recordings) > 1:
             parser.error("--time dates one recording; import these one by one, or --join them")
-        recordings = [paths] if arguments.join else [[path] for path in paths]
         return 0 if Importer(arguments, options, client).run(recordings) else 1
     except Unreachable as error:
         return _fail(error, 4)

@@ -11,17 +11,18 @@ from pathlib import Path
 from .._client import Client
 from .._errors import Conflict, Invalid
 from .._json import given
+from .._ros.cutting import Cutter
+from .._ros.places import Places, places_of, read_outlines
 from .._ros.rig import RigOptions
 from .._ros.skips import Skips
 from .._sweep import Sweep, with_frames
 from .._text import counted, printable, quoted
 from .cameras import find_cameras
-from .cutting import Places, Visit, as_one_location, by_outline, by_stop, in_spans
-from .places import places_of, read_outlines
 from .reader import Bag, Refusal
 from .sinks import Sink, ToDaemon, ToFolder, ToList
 from .survey import Shot, survey
 from .sweeps import Plan, plan, read_frames
+from .visits import BagVisit, as_one_location, cut, in_spans
 
 
 def _note(text: str) -> None:
@@ -91,14 +92,12 @@ class Importer:
         if not visits:
             raise Refusal("none of its depth images could be used")
 
-    def _cut(self, shots: list[Shot], skips: Skips) -> list[Visit]:
+    def _cut(self, shots: list[Shot], skips: Skips) -> list[BagVisit]:
         arguments = self._arguments
         if arguments.location:
             visits = as_one_location(shots, arguments.location)
-        elif arguments.by_outline:
-            visits = by_outline(shots, self._places, arguments.min_stay, skips)
         else:
-            visits = by_stop(shots, self._places, arguments.map, arguments.min_stay, skips)
+            visits = cut(shots, Cutter(self._places, arguments.by_stop, arguments.map, arguments.min_stay), skips)
         return [part for visit in visits for part in in_spans(visit, arguments.every)] if arguments.every else visits
 
     def _sweep(self, bag: Bag, path: Path, planned: Plan, title: str, skips: Skips) -> Sweep:

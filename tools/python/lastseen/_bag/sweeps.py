@@ -13,10 +13,10 @@ from .._ros.images import stamp_of
 from .._ros.key_frames import KeyFrames
 from .._ros.skips import Skips, Unusable
 from .._text import compact_time
-from .cutting import Visit
 from .progress import progress
 from .reader import Bag
 from .survey import Entry, Shot
+from .visits import BagVisit
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 
@@ -25,7 +25,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 class Plan:
     id: str
     time: datetime
-    visit: Visit
+    visit: BagVisit
     keys: list[Shot]
 
 
@@ -54,7 +54,7 @@ def _id(keys: list[Shot], salt: object) -> str:
     return f"bag-{compact_time(_date(keys[0].stamp).replace(microsecond=0))}-{digest.hexdigest()[:12]}"
 
 
-def plan(visit: Visit, clock_offset: int, spacing: float, max_frames: int, salt: object) -> Plan:
+def plan(visit: BagVisit, clock_offset: int, spacing: float, max_frames: int, salt: object) -> Plan:
     chosen = KeyFrames[Shot](spacing, max_frames)
     for index, shot in enumerate(visit.shots):
         chosen.offer(shot.pose, shot.flaw, partial(visit.shots.__getitem__, index))

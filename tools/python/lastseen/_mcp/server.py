@@ -123,7 +123,7 @@ def _add_questions(server: MCPServer[None], client: Client) -> None:
     def nearest(
         kind: Kind, start: str, having: Conditions = None, without: Conditions = None, at: When = None, limit: Limit = 5
     ) -> dict[str, Any]:
-        """The things of a kind that are nearest to the location `start`, and the order of visits that finds any soonest."""
+        """The things of a kind nearest to the location `start`, and the order of visits that finds any soonest."""
         with _explained():
             things = client.nearest(kind, start, with_=having, without=without, at=at, limit=limit)
             stops = client.search_plan_for_any(kind, start, with_=having, without=without, at=at)

@@ -15,6 +15,8 @@ from .._text import checked_name, printable, quoted
 from .rig import RigOptions
 from .transforms import frame_name
 
+SPAN = r"(\d{1,9}(?:\.\d+)?)([smhd])"
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 _LEVELS = {"z": (0, 0), "-z": (0, 180), "y": (0, 90), "-y": (0, -90), "x": (1, -90), "-x": (1, 90)}
 
 
@@ -41,6 +43,18 @@ def name(text: str) -> str:
         return checked_name(text, "it")
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def span(text: str) -> float:
+    if not (match := re.fullmatch(SPAN, text)):
+        raise argparse.ArgumentTypeError(f"expected a span such as 90s, 15m, 3h or 2d, not {quoted(text)}")
+    return float(match[1]) * _SECONDS[match[2]]
+
+
+def _some_span(text: str) -> float:
+    if not (seconds := span(text)):
+        raise argparse.ArgumentTypeError("it must be more than 0s")
+    return seconds
 
 
 def _numbers(text: str, count: int, expected: str, is_sound: Callable[[list[float]], bool]) -> list[float]:
@@ -74,6 +88,21 @@ def _fixed_pose(text: str) -> Matrix:
     pose = turn(2, yaw) @ turn(1, pitch) @ turn(0, roll) @ AXES_FROM_OPTICAL["body"]
     pose[:3, 3] = x, y, z
     return pose
+
+
+def add_cutting_flags(add: Callable[..., object], every: str | None) -> None:
+    add("--by-outline", action="store_true", help="a sweep for each stay inside a location's outline")
+    add("--by-stop", action="store_true", help="a sweep for each place where the robot stands")
+    add("--outlines", type=Path, metavar="FILE", help="as from `lastseen locations --json`, in place of the daemon's")
+    add("--min-stay", type=span, default=5.0, metavar="SPAN", help="a shorter stay or stop is no sweep; by default 5s")
+    usual = f"; by default {every}" if every else ""
+    add(
+        "--every",
+        type=_some_span,
+        default=every,
+        metavar="SPAN",
+        help=f"cut long visits into sweeps of this length{usual}",
+    )
 
 
 def add_shared_flags(parser: Parser) -> None:

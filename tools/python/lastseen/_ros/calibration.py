@@ -21,7 +21,7 @@ def camera_of(info: Any, image_topic: str) -> Camera:
     """K and D describe raw images, and P the rectified ones, whose topics are by convention named `image_rect`."""
     k, p, distortion = (_field(info, name) for name in "kpd")
     fx, fy, cx, cy = k[0], k[4], k[2], k[5]
-    is_rectified = re.search(r"(^|[/_])rect(ified)?($|[/_])", image_topic) is not None
+    is_rectified = re.search(r"(^|[/_])(rect(ified)?|undistorted)($|[/_])", image_topic) is not None
     if is_rectified and p[0] > 0:
         fx, fy, cx, cy = p[0], p[5], p[2], p[6]
     if fx == 0:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from .._errors import Error
 from .._text import printable
-from .arguments import Parser, add_shared_flags, client_of, rig_options
+from .arguments import Parser, add_cutting_flags, add_shared_flags, client_of, rig_options
 
 _WHERE_TIMEOUT_S = 5  # No image is taken while a question is open.
 _UPLOAD_TIMEOUT_S = 120
@@ -18,10 +18,17 @@ def main(words: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--spool", default="~/.local/state/lastseen/spool", metavar="FOLDER", help="where sweeps wait to be sent"
     )
+    add_cutting_flags(
+        parser.add_argument_group("making sweeps by itself, with one of the first two").add_argument, "15m"
+    )
     add_shared_flags(parser)
     arguments = parser.parse(words[:split])
     if not arguments.depth:
         parser.error("give the topic of the depth images with --depth")
+    if arguments.by_outline and arguments.by_stop:
+        parser.error("give --by-outline or --by-stop, and not both")
+    if arguments.outlines and not (arguments.by_outline or arguments.by_stop):
+        parser.error("--outlines goes with --by-outline or --by-stop")
     options = rig_options(parser, arguments)
     clients = client_of(parser, arguments, _UPLOAD_TIMEOUT_S), client_of(parser, arguments, _WHERE_TIMEOUT_S, 0)
     try:

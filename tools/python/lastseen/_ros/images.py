@@ -3,6 +3,8 @@
 import io
 import re
 import struct
+import zlib
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,7 @@ _YUV = {**dict.fromkeys(("yuv422", "uyvy"), (1, 0, 2)), **dict.fromkeys(("yuv422
 _BAYER = {f"bayer_{pattern}8": pattern for pattern in ("rggb", "bggr", "gbrg", "grbg")}
 _PNG = b"\x89PNG"
 _DEPTH_HEADER = struct.Struct("<iff")
+_ZSTD_HEADER = struct.Struct("<IIBII")
 _BEST_DEFLATE_RATIO = 1032
 
 
@@ -36,7 +39,38 @@ def stamp_of(message: Any) -> int:
     return int(message.header.stamp.sec) * 10**9 + int(message.header.stamp.nanosec)
 
 
+def _is_zstd(message: Any) -> bool:
+    return not hasattr(message, "encoding") and message.format == "zstd"
+
+
+def _zstd_fields(message: Any) -> SimpleNamespace:
+    """zstd_image_transport sends the fields of an Image, and then its data, which in spite of the name are gzipped."""
+    data = memoryview(message.data)
+    height, width, is_bigendian, step, length = _ZSTD_HEADER.unpack(
+        bytes(data[: _ZSTD_HEADER.size]).ljust(_ZSTD_HEADER.size, b"\0")
+    )
+    rest = data[_ZSTD_HEADER.size :]
+    encoding = bytes(rest[: min(length, 64)]).decode(errors="replace")
+    return SimpleNamespace(
+        height=height, width=width, is_bigendian=is_bigendian, step=step, encoding=encoding, data=rest[length:]
+    )
+
+
+def _without_zstd(message: Any) -> Any:
+    if not _is_zstd(message):
+        return message
+    image = _zstd_fields(message)
+    _check_size(image.width, image.height)
+    try:
+        most = min(max(image.step, 1) * image.height, 16 * MAX_PIXELS)
+        image.data = zlib.decompressobj(zlib.MAX_WBITS | 32).decompress(image.data, most)
+    except zlib.error as error:
+        raise ValueError(f"it cannot be decoded: {error}") from error
+    return image
+
+
 def encoding_of(message: Any) -> str:
+    message = _zstd_fields(message) if _is_zstd(message) else message
     return str(message.encoding if hasattr(message, "encoding") else message.format.split(";")[0].strip())
 
 
@@ -82,6 +116,7 @@ def _sixteen_bits(data: memoryview) -> NDArray[np.uint16]:
 
 def depth_of(message: Any) -> NDArray[Any]:
     """As uint16 or floats, in the message's own units."""
+    message = _without_zstd(message)
     encoding = encoding_of(message)
     if hasattr(message, "encoding"):
         if encoding not in DEPTH_ENCODINGS:
@@ -121,10 +156,12 @@ def _from_yuv(rows: Pixels, y: int, u: int, v: int) -> Pixels:
 
 def color_of(message: Any) -> Pixels:
     """As RGB."""
+    message = _without_zstd(message)
     encoding = encoding_of(message)
     if not hasattr(message, "encoding"):
         image = _decoded(memoryview(message.data))
-        if encoding in _BAYER and image.mode == "L":
+        # For JPEG, ROS 2 first makes a mosaic grey, and says so.
+        if encoding in _BAYER and image.mode == "L" and "compressed mono" not in message.format:
             return _from_bayer(np.asarray(image), _BAYER[encoding])
         pixels = np.asarray(image.convert("RGB"))
         # OpenCV's encoder takes what it is given for BGR.

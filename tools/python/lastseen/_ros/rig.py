@@ -1,6 +1,8 @@
 """Turns the messages of one RGBD camera into posed frames."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +12,7 @@ from .._camera import Camera
 from .._frame import ColorMisfit, Frame, encode_frame
 from .._geometry import AXES_FROM_OPTICAL, Matrix, inverse
 from .._text import quoted
+from .calibration import camera_of
 from .images import color_of, depth_of
 from .key_frames import apartness
 from .skips import Skips, Unusable
@@ -35,7 +38,17 @@ class RigOptions:
 class Stream:
     topic: str
     frame: str = ""
-    camera: Camera | None = None
+    info_topic: str | None = None
+    cameras: dict[tuple[int, int], Camera] = field(default_factory=dict)  # By size, which a driver may change.
+
+    def calibrate(self, info: Any) -> None:
+        """Raises ValueError for a CameraInfo that cannot be used."""
+        camera = camera_of(info, self.topic)
+        self.cameras[camera.width, camera.height] = camera
+
+    def camera_for(self, height: int, width: int) -> Camera | None:
+        """One of another size, if none has this one."""
+        return self.cameras.get((width, height)) or next(iter(self.cameras.values()), None)
 
 
 def nearest_stamp(stamps: Sequence[int], stamp: int) -> int | None:
@@ -58,6 +71,14 @@ class Rig:
             return self.options.fixed_pose
         return self.options.level @ self._in_map(self.depth.frame, stamp)
 
+    def stood(self, stamp: int, pose: Matrix) -> tuple[float, float]:
+        """Where the camera's robot is, since an arm or a mast moves the camera while the robot stands."""
+        carriers = self.transforms.ancestors(self.depth.frame) if self.options.fixed_pose is None else ()
+        if base := min((frame for frame in carriers if re.search("(^|/)base_(footprint|link)$", frame)), default=None):
+            with suppress(Unusable):
+                pose = self.options.level @ self.transforms.lookup(self.options.map_frame, base, stamp)
+        return float(pose[0, 3]), float(pose[1, 3])
+
     def flaw(self, stamp: int, pose: Matrix, has_color: bool) -> float:
         """How poor a key frame this would be: the camera's speed since the last call, or worst, no colour."""
         previous, self._previous = self._previous, (stamp, pose)
@@ -70,7 +91,7 @@ class Rig:
         """Why colour can never be mapped onto depth, if it cannot."""
         if self.color is None or self.color.frame == self.depth.frame:
             return None
-        if self.color.camera is None:
+        if not self.color.cameras:
             return f"{quoted(self.color.topic)} is from another camera, and has no calibration"
         return self.transforms.fault_between(self.color.frame, self.depth.frame)
 
@@ -85,7 +106,8 @@ class Rig:
         if self.color is not None:
             try:
                 pixels, offset = self._color(self.color, stamp, color)
-                return encode_frame(readings, camera, pose, units, pixels, self.color.camera, offset)
+                lens = self.color.camera_for(*pixels.shape[:2])
+                return encode_frame(readings, camera, pose, units, pixels, lens, offset)
             except ColorMisfit as misfit:
                 skips.add(Unusable(_LEFT_OUT, str(misfit)))
         return encode_frame(readings, camera, pose, units)
@@ -93,7 +115,7 @@ class Rig:
     def _camera(self, height: int, width: int) -> Camera:
         if self.options.intrinsics:
             return Camera(width, height, *self.options.intrinsics)
-        camera = self.depth.camera
+        camera = self.depth.camera_for(height, width)
         if camera is None:
             raise Unusable("without calibration", f"no usable CameraInfo has come for {quoted(self.depth.topic)}")
         if (camera.width, camera.height) != (width, height):

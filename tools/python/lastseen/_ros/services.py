@@ -1,6 +1,7 @@
 """What the node's services do. Requests and responses are those of lastseen_interfaces."""
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,8 @@ import numpy as np
 from .._client import Client
 from .._errors import Error
 from .._geometry import Matrix, inverse, quaternion_of
-from .._sweep import Sweep
-from .._text import counted, printable, quoted
-from .._uploader import Uploader
-from .recorder import Recorded, Recorder
+from .._text import printable, quoted
+from .recorder import Recorder
 from .rig import RigOptions
 
 
@@ -20,50 +19,41 @@ def _reply(response: Any, success: bool, message: object) -> Any:
     return response
 
 
-def _set_point(point: Any, values: Matrix) -> None:
+def set_point(point: Any, values: Matrix) -> None:
     point.x, point.y, point.z = (float(value) for value in values[:3])
 
 
 class Services:
+    """`lacks` gives a sentence for each topic that a sweep needs and nobody publishes."""
+
     def __init__(
-        self, recorder: Recorder, uploader: Uploader, client: Client, options: RigOptions, map: str, robot: str | None
+        self, recorder: Recorder, lacks: Callable[[], list[str]], client: Client, options: RigOptions, map: str
     ) -> None:
-        self._recorder, self._uploader, self._client = recorder, uploader, client
-        self._options, self._map, self._robot = options, map, robot
-        self._unsaved: Recorded | None = None
+        self._recorder, self._lacks, self._client, self._options, self._map = recorder, lacks, client, options, map
 
     def start_sweep(self, request: Any, response: Any) -> Any:
-        if self._unsaved:
-            return _reply(response, False, f"sweep {quoted(self._unsaved.sweep.id)} is not saved; finish it again")
+        if lacks := self._lacks():
+            return _reply(response, False, "; ".join(lacks))
         try:
-            sweep = Sweep(request.location, map=self._map, robot=self._robot, id=request.id or None)
-            self._recorder.start(sweep)
+            response.id = self._recorder.start(request.location, request.id or None)
         except ValueError as error:
             return _reply(response, False, error)
-        response.id = sweep.id
         return _reply(response, True, "")
 
     def finish_sweep(self, request: Any, response: Any) -> Any:
         try:
-            recorded = self._unsaved or self._recorder.finish()
+            recording = self._recorder.finish(request.discard)
         except ValueError as error:
             return _reply(response, False, error)
-        self._unsaved = None
-        response.id, response.frames = recorded.sweep.id, recorded.frames
-        skipped = recorded.skips.lines()
+        except OSError as error:
+            return _reply(response, False, f"the sweep could not be saved, so finish it again: {error}")
+        response.id, response.frames = recording.heading["id"], len(recording.keys.frames())
         if request.discard:
             return _reply(response, True, "discarded")
-        if not recorded.frames:
-            return _reply(response, False, "no frame to send: " + ("; ".join(skipped) or "no depth image came"))
-        try:
-            self._uploader.put(recorded.sweep)
-        except OSError as error:
-            self._unsaved = recorded
-            return _reply(response, False, f"the sweep could not be saved, so finish it again: {error}")
-        return _reply(response, True, "; ".join([counted(recorded.frames, "key frame"), *skipped]))
-
-    def has_open_sweep(self) -> bool:
-        return self._recorder.is_recording or self._unsaved is not None
+        if not response.frames:
+            why = "; ".join(recording.skips.lines()) or "no depth image came"
+            return _reply(response, False, f"no frame to send: {why}")
+        return _reply(response, True, recording.summary())
 
     def where(self, request: Any, response: Any) -> Any:
         try:
@@ -83,11 +73,11 @@ class Services:
         frame = self._options.map_frame if best["map"] == self._map else ""
         frame_from_map = inverse(self._options.level) if frame else np.eye(4)
         response.position.header.frame_id = frame
-        _set_point(response.position.point, frame_from_map @ [*best["position"], 1])
+        set_point(response.position.point, frame_from_map @ [*best["position"], 1])
         if best["viewpoint"]:
             viewpoint = frame_from_map @ best["viewpoint"]["matrix"]
             response.has_viewpoint, response.viewpoint.header.frame_id = True, frame
-            _set_point(response.viewpoint.pose.position, viewpoint[:3, 3])
+            set_point(response.viewpoint.pose.position, viewpoint[:3, 3])
             q = response.viewpoint.pose.orientation
             q.x, q.y, q.z, q.w = quaternion_of(viewpoint)
         return _reply(response, True, "")

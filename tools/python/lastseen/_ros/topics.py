@@ -23,7 +23,7 @@ class ImageTopic:
 
 def base_of(topic: str) -> str:
     """Without the suffix of image_transport."""
-    return re.sub("/compressed(Depth)?$", "", topic)
+    return re.sub("/(compressed(Depth)?|zstd)$", "", topic)
 
 
 def is_compressed(topic: str) -> bool:
@@ -49,7 +49,7 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(map(quoted, names[:12])) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
 
 
-def _is_depth(topic: ImageTopic) -> bool:
+def is_depth(topic: ImageTopic) -> bool:
     name = topic.name.lower()
     if re.search(r"(^|[/_])(ir|infra\w*|confidence|disparity|amplitude|thermal)($|[/_])", name):
         return False
@@ -63,12 +63,14 @@ def _one_for_each_stream(topics: Iterable[ImageTopic]) -> list[ImageTopic]:
     ranked = sorted(topics, key=lambda t: (t.name.endswith("/compressed"), is_compressed(t.name), "rect" not in t.name))
     streams: dict[tuple[str, str], ImageTopic] = {}
     for topic in ranked:
-        streams.setdefault((re.sub(r"/image(_raw|_rect|_color)*$", "", base_of(topic.name)), topic.frame), topic)
+        streams.setdefault(
+            (re.sub(r"/image(_raw|_rect|_color|_undistorted)*$", "", base_of(topic.name)), topic.frame), topic
+        )
     return list(streams.values())
 
 
 def find_depth(topics: Collection[ImageTopic]) -> ImageTopic | None:
-    found = _one_for_each_stream(filter(_is_depth, topics))
+    found = _one_for_each_stream(filter(is_depth, topics))
     aligned = [
         topic for topic in found if re.search("aligned_depth_to_color|depth_registered|depth_to_rgb", topic.name)
     ]
@@ -83,7 +85,7 @@ def find_color(depth: ImageTopic, topics: Collection[ImageTopic]) -> ImageTopic 
     def kinship(topic: ImageTopic) -> tuple[bool, int]:
         return topic.frame == depth.frame, len(os.path.commonprefix([topic.name.split("/"), depth.name.split("/")]))
 
-    found = _one_for_each_stream(topic for topic in topics if is_color(topic.encoding) and not _is_depth(topic))
+    found = _one_for_each_stream(topic for topic in topics if is_color(topic.encoding) and not is_depth(topic))
     nearest = [topic for topic in found if kinship(topic) == max(map(kinship, found))]
     if len(nearest) > 1:
         raise Ambiguous(

@@ -3,8 +3,8 @@
 import math
 from array import array
 from bisect import bisect_left
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .skips import Unusable
 
 # A longer silence is bridged only if the frame has hardly moved, since its path is unknown.
 _MAX_GAP_NS = 10**9
+_RESET_NS = 10**9  # A live transform that is this much older than the last shows that time has begun again.
 _STILL_M = 0.05
 _STILL_RAD = math.radians(2)
 
@@ -48,7 +49,6 @@ class _Link:
     """One frame in its parent. The arrays are flat, since an hour of a robot's joints is millions of entries."""
 
     def __init__(self) -> None:
-        self.fixed: Matrix | None = None
         self.stamps = array("q")
         self.values = array("d")
 
@@ -58,15 +58,11 @@ class _Link:
             self.stamps.insert(place, stamp)
             self.values[7 * place : 7 * place] = array("d", values)
 
-    def keep_within(self, stamp: int, span_ns: int) -> None:
-        """Later entries go too, for when a simulation starts again."""
-        first = max(bisect_left(self.stamps, stamp - span_ns) - 1, 0)
-        end = bisect_left(self.stamps, stamp + span_ns)
-        self.stamps, self.values = self.stamps[first:end], self.values[7 * first : 7 * end]
+    def drop_before(self, stamp: int) -> None:
+        first = max(bisect_left(self.stamps, stamp) - 1, 0)
+        self.stamps, self.values = self.stamps[first:], self.values[7 * first :]
 
     def at(self, stamp: int) -> Matrix | None:
-        if self.fixed is not None:
-            return self.fixed
         place = bisect_left(self.stamps, stamp)
         if place == len(self.stamps):
             return None
@@ -80,10 +76,19 @@ class _Link:
         return None if values is None else matrix_of(values)
 
 
+class _Static(NamedTuple):
+    parent: str
+    parent_from_child: Matrix
+    after: int  # The last stamp at which the frame was known to move.
+
+
 class Transforms:
+    """As in tf2, the newest word on a frame holds, be it static or not. With `history_s` it is live."""
+
     def __init__(self, history_s: float | None = None) -> None:
         self._history_ns = None if history_s is None else int(history_s * 1e9)
         self._parents: dict[str, dict[str, _Link]] = {}  # A frame may change parents.
+        self._statics: dict[str, _Static] = {}
 
     def add_message(self, message: Any, is_static: bool) -> None:
         for entry in message.transforms:
@@ -96,24 +101,30 @@ class Transforms:
         if not math.isfinite(sum(values)) or abs(length - 1) > 0.05:
             return
         values = values[:3] + [value / length for value in values[3:]]
-        link = self._parents.setdefault(frame_name(child), {}).setdefault(frame_name(parent), _Link())
+        parent, child = frame_name(parent), frame_name(child)
+        newest = max((link.stamps[-1] for link in self._parents.get(child, {}).values()), default=-1)
         if stamp is None:
-            link.fixed = matrix_of(values)
+            self._statics[child] = _Static(parent, matrix_of(values), newest)
             return
+        if self._history_ns and stamp < newest - _RESET_NS:
+            self._parents.clear()
+            self._statics = {frame: static._replace(after=-1) for frame, static in self._statics.items()}
+        self._statics.pop(child, None)
+        link = self._parents.setdefault(child, {}).setdefault(parent, _Link())
         link.add(stamp, values)
         if self._history_ns and link.stamps[-1] - link.stamps[0] > 2 * self._history_ns:
-            link.keep_within(stamp, self._history_ns)
+            link.drop_before(stamp - self._history_ns)
 
     def fault_between(self, target: str, source: str) -> str | None:
         """Why there is no path between these at any time, if there is none."""
-        if self._ancestors(source) & self._ancestors(target):
+        if self.ancestors(source) & self.ancestors(target):
             return None
-        frames = set(self._parents).union(*self._parents.values())
+        frames = set().union(*map(self.ancestors, {*self._parents, *self._statics}))
         if not frames:
             return "there is no tf"
         if source not in frames:
             return f"tf has no frame {quoted(source)}; it has {', '.join(map(quoted, sorted(frames)[:20]))}"
-        roots = ", ".join(quoted(frame) for frame in sorted(self._ancestors(source)) if frame not in self._parents)
+        roots = ", ".join(quoted(frame) for frame in sorted(self.ancestors(source)) if not self._parents_of(frame))
         return f"tf leads from {quoted(source)} up to {roots or 'a loop'}, and not to {quoted(target)}"
 
     def lookup(self, target: str, source: str, stamp: int) -> Matrix:
@@ -127,20 +138,30 @@ class Transforms:
         )
         raise _no_tf(self.fault_between(target, source) or f"tf has no pose for {quoted(top)} at {stamp / 1e9:.3f} s")
 
-    def _ancestors(self, frame: str) -> set[str]:
+    def ancestors(self, frame: str) -> set[str]:
+        """At any time, and with the frame itself."""
         found, pending = {frame}, [frame]
         while pending:
-            parents = self._parents.get(pending.pop(), {}).keys() - found
+            parents = self._parents_of(pending.pop()) - found
             found |= parents
             pending += parents
         return found
+
+    def _parents_of(self, frame: str) -> set[str]:
+        return {*self._parents.get(frame, ()), *([self._statics[frame].parent] if frame in self._statics else ())}
+
+    def _steps_up(self, frame: str, stamp: int) -> Iterator[tuple[str, Matrix | None]]:
+        if (static := self._statics.get(frame)) and stamp > static.after:
+            yield static.parent, static.parent_from_child
+        else:
+            yield from ((parent, link.at(stamp)) for parent, link in self._parents.get(frame, {}).items())
 
     def _climb(self, frame: str, stamp: int, goal: str) -> dict[str, Matrix]:
         """The frame in itself, and in each ancestor that is known at this stamp."""
         chain = {frame: np.eye(4)}
         while frame != goal:
-            for parent, link in self._parents.get(frame, {}).items():
-                if parent not in chain and (step := link.at(stamp)) is not None:
+            for parent, step in self._steps_up(frame, stamp):
+                if parent not in chain and step is not None:
                     chain[parent], frame = step @ chain[frame], parent
                     break
             else:

@@ -1,16 +1,37 @@
-"""The outlines and stops that are known before a bag is cut."""
+"""The outlines and stops that are known before driving is cut into sweeps."""
 
 import json
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from .._client import Client
+from .._errors import Error
+from .._geometry import contains
 from .._text import checked_name, quoted
-from .cutting import Outlines, Places
-from .reader import Refusal
+
+Point = tuple[float, float]
+Outlines = dict[str, list[list[float]]]
+
+
+@dataclass
+class Places:
+    """Those of one map. A stop is where the robot stood when it first made that location."""
+
+    outlines: Outlines = field(default_factory=dict)
+    stops: dict[str, Point] = field(default_factory=dict)
+
+    def outline_at(self, point: Point) -> str | None:
+        """The smallest, where one lies within another."""
+        holders = [name for name, polygon in self.outlines.items() if contains(polygon, *point)]
+        return min(holders, key=lambda name: _area(self.outlines[name]), default=None)
+
+
+def _area(polygon: list[list[float]]) -> float:
+    return abs(sum(a[0] * b[1] - a[1] * b[0] for a, b in zip(polygon, [*polygon[1:], polygon[0]], strict=True))) / 2
 
 
 def _outlines(locations: Iterable[Any], map: str) -> Outlines:
@@ -29,7 +50,7 @@ def read_outlines(path: Path, map: str) -> Outlines:
         return _outlines(json.loads(path.read_bytes()), map)
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         fault = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise Refusal(f'{quoted(path)} must be like [{{"name": "hall", "polygon": [[x, y], …]}}]: {fault}') from None
+        raise Error(f'{quoted(path)} must be like [{{"name": "hall", "polygon": [[x, y], …]}}]: {fault}') from None
 
 
 def places_of(client: Client, map: str, with_stops: bool) -> Places:
