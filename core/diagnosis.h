@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "core/convention.h"
+#include "core/image_convention.h"
 
 namespace lastseen {
 
@@ -20,6 +21,9 @@ struct Mistake {
     kUpAxis,
     kPhoneAxes,
     kDepthUnits,
+    kMirrored,
+    kRange,
+    kFocalLength,
   };
 
   Kind kind = kInverted;
@@ -27,6 +31,9 @@ struct Mistake {
   Vec3 up = Vec3::UnitZ();
   double declared_units = 1;  ///< Of depth, for each metre.
   double true_units = 1;
+  ImageConvention images;
+  Camera camera;           ///< As declared, for `kFocalLength`.
+  double focal_ratio = 1;  ///< The true focal length over the declared one.
 };
 
 /// A turn about z and a level shift, on the map.

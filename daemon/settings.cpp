@@ -1,21 +1,41 @@
 #include "daemon/settings.h"
 
-#include <toml++/toml.h>
-
 #include <algorithm>
 #include <sstream>
+#include <toml.hpp>
 
 #include "core/error.h"
 #include "core/text.h"
+#include "formats/text/json.h"
 
 namespace lastseen {
 namespace {
 
-std::string text_of(const toml::node& node, const std::string& key) {
-  if (const auto* text = node.as_string()) return text->get();
-  if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
-  if (const auto* integer = node.as_integer()) return std::to_string(integer->get());
-  if (const auto* number = node.as_floating_point()) return fmt::format("{}", number->get());
+/// toml11 has renamed this in its version 4.
+std::size_t line_of(const auto& location) {
+  if constexpr (requires { location.line(); }) {
+    return location.line();
+  } else {
+    return location.first_line_number();
+  }
+}
+
+/// toml11 gives a title, as in "[error] toml::parse_key: an invalid key appeared", and then quotes numbered lines.
+std::string in_one_line(std::string_view report) {
+  const std::vector<std::string_view> lines = split_lines(report);
+  std::string_view title = lines.empty() ? "" : lines.front();
+  if (const std::size_t colon = title.find(": "); colon != std::string_view::npos) title.remove_prefix(colon + 2);
+  std::int64_t last = 1;
+  for (const std::string_view line : lines)
+    last = parse_integer(trimmed(line.substr(0, line.find('|')))).value_or(last);
+  return fmt::format("line {}: {}", last, printable(title));
+}
+
+std::string text_of(const toml::value& node, const std::string& key) {
+  if (node.is_string()) return toml::get<std::string>(node);
+  if (node.is_boolean()) return node.as_boolean() ? "true" : "false";
+  if (node.is_integer()) return std::to_string(node.as_integer());
+  if (node.is_floating()) return fmt::format("{}", node.as_floating());
   fail(Fault::kInvalid, "{} must be one number, true or false, or text in quotes", quote(key));
 }
 
@@ -34,27 +54,27 @@ OptionTable Settings::table() {
 }
 
 void apply_toml(OptionTable& table, std::string_view text, const std::string& file_name) {
-  toml::table document;
+  toml::value document;
   try {
-    document = toml::parse(text);
-  } catch (const toml::parse_error& error) {
-    fail(Fault::kMalformed, "{}, line {}: {}", printable(file_name), error.source().begin.line,
-         printable(error.description()));
+    std::istringstream stream{std::string(text)};
+    document = toml::parse(stream, "settings");
+  } catch (const toml::exception& error) {
+    fail(Fault::kMalformed, "{}, {}", printable(file_name), in_one_line(error.what()));
   }
-  std::vector<std::pair<std::string, const toml::table*>> sections{{"", &document}};
+  std::vector<std::pair<std::string, const toml::value*>> sections{{"", &document}};
   while (!sections.empty()) {
     const auto [prefix, section] = sections.back();
     sections.pop_back();
-    for (const auto& [name, node] : *section) {
-      const std::string key = prefix + std::string(name.str());
+    for (const auto& [name, node] : section->as_table()) {
+      const std::string key = prefix + name;
       try {
         if (node.is_table()) {
-          sections.emplace_back(key + ".", node.as_table());
+          sections.emplace_back(key + ".", &node);
         } else {
           table.set(key, text_of(node, key));
         }
       } catch (const Error& error) {
-        fail(error.fault(), "{}, line {}: {}", printable(file_name), node.source().begin.line, error.what());
+        fail(error.fault(), "{}, line {}: {}", printable(file_name), line_of(node.location()), error.what());
       }
     }
   }
@@ -77,7 +97,7 @@ std::string settings_as_toml(const OptionTable& table) {
     }
     out << "# " << option.help << "\n" << option.key.substr(dot + 1) << " = ";
     if (std::holds_alternative<std::string*>(option.field)) {
-      out << toml::toml_formatter(toml::value<std::string>(option.value()), toml::format_flags::allow_unicode_strings);
+      out << dump_json(option.value());  // TOML quotes text in the same way.
     } else {
       out << option.value();
     }

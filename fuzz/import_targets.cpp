@@ -75,6 +75,29 @@ FUZZ_TARGET(redwood, 2000, "0 0 1\n1 0 0 2\n0 1 0 3\n0 0 1 4\n0 0 0 1\n",
   require(open_redwood(scratch(), {.poses = poses}).frames.size() <= 2, "each frame is an image");
 }
 
+FUZZ_TARGET(image_folder, 2000, "#timestamp x y z qx qy qz qw id\n1704096000.5 0 0 0 0 0 0 1 7\n",
+            "0 0 0 0 0 0 0 1\n1 1 0 0 0 1 0 0\n") {
+  fs::create_directories(scratch() / "a_depth");
+  for (const char* name : {"a_depth/1.png", "a_depth/7.png"}) file_with(name, "");
+  const Recording recording =
+      open_image_folder(scratch(), "a_", {.camera = Lens(), .poses = file_with("a.txt", input)});
+  require(recording.frames.size() <= 2, "each frame is an image");
+  check_time(recording.time);
+}
+
+FUZZ_TARGET(
+    stray_odometry, 2000,
+    "timestamp, frame, x, y, z, qx, qy, qz, qw, fx, fy, cx, cy\n5.25, 000000, 1, 2, 3, 0, 0, 0, 1, 9, 9, 4, 3\n") {
+  const Recording recording = open_stray_scanner(scratch(), {.camera = Lens(), .poses = file_with("o.csv", input)});
+  require(recording.frames.size() == recording.frame_times.size(), "each frame has a time");
+}
+
+FUZZ_TARGET(transforms, 2000,
+            R"({"w": 640, "h": 480, "fl_x": 525, "k1": 0.1, "camera_model": "OPENCV", "frames": [{"file_path": "a",
+"depth_path": "b", "transform_matrix": [[1,0,0,2], [0,1,0,3], [0,0,1,4], [0,0,0,1]]}]})") {
+  require(!open_transforms(file_with("transforms.json", input), {}).frames.empty(), "it has a frame, or is refused");
+}
+
 FUZZ_TARGET(clip_times, 2000, "0.0\n1.036e-01\n", "2011-09-26 13:02:25.964389445\n2011-09-26 13:02:26.074\n") {
   const std::vector<Time> times = read_times(file_with("times.txt", input), "Z");
   require(std::ranges::is_sorted(times), "times are in order");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "change_detection/checks/displacement.h"
 #include "change_detection/checks/mistakes.h"
@@ -167,7 +168,11 @@ class Checks {
   std::optional<Mistake> likeliest_mistake(const DownsampledFrames& raw, float median, const Trial& given) const {
     std::vector<Mistake> mistakes =
         mistakes_in_scale(frames_.front().depth_units_per_meter, median, options_.max_range_m);
-    if (given.in_range) std::ranges::move(mistakes_in_poses(), std::back_inserter(mistakes));
+    if (given.in_range) {
+      std::ranges::move(mistakes_in_poses(), std::back_inserter(mistakes));
+      std::ranges::move(mistakes_in_images(), std::back_inserter(mistakes));
+      mistakes.push_back(best_focal_length(raw));
+    }
     if (given.other_up && sweep_.map_from_recording.isApprox(Pose::Identity()))
       mistakes.push_back({Mistake::kUpAxis, {}, *given.other_up});
     Eigen::AlignedBox3d eyes;
@@ -203,12 +208,38 @@ class Checks {
     return cause;
   }
 
+  /// By a coarse search, and then steps that halve.
+  Mistake best_focal_length(const DownsampledFrames& raw) const {
+    std::vector<Mistake> tried = mistakes_in_focal_length(frames_.front().camera);
+    std::pair<double, Mistake> best{-1e9, tried.front()};
+    for (int round = 1; round <= 4; ++round) {
+      const std::vector<double> scores = parallel_map(tried, [&](const Mistake& mistake) {
+        const DownsampledFrames frames = mended(raw, mistake);
+        const Agreement own = agreement_of(frames, frames);
+        return (overlaps(own) ? own.sharpness() : 0) + (known_.empty() ? 0 : agreement_of(frames, known_).fit());
+      });
+      const auto top = std::ranges::max_element(scores);
+      if (*top > best.first) best = {*top, tried[top - scores.begin()]};
+      const double step = std::pow(kFocalStep, 1.0 / (1 << round));
+      tried.assign(2, best.second);
+      tried[0].focal_ratio *= step;
+      tried[1].focal_ratio /= step;
+    }
+    return best.second;
+  }
+
   DownsampledFrames mended(DownsampledFrames frames, const Mistake& mistake) const {
     const Pose level = upright(mistake.up);
     for (DownsampledFrame& frame : frames) {
       frame.pose = sweep_.local_from_map * level * sweep_.map_from_recording *
                    mistake.convention.mended(sweep_.map_from_recording.inverse() * frame.pose);
       frame.scale = static_cast<float>(mistake.declared_units / mistake.true_units);
+      frame.camera.fx *= static_cast<float>(mistake.focal_ratio);
+      frame.camera.fy *= static_cast<float>(mistake.focal_ratio);
+      if (!mistake.images.differs()) continue;
+      DepthImage depth = *frame.depth;
+      mistake.images.mend(frame.camera, depth);
+      frame.depth = std::make_shared<const DepthImage>(std::move(depth));
     }
     return frames;
   }
@@ -261,6 +292,27 @@ DownsampledFrames downsample(const CheckedSweep& sweep, ImageSource& images, con
 bool show_the_same(const DownsampledFrames& one, const DownsampledFrames& other) {
   const Agreement agreement = mutual(one, other);
   return agreement.share_agreed() > 0.3 && !contradicts(agreement, kContradicts / 2);
+}
+
+std::optional<Pose> find_placement(const DownsampledFrames& sweep, const DownsampledFrames& known,
+                                   const std::optional<Pose>& expected) {
+  const auto fit_after = [&](const Pose& move) {
+    DownsampledFrames moved = sweep;
+    for (DownsampledFrame& frame : moved) frame.pose = move * frame.pose;
+    return show_the_same(moved, known) ? mutual(moved, known).fit() : 0;
+  };
+  const std::vector<Pose> moves = likely_displacements(sweep, known);
+  std::vector<double> fits = parallel_map(moves, fit_after);
+  const auto best = std::ranges::max_element(fits);
+  const double best_fit = best == fits.end() ? 0 : std::exchange(*best, 0);
+  if (expected && fit_after(*expected) > std::max(0.0, 0.75 * best_fit)) return expected;
+  if (best_fit < 0.2) return std::nullopt;
+  // A bare room fits as well the other way round.
+  const Pose& found = moves[best - fits.begin()];
+  for (std::size_t i = 0; i < moves.size(); ++i) {
+    if (fits[i] > 0.95 * best_fit && moves[i].linear().col(0).dot(found.linear().col(0)) < 0.98) return std::nullopt;
+  }
+  return found;
 }
 
 Diagnosis diagnose(const CheckedSweep& sweep, const LocationMemory& memory, const Polygon& outline, ImageSource& images,

@@ -24,6 +24,11 @@ DownsampledFrames downsample(const CheckedSweep& sweep, ImageSource& images, con
 /// Whether two sweeps largely show the same surfaces, and neither sees through the other's.
 bool show_the_same(const DownsampledFrames& one, const DownsampledFrames& other);
 
+/// The turn about z and the level shift that lay a sweep onto known frames, if one clearly does. The `expected` move is
+/// preferred if it fits about as well.
+std::optional<Pose> find_placement(const DownsampledFrames& sweep, const DownsampledFrames& known,
+                                   const std::optional<Pose>& expected);
+
 /// Whether a sweep is blank, or contradicts itself or its location even once it is aligned. The usual mistakes are
 /// tried on it. The memory and the location's outline may be empty.
 Diagnosis diagnose(const CheckedSweep& sweep, const LocationMemory& memory, const Polygon& outline, ImageSource& images,

@@ -1,6 +1,7 @@
 #include "change_detection/checks/mistakes.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/statistics.h"
 
@@ -49,6 +50,18 @@ std::vector<Mistake> mistakes_in_poses() {
           {Mistake::kUpAxis, {}, -Vec3::UnitY()},
           {Mistake::kUpAxis, {}, -Vec3::UnitZ()},
           {Mistake::kPhoneAxes, {.axes = Axes::kOpenGl}, Vec3::UnitY()}};
+}
+
+std::vector<Mistake> mistakes_in_images() {
+  return {{.kind = Mistake::kMirrored, .images = {.mirrored = true}},
+          {.kind = Mistake::kRange, .images = {.is_range = true}}};
+}
+
+std::vector<Mistake> mistakes_in_focal_length(const Camera& camera) {
+  std::vector<Mistake> mistakes;
+  for (const int steps : {-1, 1, -2, 2, -3, 3, -4, 4})
+    mistakes.push_back({.kind = Mistake::kFocalLength, .camera = camera, .focal_ratio = std::pow(kFocalStep, steps)});
+  return mistakes;
 }
 
 std::vector<Mistake> mistakes_in_scale(double declared_units, float median_m, double max_range_m) {

@@ -7,6 +7,10 @@ namespace lastseen {
 
 // In each list the commonest come first, and so win a tie.
 std::vector<Mistake> mistakes_in_poses();
+std::vector<Mistake> mistakes_in_images();
+/// Focal lengths from half to twice the camera's, in steps of `kFocalStep`.
+std::vector<Mistake> mistakes_in_focal_length(const Camera& camera);
+constexpr double kFocalStep = 1.19;
 /// The usual units that would bring the median depth into range.
 std::vector<Mistake> mistakes_in_scale(double declared_units, float median_m, double max_range_m);
 

@@ -1,6 +1,6 @@
 #include "engine/locations/map_alerts.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "formats/clouds/cloud_files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

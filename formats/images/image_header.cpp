@@ -1,6 +1,6 @@
 #include "formats/images/image_header.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

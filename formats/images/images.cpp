@@ -82,6 +82,17 @@ GreyImage decode_grey(std::string_view bytes, std::string_view name) {
   return image;
 }
 
+GreyImage decode_alpha(std::string_view bytes, std::string_view name) {
+  const cv::Mat all = decode(bytes, cv::IMREAD_UNCHANGED, name);
+  if (all.channels() != 4) return {};
+  cv::Mat channel;
+  cv::extractChannel(all, channel, 3);
+  GreyImage alpha(all.cols, all.rows);
+  channel.convertTo(cv::Mat(all.rows, all.cols, CV_8U, alpha.pixels.data()), CV_8U,
+                    all.depth() == CV_16U ? 1 / 257.0 : 1);
+  return alpha;
+}
+
 void draw_line(ColorImage& image, const Vec2& from, const Vec2& to, Rgb color, int thickness) {
   constexpr int kFractionBits = 4;
   const auto fixed = [](const Vec2& point) {

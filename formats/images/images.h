@@ -17,6 +17,8 @@ DepthImage decode_depth(std::string_view bytes, double units_per_meter, std::str
 ColorImage decode_color(std::string_view bytes, std::string_view name, int min_width = 1 << 30);
 
 GreyImage decode_grey(std::string_view bytes, std::string_view name);
+/// Empty for an image without one.
+GreyImage decode_alpha(std::string_view bytes, std::string_view name);
 
 /// Smoothly, to another size.
 ColorImage resized(const ColorImage& image, int width, int height);

@@ -1,6 +1,6 @@
 #include "formats/meshes/mesh_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "formats/text/diagnosis_text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>
@@ -40,6 +40,17 @@ Warning cure_for(const Mistake& mistake) {
     case Mistake::kPhoneAxes:
       return {"camera_axes",
               "its poses have a phone's axes: z backwards, and y up on the map too (--camera-axes opengl --up y)"};
+    case Mistake::kMirrored:
+      return {"mirrored", "its images are mirrored, left to right (--mirrored)"};
+    case Mistake::kRange:
+      return {"depth_is_range",
+              "its depth is the range along each ray, and not the distance along z (--depth-is-range)"};
+    case Mistake::kFocalLength:
+      return {"intrinsics",
+              fmt::format("its intrinsics are another camera's, and fx is about {0:.0f} and not {1:.0f} (--camera "
+                          "{0:.0f},{2:.0f},{3:g},{4:g}, or better its own calibration)",
+                          mistake.focal_ratio * mistake.camera.fx, mistake.camera.fx,
+                          mistake.focal_ratio * mistake.camera.fy, mistake.camera.cx, mistake.camera.cy)};
     case Mistake::kDepthUnits:
       break;
   }

@@ -1,6 +1,6 @@
 #include "formats/uploads/sweep_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "formats/images/image_header.h"
 #include "formats/text/json_geometry.h"

@@ -1,6 +1,6 @@
 #include "perception/motion/pipeline.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_pipeline.h>
 
 #include <algorithm>

@@ -28,7 +28,7 @@ class OnnxModel {
   /// changes.
   cv::Mat forward(std::span<const ColorImage> pictures, int batch) const {
     const ColorImage& first = pictures.front();
-    cv::Mat input(std::vector{batch, 3, first.height, first.width}, CV_32F, cv::Scalar(0));
+    cv::Mat input(std::vector<int>{batch, 3, first.height, first.width}, CV_32F, cv::Scalar(0));
     for (int i = 0; i < std::ssize(pictures); ++i) write_planes(pictures[i], input.ptr<float>(i));
     const std::scoped_lock lock(mutex_);
     cv::Mat output;

@@ -2,6 +2,7 @@
 
 import io
 import json
+import subprocess
 from datetime import datetime
 
 import numpy as np
@@ -122,6 +123,86 @@ def open3d(visit, folder):
     intrinsic = _images(visit, folder, "color")
     views = [{"extrinsic": np.linalg.inv(pose).T.ravel().tolist(), "intrinsic": intrinsic} for pose in visit.poses]
     write(folder / "trajectory.json", json.dumps({"parameters": views}))
+
+
+def loose_images(visit, folder):
+    """They are named for their times, and the trajectory has more poses."""
+    write(folder / "camera-intrinsics.txt", rows(visit.k))
+    lines = ""
+    for i, (pose, depth, color) in visit.frames():
+        write(folder / f"d_{i + 0.5}.png", encoded(depth, "PNG"))
+        write(folder / f"c_{i + 0.51}.jpg", encoded(color, "JPEG"))
+        lines += rows([[i + 0.5, *pose[:3, 3], *quaternion(pose)], [i + 0.9, 9, 9, 9, 0, 0, 0, 1]])
+    write(folder / "trajectory.txt", lines)
+
+
+def rtabmap(visit, folder, by_id=False):
+    """As `rtabmap-export --images --poses` writes it, with a robot's poses and colour at twice the size of depth."""
+    mount = np.array([[0, 0, 1, 0.2], [-1, 0, 0, 0], [0, -1, 0, 0.4], [0, 0, 0, 1]])
+    k = np.array([[2, 0, 0.5], [0, 2, 0.5], [0, 0, 1]]) @ visit.k
+    matrices = {"camera_matrix": k, "projection_matrix": np.pad(k, ((0, 0), (0, 1))), "local_transform": mount[:3]}
+    calibration = f"%YAML:1.0\n---\nimage_width: {2 * visit.size[0]}\nimage_height: {2 * visit.size[1]}\n" + "".join(
+        f"{name}:\n   rows: 3\n   cols: {m.shape[1]}\n   data: {m.ravel().tolist()}\n" for name, m in matrices.items()
+    )
+    lines = "#timestamp x y z qx qy qz qw id\n"
+    for i, (pose, depth, color) in visit.frames():
+        stamp, robot = f"{visit.time.timestamp() + i:f}", pose @ np.linalg.inv(mount)
+        stem = 3 * i + 1 if by_id else stamp
+        write(folder / f"map_depth/{stem}.png", encoded(depth, "PNG"))
+        write(folder / f"map_rgb/{stem}.jpg", encoded(color.repeat(2, 0).repeat(2, 1), "JPEG"))
+        write(folder / f"map_calib/{stem}.yaml", calibration)
+        lines += f"{stamp} {rows([[*robot[:3, 3], *quaternion(robot)]]).strip()} {3 * i + 1}\n"
+    write(folder / "map_poses.txt", lines + f"{visit.time.timestamp() + 99:f} 0 0 0 0 0 0 1 999\n")
+
+
+def rtabmap_by_id(visit, folder):
+    rtabmap(visit, folder, by_id=True)
+
+
+def transforms(visit, folder):
+    _images(visit, folder, "images")
+    frames = [
+        {
+            "file_path": f"images/{i}",
+            "depth_file_path": f"./depth/{i}.png",
+            "transform_matrix": (pose @ np.diag([1, -1, -1, 1])).tolist(),
+        }
+        for i, pose in enumerate(visit.poses)
+    ]
+    (fx, _, cx), (_, fy, cy), _ = visit.k
+    camera = {"w": visit.size[0], "h": visit.size[1], "fl_x": fx, "fl_y": fy, "cx": cx + 0.5, "cy": cy + 0.5}
+    write(folder / "transforms.json", json.dumps({**camera, "frames": frames}))
+
+
+def stray_scanner(visit, folder):
+    """The calibration is the video's. A patch of depth in each frame is a guess, with no confidence."""
+    y_up = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+    k = np.array([[2, 0, 0.5], [0, 2, 0.5], [0, 0, 1]]) @ visit.k
+    lines = "timestamp, frame, x, y, z, qx, qy, qz, qw, fx, fy, cx, cy, distortion_center_x, distortion_center_y\n"
+    for i, (pose, depth, _) in visit.frames():
+        confidence, guessed = np.full(depth.shape, 2, np.uint8), depth.copy()
+        confidence[:30, :60], guessed[:30, :60] = 0, 700
+        write(folder / f"depth/{i:06}.png", encoded(guessed, "PNG"))
+        write(folder / f"confidence/{i:06}.png", encoded(confidence, "PNG"))
+        values = [*(y_up @ pose)[:3, 3], *quaternion(y_up @ pose), k[0, 0], k[1, 1], k[0, 2], k[1, 2]]
+        lines += f"{5120.25 + i / 60}, {i:06}, {', '.join(map(str, values))}, , \n"
+    write(folder / "odometry.csv", lines)
+    write(folder / "camera_matrix.csv", "\n".join(", ".join(map(str, row)) for row in k))
+    raw = ["-f", "rawvideo", "-pix_fmt", "rgb24", "-s", "{}x{}".format(*visit.size), "-i", "-"]
+    command = [
+        "ffmpeg",
+        "-v",
+        "error",
+        *raw,
+        "-vf",
+        "scale=2*iw:2*ih",
+        "-c:v",
+        "mpeg4",
+        "-q:v",
+        "2",
+        folder / "rgb.mp4",
+    ]
+    subprocess.run(command, input=np.array(visit.colors).tobytes(), check=True)
 
 
 def scannet(visit, folder):

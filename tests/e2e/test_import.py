@@ -2,11 +2,12 @@
 
 import json
 import math
+import re
 
 import layouts
 import numpy as np
 import pytest
-from harness import Daemon, hour, pack, run
+from harness import Daemon, hour, pack, run, unpack
 from layouts import Visit, write
 
 
@@ -40,15 +41,110 @@ def saved(visits, tmp_path, layout, change=lambda visit: None):
     return tmp_path / "in"
 
 
-@pytest.mark.parametrize("name", ["seven_scenes", "tum", "redwood", "open3d", "scannet", "pcd", "strands"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "seven_scenes",
+        "tum",
+        "redwood",
+        "open3d",
+        "scannet",
+        "pcd",
+        "strands",
+        "loose_images",
+        "rtabmap",
+        "rtabmap_by_id",
+        "transforms",
+    ],
+)
 def test_each_layout_gives_what_the_sweeps_themselves_do_and_only_once(daemon, visits, expected, tmp_path, name):
     folder = saved(visits, tmp_path, getattr(layouts, name))
     place = [] if name == "strands" else ["--location", "room"]
     first = daemon.cli_json("import", folder / "visit 9", *place)
     assert daemon.cli("import", folder, *place).count("already") == 1
     assert_same(found_by(daemon), expected)
-    assert (first[0]["time"] == hour(0)) == (name in ("tum", "strands"))
+    assert (first[0]["time"] == hour(0)) == (name in ("tum", "strands", "rtabmap", "rtabmap_by_id"))
     assert first[0]["location"] == ("WayPoint16" if name == "strands" else "room")
+
+
+def from_its_first_camera(visit):
+    """As a phone has it: level, but with the origin and the heading of where the scan began."""
+    turn = visit.time.timestamp() / 1000
+    own = np.eye(4)
+    own[:2, :2] = [[math.cos(turn), -math.sin(turn)], [math.sin(turn), math.cos(turn)]]
+    own[:3, 3] = -own[:3, :3] @ (visit.poses[0][:3, 3] + (math.cos(turn), 0, math.sin(turn) / 3))
+    visit.poses = [own @ pose for pose in visit.poses]
+
+
+@pytest.mark.parametrize("name", ["stray_scanner", "rtabmap", "transforms"])
+def test_scan_with_an_origin_of_its_own_is_laid_onto_the_sweep_before(daemon, visits, expected, tmp_path, name):
+    folder = saved(visits, tmp_path, getattr(layouts, name), from_its_first_camera)
+    daemon.put("0", pack(visits[0]))
+    location = daemon.get("/v1/sweeps/0")["location"]
+    assert "laid onto" in daemon.cli("import", folder / "visit 10", "--location", location, "--time", hour(1))
+    assert_same(found_by(daemon), expected, metres=0.04)
+
+
+def test_two_scans_of_a_phone_need_no_flags_and_a_scan_of_another_room_is_refused(daemon, visits, expected, tmp_path):
+    folder = saved(visits, tmp_path, layouts.stray_scanner, from_its_first_camera)
+    daemon.cli("import", folder, "--location", "room")
+    heights = [sorted(position[2] for position, _ in found) for found in (found_by(daemon), expected)]
+    assert heights[0] == pytest.approx(heights[1], abs=0.03)
+    assert run("lastseen", "check", folder, "--no-files").count(": sound") == 2
+
+    larger = Visit(visits[0])
+    larger.depths = [depth // 2 * 3 for depth in larger.depths]
+    for pose in larger.poses:
+        pose[:3, 3] *= 1.5
+    layouts.stray_scanner(larger, tmp_path / "larger")
+    assert "--same-origin" in daemon.cli("import", tmp_path / "larger", "--location", "room", expect=1)
+
+
+def mirrored(visit):
+    visit.depths, visit.colors = ([image[:, ::-1] for image in images] for images in (visit.depths, visit.colors))
+
+
+def as_range(visit):
+    x, y = visit.rays()
+    visit.depths = [np.rint(depth * np.sqrt(1 + x * x + y * y)).astype(np.uint16) for depth in visit.depths]
+
+
+def of_another_camera(visit):
+    visit.k[:2, :2] *= 1.4
+
+
+@pytest.mark.parametrize(
+    ("mistake", "code"), [(mirrored, "mirrored"), (as_range, "depth_is_range"), (of_another_camera, "intrinsics")]
+)
+def test_mistake_in_the_images_is_named_and_its_flag_mends_it(daemon, visits, expected, tmp_path, mistake, code):
+    folder = saved(visits, tmp_path, layouts.redwood, mistake)
+    daemon.cli("import", folder, "--location", "room", "--up", "z", expect=1)
+    warnings = [sweep["warnings"][0] for sweep in daemon.cli_json("sweeps", "--state", "held")]
+    assert [warning["code"] for warning in warnings] == [code] * 2
+    flag = re.search(r"\((--[a-z-]+( [\d.,]+\d)?)", warnings[0]["detail"])[1]
+    daemon.cli("import", folder, "--location", "room", "--up", "z", *flag.split())
+    assert_same(found_by(daemon), expected, metres=0.05)
+
+
+def test_open3d_has_its_depth_scale_and_columns_even_where_a_pose_has_no_translation(visits, tmp_path):
+    visit = Visit(visits[0])
+    visit.depths = [depth * 4 for depth in visit.depths[:1]]
+    visit.colors, visit.poses = visit.colors[:1], visit.poses[:1]
+    visit.poses[0][:3, 3] = 0
+    layouts.open3d(visit, tmp_path / "in")
+    (view,) = json.loads((tmp_path / "in/trajectory.json").read_text())["parameters"]
+    write(tmp_path / "in/intrinsic.json", json.dumps(view["intrinsic"] | {"depth_scale": 4000.0}))
+    run("lastseen", "import", tmp_path / "in", "--location", "a", "--up", "z", "--output", tmp_path / "out")
+    manifest = json.loads(unpack(next(tmp_path.glob("out/*")))["sweep.json"])
+    assert manifest["camera"]["depth_units_per_meter"] == 4000
+    assert np.allclose(manifest["frames"][0]["pose"]["matrix"], visit.poses[0], atol=1e-4)
+
+
+def test_scannet_frame_subset_has_its_intrinsics_under_other_names(visits, tmp_path):
+    layouts.scannet(Visit(visits[0]), tmp_path)
+    for kind in ("depth", "color"):
+        (tmp_path / f"intrinsic/intrinsic_{kind}.txt").rename(tmp_path / f"intrinsics_{kind}.txt")
+    assert ": sound" in run("lastseen", "check", tmp_path, "--no-files")
 
 
 def test_lens_distortion_is_taken_out(daemon, visits, expected, tmp_path):
@@ -149,6 +245,8 @@ def test_check_needs_no_daemon_draws_each_visit_and_compares_them(visits, tmp_pa
     ("name", "content", "cause"),
     [
         ("a.bag", "", "lastseen-bag"),
+        ("map.db", "", "rtabmap-export"),
+        ("transforms.json", '{"frames": [{"file_path": "a.png"}]}', "needs depth"),
         ("a.txt", "", "no known layout"),
         ("room.xml", "<SemanticRoom>\n<Room", "line 2"),
         ("room.xml", "<SemanticRoom/>", "lists no RoomIntermediateCloud"),

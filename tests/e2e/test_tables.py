@@ -72,6 +72,8 @@ def test_detections_read_the_same_however_they_were_saved(tmp_path, name, conten
         (CSV.replace("mug", '"mug').replace("0,,7", '0,5" disk,7'), "a quote may be missing"),
         (CSV.encode("cp1252"), "line 2: this is not UTF-8"),
         (CSV.split("\n", 1)[1], "names its columns"),
+        ("timestamp,x,y,z,qx,qy,qz,qw\n" + "".join(f"{i},{i},0,1,0,0,0,1\n" for i in range(3)), "trajectory"),
+        ("time,x,y,yaw\n" + "".join(f"{1704096000 + i / 10},{i / 20},0,0\n" for i in range(30)), "trajectory"),
     ],
 )
 def test_ambiguous_table_is_refused_whole_with_its_cause(daemon, tmp_path, content, cause):
@@ -139,3 +141,13 @@ def test_floor_plan_keeps_the_unknown_and_puts_walls_in_their_place(site, tmp_pa
 
     write(tmp_path / "floor.pgm", b"P5\n40000 1000\n255\n" + pixels.tobytes())
     assert "40000x1000" in site.cli("import", tmp_path / "map.yaml", expect=1)
+
+
+@pytest.mark.parametrize(("ending", "mode", "clear"), [("bmp", "trinary", 254), ("png", "scale", 205)])
+def test_floor_plan_may_be_a_bitmap_and_in_scale_mode_transparent_is_unknown(daemon, tmp_path, ending, mode, clear):
+    pixels = np.full((8, 8, 4), 255, np.uint8)
+    pixels[0, :, :3], pixels[1, :, 3] = 0, 0
+    Image.fromarray(pixels[..., : 3 if ending == "bmp" else 4]).save(tmp_path / f"floor.{ending}")
+    text = f"image: floor.{ending}\nmode: {mode}\nresolution: 1\norigin: [0,0,0]\noccupied_thresh: .6\nfree_thresh: .2"
+    plan = daemon.cli_json("import", write(tmp_path / "map.yaml", text))
+    assert list(np.array(Image.open(io.BytesIO(daemon.get(plan["picture"]))))[:3, 0, 0]) == [0, clear, 254]

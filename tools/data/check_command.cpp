@@ -69,8 +69,9 @@ class Checker {
     if (earlier != nullptr) sweep.map_from_recording = earlier->sweep.map_from_recording;
     std::vector<std::string> notes;
     try {
-      sweep.map_from_recording = arguments_.recordings.level(
-          recording, earlier != nullptr ? std::optional(sweep.map_from_recording) : std::nullopt, notes);
+      sweep.map_from_recording =
+          earlier != nullptr ? arguments_.recordings.place(recording, sweep.map_from_recording, earlier->frames, notes)
+                             : arguments_.recordings.level(recording, std::nullopt, notes);
     } catch (const Unsound&) {
       sweep.any_way_up = true;
     }

@@ -11,6 +11,7 @@
 #include "tools/data/sweep_sink.h"
 #include "tools/import/nav2_map.h"
 #include "tools/import/sweeps/conversion.h"
+#include "tools/import/sweeps/leveling.h"
 #include "tools/import/text/timestamps.h"
 
 namespace lastseen {
@@ -117,7 +118,8 @@ class Importer {
     const Visit visit{recording.location, recording.map, recording.robot, recording.time.value_or(now())};
     std::vector<std::string> notes;
     const auto earlier = recording.listing.is_null() ? sink_.level_of(recording.location) : std::nullopt;
-    const Pose level = arguments_.recordings.level(recording, earlier, notes);
+    const Pose level = arguments_.recordings.place(
+        recording, earlier, recording.own_origin ? sink_.frames_of(recording.location) : DownsampledFrames(), notes);
     const std::string fingerprint = fingerprint_of(recording);
     // --up is no part of the fingerprint, since the other flags are needed again and that one is remembered.
     const auto is_this = [&](const Json& sweep) {
@@ -153,7 +155,9 @@ class Importer {
     for (const std::string& sentence : converted.sentences()) sink_.sender().remark("  " + sentence);
     if (!believed && !arguments_.recordings.caution().empty())
       sink_.sender().remark("  " + arguments_.recordings.caution() + ".");
-    if (believed) sink_.keep_level(recording.location, level);
+    if (!believed) return;
+    sink_.keep_level(recording.location, level);
+    sink_.keep_frames(recording.location, recording.own_origin ? downsample(recording, level) : DownsampledFrames());
   }
 
   const ImportArguments& arguments_;

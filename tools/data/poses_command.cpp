@@ -83,7 +83,7 @@ FramePoses read_frame_poses(const PosesArguments& arguments, std::size_t frames)
   const bool is_manifest = ending == ".json" || fs::exists(path / "sweep.json");
   if (!is_trajectory && !arguments.times.empty()) throw Misuse("--times is only for a TUM trajectory");
   if (!is_trajectory && !is_manifest) return poses_of_recording(arguments);
-  if (arguments.reading.names_trajectory()) throw Misuse("--poses is only for TUM, Redwood and Open3D folders");
+  if (arguments.reading.names_trajectory()) throw Misuse("--poses is only for folders of images with one trajectory");
   return is_trajectory
              ? poses_of_trajectory(arguments, frames)
              : poses_of_manifest(ending == ".json" ? path : path / "sweep.json", arguments.reading.convention());

@@ -50,7 +50,8 @@ int choice_argument(const std::string& text, const std::vector<std::string>& cho
 void RecordingArguments::declare(const Command& command) {
   command
       .required("paths", paths, "",
-                "Visits, or folders of them: STRANDS room.xml, TUM, 7-Scenes, 3DMatch, Redwood, Open3D, ScanNet "
+                "Visits, or folders of them: Stray Scanner, RTAB-Map exports, transforms.json, images with a TUM "
+                "trajectory, STRANDS room.xml, TUM, 7-Scenes, 3DMatch, Redwood, Open3D, ScanNet "
                 "exports, organised .pcd, lastseen's own sweeps, detections as .csv or .jsonl; videos, KITTI "
                 "sequences, left/ and right/ folders; or a nav2 map.yaml")
       .option("--location", location, "NAME", "The place that they show, unless they say")
@@ -59,19 +60,22 @@ void RecordingArguments::declare(const Command& command) {
       .option("--time", time, "TIME", "The time of the first visit; by default its own, or else the last one is now")
       .option("--every", every, "SPAN", "The time between visits that have none; by default 1m")
       .option("--up", up, "UP",
-              "Which way is up in the recording: x,y,z, an axis such as -y, or auto to go by the floor or table");
+              "Which way is up in the recording: x,y,z, an axis such as -y, or auto to go by the floor or table")
+      .flag("--same-origin", same_origin_,
+            "Scans share one frame of reference, so do not lay each onto the one before");
   declare_reading(command);
 }
 
 void RecordingArguments::declare_reading(const Command& command) {
-  command
-      .option("--poses", poses_, "FILE",
-              "The trajectory of a TUM, Redwood or Open3D folder, a video or a stereo sequence")
+  command.option("--poses", poses_, "FILE", "The trajectory of a folder of images, a video or a stereo sequence")
       .flag("--invert-poses", inverted_, "Poses map the world to the camera")
       .option("--quaternion", quaternion_, "ORDER", "wxyz or xyzw: the true order, if it is not as labelled")
       .option("--camera-axes", axes_, "AXES", "opengl (y up, z backwards, as on phones) or body (x forward, z up)")
       .option("--pose-units", pose_units_, "N", "Units of position in a metre; by default 1")
       .option("--depth-units", depth_units_, "N", "Depth units in a metre, such as 1000")
+      .flag("--depth-is-range", images_.is_range,
+            "Depth is the distance along each ray, and not along the optical axis")
+      .flag("--mirrored", images_.mirrored, "Depth and colour are flipped left to right")
       .option("--camera", camera_, "FX,FY,CX,CY",
               "The depth camera; or a file: ROS YAML, Open3D JSON, KITTI's, or a matrix")
       .option("--distortion", distortion_, "K1,K2,P1,P2,K3", "Its lens distortion, as in ROS and OpenCV")
@@ -131,19 +135,24 @@ std::vector<Recording> RecordingArguments::open(const std::vector<std::string>& 
       recordings.push_back({.path = path, .fault = error.what()});
     }
   }
-  const bool about_images = given.describes_optics() || depth_units_ > 0 || !caution().empty() || !up.empty();
+  const bool about_images =
+      given.describes_optics() || depth_units_ > 0 || images_.differs() || !caution().empty() || !up.empty();
   for (Recording& recording : recordings) {
     if (about_images && !recording.listing.is_null())
       throw Misuse("flags about cameras, poses and --up are not for lists of detections");
-    if (!poses_.empty() && recording.fault.empty() && recording.layout != "TUM" && recording.layout != "Redwood")
-      throw Misuse("--poses is only for TUM, Redwood and Open3D folders, videos and stereo sequences");
+    const std::array takes_poses{"TUM", "Redwood", "RTAB-Map", "images", "Stray Scanner"};
+    if (!poses_.empty() && recording.fault.empty() && std::ranges::count(takes_poses, recording.layout) == 0)
+      throw Misuse("--poses is only for folders of images with one trajectory, videos and stereo sequences");
+    if (images_.differs() && recording.is_footage) throw Misuse("--mirrored and --depth-is-range are for depth images");
+    recording.own_origin = recording.own_origin && !same_origin_;
+    if (recording.own_origin && !up.empty() && up != "auto") recording.up = up_argument(up);
     if (!recording.listing.is_null() && is_relative(recording.time.value_or(now())) && time.empty()) {
       throw Misuse(
           fmt::format("the times in {} are too small to count from 1970. If they are seconds from a start, say when "
                       "that was with --time; if they are a spreadsheet's days, format them as dates",
                       quote(recording.path.string())));
     }
-    prepare(recording, of_poses, as_clips ? recording.frames.size() : max_frames_);
+    prepare(recording, of_poses, images_, as_clips ? recording.frames.size() : max_frames_);
     if (!location.empty()) recording.location = location;
     if (!robot.empty()) recording.robot = robot;
     if (!map.empty() || recording.map.empty()) recording.map = map.empty() ? Visit().map : map;
@@ -166,23 +175,41 @@ Pose RecordingArguments::level(const Recording& recording, const std::optional<P
     fail(Fault::kInvalid, "--up disagrees with the earlier imports into {}; leave it out, or use another location",
          quote(recording.location));
   if (earlier) return *earlier;
-  if (given) return upright(*given);
+  if (given) return recording.own_origin ? find_level(recording).value_or(upright(*given)) : upright(*given);
 
   // A level that is found from mistaken poses is nonsense, and would hide the mistake.
   const ScratchFolder scratch;
   File body = File::temporary(scratch.path());
   Recording sample = recording;
-  prepare(sample, {}, 24);
+  prepare(sample, {}, {}, 24);
   convert(sample, {.location = "sample", .time = now()}, Pose::Identity(), body);
   if (const auto doubt = examine(body, {.any_way_up = true}).warning)
     throw Unsound({doubt->code, doubt->detail + (caution().empty() ? "" : ". " + caution())});
   const auto level = find_level(sample);
   if (!level) fail(Fault::kInvalid, "no floor or table is in view; say which way is up, as in --up z or --up 0,-1,0");
   const Vec3 found = level->linear().row(2);
-  if (found != Vec3::UnitZ())
+  if (!found.isApprox(recording.up.value_or(Vec3::UnitZ())))
     notes.push_back(fmt::format("Levelled by the floor or table in view: up is {:.3f},{:.3f},{:.3f}.", found.x(),
                                 found.y(), found.z()));
   return *level;
+}
+
+Pose RecordingArguments::place(const Recording& recording, const std::optional<Pose>& earlier,
+                               const DownsampledFrames& known, std::vector<std::string>& notes) const {
+  if (!recording.own_origin || known.empty()) return level(recording, earlier, notes);
+  const Pose own = level(recording, std::nullopt, notes);
+  const Pose expected = earlier.value_or(Pose::Identity());
+  const auto move = find_placement(downsample(recording, own), known, expected * own.inverse());
+  if (!move) {
+    fail(Fault::kInvalid,
+         "it begins at an origin of its own, and fits the last sweep of {} nowhere, or in several ways. Scan more of "
+         "the same walls, furniture and floor; or give another --location; or if its poses are on the same map, "
+         "--same-origin",
+         quote(recording.location));
+  }
+  if ((*move * own).isApprox(expected, 1e-6)) return expected;
+  notes.emplace_back("It begins at an origin of its own, so it was laid onto the last sweep of its location.");
+  return *move * own;
 }
 
 }  // namespace lastseen

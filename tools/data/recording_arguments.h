@@ -1,6 +1,8 @@
 #pragma once
 
+#include "change_detection/checks/downsampled_frame.h"
 #include "core/convention.h"
+#include "core/image_convention.h"
 #include "tools/client/command_line.h"
 #include "tools/import/clips/footage.h"
 
@@ -25,6 +27,9 @@ class RecordingArguments {
   /// The transform that stands a recording upright. `earlier` is that of the location's other imports.
   /// Throws if it has to be found and cannot, with the likely mistake.
   Pose level(const Recording& recording, const std::optional<Pose>& earlier, std::vector<std::string>& notes) const;
+  /// The same, but one with an origin of its own is laid onto the frames that are `known` of its location, if any are.
+  Pose place(const Recording& recording, const std::optional<Pose>& earlier, const DownsampledFrames& known,
+             std::vector<std::string>& notes) const;
 
   /// For a held sweep: its advice is about the poses as the flags left them. Empty if none was given.
   std::string caution() const;
@@ -55,6 +60,8 @@ class RecordingArguments {
   double color_focal_ = 0;
   double pose_units_ = 1;
   bool inverted_ = false;
+  bool same_origin_ = false;
+  ImageConvention images_;
   int max_frames_ = kUsualFrames;
 };
 

@@ -6,6 +6,7 @@
 #include "core/random.h"
 #include "core/text.h"
 #include "formats/text/json_geometry.h"
+#include "tools/import/sweeps/examination.h"
 
 namespace lastseen {
 
@@ -67,6 +68,24 @@ std::optional<Pose> SweepSink::level_of(const std::string& location) {
     }
   }
   return std::nullopt;
+}
+
+DownsampledFrames SweepSink::frames_of(const std::string& location) {
+  if (frames_.first == location && !frames_.second.empty()) return frames_.second;
+  const Json earlier = ask("/v1/sweeps", {{"location", location}, {"state", "done"}}).value_or(Json::object());
+  for (const Json& sweep : earlier.value("items", Json::array())) {
+    if (sweep.at("frame_count") == 0) continue;
+    File archive = File::temporary(scratch_.path());
+    try {
+      context_.client().download("/v1/sweeps/" + percent_encode(sweep.at("id").get<std::string>()) + "/archive",
+                                 archive);
+    } catch (const Error& error) {
+      fail(error.fault(), "it cannot be laid onto the last sweep of {}: {}. If it need not be, give --same-origin",
+           quote(location), error.what());
+    }
+    return examine(archive, {}).frames;
+  }
+  return {};
 }
 
 void SweepSink::finish() {

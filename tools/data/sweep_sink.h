@@ -3,6 +3,7 @@
 #include <functional>
 #include <set>
 
+#include "change_detection/checks/downsampled_frame.h"
 #include "tools/client/send_sweep.h"
 
 namespace lastseen {
@@ -25,6 +26,9 @@ class SweepSink {
   /// How the location's other imports were stood upright.
   std::optional<Pose> level_of(const std::string& location);
   void keep_level(const std::string& location, const Pose& level) { levels_[location] = level; }
+  /// A few of the location's last sweep of images, if it has one.
+  DownsampledFrames frames_of(const std::string& location);
+  void keep_frames(const std::string& location, DownsampledFrames frames) { frames_ = {location, std::move(frames)}; }
 
   SweepSender& sender() { return sender_; }
   void finish();
@@ -36,6 +40,7 @@ class SweepSink {
   SweepSender sender_;
   Json files_ = Json::array();
   std::map<std::string, Pose> levels_;
+  std::pair<std::string, DownsampledFrames> frames_;
   std::set<std::string> said_;
 };
 

@@ -21,16 +21,60 @@ Recording footage_at(const fs::path& path) {
   return {.path = path, .is_footage = true, .fault = "it is a clip, which only `lastseen import` reads"};
 }
 
+fs::path find_trajectory(const fs::path& folder, const std::string& prefix) {
+  for (const char* name : {"trajectory.log", "scene/trajectory.log", "trajectory.json"}) {
+    if (fs::exists(folder / name)) return folder / name;
+  }
+  const std::vector<fs::path> logs = files_ending(folder, {".log"});
+  if (logs.size() == 1 && prefix.empty()) return logs.front();
+  for (const char* name : {"camera_poses.txt", "poses.txt", "trajectory.txt", "groundtruth.txt", "CameraTrajectory.txt",
+                           "KeyFrameTrajectory.txt"}) {
+    if (fs::exists(folder / (prefix + name))) return folder / (prefix + name);
+  }
+  fail(Fault::kInvalid, "{} has depth images, and {}; name the file of poses with --poses", printable(folder.string()),
+       logs.size() > 1 ? "several .log files"
+                       : fmt::format("no poses: no {}poses.txt (TUM's format), trajectory.log (Redwood, Open3D) or "
+                                     "pose/ (ScanNet)",
+                                     printable(prefix)));
+}
+
+/// `PREFIXdepth/`, or loose images, and one file of poses.
+Recording open_with_trajectory(const fs::path& folder, const std::string& prefix, RecordingOptions options) {
+  if (options.poses.empty()) options.poses = find_trajectory(folder, prefix);
+  return is_redwood_trajectory(options.poses) ? open_redwood(folder, options)
+                                              : open_image_folder(folder, prefix, options);
+}
+
+/// rtabmap-export begins the names of all that it writes with that of the database.
+std::vector<Recording> open_rtabmap_exports(const fs::path& folder, const RecordingOptions& options) {
+  std::vector<Recording> recordings;
+  for (const fs::path& depth : files_ending(folder, {"_depth"})) {
+    const std::string name = depth.filename().string();
+    const std::string prefix = name.substr(0, name.rfind('_') + 1);
+    if (fs::is_directory(folder / (prefix + "calib")))
+      recordings.push_back(open_with_trajectory(folder, prefix, options));
+  }
+  return recordings;
+}
+
 std::vector<Recording> open_folder(const fs::path& folder, const RecordingOptions& options, int depth) {
   if (fs::exists(folder / "sweep.json")) return {open_own_sweep(folder, options)};
   if (fs::exists(folder / "room.xml")) return {open_strands(folder / "room.xml", options)};
   if (fs::exists(folder / "depth.txt")) return {open_tum(folder, options)};
   if (!files_ending(folder, {".depth.png"}).empty()) return {open_seven_scenes(folder, options)};
-  if (fs::is_directory(folder / "depth"))
-    return {(fs::is_directory(folder / "pose") ? open_scannet : open_redwood)(folder, options)};
+  if (fs::exists(folder / "odometry.csv") && fs::exists(folder / "camera_matrix.csv"))
+    return {open_stray_scanner(folder, options)};
+  if (fs::is_directory(folder / "depth") && fs::is_directory(folder / "pose")) return {open_scannet(folder, options)};
+  if (fs::exists(folder / "transforms.json") && options.poses.empty())
+    return {open_transforms(folder / "transforms.json", options)};
+  if (fs::is_directory(folder / "depth")) return {open_with_trajectory(folder, "", options)};
+  if (auto exports = open_rtabmap_exports(folder, options); !exports.empty()) return exports;
   if (const auto clouds = files_ending(folder, {".pcd"}); !clouds.empty()) return open_pcd_files(clouds, options);
-  if (!files_ending(folder, {".bag", ".mcap", ".db3"}).empty()) refuse_bag(folder);
+  if (!files_ending(folder, {".bag", ".mcap", ".db3", ".zstd"}).empty()) refuse_bag(folder);
   if (is_image_sequence(folder)) return {footage_at(folder)};
+  if ((!options.poses.empty() || !files_ending(folder, {"poses.txt", "trajectory.txt", "groundtruth.txt"}).empty()) &&
+      holds_depth_images(folder))
+    return {open_with_trajectory(folder, "", options)};
 
   std::vector<Recording> recordings;
   for (const fs::path& entry : visible_entries(folder)) {
@@ -52,8 +96,14 @@ std::vector<Recording> open_file(const fs::path& file, const RecordingOptions& o
   if (has_ending(file, {".xml"})) return {open_strands(file, options)};
   if (has_ending(file, {".csv", ".tsv"})) return open_detection_csv(file, options);
   if (has_ending(file, {".jsonl", ".ndjson"})) return open_detection_lines(file, options);
+  if (has_ending(file, {".json"}) && file.filename().string().starts_with("transforms"))
+    return {open_transforms(file, options)};
+  if (has_ending(file, {".db"}))
+    fail(Fault::kInvalid,
+         "if {0} is RTAB-Map's, import the folder that `rtabmap-export --images --poses_camera` writes",
+         quote(file.string()));
   if (has_ending(file, {".json", ".tar", ".gz", ".tgz", ".zip"})) return {open_own_sweep(file, options)};
-  if (has_ending(file, {".bag", ".mcap", ".db3", "metadata.yaml"})) refuse_bag(file);
+  if (has_ending(file, {".bag", ".mcap", ".db3", ".zstd", "metadata.yaml"})) refuse_bag(file);
   if (has_ending(file, {".pgm"}))
     fail(Fault::kInvalid, "{} lacks its scale and origin; import the .yaml file that names it", quote(file.string()));
   if (has_ending(file, {".sens"}))

@@ -44,7 +44,9 @@ struct Recording {
   std::string robot;
   std::optional<Time> time;
   Json metadata = Json::object();
-  bool upright = false;  ///< Its poses are on a map with z up.
+  bool upright = false;     ///< Its poses are on a map with z up.
+  bool own_origin = false;  ///< Its frame of reference may begin wherever the camera did, as a phone's does.
+  std::optional<Vec3> up;   ///< Roughly.
 
   Tally skipped;
   std::vector<std::string> notes;  ///< What was assumed.

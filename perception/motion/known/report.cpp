@@ -1,6 +1,6 @@
 #include "perception/motion/known/report.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>

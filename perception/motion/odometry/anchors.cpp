@@ -1,6 +1,6 @@
 #include "perception/motion/odometry/anchors.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>

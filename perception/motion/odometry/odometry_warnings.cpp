@@ -1,6 +1,6 @@
 #include "perception/motion/odometry/odometry_warnings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "tools/bench/rooms/planting.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/statistics.h"
 

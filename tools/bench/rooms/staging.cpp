@@ -1,6 +1,6 @@
 #include "tools/bench/rooms/staging.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 #include <span>

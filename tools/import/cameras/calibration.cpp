@@ -43,7 +43,20 @@ Lens lens_from_open3d(const Field& intrinsic) {
   if (k[2] == 0 && k[5] == 0) Eigen::Map<Eigen::Matrix3d>(k.data()).transposeInPlace();  // Open3D writes columns.
   Lens lens = lens_from_matrix(k, intrinsic.where());
   lens.size = {intrinsic["width"].integer(8, 1 << 20), intrinsic["height"].integer(8, 1 << 20)};
+  if (const auto scale = intrinsic.find("depth_scale")) lens.depth_units_per_meter = scale->number(0.01, 1e6);
   return lens;
+}
+
+RtabmapCamera read_rtabmap_camera(const fs::path& path) {
+  const YamlFile file(path);
+  std::vector<double> k = file.numbers(file.has("projection_matrix") ? "projection_matrix" : "camera_matrix");
+  if (k.size() == 12) k.insert(k.end(), {0, 0, 0, 1});
+  RtabmapCamera camera{lens_from_matrix(k, file.name())};
+  camera.lens.size = Vec2(file.number("image_width", 8, 1e6), file.number("image_height", 8, 1e6)).cast<int>();
+  camera.lens.resizable = true;  // It is for colour, of which depth may be a fraction.
+  if (file.has("local_transform"))
+    camera.robot_from_camera = pose_from(file.numbers("local_transform"), file.name() + ": local_transform");
+  return camera;
 }
 
 Lens read_lens(const fs::path& path) {

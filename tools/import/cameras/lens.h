@@ -17,6 +17,7 @@ struct Lens {
   Eigen::Vector2i size = Eigen::Vector2i::Zero();     ///< Zero if the calibration does not say.
   bool resizable = false;                             ///< Images may have been resized since.
   std::string origin;                                 ///< For errors.
+  double depth_units_per_meter = 0;                   ///< 0 if the calibration does not say.
 
   /// Without the distortion. Throws, with both sizes, unless it suits an image of this size.
   Camera camera_for(int width, int height, const fs::path& image) const;

@@ -122,7 +122,7 @@ std::vector<std::size_t> lines_for(const std::vector<Shot>& shots, std::size_t l
 void add_poses(Footage& footage, const fs::path& file, const fs::path& pose_times, std::optional<Time> clock,
                const FootageOptions& options) {
   const std::vector<TextRow> rows = read_table(file);
-  const bool as_kitti = rows.front().words.size() != 8;
+  const bool as_kitti = rows.front().words.size() != 8 && rows.front().words.size() != 9;
   std::optional<Pose> first;
   if (as_kitti) {
     const auto poses = kitti_poses_in(rows, options.convention);

@@ -6,90 +6,13 @@
 #include "core/text.h"
 #include "formats/images/images.h"
 #include "tools/import/cameras/calibration.h"
-#include "tools/import/clips/child_output.h"
 #include "tools/import/clips/kitti_labels.h"
 #include "tools/import/clips/shot_poses.h"
 #include "tools/import/text/text_files.h"
+#include "tools/import/video/ffmpeg.h"
 
 namespace lastseen {
 namespace {
-
-/// Whatever its name, a file might be a playlist that leads to other files or to the network; those formats are barred.
-std::unique_ptr<ChildOutput> run_on_video(std::vector<std::string> command, const fs::path& file,
-                                          const std::vector<std::string>& rest) {
-  command.insert(command.end(), {"-v", "error", "-protocol_whitelist", "file", "-format_whitelist",
-                                 "mov,matroska,avi,mpegts", "-i", "file:" + fs::absolute(file).string()});
-  command.insert(command.end(), rest.begin(), rest.end());
-  try {
-    return std::make_unique<ChildOutput>(command);
-  } catch (const Error& error) {
-    if (error.fault() != Fault::kNotFound) throw;
-    fail(Fault::kInvalid, "videos are read by the program {}, which is not on the PATH; install the package ffmpeg",
-         command.front());
-  }
-}
-
-struct VideoIndex {
-  int width = 0;
-  int height = 0;
-  std::vector<std::optional<double>> seconds;  ///< Of each frame that decodes; phones do not space them evenly.
-  std::string complaint;
-};
-
-VideoIndex index_of_video(const fs::path& file) {
-  const auto probe = run_on_video({"ffprobe", "-threads", "0"}, file,
-                                  {"-select_streams", "V:0", "-show_entries",
-                                   "stream=width,height:frame=best_effort_timestamp_time", "-of", "default=nw=1"});
-  const std::string text = probe->read_all();
-  VideoIndex index{.complaint = probe->complaint()};
-  for (const std::string_view line : split_lines(text)) {
-    const std::optional<double> value = parse_number(line.substr(line.find('=') + 1));
-    const auto side = [&] { return static_cast<int>(std::clamp(value.value_or(0), 0.0, 1e6)); };
-    if (line.starts_with("width=")) index.width = side();
-    if (line.starts_with("height=")) index.height = side();
-    if (line.starts_with("best_effort_timestamp_time=")) index.seconds.push_back(value);
-  }
-  if (index.seconds.empty() || index.width == 0 || index.height == 0)
-    fail(Fault::kInvalid, "ffprobe finds no video in it{}{}", index.complaint.empty() ? "" : ": ", index.complaint);
-  if (std::int64_t{index.width} * index.height > Limits().image_pixels)
-    fail(Fault::kTooLarge, "its frames are {}x{}, which is over {} pixels", index.width, index.height,
-         Limits().image_pixels);
-  return index;
-}
-
-/// Holds one frame at a time.
-class VideoDecoder {
- public:
-  VideoDecoder(fs::path file, int width, int height) : file_(std::move(file)), width_(width), height_(height) {}
-
-  /// As it is stored, since that is what a calibration describes, and not turned as a player would show it.
-  const ColorImage& frame(std::size_t index) {
-    if (!ffmpeg_ || index + 1 < next_) restart();
-    const std::span bytes(reinterpret_cast<char*>(frame_.pixels.data()), frame_.pixels.size() * sizeof(Rgb));
-    for (; next_ <= index; ++next_) {
-      if (ffmpeg_->read(bytes) < bytes.size())
-        fail(Fault::kInvalid, "ffmpeg stopped at frame {} of {}: {}", next_, printable(file_.string()),
-             ffmpeg_->complaint());
-    }
-    return frame_;
-  }
-
- private:
-  void restart() {
-    ffmpeg_ = run_on_video({"ffmpeg", "-nostdin", "-noautorotate"}, file_,
-                           {"-map", "0:V:0", "-vsync", "passthrough", "-s", fmt::format("{}x{}", width_, height_),
-                            "-pix_fmt", "rgb24", "-f", "rawvideo", "pipe:1"});
-    frame_ = ColorImage(width_, height_);
-    next_ = 0;
-  }
-
-  fs::path file_;
-  int width_;
-  int height_;
-  ColorImage frame_;
-  std::unique_ptr<ChildOutput> ffmpeg_;
-  std::size_t next_ = 0;
-};
 
 Lens lens_of_video(const FootageOptions& options) {
   std::vector<std::string> lacking;

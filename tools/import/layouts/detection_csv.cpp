@@ -92,12 +92,43 @@ class DetectionTable {
       row_ = &row;
       if (row.cells != table_.rows.front().cells) rows.push_back(read_row());
     }
+    if (is_trajectory(rows))
+      fail(Fault::kInvalid,
+           "{} looks like the trajectory of a camera or a robot, and not like detections. Import the folder of its "
+           "recording; or if these are things, add a column label",
+           name_);
     return rows;
   }
 
   std::vector<std::string> notes;
 
  private:
+  /// Nothing describes a thing, and the rows have an attitude or follow each other closely.
+  bool is_trajectory(const std::vector<DetectionRow>& rows) const {
+    const auto describes = [](const auto& column) {
+      return column.first == "label" || column.first == "tag" || column.first == "sweep" ||
+             column.first.starts_with("feature") || column.first.starts_with("size");
+    };
+    if (rows.size() < 3 || std::ranges::any_of(columns_, describes)) return false;
+    std::size_t short_steps = 0;
+    for (std::size_t i = 1; i < rows.size(); ++i) {
+      const DetectionRow& before = rows[i - 1];
+      const std::optional<Time>& time = rows[i].time;
+      if (before.detection.is_null() || rows[i].detection.is_null()) return false;
+      if (!time || !before.time) continue;
+      const auto place = [](const DetectionRow& row) {
+        return Vec2(row.detection["position"][0].get<double>(), row.detection["position"][1].get<double>());
+      };
+      const bool soon = *time > *before.time && *time - *before.time <= std::chrono::seconds(1);
+      short_steps += soon && (place(rows[i]) - place(before)).norm() < 0.5 ? 1 : 0;
+    }
+    const bool has_attitude = std::ranges::any_of(table_.rows.front().cells, [](const std::string& cell) {
+      const std::string name = lowered(cell);
+      return name == "qw" || name == "q_w" || name == "pitch" || name.ends_with("orientation.w");
+    });
+    return has_attitude || (rows.size() >= 10 && 5 * short_steps > 4 * rows.size());
+  }
+
   void read_heading() {
     std::vector<std::string> unused;
     row_ = &table_.rows.front();

@@ -12,6 +12,7 @@ Optics Optics::overridden_by(const RecordingOptions& options) const {
   Optics optics = *this;
   if (options.camera) optics.depth = *options.camera;
   if (options.distortion) set_distortion(optics.depth, *options.distortion, "--distortion");
+  if (optics.depth.depth_units_per_meter > 0) optics.depth_units_per_meter = optics.depth.depth_units_per_meter;
   if (options.depth_units_per_meter > 0) optics.depth_units_per_meter = options.depth_units_per_meter;
   if (options.color_focal > 0 || (!color && (options.color_distortion || options.depth_from_color)))
     optics.color = optics.depth;

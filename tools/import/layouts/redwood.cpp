@@ -36,33 +36,25 @@ RedwoodPoses read_open3d_trajectory(const fs::path& path) {
   const Json document = parse_json(read_text_file(path, Limits().json_bytes), name);
   RedwoodPoses trajectory;
   for (const Field& item : Field(document, name)["parameters"].items()) {
-    const auto camera_from_world = pose_from(item["extrinsic"].numbers(16, 1e8), item["extrinsic"].where());
+    std::vector<double> numbers = item["extrinsic"].numbers(16, 1e8);
+    Eigen::Map<Eigen::Matrix4d>(numbers.data()).transposeInPlace();  // Open3D writes columns.
+    const auto camera_from_world = pose_from(numbers, item["extrinsic"].where());
     trajectory.poses.emplace(trajectory.poses.size(), camera_from_world.value_or(Pose::Identity()).inverse());
     if (!trajectory.lens) trajectory.lens = lens_from_open3d(item["intrinsic"]);
   }
   return trajectory;
 }
 
-fs::path find_trajectory(const fs::path& folder) {
-  for (const char* name : {"trajectory.log", "scene/trajectory.log", "trajectory.json"}) {
-    if (fs::exists(folder / name)) return folder / name;
-  }
-  const std::vector<fs::path> logs = files_ending(folder, {".log"});
-  if (logs.size() != 1) {
-    fail(Fault::kInvalid, "{} has depth images, and {}; name the file of poses with --poses",
-         printable(folder.string()),
-         logs.empty() ? "no poses: no trajectory.log (Redwood, Open3D), depth.txt (TUM) or pose/ (ScanNet)"
-                      : "several .log files");
-  }
-  return logs.front();
-}
-
 }  // namespace
+
+bool is_redwood_trajectory(const fs::path& file) {
+  return has_ending(file, {".json", ".log"}) || read_rows(file).front().words.size() == 3;
+}
 
 Recording open_redwood(const fs::path& folder, const RecordingOptions& options) {
   Recording recording{.path = folder, .layout = "Redwood"};
   const std::vector<fs::path> depths = files_ending(folder / "depth", {".png"});
-  const fs::path poses = options.poses.empty() ? find_trajectory(folder) : options.poses;
+  const fs::path& poses = options.poses;
   const RedwoodPoses trajectory = lowered(poses.extension().string()) == ".json"
                                       ? read_open3d_trajectory(poses)
                                       : read_redwood_log(poses, depths.size());
@@ -72,9 +64,13 @@ Recording open_redwood(const fs::path& folder, const RecordingOptions& options) 
          printable(poses.string()), trajectory.poses.rbegin()->first + 1, depths.size());
   }
   auto lens = options.camera ? options.camera : trajectory.lens;
-  if (!lens)
-    lens = find_lens({folder / "camera_intrinsic.json", folder / "intrinsic.json", folder / "camera_primesense.json",
-                      folder / "camera.json"});
+  if (!options.camera) {
+    const auto beside = find_lens({folder / "camera_intrinsic.json", folder / "intrinsic.json",
+                                   folder / "camera_primesense.json", folder / "camera.json"});
+    if (!lens) lens = beside;
+    if (lens && beside && beside->depth_units_per_meter > 0)
+      lens->depth_units_per_meter = beside->depth_units_per_meter;
+  }
   const Optics optics =
       Optics{lens ? *lens : assumed_lens({525, 525, 319.5, 239.5}, "a PrimeSense camera", recording, options)}
           .overridden_by(options);

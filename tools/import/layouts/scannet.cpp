@@ -11,7 +11,8 @@ namespace {
 /// The exporter can resize images, and leaves their intrinsics as they were. The centre tells the size they were for.
 std::optional<Lens> find_scannet_lens(const fs::path& folder, const std::string& kind) {
   const std::string name = "intrinsic_" + kind + ".txt";
-  std::optional<Lens> lens = find_lens({folder / "intrinsic" / name, folder / name});
+  std::optional<Lens> lens =
+      find_lens({folder / "intrinsic" / name, folder / name, folder / ("intrinsics_" + kind + ".txt")});
   for (const Eigen::Vector2i& size : {Eigen::Vector2i(640, 480), Eigen::Vector2i(1296, 968)}) {
     if (!lens || (lens->pinhole.tail<2>() - size.cast<double>() / 2).norm() > 0.04 * size.x()) continue;
     lens->size = size;

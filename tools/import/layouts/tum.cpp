@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <set>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -26,22 +25,6 @@ std::map<Time, fs::path> read_image_index(const fs::path& index, int& missing) {
     }
   }
   return images;
-}
-
-/// The colour image for each depth image's time: one to one, the smallest gaps first.
-std::map<Time, fs::path> paired(const std::map<Time, fs::path>& depths, const std::map<Time, fs::path>& colors) {
-  std::set<std::tuple<std::int64_t, Time, Time>> candidates;
-  for (const auto& [time, path] : depths) {
-    for (auto color = colors.upper_bound(time - kSameMoment);
-         color != colors.end() && color->first < time + kSameMoment; ++color)
-      candidates.emplace(std::abs((color->first - time).count()), time, color->first);
-  }
-  std::map<Time, fs::path> pairs;
-  std::set<Time> used;
-  for (const auto& [gap, depth, color] : candidates) {
-    if (!pairs.contains(depth) && used.insert(color).second) pairs[depth] = colors.at(color);
-  }
-  return pairs;
 }
 
 /// The benchmark names its camera in the comments of its indexes. Its depth is registered to that colour camera.
@@ -72,7 +55,7 @@ Recording open_tum(const fs::path& folder, const RecordingOptions& options) {
   if (missing > 0) recording.skipped["whose depth image is listed and not there"] = missing;
   std::map<Time, fs::path> colors;
   if (fs::exists(folder / "rgb.txt") && !fs::is_empty(folder / "rgb.txt"))
-    colors = paired(depths, read_image_index(folder / "rgb.txt", missing));
+    colors = paired_by_time(depths, read_image_index(folder / "rgb.txt", missing));
 
   const Optics optics =
       Optics{.depth = tum_lens(folder, recording, options), .depth_units_per_meter = 5000}.overridden_by(options);

@@ -5,6 +5,7 @@
 #include "core/error.h"
 #include "core/random.h"
 #include "core/text.h"
+#include "formats/images/images.h"
 #include "formats/text/json_geometry.h"
 #include "formats/uploads/manifest.h"
 #include "formats/uploads/sweep_folder.h"
@@ -24,18 +25,31 @@ Converted convert_listing(const Recording& recording, const Visit& visit, Json m
   return {};
 }
 
+void mend_images(EncodedFrame& frame, const ImageConvention& convention) {
+  DepthImage depth = decode_depth(frame.depth, frame.depth_units_per_meter, "depth");
+  convention.mend(frame.camera, depth);
+  frame.depth = encode_depth(depth);
+  frame.depth_units_per_meter = 1000;
+  if (!convention.mirrored || frame.color.empty()) return;
+  ColorImage color = decode_color(frame.color, "colour");
+  mirror(color);
+  frame.color = encode_jpeg(color);
+}
+
 }  // namespace
 
-void prepare(Recording& recording, const PoseConvention& convention, std::size_t max_frames) {
+void prepare(Recording& recording, const PoseConvention& convention, const ImageConvention& images,
+             std::size_t max_frames) {
   const std::size_t all = recording.frames.size();
   const std::size_t count = std::min(all, max_frames);
   if (count < all) recording.skipped["beyond --max-frames, evenly"] = static_cast<int>(all - count);
   decltype(recording.frames) kept;
   for (std::size_t i = 0; i < count; ++i) {
-    kept.emplace_back([read = std::move(recording.frames[i * all / count]), convention]() -> EncodedFrame {
+    kept.emplace_back([read = std::move(recording.frames[i * all / count]), convention, images]() -> EncodedFrame {
       try {
         EncodedFrame frame = read();
         if (frame.pose) frame.pose = convention.mended(*frame.pose);
+        if (frame.pose && images.differs()) mend_images(frame, images);
         return frame;
       } catch (const Error& error) {
         return {.skipped = "that could not be read", .example = error.what()};

@@ -1,12 +1,14 @@
 #pragma once
 
 #include "core/convention.h"
+#include "core/image_convention.h"
 #include "tools/import/recording.h"
 
 namespace lastseen {
 
 /// Keeps at most `max_frames`, evenly spread, and mends their poses. A frame that cannot be read comes as skipped.
-void prepare(Recording& recording, const PoseConvention& convention, std::size_t max_frames);
+void prepare(Recording& recording, const PoseConvention& convention, const ImageConvention& images,
+             std::size_t max_frames);
 
 /// Equal whenever the same recording is read in the same way, and quick to work out.
 std::string fingerprint_of(const Recording& recording);

@@ -59,16 +59,34 @@ std::optional<Pose> find_level(const Recording& recording) {
     for (const Point& right : seen.rights)
       roll += std::abs(right.dot(plane.normal())) / static_cast<float>(seen.rights.size());
     // A wall before a camera that looks down faces away from the camera's up.
-    if (!level && plane.normal().dot(seen.up) > 0.3F && roll < 0.4F) level = plane;
+    const bool faces_up = recording.up ? plane.normal().cast<double>().dot(*recording.up) > 0.85
+                                       : plane.normal().dot(seen.up) > 0.3F && roll < 0.4F;
+    if (!level && faces_up) level = plane;
     if (level && plane.normal().dot(level->normal()) > 0.995F)
       lowest = std::max(lowest, plane.signedDistance(seen.eye));
   }
-  if (!level || !seen.origin) return std::nullopt;
-  // A recording that is on a robot's map already must keep its coordinates, and knows better than one plane does.
-  if (level->normal().z() > 0.998F) return Pose::Identity();
-  Pose pose = upright(level->normal().cast<double>());
-  pose.translation().z() = lowest - (pose * (*seen.origin + seen.eye.cast<double>())).z();
+  if (!level || !seen.origin) return recording.up ? std::optional(upright(*recording.up)) : std::nullopt;
+  // Gravity, or a robot's map, knows better than one plane does.
+  const Vec3 normal = level->normal().cast<double>();
+  const Vec3 told = recording.up.value_or(Vec3::UnitZ());
+  Pose pose = upright(normal.dot(told) > 0.998 ? told : normal);
+  const double lift = lowest - (pose * (*seen.origin + seen.eye.cast<double>())).z();
+  // A recording that is on a robot's map already must keep its coordinates.
+  const bool on_a_map = pose.isApprox(Pose::Identity()) && (!recording.own_origin || lift < 0.1);
+  if (!on_a_map) pose.translation().z() = lift;
   return pose;
+}
+
+DownsampledFrames downsample(const Recording& recording, const Pose& map_from_recording) {
+  DownsampledFrames frames;
+  const std::size_t count = std::min(recording.frames.size(), kFrames);
+  for (std::size_t i = 0; i < count; ++i) {
+    const EncodedFrame frame = recording.frames[i * recording.frames.size() / count]();
+    if (!frame.pose) continue;
+    const DepthImage depth = decode_depth(frame.depth, frame.depth_units_per_meter, recording.path.string());
+    frames.push_back(DownsampledFrame::of(frame.camera, depth, map_from_recording * *frame.pose));
+  }
+  return frames;
 }
 
 }  // namespace lastseen

@@ -1,6 +1,6 @@
 #include "tools/import/sweeps/top_view.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -2,6 +2,7 @@
 
 #include <yaml-cpp/yaml.h>
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,7 @@ std::vector<double> numbers_in(const std::vector<TextRow>& rows);
 bool is_file(const fs::path& path);
 
 /// From 16 or 12 numbers; nothing if they are not finite, which is how trackers say that they were lost.
+/// They are by rows, unless the row 0 0 0 1 shows otherwise.
 std::optional<Pose> pose_from(std::vector<double> numbers, std::string_view where);
 /// Throws unless the position is finite and the quaternion has length 1.
 Pose pose_from(const Vec3& position, const Eigen::Quaterniond& rotation, std::string_view where);

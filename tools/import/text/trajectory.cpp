@@ -1,5 +1,7 @@
 #include "tools/import/text/trajectory.h"
 
+#include <set>
+
 #include "core/error.h"
 #include "core/text.h"
 #include "tools/import/text/timestamps.h"
@@ -18,13 +20,23 @@ std::vector<std::pair<Time, TextRow>> read_stamped(const fs::path& path, std::si
   return stamped;
 }
 
-std::map<Time, Pose> read_tum_poses(const fs::path& path) {
-  std::map<Time, Pose> poses;
-  for (const auto& [time, row] : read_stamped(path, 8, "timestamp tx ty tz qx qy qz qw")) {
+std::vector<StampedPose> read_trajectory(const fs::path& path) {
+  std::vector<StampedPose> poses;
+  for (const auto& [time, row] : read_stamped(path)) {
+    const auto id = row.words.size() == 9 ? parse_integer(row.words[8]) : std::nullopt;
+    if (!id) row.expect(8, "timestamp tx ty tz qx qy qz qw");
     const Vec3 position(row.number(1), row.number(2), row.number(3));
     const Eigen::Quaterniond rotation(row.number(7), row.number(4), row.number(5), row.number(6));
     const bool lost = !position.allFinite() || !rotation.coeffs().allFinite() || rotation.norm() == 0;
-    if (!lost) poses[time] = pose_from(position, rotation, row.where);
+    poses.push_back({time, lost ? std::nullopt : std::optional(pose_from(position, rotation, row.where)), id});
+  }
+  return poses;
+}
+
+std::map<Time, Pose> read_tum_poses(const fs::path& path) {
+  std::map<Time, Pose> poses;
+  for (const StampedPose& each : read_trajectory(path)) {
+    if (each.pose) poses[each.time] = *each.pose;
   }
   return poses;
 }
@@ -40,6 +52,22 @@ std::optional<Pose> pose_at(const std::map<Time, Pose>& poses, Time time, Time::
   if (after != poses.end() && after->first - time <= kSameMoment) return after->second;
   if (before != poses.end() && time - before->first <= kSameMoment) return before->second;
   return std::nullopt;
+}
+
+std::map<Time, fs::path> paired_by_time(const std::map<Time, fs::path>& depths,
+                                        const std::map<Time, fs::path>& colors) {
+  std::set<std::tuple<std::int64_t, Time, Time>> candidates;
+  for (const auto& [time, path] : depths) {
+    for (auto color = colors.upper_bound(time - kSameMoment);
+         color != colors.end() && color->first < time + kSameMoment; ++color)
+      candidates.emplace(std::abs((color->first - time).count()), time, color->first);
+  }
+  std::map<Time, fs::path> pairs;
+  std::set<Time> used;
+  for (const auto& [gap, depth, color] : candidates) {
+    if (!pairs.contains(depth) && used.insert(color).second) pairs[depth] = colors.at(color);
+  }
+  return pairs;
 }
 
 }  // namespace lastseen

@@ -1,4 +1,4 @@
-#include "tools/import/clips/child_output.h"
+#include "tools/import/video/child_output.h"
 
 #include <fcntl.h>
 #include <spawn.h>
