@@ -1,6 +1,6 @@
 find_package(GTest REQUIRED)
 set(LASTSEEN_TEST_PYTHON ${PROJECT_SOURCE_DIR}/build/venv/bin/python
-    CACHE FILEPATH "A Python with .ci/requirements.txt and tools/python installed, as `./run setup` makes")
+    CACHE FILEPATH "A Python with tools/python and all its extras installed, as `./run setup` makes")
 import_libraries(rapidcheck HEADER rapidcheck.h LIBRARIES rapidcheck)
 include(GoogleTest)
 

@@ -5,7 +5,7 @@ import lastseen
 import numpy as np
 import pytest
 from lastseen._bag.reader import Bag
-from lastseen._ros.recorder import Recorder
+from lastseen._ros.recorder import Recorder, RecorderOptions
 from lastseen._ros.rig import Rig, RigOptions, Stream
 from lastseen._ros.transforms import Transforms
 from messages import COLOR, COLOR_INFO, DEPTH, DEPTH_INFO, T0, compressed, image, info, tf, write_bag
@@ -54,12 +54,14 @@ def test_live_recorder_makes_of_real_messages_what_the_importer_does(real_data, 
     path, topic = real_data / "formats/ros1-spot/compressedDepth.bag", "/spot/depth/frontleft/image/compressedDepth"
     (imported,) = bag_command(path, *SPOT, "--output", tmp_path).sweeps
     stream, options = Stream(topic), RigOptions(intrinsics=(220, 220, 212, 120), fixed_pose=np.eye(4))
-    recorder, bag = Recorder([Rig(stream, None, Transforms(), options)], 0.2, 10), Bag([path])
-    recorder.start(lastseen.Sweep("lab"))
+    rig, made, bag = Rig(stream, None, Transforms(), options), [], Bag([path])
+    recorder = Recorder([rig], RecorderOptions(tmp_path / "open"), made.append)
+    recorder.start("lab", None)
     for message in bag.messages(topic):
         recorder.on_image(stream, message)
     bag.close()
-    assert np.array_equal(opened(recorder.finish().sweep)["frames"][0]["depth"], opened(imported)["frames"][0]["depth"])
+    recorder.finish()
+    assert np.array_equal(opened(made[0])["frames"][0]["depth"], opened(imported)["frames"][0]["depth"])
 
 
 def test_real_tf_is_followed_through_static_and_moving_frames(real_data):
