@@ -1,8 +1,9 @@
 // Chooses the page for the address, and watches the daemon.
 import { get, keepToken, Refusal } from "./lib/api.js";
-import { button, fill, h, link, part, turns } from "./lib/dom.js";
-import { toast } from "./lib/feedback.js";
-import { isRecording, keepFresh, present, refresh, site } from "./lib/site.js";
+import { button, fill, h, link, part, patch, turns } from "./lib/dom.js";
+import { clearToast, toast } from "./lib/feedback.js";
+import { inWords, problemOf } from "./lib/problems.js";
+import { fallBehind, isRecording, present, refresh, site } from "./lib/site.js";
 import { clock } from "./lib/words.js";
 import { clipPage } from "./pages/clip.js";
 import { findPage } from "./pages/find.js";
@@ -10,9 +11,11 @@ import { healthPage } from "./pages/health.js";
 import { mapPage } from "./pages/map.js";
 import { objectPage } from "./pages/object.js";
 import { referencePage } from "./pages/reference.js";
+import { reviewPage } from "./pages/review.js";
 import { signInPage, welcomePage } from "./pages/start.js";
 import { sweepPage } from "./pages/sweep.js";
 import { sweepsPage } from "./pages/sweeps.js";
+import { attentionBar } from "./widgets/attention.js";
 
 /** Each with the tab that it belongs to. @type {Map<string, [(visit: Visit) => Promise<HTMLElement>, string]>} */
 const PAGES = new Map([
@@ -22,6 +25,7 @@ const PAGES = new Map([
   ["sweeps", [sweepsPage, "Sweeps"]],
   ["sweeps/", [sweepPage, "Sweeps"]],
   ["clips/", [clipPage, "Sweeps"]],
+  ["review", [reviewPage, "Review"]],
   ["health", [healthPage, "Health"]],
   ["api", [referencePage, "Health"]],
 ]);
@@ -32,15 +36,9 @@ let standIn = null;
 
 /** @type {(trouble?: string) => void} */
 const showNotice = (trouble) => {
-  const { status } = site;
-  const text =
-    trouble ??
-    (status?.fault
-      ? `Processing has paused: ${status.fault}`
-      : isRecording()
-        ? `There has been no sweep for over a week, so answers are for ${clock(present())}.`
-        : "");
-  if (part("#notice").textContent !== text) fill(part("#notice"), text);
+  const old = isRecording() && `There has been no sweep for over a week, so answers are for ${clock(present())}.`;
+  patch(part("#notice"), trouble ?? old);
+  patch(part("#attention"), location.hash !== "#/health" && attentionBar(site.status?.attention ?? []));
 };
 
 const signOut = () => {
@@ -55,7 +53,7 @@ const pageAsked = async (signal) => {
   const [path, query] = location.hash.replace(/^#\/?/, "").split("?");
   const [name, id] = path.split("/");
   const [page, tab] = PAGES.get(id ? `${name}/` : name) ?? [findPage, "Find"];
-  for (const anchor of part("nav").children) anchor.ariaCurrent = anchor.textContent === tab ? "page" : null;
+  for (const anchor of part("header nav").children) anchor.ariaCurrent = anchor.textContent === tab ? "page" : null;
   document.title = `${tab} · lastseen`;
   if (!site.status) site.caller = await get("/v1/caller", {}, signal);
   fill(
@@ -77,20 +75,21 @@ const pageAsked = async (signal) => {
 const navigate = async () => {
   const signal = turn();
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+  clearToast();
   const page = await pageAsked(signal).catch((error) => {
     if (!(error instanceof Refusal)) throw error;
-    standIn = error.status === 401 ? "sign-in" : error.status === 0 ? "failure" : null;
-    if (error.status === 404) keepFresh(signal, navigate); // An undo may bring it back.
+    standIn = error.status === 401 ? "sign-in" : error.passes ? "failure" : null;
     if (error.status !== 401)
       return h(
         "div",
         "card stack narrow",
         h("h1", "", "This cannot be shown"),
-        h("p", "", error.message),
+        h("p", "", inWords(error), error.passes && " This page goes on trying."),
         link("#/", "Back to the start"),
       );
     site.status = null;
     fill(part("#account"));
+    showNotice();
     return signInPage(navigate);
   });
   if (signal.aborted) return;
@@ -107,8 +106,9 @@ const watch = async () => {
     if (standIn === "failure" || (standIn === "welcome" && status.sweeps > 0)) await navigate();
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
+    fallBehind();
     if (error.status === 401) await navigate();
-    else showNotice(`${error.message}, so this page may be out of date.`);
+    else showNotice(`${inWords(error)} This page may be out of date.`);
   } finally {
     setTimeout(watch, 2000);
   }
@@ -116,7 +116,7 @@ const watch = async () => {
 
 addEventListener("unhandledrejection", (event) => {
   const { reason } = event;
-  if (reason instanceof Refusal) toast(reason.message);
+  if (reason instanceof Refusal) toast(problemOf(reason));
   if (reason instanceof Refusal || reason?.name === "AbortError") event.preventDefault();
 });
 addEventListener("keydown", (event) => {

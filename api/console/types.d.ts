@@ -7,6 +7,11 @@ type Bounds = [number, number, number, number];
 type Query = Record<string, string | number | boolean | null | undefined>;
 type Child = Node | string | null | undefined | false | Child[];
 
+/** What can be done about a refusal. */
+interface WayOut {
+  verb: string;
+  act: () => Promise<unknown>;
+}
 interface Page<Item> {
   items: Item[];
   next: string | null;
@@ -14,14 +19,6 @@ interface Page<Item> {
 interface Caller {
   name: string | null;
   rights: string[];
-}
-interface MapAlert {
-  code: string;
-  location: string;
-  sweep: string;
-  since: string;
-  detail: string;
-  command: string;
 }
 interface Concern {
   code: string;
@@ -40,7 +37,6 @@ interface Status {
   sweeps: number;
   held_sweeps: number;
   failed_sweeps: number;
-  map_alerts: MapAlert[];
   oldest_sweep: string | null;
   newest_sweep: string | null;
   models: { appearance: string | null; labels: string | null; stays_to_describe: number };
@@ -63,12 +59,20 @@ interface Identity {
   title: string;
   label: string | null;
   label_confidence: number | null;
+  tag: string | null;
+  attributes: Record<string, string>;
+  identity: number;
   picture: string | null;
   last_seen: LastSeen | null;
   surroundings: { words: string } | null;
 }
 interface Thing extends Identity {
   size: XYZ;
+}
+/** A thing in a room. */
+interface Content extends Thing {
+  position: XYZ | null;
+  probability: number;
 }
 interface Hypothesis {
   location: string;
@@ -84,11 +88,36 @@ interface Answer extends Identity {
   hypotheses: Hypothesis[];
   locations: Record<string, number>;
   gone: number;
+  missed: string | null;
+  carried: { by: string | null; since: string; probability: number } | null;
+}
+/** A place to look: a spot if it is `exact`, and otherwise a whole room. */
+interface Stop {
+  location: string;
+  map: string;
+  position: number[];
+  probability: number;
+  exact: boolean;
+  hint: string;
+}
+interface Count {
+  count: number;
+  low: number;
+  high: number;
+}
+interface Counts {
+  total: Count;
+  elsewhere: Count;
+  locations: (Count & { location: string })[];
+}
+interface Nearby extends Identity, Hypothesis {
+  distance: number | null;
 }
 interface Matches {
   items: (Answer & { score: number })[];
   count: number;
   ambiguous: boolean;
+  hint: string | null;
 }
 interface Spot {
   id: string;
@@ -104,6 +133,7 @@ interface Room {
   map: string;
   polygon: XY[] | null;
   polygon_given: boolean;
+  polygon_undoable: boolean;
   last_sweep: { id: string; time: string } | null;
 }
 interface FloorPlan {
@@ -131,12 +161,28 @@ interface Habit {
 }
 interface Detection {
   id: string;
-  source: string;
+  confidence: number | null;
   label: string | null;
   object: string | null;
   title: string | null;
   picture: string | null;
   position: XYZ;
+}
+interface Change {
+  number: number;
+  type: string;
+  now: Detection | null;
+  before: Detection | null;
+}
+interface Quality {
+  frames_used: number;
+  frames_left_out: number;
+  offset_m: number;
+  offset_degrees: number;
+  noise_m: number;
+  covered_m2: number;
+  overlap: number | null;
+  smallest_m: number;
 }
 interface SweepSummary {
   id: string;
@@ -152,7 +198,7 @@ interface SweepSummary {
   warnings: { code: string; detail: string }[];
 }
 interface Sweep extends SweepSummary {
-  detections: Detection[];
+  quality: Quality | null;
 }
 interface Shape {
   views: number;
@@ -185,6 +231,12 @@ interface Frames {
   sweep_before: string | null;
   frames: Frame[];
 }
+interface Party {
+  id: string;
+  name: string | null;
+  title: string | null;
+  picture: string | null;
+}
 interface Correction {
   id: number;
   type: string;
@@ -194,15 +246,17 @@ interface Correction {
   name: string | null;
   label: string | null;
   location: string | null;
-  object: { id: string; name: string | null } | null;
-  objects: { id: string; name: string | null }[] | null;
-  into: { id: string; name: string | null } | null;
+  position: XYZ | null;
+  object: Party | null;
+  objects: Party[] | null;
+  into: Party | null;
 }
 interface Rule {
   name: string;
   location: string;
   title: string | null;
   hours: number | null;
+  stock: { kind: string | null } | null;
   firing_since: string | null;
 }
 
@@ -215,13 +269,13 @@ interface Schema {
   anyOf?: Schema[];
   properties?: Record<string, Schema>;
 }
-type Content = Record<string, { schema?: Schema }>;
+type Bodies = Record<string, { schema?: Schema }>;
 interface Operation {
   summary: string;
   description: string;
   parameters: { name: string; in: string; description?: string }[];
-  requestBody?: { content: Content };
-  responses: Record<string, { content: Content }>;
+  requestBody?: { content: Bodies };
+  responses: Record<string, { content: Bodies }>;
 }
 interface OpenApi {
   paths: Record<string, Record<string, Operation>>;

@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 
 import pytest
+from chromium import browser, page  # noqa: F401
 from harness import Daemon, hour, listing, run, unpack
 
 

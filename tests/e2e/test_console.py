@@ -1,47 +1,16 @@
-"""The console in a real Chromium. Any script error, or anything that its security policy blocks, fails a test."""
-
 import json
 import os
 import re
-import shutil
 import signal
 import subprocess
 import urllib.request
 
 import pytest
+from chromium import press
 from harness import BIN, hour, listing, pack, resent
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 HOSTILE = "<img src=x onerror=alert(1)>"
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-
-
-@pytest.fixture
-def page(browser):
-    context = browser.new_context(viewport={"width": 1200, "height": 800})
-    page, troubles = context.new_page(), []
-    page.on("pageerror", lambda error: troubles.append(error.message))
-    page.on("dialog", lambda dialog: troubles.append(dialog.message))
-    page.on("console", lambda line: re.search("Security Policy|Trusted", line.text) and troubles.append(line.text))
-    page.on(
-        "request",
-        lambda request: re.match(r"(blob:)?http://127\.0\.0\.1:", request.url) or troubles.append(request.url),
-    )
-    yield page
-    context.close()
-    assert troubles == []
-
-
-def press(page, name):
-    scope = page.get_by_role("dialog") if page.get_by_role("dialog").count() else page
-    scope.get_by_role("button", name=name, exact=True).first.click()
 
 
 def test_finding_by_keyboard_alone(page, site):
@@ -61,14 +30,14 @@ def test_hostile_name_stays_text_and_can_be_undone(page, site):
     press(page, "Name it")
     page.get_by_role("textbox").fill("Red mug")
     press(page, "Save")
-    expect(page.get_by_role("alert")).to_contain_text("in use")
+    expect(page.get_by_role("alert")).to_contain_text('already called "Red mug"')
     page.get_by_role("textbox").fill(HOSTILE)
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", level=1)).to_have_text(HOSTILE)
-    for address in ("#/", "#/health", "#/sweeps/k8", "#/objects/obj_2"):
+    for address in ("#/", "#/review?show=corrections", "#/sweeps/k8", "#/objects/obj_2"):
         page.goto(f"{site.url}/{address}")
         expect(page.locator("main")).to_contain_text(HOSTILE)
-    press(page, "Undo")
+    press(page, f"Undo: Named {HOSTILE}")
     expect(page.get_by_role("heading", level=1)).to_have_text("object 2")
 
 
@@ -79,6 +48,9 @@ def test_merging_splitting_and_forgetting(page, site):
     page.goto(f"{site.url}/#/objects/{other}")
     press(page, "Merge")
     page.get_by_role("searchbox").fill("mug")
+    expect(page.get_by_role("radio")).to_have_count(1)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_have_count(0)
     page.get_by_role("radio", name="Red mug").check()
     press(page, "Merge")
     expect(page.locator(".stays li")).to_contain_text(["hall", "office", "kitchen"])
@@ -94,12 +66,15 @@ def test_merging_splitting_and_forgetting(page, site):
     press(page, "Forget")
     expect(page.locator("#toast")).to_contain_text("Red mug is forgotten")
     assert site.request("GET", "/v1/objects/obj_1")[0] == 404
+    expect(page.get_by_role("alert")).to_have_text('"object 1" was forgotten.Bring it back')
+    press(page, "Bring it back")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Red mug")
 
 
 def test_slider_goes_into_history_and_forecast_and_the_map_is_live(page, site):
     page.goto(f"{site.url}/#/map")
     press(page, "kitchen")
-    inside = page.locator("aside li")
+    inside = page.locator(".atlas li")
     expect(inside).to_contain_text(["object 2"])
     page.get_by_role("slider").press("Home")
     expect(inside).to_contain_text(["Red mug", "object 2"])
@@ -126,7 +101,7 @@ def test_outline_is_drawn_and_a_corner_dragged(page, site):
         canvas.click(position={"x": x, "y": y})
     canvas.drag_to(canvas, source_position={"x": 200, "y": 200}, target_position={"x": 300, "y": 200})
     press(page, "Save")
-    expect(page.locator("aside h2")).to_have_text("porch")
+    expect(page.locator(".atlas h2")).to_have_text("porch")
     a, b, c, d = site.get("/v1/locations/porch")["polygon"]
     assert c[0] - d[0] == pytest.approx(2 * (b[0] - a[0]), rel=0.02)
 
@@ -157,29 +132,43 @@ def test_empty_daemon_says_how_to_begin_until_a_sweep_comes(page, daemon):
     expect(page.locator("main")).to_contain_text("PUT /v1/sweeps/{id}")
 
 
-def test_rectangle_names_a_thing_and_a_held_sweep_is_discarded(page, daemon, visits):
+def test_rectangle_names_a_thing_and_the_frame_stays(page, daemon, visits):
     for index in (0, 1):
         daemon.put(index, pack(visits[index]))
     page.goto(f"{daemon.url}/#/sweeps/1")
     expect(page.get_by_alt_text("The sweep before")).to_be_visible()
-    page.get_by_label("Frame", exact=True).select_option(index=9)
+    expect(page.locator("section", has_text="Quality")).to_contain_text(re.compile(r"could find\d+ cm"))
+    page.route("**/frames/9/picture*", lambda route: route.abort())
+    page.get_by_role("combobox").select_option("9")
+    expect(page.get_by_role("alert")).to_contain_text("no connection")
+    expect(page.get_by_alt_text("This sweep")).to_be_hidden()
+    expect(page.locator(".pointable")).to_have_count(0)
+    page.unroute("**/frames/9/picture*")
     frame = page.locator(".pointable")
     frame.drag_to(frame, source_position={"x": 200, "y": 150}, target_position={"x": 260, "y": 210})
     page.get_by_label("Name", exact=True).fill("Spot")
     press(page, "Track")
     expect(page.locator(".tile", has_text="Spot")).to_be_visible()
+    expect(page.get_by_role("combobox")).to_have_value("9")
 
+
+def test_faulty_sweep_is_first_offered_for_discarding_and_keeps_its_reason(page, daemon, visits):
+    daemon.put(0, pack(visits[0]))
     camera = json.loads(visits[2]["sweep.json"])["camera"] | {"depth_units_per_meter": 200}
     daemon.put("bad", resent(visits[2], camera=camera))
-    page.goto(f"{daemon.url}/#/sweeps/bad")
-    expect(page.locator(".held")).to_contain_text("depth")
-    press(page, "Accept")
-    press(page, "Accept")
-    expect(page.locator(".held h2")).to_contain_text("was accepted")
+    page.goto(daemon.url)
+    page.get_by_text("Sweeps are held.").click()
+    page.get_by_role("link", name="See why").click()
+    page.locator("main li a").click()
+    verdict = page.locator("section.trouble")
+    expect(verdict.get_by_role("button")).to_have_text(["Discard", "Use it anyway"])
+    press(page, "Use it anyway")
+    press(page, "Use it anyway")
+    expect(verdict).to_contain_text(re.compile("was accepted.*depth scale"))
     expect(page.get_by_role("dialog")).to_have_count(0)
     press(page, "Discard")
     press(page, "Discard")
-    expect(page.locator(".held h2")).to_have_text("This sweep was discarded")
+    expect(verdict).to_contain_text(re.compile("was discarded.*depth scale"))
 
 
 def test_demo_in_a_terminal_serves_the_console_until_interrupted():

@@ -1,22 +1,41 @@
-// Who is signed in and how the daemon is doing, kept fresh for all pages.
-import { get } from "./api.js";
+// Who is signed in, how the daemon is doing and which rooms there are, kept fresh for all pages.
+import { all, Refusal, request } from "./api.js";
 
 const WEEK = 7 * 864e5;
 const changes = new EventTarget();
+const { compare } = new Intl.Collator(undefined, { numeric: true });
+/** All that was known of the daemon when the pages were last told. */
+let known = "";
 
-/** @type {{caller: Caller, status: Status | null}} */
-export const site = { caller: { name: null, rights: [] }, status: null };
+/** @type {{caller: Caller, status: Status | null, rooms: Room[], plans: FloorPlan[]}} */
+export const site = { caller: { name: null, rights: [] }, status: null, rooms: [], plans: [] };
 
 /** @type {(right: string) => boolean} */
 export const may = (right) => site.caller.rights.includes(right);
 
+/** Has the pages ask again at the next refresh, even if nothing has changed. @type {() => void} */
+export const fallBehind = () => {
+  known = "";
+};
+
 /** Tells the pages if anything has changed. @type {() => Promise<Status>} */
 export const refresh = async () => {
+  const { body, headers } = await request("/v1/status", {}, { signal: AbortSignal.timeout(8000) });
+  if (!headers.has("Lastseen-Writes")) throw new Refusal(0, "no answer");
+  const text = await body.text();
+  const latest = headers.get("Lastseen-Writes") + text;
+  if (latest === known && site.status) return site.status;
+  const signal = AbortSignal.timeout(20_000);
+  /** @type {[Promise<Room[]>, Promise<FloorPlan[]>]} */
+  const lists = [all("/v1/locations", {}, signal), all("/v1/floor-plans", {}, signal)];
+  [site.rooms, site.plans] = await Promise.all(lists).catch((error) => {
+    throw signal.aborted ? new Refusal(0, "no answer") : error;
+  });
+  site.rooms.sort((a, b) => compare(a.name, b.name));
   /** @type {Status} */
-  const status = await get("/v1/status", {}, AbortSignal.timeout(8000));
-  const changed = site.status && JSON.stringify(status) !== JSON.stringify(site.status);
-  site.status = status;
-  if (changed) changes.dispatchEvent(new Event("change"));
+  const status = (site.status = JSON.parse(text));
+  known = latest;
+  changes.dispatchEvent(new Event("change"));
   return status;
 };
 
@@ -41,6 +60,12 @@ export const keepFresh = (signal, update) => {
   const timer = setInterval(() => document.hidden || run(), 60_000);
   signal.addEventListener("abort", () => clearInterval(timer));
 };
+
+/** @type {(name: string | null | undefined) => Room | undefined} */
+export const roomNamed = (name) => site.rooms.find((room) => room.name === name);
+
+/** Each floor has a map of its own. @type {() => string[]} */
+export const maps = () => [...new Set([...site.rooms, ...site.plans].map((each) => each.map))].sort(compare);
 
 /** Whether the sweeps are an old recording, of which a forecast for today would say nothing. @type {() => boolean} */
 export const isRecording = () => Date.now() - Date.parse(site.status?.newest_sweep ?? "") > WEEK;

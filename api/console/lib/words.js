@@ -1,4 +1,5 @@
 // Numbers and answers as people say them.
+import { maps, roomNamed } from "./site.js";
 
 /** Never 0% or 100%. @type {(probability: number) => string} */
 export const percent = (probability) =>
@@ -46,17 +47,58 @@ export const bytes = (count) =>
     ? `${(count / 1e6).toFixed(count < 1e7 ? 1 : 0)} MB`
     : `${(count / 1e9).toFixed(count < 1e10 ? 1 : 0)} GB`;
 
-/** "the kitchen", but "room 12" and "Ward B". @type {(location: string) => string} */
-const the = (location) => (/^(?!the )\p{Ll}[\p{Ll} ]*$/u.test(location) ? `the ${location}` : location);
+/** With its floor, if the site has several. @type {(location: string) => string} */
+export const placeName = (location) => {
+  const map = maps().length > 1 && roomNamed(location)?.map;
+  return map ? `${location} (${map})` : location;
+};
 
-/** Such as "Probably in the kitchen, 81%. Last seen there 3 hours ago." @type {(answer: Answer) => string} */
+/** "the kitchen", but "room 12" and "Ward B". @type {(location: string) => string} */
+export const the = (location) => `${/^(?!the )\p{Ll}[\p{Ll} ]*$/u.test(location) ? "the " : ""}${placeName(location)}`;
+
+/** @type {(answer: Answer, location: string) => number} */
+export const chanceOf = (answer, location) =>
+  Object.hasOwn(answer.locations, location) ? answer.locations[location] : 0;
+
+/** The room that is worth naming, if any is. @type {(answer: Answer) => [string, number] | undefined} */
+const likelyRoom = (answer) =>
+  Object.entries(answer.locations)
+    .sort((a, b) => b[1] - a[1])
+    .find(([, chance]) => chance >= 0.25 && chance >= answer.gone);
+
+/** @type {(answer: Answer) => string | undefined} */
+const likeliest = (answer) => {
+  if (answer.carried && answer.carried.probability > 0.5)
+    return `Picked up${answer.carried.by ? ` by ${answer.carried.by}` : ""} ${ago(answer.carried.since, Date.parse(answer.at))}.`;
+  const [location, chance] = likelyRoom(answer) ?? ["", 0];
+  if (location)
+    return `${chance > 0.95 ? "Almost certainly" : chance > 0.5 ? "Probably" : "Perhaps"} in ${the(location)}, ${percent(chance)}.`;
+  return answer.gone > 0.5 ? `Probably in none of the rooms, ${percent(answer.gone)}.` : undefined;
+};
+
+/** Such as "Probably in the kitchen, 81%. Last seen there 3 hours ago, on the table." @type {(answer: Answer) => string} */
 export const sentence = (answer) => {
-  const [location, chance] = Object.entries(answer.locations).sort((a, b) => b[1] - a[1])[0] ?? ["", 0];
-  const gone = answer.gone > chance;
-  const where = gone ? "in no known room" : `in ${the(location)}`;
-  const best = Math.max(answer.gone, chance);
-  const first = `${best > 0.95 ? "Almost certainly" : best > 0.5 ? "Probably" : "Perhaps"} ${where}, ${percent(best)}.`;
-  const seen = answer.last_seen;
-  if (!seen) return first;
-  return `${first} Last seen ${seen.moving ? "moving " : ""}${!gone && seen.location === location ? "there" : `in ${the(seen.location)}`} ${ago(seen.time, Date.parse(answer.at))}.`;
+  const { last_seen: seen, missed, surroundings } = answer;
+  const unknown = "No room is likely by now.";
+  if (!seen) return likeliest(answer) ?? unknown;
+  const at = Date.parse(answer.at);
+  const stays = likelyRoom(answer)?.[0] === seen.location;
+  const left = missed && chanceOf(answer, seen.location) < 0.5;
+  const where = stays && !left ? "there" : `in ${the(seen.location)}`;
+  return [
+    left && `Not in ${the(seen.location)} when last checked, ${ago(missed, at)}.`,
+    left ? !stays && likeliest(answer) : (likeliest(answer) ?? unknown),
+    missed && !left && "Not at its spot when last checked.",
+    `Last seen ${seen.moving ? "moving " : ""}${where} ${ago(seen.time, at)}${surroundings ? `, ${surroundings.words}` : ""}.`,
+    answer.identity < 0.8 && "That may have been another just like it.",
+  ]
+    .filter(Boolean)
+    .join(" ");
+};
+
+/** A few words for a list. @type {(answer: Answer) => string} */
+export const inBrief = (answer) => {
+  const [location, chance] = likelyRoom(answer) ?? ["", 0];
+  if (location) return `${placeName(location)}, ${percent(chance)}`;
+  return answer.last_seen ? `${answer.missed ? "Missing from" : "Last seen in"} ${the(answer.last_seen.location)}` : "";
 };

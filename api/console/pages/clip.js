@@ -1,12 +1,11 @@
 // One clip: its frames with the boxes that were found, and its tracks.
 import { get, route } from "../lib/api.js";
-import { button, card, fill, h, link, twoLines } from "../lib/dom.js";
-import { keepFresh } from "../lib/site.js";
+import { button, card, fill, h, link, patch, twoLines } from "../lib/dom.js";
+import { Live } from "../lib/live.js";
 import { clock, counted } from "../lib/words.js";
 import { objectPage } from "../widgets/picture.js";
 import { player } from "../widgets/player.js";
-import { warningsOf } from "./sweep.js";
-import { stateBadge } from "./sweeps.js";
+import { sweepHead } from "./sweep.js";
 
 /** @type {(track: Track, show: (frame: number) => void) => HTMLElement} */
 const trackItem = (track, show) => {
@@ -32,42 +31,22 @@ export const clipPage = async ({ signal, id }) => {
     middle.scrollIntoView({ block: "center" });
     viewer?.seek(frame);
   };
-  const update = async () => {
+  const live = new Live(signal, h("div", "stack", head, middle, foot), async (latest) => {
     /** @type {Clip} */
-    const clip = await get(route("clips", id), { frames: "false" }, signal);
-    if (JSON.stringify(clip) === shown) return;
-    const sameView = shown && JSON.parse(shown).state === clip.state;
-    shown = JSON.stringify(clip);
-    const room = link(`#/sweeps?${new URLSearchParams({ location: clip.location })}`, clip.location);
+    const clip = await get(route("clips", id), { frames: "false" }, latest);
     const pruned = clip.images === "pruned" ? " · its images have been pruned" : "";
-    fill(
+    const tracks = clip.tracks.map((track) => trackItem(track, show));
+    patch(
       head,
-      h(
-        "div",
-        "",
-        h("div", "row", h("h1", "", room), stateBadge(clip)),
-        h("p", "faint", `Clip · ${clock(clip.time)} · ${counted(clip.frame_count, "frame")}${pruned}`),
-      ),
-      warningsOf(clip),
+      sweepHead({ ...clip, clip: id }, `Clip · ${clock(clip.time)} · ${counted(clip.frame_count, "frame")}${pruned}`),
     );
-    fill(
-      foot,
-      clip.tracks.length > 0 &&
-        card(
-          counted(clip.tracks.length, "track"),
-          h(
-            "ul",
-            "list",
-            clip.tracks.slice(0, 300).map((track) => trackItem(track, show)),
-          ),
-        ),
-    );
-    if (sameView) return;
+    patch(foot, tracks.length > 0 && card(counted(tracks.length, "track"), h("ul", "list", tracks)));
+    if (clip.state === shown) return;
+    shown = clip.state;
     viewer = player(clip, signal);
     fill(middle, viewer.element);
     viewer.seek(0);
-  };
-  await update();
-  keepFresh(signal, update);
-  return h("div", "stack", head, middle, foot);
+  });
+  await live.ask();
+  return live.element;
 };

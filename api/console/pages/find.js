@@ -1,139 +1,149 @@
 // One search box, and its answer.
 import { get, route } from "../lib/api.js";
-import { fill, h, link, pause, turns } from "../lib/dom.js";
-import { atPresent, keepFresh, site } from "../lib/site.js";
+import { h, link, patch, prose } from "../lib/dom.js";
+import { Extent, Live } from "../lib/live.js";
+import { capital } from "../lib/problems.js";
+import { atPresent, site } from "../lib/site.js";
 import { counted, sentence } from "../lib/words.js";
-import { paged, renew } from "../widgets/paged.js";
+import { attributesInBrief } from "../widgets/attributes.js";
+import { kindCards } from "../widgets/kind.js";
 import { objectPage, picture, tile } from "../widgets/picture.js";
 import { Whereabouts } from "../widgets/whereabouts.js";
+
+const MOST_MATCHES = 1000;
+
+/** @typedef {{answer?: Answer, others?: Child}} Found */
 
 /** @type {(words: string, id?: string) => string} */
 const addressOf = (words, id) => `#/?${new URLSearchParams(id ? { q: words, object: id } : { q: words })}`;
 
-/** @type {(signal: AbortSignal) => Promise<HTMLElement>} */
-const everything = async (signal) => {
-  const [named, others] = await Promise.all(
-    [true, false].map((named) =>
-      paged(h("div", "tiles"), "/v1/objects", { named, limit: 24 }, signal, (/** @type {Thing} */ thing) =>
-        tile(thing, addressOf(thing.title, thing.id)),
-      ),
-    ),
-  );
-  return h(
+/** @type {(answer: Answer) => Child} */
+const headlineOf = (answer) => [
+  picture(answer.picture, answer.title, true),
+  h(
     "div",
-    "stack",
-    named && [h("h2", "", "Things with a name"), named],
-    others && [h("h2", "", named ? "Other things" : "Things that have been found"), others],
-    !named &&
-      !others &&
+    "grow",
+    h("h2", "", answer.title),
+    h("p", "sentence", sentence(answer)),
+    h("small", "", attributesInBrief(answer)),
+    link(objectPage(answer.id), "History and corrections"),
+  ),
+];
+
+class FindPage {
+  #headline = h("section", { class: "card headline", "aria-live": "polite" });
+  #others = h("div", "stack");
+  #extents = { named: new Extent(24), nameless: new Extent(24), matches: new Extent(12) };
+
+  /** @param {Visit} visit */
+  constructor({ signal, query }) {
+    this.chosen = query.get("object");
+    /** @type {HTMLInputElement} */
+    this.box = h("input", {
+      class: "search",
+      type: "search",
+      value: query.get("q"),
+      maxlength: 200,
+      placeholder: "Where is…",
+      "aria-label": "Search for a thing",
+      autocomplete: "off",
+      enterkeyhint: "search",
+      autofocus: !query.has("q") && matchMedia("(pointer: fine)").matches,
+      input: () => this.#typed(),
+      keydown: (/** @type {KeyboardEvent} */ event) =>
+        event.key === "Enter" && matchMedia("(pointer: coarse)").matches && this.box.blur(),
+    });
+    this.whereabouts = new Whereabouts(signal, () => this.live.ask());
+    this.answered = h("div", { class: "stack", hidden: true }, this.#headline, this.whereabouts.element);
+    /** @type {Live} */
+    this.live = new Live(signal, h("div", "stack", this.answered, this.#others), (latest) => this.#show(latest));
+    this.element = h("div", "stack", h("h1", "unseen", "Find"), h("search", "", this.box), this.live.element);
+  }
+
+  #typed() {
+    this.chosen = null;
+    this.#extents.matches.reset();
+    history.replaceState(null, "", this.box.value ? addressOf(this.box.value) : "#/");
+    this.live.ask(180);
+  }
+
+  /** @param {AbortSignal} signal */
+  async #show(signal) {
+    const words = this.box.value.trim();
+    /** @type {Found} */
+    const { answer, others } = this.chosen
+      ? { answer: await get(route("objects", this.chosen, "where"), atPresent(), signal) }
+      : await (/[\p{L}\p{N}]/u.test(words) ? this.#search(words, signal) : this.#everything(signal));
+    if (answer) {
+      await this.whereabouts.show(answer, signal);
+      patch(this.#headline, headlineOf(answer));
+    }
+    this.answered.hidden = !answer;
+    patch(this.#others, others);
+  }
+
+  /** @param {AbortSignal} signal @returns {Promise<Found>} */
+  async #everything(signal) {
+    /** @type {(answers: Answer[]) => Child} */
+    const tiles = (answers) =>
       h(
-        "p",
-        "faint",
-        `${counted(site.status?.sweeps ?? 0, "sweep")} and no object yet. A thing is found when it differs between two sweeps of a room, or when you mark it in `,
-        link("#/sweeps", "a sweep"),
-        ".",
-      ),
-  );
-};
+        "div",
+        "tiles",
+        answers.map((answer) => tile(answer, addressOf(answer.title, answer.id))),
+      );
+    const [named, nameless] = await Promise.all([
+      this.#extents.named.list(this.live, "/v1/where", { named: true, ...atPresent() }, signal, tiles),
+      this.#extents.nameless.list(this.live, "/v1/where", { named: false, ...atPresent() }, signal, tiles),
+    ]);
+    const none = [
+      `${counted(site.status?.sweeps ?? 0, "sweep")} and no thing yet. One is found when it differs between two sweeps of a room, or when you mark it in `,
+      link("#/sweeps", "a sweep"),
+      ".",
+    ];
+    return {
+      others: [
+        named && h("section", { class: "stack close", "data-key": "named" }, h("h2", "", "Things with a name"), named),
+        nameless &&
+          h("section", "stack close", h("h2", "", named ? "Other things" : "Things that have been found"), nameless),
+        !named && !nameless && h("p", "faint", none),
+      ],
+    };
+  }
 
-/** @type {(visit: Visit) => Promise<HTMLElement>} */
-export const findPage = async ({ signal, query }) => {
-  const box = h("input", {
-    class: "search",
-    type: "search",
-    value: query.get("q"),
-    maxlength: 200,
-    placeholder: "Where is…",
-    "aria-label": "Search for an object",
-    autocomplete: "off",
-    enterkeyhint: "search",
-    autofocus: !query.has("q") && matchMedia("(pointer: fine)").matches,
-  });
-  const headline = h("section", { class: "card headline", "aria-live": "polite" });
-  const whereabouts = new Whereabouts(signal);
-  const answered = h(
-    "div",
-    { class: "stack", hidden: true },
-    headline,
-    h("div", "columns leaning", whereabouts.floor.view.element, whereabouts.next),
-  );
-  const rest = h("div");
-  const turn = turns(signal);
-  let chosen = query.get("object");
-
-  /** @type {(answer: Answer) => Promise<void>} */
-  const showAnswer = (answer) => {
-    const text = h(
-      "div",
-      "stack close grow",
-      h("h2", "", answer.title),
-      h("p", "sentence", sentence(answer)),
-      link(objectPage(answer.id), "History and corrections"),
-    );
-    if (headline.lastChild?.textContent !== text.textContent)
-      fill(headline, picture(answer.picture, answer.title, true), text);
-    return whereabouts.show(answer);
-  };
-
-  /** @type {(latest: AbortSignal) => Promise<{answer?: Answer, others: HTMLElement}>} */
-  const look = async (latest) => {
-    const words = box.value.trim();
-    if (chosen) return { answer: await get(route("objects", chosen, "where"), atPresent(), latest), others: h("div") };
-    if (!/[\p{L}\p{N}]/u.test(words)) return { others: await everything(latest) };
+  /** @param {string} words @param {AbortSignal} signal @returns {Promise<Found>} */
+  async #search(words, signal) {
+    const limit = Math.min(this.#extents.matches.count, MOST_MATCHES);
     /** @type {Matches} */
-    const { items, ambiguous, count } = await get("/v1/search", { q: words, limit: 12, ...atPresent() }, latest);
-    if (count === 0)
-      return {
-        others: h(
-          "p",
-          { class: "faint", role: "status" },
-          `Nothing is known as “${words}”. Try its colour, its room, or another word for it.`,
-        ),
-      };
-    const listed = items.slice(ambiguous ? 0 : 1);
+    const { items, ambiguous, count, hint } = await get("/v1/search", { q: words, limit, ...atPresent() }, signal);
+    if (count === 0) {
+      const advice = `Nothing is known as “${words}”. Try its colour, its room, or another word for it.`;
+      return { others: [h("p", { role: "status" }, advice), hint && h("small", "", prose(capital(hint)), ".")] };
+    }
+    const clear = items[0].score >= 0.5;
     const title = !ambiguous
       ? "Other matches"
-      : items[0].score < 0.5
-        ? "Nothing clearly fits. The nearest:"
-        : `Which one? ${count.toLocaleString("en")} fit.`;
+      : clear
+        ? `Which one? ${count.toLocaleString("en")} fit.`
+        : "Nothing clearly fits. The closest:";
+    const tiles = items.slice(ambiguous ? 0 : 1).map((item) => tile(item, addressOf(words, item.id)));
+    const more =
+      limit < MOST_MATCHES
+        ? this.#extents.matches.moreButton(this.live)
+        : h("p", "faint", "Add a word or a room to see others.");
     return {
       answer: ambiguous ? undefined : items[0],
-      others: h(
-        "div",
-        "stack close",
-        listed.length > 0 && [
-          h("h2", "", title),
-          h(
-            "div",
-            "tiles",
-            listed.map((item) => tile(item, addressOf(words, item.id))),
-          ),
-        ],
-      ),
+      others: [
+        ambiguous && clear && (await kindCards(words, signal, () => this.live.ask())),
+        tiles.length > 0 &&
+          h("section", "stack close", h("h2", "", title), h("div", "tiles", tiles), count > items.length && more),
+      ],
     };
-  };
+  }
+}
 
-  /** @type {(typed?: boolean) => Promise<void>} */
-  const update = async (typed = false) => {
-    const latest = turn();
-    if (typed) await pause(180, latest);
-    const { answer, others } = await look(latest);
-    if (typed) fill(rest, others);
-    else renew(rest, others);
-    answered.hidden = !answer;
-    if (answer) await showAnswer(answer);
-  };
-
-  box.addEventListener("input", () => {
-    chosen = null;
-    history.replaceState(null, "", box.value ? addressOf(box.value) : "#/");
-    return update(true);
-  });
-  box.addEventListener(
-    "keydown",
-    (event) => event.key === "Enter" && matchMedia("(pointer: coarse)").matches && box.blur(),
-  );
-  await update();
-  keepFresh(signal, update);
-  return h("div", "stack", h("h1", { hidden: true }, "Find"), h("search", "", box), answered, rest);
+/** @type {(visit: Visit) => Promise<HTMLElement>} */
+export const findPage = async (visit) => {
+  const page = new FindPage(visit);
+  await page.live.ask();
+  return page.element;
 };

@@ -1,11 +1,12 @@
 // The whole site at any time.
-import { all } from "../lib/api.js";
-import { button, fill, h, link, pause, turns } from "../lib/dom.js";
-import { atPresent, keepFresh, may, present } from "../lib/site.js";
+import { all, get, route } from "../lib/api.js";
+import { button, fill, h, menu } from "../lib/dom.js";
+import { Live, liveContent } from "../lib/live.js";
+import { maps, may, present, roomNamed } from "../lib/site.js";
 import { ago, counted, percent } from "../lib/words.js";
 import { Floor, freshness } from "../widgets/floor.js";
-import { outlineEditor } from "../widgets/outline.js";
-import { objectPage } from "../widgets/picture.js";
+import { outlineEditor, undoOutline } from "../widgets/outline.js";
+import { objectPage, tile } from "../widgets/picture.js";
 import { TimeSlider } from "../widgets/slider.js";
 import { boundsOf } from "../widgets/viewport.js";
 
@@ -14,29 +15,34 @@ const sweptBadge = (room) =>
   h("span", `badge ${freshness(room)}`, room.last_sweep ? ago(room.last_sweep.time, present()) : "never swept");
 
 class MapPage {
-  #panel = h("aside", "card stack close");
-  #slider = new TimeSlider(() => {
-    clearTimeout(this.#remembering);
-    this.#remembering = setTimeout(() => this.floor.signal.aborted || this.#remember(), 300);
-    return this.#loadSpots(80);
-  });
+  #editor = h("div");
+  #slider = new TimeSlider(() => this.#timeChanged());
   #remembering = 0;
-  #editing = false;
   /** The part of the map that spots were last asked for. @type {Bounds} */
   #covered = [0, 0, 0, 0];
+  /** What the view was last fitted to. */
+  #framed = "";
 
-  /** @param {AbortSignal} signal */
-  constructor(signal) {
-    this.turn = turns(signal);
-    this.floor = new Floor("A map of the rooms and their objects, which the list beside it also gives.", signal);
+  /** @param {Visit} visit */
+  constructor({ signal, query }) {
+    this.signal = signal;
+    this.floor = new Floor("A map of the rooms and their things, which the list beside it also gives.", signal);
     const { floor } = this;
     const { view } = floor;
+    const room = roomNamed(query.get("room"));
+    floor.chosenRoom = room?.name ?? null;
+    floor.map = room?.map ?? query.get("map") ?? "";
+    /** @type {Live} */
+    this.drawing = new Live(signal, view.element, (latest) => this.#draw(latest));
+    /** @type {Live} */
+    this.panel = liveContent(signal, (latest) => this.#describe(latest));
+    this.aside = h("aside", { class: "card", "aria-label": "Rooms" }, this.panel.element, this.#editor);
     view.onMove = () => {
       const [a, b] = [view.bounds, this.#covered];
-      if (view.width > 0 && (a[0] < b[0] || a[1] < b[1] || a[2] > b[2] || a[3] > b[3])) this.#loadSpots(80);
+      if (view.width > 0 && (a[0] < b[0] || a[1] < b[1] || a[2] > b[2] || a[3] > b[3])) this.drawing.renew(80);
     };
     view.onHover = (pixel) => {
-      const spot = this.#editing ? undefined : floor.spotAt(pixel);
+      const spot = floor.overlay ? undefined : floor.spotAt(pixel);
       view.canvas.style.cursor = spot ? "pointer" : "";
       if (spot !== floor.hovered) view.redraw();
       floor.hovered = spot;
@@ -44,191 +50,172 @@ class MapPage {
     view.onTap = (pixel) => {
       const spot = floor.spotAt(pixel);
       if (spot && view.scale > 12) location.hash = objectPage(spot.id);
-      else this.#choose(floor.roomAt(pixel)?.name ?? null, view.scale <= 12);
+      else this.#choose(floor.roomAt(pixel)?.name ?? null);
     };
-    this.element = h(
-      "div",
-      "atlas",
-      h("h1", { hidden: true }, "Map"),
-      h("div", "stack close", view.element, this.#slider.element),
-      this.#panel,
-    );
+    if (Number(query.get("step"))) this.#slider.step = Number(query.get("step"));
+    const map = h("div", "stack close", this.drawing.element, this.#slider.element);
+    this.element = h("div", "atlas", h("h1", "unseen", "Map"), map, this.aside);
   }
 
-  /** @param {string} [map] @param {string | null} [room] @param {number} [step] Of the slider. */
-  async open(map, room = null, step = this.#slider.step) {
+  /** So that Back and a copied address come to the same view. */
+  get #address() {
+    const { map, chosenRoom: room } = this.floor;
+    const { step } = this.#slider;
+    return `#/map?${new URLSearchParams({ map, ...(room && { room }), ...(step && { step: String(step) }) })}`;
+  }
+
+  #timeChanged() {
+    clearTimeout(this.#remembering);
+    this.#remembering = setTimeout(() => this.signal.aborted || history.replaceState(null, "", this.#address), 300);
+    this.drawing.ask(80);
+    if (this.floor.chosenRoom) this.panel.ask(80);
+  }
+
+  /** @param {string | null} room @param {string} [map] */
+  async #choose(room, map = this.floor.map) {
     const { floor } = this;
-    await floor.load(map);
-    // A room with too few detections for an outline is placed by its objects.
-    floor.spots = floor.roomsHere.every((each) => each.polygon)
-      ? []
-      : await all("/v1/positions", { ...atPresent(), map: floor.map }, floor.signal);
-    this.#covered = [0, 0, 0, 0];
-    floor.view.fit(floor.extent);
-    if (step !== this.#slider.step) this.#slider.step = step;
-    this.#choose(room, Boolean(room));
+    if (room !== floor.chosenRoom || map !== floor.map) {
+      if (map !== floor.map) floor.spots = [];
+      Object.assign(floor, { chosenRoom: room, map });
+      history.pushState(null, "", this.#address);
+    }
+    this.drawing.renew();
+    await this.panel.ask();
+    scrollTo(0, 0);
+    this.aside.scrollTo(0, 0);
+    this.aside.querySelector("h2")?.focus({ preventScroll: true });
   }
 
-  async update() {
-    await this.floor.load();
-    await this.#loadSpots(0);
-    this.#describe();
-  }
-
-  /** For what is in view and half as much again on each side. @param {number} delay */
-  async #loadSpots(delay) {
+  /** @param {AbortSignal} signal */
+  async #draw(signal) {
     const { floor } = this;
-    const signal = this.turn();
-    this.element.ariaBusy = "true";
-    await pause(delay, signal);
-    const [left, bottom, right, top] = floor.view.bounds;
+    await floor.load(signal);
+    const subject = JSON.stringify([floor.map, floor.chosenRoom, floor.roomsHere.length]);
+    const reframe = subject !== this.#framed && !floor.overlay;
+    // Spots are for what is in view and half as much again on each side, or for all if the view is yet to be chosen.
+    const [left, bottom, right, top] = reframe ? [-1e8, -1e8, 1e8, 1e8] : floor.view.bounds;
     const [across, up] = [(right - left) / 2, (top - bottom) / 2];
-    // The chosen room's list must be whole, wherever the view is; one without an outline may reach anywhere.
-    const room = floor.rooms.find((each) => each.name === floor.chosenRoom);
-    const reach = room
-      ? (room.polygon ?? [
-          [-1e8, -1e8],
-          [1e8, 1e8],
-        ])
-      : [];
-    const box = boundsOf([[left - across, bottom - up], [right + across, top + up], ...reach]);
-    const when = this.#slider.time === null ? atPresent() : { at: new Date(this.#slider.time).toISOString() };
-    const before = floor.spots;
-    // Objects come in the order of their numbers. Those still to come stay where they were meanwhile.
-    /** @type {(spots: Spot[]) => void} */
-    const progress = (spots) => {
-      const reached = Number(spots.at(-1)?.id.slice(4) ?? 0);
-      floor.spots = [...spots, ...before.filter((spot) => Number(spot.id.slice(4)) > reached)];
-      floor.view.redraw();
-    };
+    /** @type {Bounds} */
+    const box = [left - across, bottom - up, right + across, top + up];
+    if (reframe) {
+      this.#covered = box;
+      this.#frame();
+    }
+    const [min_x, min_y, max_x, max_y] = box;
     floor.spots = await all(
       "/v1/positions",
-      { ...when, map: floor.map, limit: 500, min_x: box[0], min_y: box[1], max_x: box[2], max_y: box[3] },
+      { ...this.#slider.at, map: floor.map, min_x, min_y, max_x, max_y },
       signal,
-      progress,
     );
     this.#covered = box;
-    this.element.ariaBusy = "false";
+    // A room with too few detections for an outline is placed by its things.
+    if (reframe && floor.roomsHere.some((room) => !room.polygon)) this.#frame();
+    if (reframe) this.#framed = subject;
     floor.view.redraw();
-    if (floor.chosenRoom) this.#describe();
   }
 
-  /** @param {string | null} name @param {boolean} [zoom] */
-  #choose(name, zoom = false) {
+  #frame() {
     const { floor } = this;
-    floor.chosenRoom = name;
-    const room = floor.rooms.find((each) => each.name === name);
-    if (zoom) {
-      const inside = floor.spots.filter((spot) => spot.location === name).map((spot) => spot.position);
-      floor.view.fit(room ? boundsOf(room.polygon ?? inside) : floor.view.home, !room);
-    }
-    if (room) this.#loadSpots(0);
-    this.#remember();
-    floor.view.redraw();
-    this.#describe();
+    const room = roomNamed(floor.chosenRoom);
+    const inside = floor.spots.filter((spot) => spot.location === room?.name).map((spot) => spot.position);
+    floor.view.fit(floor.extent);
+    if (room) floor.view.fit(boundsOf(room.polygon ?? inside), false);
   }
 
   /** @param {Room | null} room */
   #edit(room) {
-    this.#editing = true;
-    fill(
-      this.#panel,
-      outlineEditor(this.floor, room, async (saved) => {
-        this.#editing = false;
-        await this.floor.load();
-        this.#choose(saved ?? this.floor.chosenRoom);
-      }),
-    );
-    this.#panel.querySelector("input")?.focus();
+    this.panel.element.hidden = true;
+    const editor = outlineEditor(this.floor, room, (saved) => {
+      this.panel.element.hidden = false;
+      fill(this.#editor);
+      this.#choose(saved ?? this.floor.chosenRoom);
+    });
+    fill(this.#editor, editor);
+    /** @type {HTMLElement} */ (editor.querySelector("input, textarea")).focus({ preventScroll: true });
+    scrollTo(0, 0);
   }
 
-  #describe() {
-    if (this.#editing) return;
-    const room = this.floor.rooms.find((each) => each.name === this.floor.chosenRoom);
-    const fresh = h("div", "", room ? this.#roomPanel(room) : this.#sitePanel());
-    if (fresh.textContent === this.#panel.textContent) return;
-    const choosing = document.activeElement === this.#panel.querySelector("select");
-    fill(this.#panel, [...fresh.children]);
-    if (choosing) this.#panel.querySelector("select")?.focus();
+  /** @param {AbortSignal} signal @returns {Promise<Child>} */
+  async #describe(signal) {
+    const { floor } = this;
+    floor.settle();
+    if (!floor.chosenRoom) return this.#sitePanel();
+    /** @type {Room & {objects: Content[]}} */
+    const room = await get(route("locations", floor.chosenRoom), this.#slider.at, signal);
+    floor.chosenRoom = room.name;
+    return this.#roomPanel(room, room.objects);
   }
 
-  /** So that Back and a copied address come to the same view. */
-  #remember() {
-    const { map, chosenRoom: room } = this.floor;
-    const { step } = this.#slider;
-    history.replaceState(
-      null,
-      "",
-      `#/map?${new URLSearchParams({ map, ...(room && { room }), ...(step && { step: String(step) }) })}`,
-    );
-  }
-
-  /** @returns {Child} */
   #sitePanel() {
     const { floor } = this;
-    const maps = [...new Set([...floor.rooms, ...floor.plans].map((each) => each.map))];
-    /** @type {HTMLSelectElement} */
-    const choice = h(
-      "select",
-      { "aria-label": "Map", change: () => this.open(choice.value) },
-      maps.map((map) => h("option", { value: map, selected: map === floor.map }, map)),
-    );
-    return [
-      h("div", "row apart", h("h2", "", counted(floor.roomsHere.length, "room")), h("small", "", "Last swept")),
-      maps.length > 1 && choice,
+    const floors = maps().map((map) => [map]);
+    const rooms = floor.roomsHere.map((room) =>
       h(
-        "ul",
-        "list",
-        floor.roomsHere.map((room) =>
-          h(
-            "li",
-            "",
-            button(room.name, () => this.#choose(room.name, true)),
-            sweptBadge(room),
-          ),
-        ),
+        "li",
+        { "data-key": room.name },
+        button(room.name, () => this.#choose(room.name), "plain grow"),
+        sweptBadge(room),
       ),
-      may("correct") && button("Draw a room", () => this.#edit(null)),
-    ];
+    );
+    return h(
+      "div",
+      { class: "stack close", "data-key": "site" },
+      h("div", "row apart", h("h2", { tabindex: -1 }, counted(rooms.length, "room")), h("small", "", "Last swept")),
+      floors.length > 1 && menu("Floor", floors, floor.map, (map) => this.#choose(null, map)),
+      h("ul", "list", rooms),
+      may("correct") &&
+        h(
+          "div",
+          "",
+          button("Draw a room", () => this.#edit(null)),
+        ),
+    );
   }
 
-  /** @param {Room} room @returns {Child} */
-  #roomPanel(room) {
-    const inside = this.floor.spots
-      .filter((spot) => spot.location === room.name)
-      .sort((a, b) => Number(b.named) - Number(a.named) || b.probability - a.probability);
-    return [
-      button("← All rooms", () => this.#choose(null, true)),
-      h("div", "row apart", h("h2", "", room.name), sweptBadge(room)),
-      inside.length === 0 && h("p", "faint", "Nothing is likely to be here at this time."),
-      h(
-        "ul",
-        "list",
-        inside
-          .slice(0, 200)
-          .map((spot) =>
-            h(
-              "li",
-              "",
-              h("span", "grow", link(objectPage(spot.id), spot.title)),
-              h("small", "", percent(spot.probability)),
-            ),
-          ),
-      ),
+  /** @param {Room} room @param {Content[]} things */
+  #roomPanel(room, things) {
+    /** @type {(thing: Content) => HTMLElement} */
+    const item = (thing) => {
+      const around = this.#slider.time === null && thing.last_seen?.location === room.name && thing.surroundings?.words;
+      return h(
+        "li",
+        { "data-key": thing.id },
+        tile(thing, objectPage(thing.id), [percent(thing.probability), around && `, ${around}`]),
+      );
+    };
+    return h(
+      "div",
+      { class: "stack close", "data-key": "room" },
+      h("div", "row apart", h("h2", { tabindex: -1 }, room.name), sweptBadge(room)),
       h(
         "div",
         "row",
+        button("← All rooms", () => this.#choose(null)),
         h("a", { class: "button", href: `#/sweeps?${new URLSearchParams({ location: room.name })}` }, "Sweeps"),
-        may("correct") && button("Edit outline", () => this.#edit(room)),
       ),
-    ];
+      h(
+        "small",
+        "",
+        things.length > 0
+          ? `${counted(things.length, "thing")}, with the chance of being in this room`
+          : "Nothing is likely to be here at this time.",
+      ),
+      h("ul", "tiles", things.map(item)),
+      may("correct") &&
+        h(
+          "div",
+          "row",
+          button("Edit outline", () => this.#edit(room)),
+          room.polygon_undoable && button("Undo last outline", () => undoOutline(room.name)),
+        ),
+    );
   }
 }
 
 /** @type {(visit: Visit) => Promise<HTMLElement>} */
-export const mapPage = async ({ signal, query }) => {
-  const page = new MapPage(signal);
-  await page.open(query.get("map") ?? undefined, query.get("room"), Number(query.get("step")) || 0);
-  keepFresh(signal, () => page.update());
+export const mapPage = async (visit) => {
+  const page = new MapPage(visit);
+  page.drawing.renew();
+  await page.panel.ask();
   return page.element;
 };

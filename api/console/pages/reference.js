@@ -1,9 +1,6 @@
 // The API, from its OpenAPI document.
 import { get } from "../lib/api.js";
-import { card, h, link } from "../lib/dom.js";
-
-/** Text with `code` in it. @type {(text: string | undefined) => Child} */
-const prose = (text) => text?.split("`").map((piece, index) => (index % 2 ? h("code", "", piece) : piece));
+import { card, h, link, prose } from "../lib/dom.js";
 
 /** A schema as an outline of its JSON. @type {(schema: Schema, schemas: Record<string, Schema>, indent?: string) => string} */
 const sketch = (schema, schemas, indent = "") => {
@@ -24,7 +21,7 @@ const sketch = (schema, schemas, indent = "") => {
   return items ? `[${sketch(items, schemas, indent)}, …]` : [type ?? "any"].flat().join(" | ");
 };
 
-/** @type {(title: string, content: Content | undefined, schemas: Record<string, Schema>) => Child} */
+/** @type {(title: string, content: Bodies | undefined, schemas: Record<string, Schema>) => Child} */
 const bodyOf = (title, content, schemas) =>
   content && [
     h("h3", "", title),

@@ -1,6 +1,7 @@
 // What stands in for the pages: before signing in, and before the first sweep.
 import { get, keepToken, Refusal } from "../lib/api.js";
 import { card, fill, h, link } from "../lib/dom.js";
+import { inWords } from "../lib/problems.js";
 import { site } from "../lib/site.js";
 
 /** @type {(signedIn: () => void) => HTMLElement} */
@@ -24,7 +25,7 @@ export const signInPage = (signedIn) => {
     } catch (error) {
       keepToken(null);
       if (!(error instanceof Refusal)) throw error;
-      fill(problem, error.status === 401 ? "That token is wrong, or has been revoked." : error.message);
+      fill(problem, error.status === 401 ? "That token is wrong, or has been revoked." : inWords(error));
     }
   };
   return h(
@@ -57,7 +58,7 @@ export const welcomePage = () => {
     card(
       "Or import a recording",
       h("pre", "", `${setting}lastseen import FOLDER --location kitchen`),
-      h("small", "", "It takes TUM, 7-Scenes, STRANDS, ScanNet, Redwood, PCD and CSV."),
+      h("small", "", "It takes phone scans, RTAB-Map, TUM, 7-Scenes, STRANDS, ScanNet, Redwood, PCD and CSV."),
     ),
     h("p", "", "A robot sends sweeps with the Python package, or straight to ", link("#/api", "the API"), "."),
   );

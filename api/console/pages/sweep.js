@@ -1,123 +1,125 @@
-// One sweep: what changed, and why it is held if it is.
-import { get, route, send } from "../lib/api.js";
-import { button, card, fill, h, link, twoLines } from "../lib/dom.js";
-import { ask, toast } from "../lib/feedback.js";
-import { keepFresh, may, refresh } from "../lib/site.js";
-import { frameViewer } from "../widgets/frames.js";
+// One sweep: what came, moved and went, and how good its data is.
+import { get, route } from "../lib/api.js";
+import { card, fact, h, link, patch, twoLines } from "../lib/dom.js";
+import { Live } from "../lib/live.js";
+import { may } from "../lib/site.js";
+import { counted, percent, placeName } from "../lib/words.js";
+import { FrameViewer } from "../widgets/frames.js";
 import { objectPage, picture } from "../widgets/picture.js";
+import { discardButton, warningsOf } from "../widgets/rulings.js";
 import { stateBadge, sweepAddress, sweepFacts } from "./sweeps.js";
 
-/** @type {Record<string, string | undefined>} */
-const SOURCES = {
-  forward: "has come",
-  backward: "is gone later",
-  propagated: "still there",
-  pointed: "pointed at",
-  supplied: "from the robot's detector",
-  recognized: "recognised by a model",
-  filmed: "at rest in a clip",
-  moving: "moving in a clip",
+const GROUPS = { came: "Came", moved: "Moved", went: "Went", pointed: "Pointed at", there: "Also seen" };
+
+/** @type {(metres: number) => string} */
+const length = (metres) =>
+  metres < 0.01
+    ? `${Math.round(1000 * metres)} mm`
+    : metres < 1
+      ? `${Math.round(100 * metres)} cm`
+      : `${metres.toFixed(1)} m`;
+
+/** @type {(change: Change) => HTMLElement} */
+const changeTile = ({ number, type, now, before }) => {
+  const { id, picture: path, title, label, object, confidence } = /** @type {Detection} */ (now ?? before);
+  const name = title ?? (label === "person" ? "A person" : "Not a listed thing");
+  const facts = [
+    now && before && `by ${length(Math.hypot(...now.position.map((value, axis) => value - before.position[axis])))}`,
+    confidence !== null && confidence < 0.8 && `only ${percent(confidence)} sure`,
+  ];
+  const content = [
+    type !== "there" && h("span", `pin ${type}`, String(number)),
+    picture(path, name),
+    twoLines(h("strong", "", name), facts.filter(Boolean).join(", ")),
+  ];
+  return h(object ? "a" : "div", { class: "card tile", "data-key": id, href: object && objectPage(object) }, content);
 };
 
-/** @type {(sweep: SweepSummary, verb: "Accept" | "Discard", consequence: string) => HTMLElement} */
-const ruling = (sweep, verb, consequence) =>
-  button(verb, () =>
-    ask(`${verb} this sweep?`, verb, h("p", "", consequence), async () => {
-      await send("POST", route("sweeps", sweep.id, verb.toLowerCase()));
-      toast(`The sweep is ${verb.toLowerCase()}ed.`);
-      await refresh();
-    }),
-  );
+/** @type {(changes: Change[]) => Child} */
+const changeCards = (changes) =>
+  Object.entries(GROUPS).map(([type, title]) => {
+    const own = changes.filter((change) => change.type === type);
+    const only = type === "there" && own.length === changes.length;
+    return own.length > 0 && card(only ? "What it shows" : title, h("div", "tiles", own.map(changeTile)));
+  });
 
-/** @type {(sweep: SweepSummary) => Child} */
-export const warningsOf = (sweep) => {
-  const unused = sweep.state === "held" || sweep.state === "discarded";
-  if (!unused && !sweep.accepted && sweep.warnings.length === 0) return null;
-  const ruled = sweep.accepted ? "This sweep was accepted" : unused ? "This sweep was discarded" : "Warnings";
-  const title = sweep.state === "held" ? "This sweep is held, and has changed nothing" : ruled;
-  return h(
-    "section",
-    "card stack close held",
-    h("h2", "", title),
-    sweep.warnings.map(({ code, detail }) =>
-      h("p", "", h("span", "badge warn", code.replaceAll("_", " ")), " ", detail),
-    ),
-    (unused || sweep.accepted) &&
-      may("correct") &&
-      h(
-        "div",
-        "row",
-        unused &&
-          ruling(
-            sweep,
-            "Accept",
-            sweep.state === "held"
-              ? "Do this if the room has really changed. Later sweeps are then compared with this one."
-              : "It is used again. If it had been held, later sweeps are then compared with this one.",
-          ),
-        (sweep.state === "held" || sweep.accepted) &&
-          ruling(sweep, "Discard", "Do this if the robot's data was wrong. It is kept, and can still be accepted."),
+/** @type {(quality: Quality) => HTMLElement} */
+const qualityCard = (quality) =>
+  card(
+    "Quality",
+    h(
+      "ul",
+      "list",
+      fact("Smallest thing that it could find", length(quality.smallest_m)),
+      fact(
+        "Surfaces seen",
+        `${quality.covered_m2.toFixed(1)} m²${quality.overlap === null ? "" : `, ${percent(quality.overlap)} known`}`,
       ),
+      fact(
+        "Frames used",
+        `${quality.frames_used}${quality.frames_left_out ? `, and ${quality.frames_left_out} left out` : ""}`,
+      ),
+      fact("Poses corrected by", `${length(quality.offset_m)} and ${quality.offset_degrees.toFixed(1)}°`),
+      fact("Depth noise", length(quality.noise_m)),
+    ),
   );
-};
 
-/** @type {(detection: Detection) => HTMLElement} */
-const detectionTile = ({ picture: path, title, label, object, source }) => {
-  const name = title ?? (label === "person" ? "A person" : "No object");
-  const content = [picture(path, name), twoLines(h("strong", "", name), SOURCES[source] ?? source)];
-  return object ? h("a", { class: "card tile", href: objectPage(object) }, content) : h("div", "card tile", content);
-};
+/** @type {(sweep: SweepSummary, facts: string) => Child} */
+export const sweepHead = (sweep, facts) => [
+  h(
+    "div",
+    "",
+    h(
+      "div",
+      "row",
+      h("h1", "", link(`#/sweeps?${new URLSearchParams({ location: sweep.location })}`, placeName(sweep.location))),
+      stateBadge(sweep),
+    ),
+    h("p", "faint", facts),
+  ),
+  warningsOf(sweep),
+];
 
-/** @type {(sweep: Sweep) => string | false} */
-const whyNoPictures = (sweep) =>
-  sweep.images === "pruned"
-    ? "Its images have been pruned."
-    : sweep.frame_count > 0 && !may("pictures") && "Your token does not allow pictures.";
+/** @type {(sweep: Sweep, changes: Change[]) => string} */
+const factsOf = (sweep, changes) => {
+  const count = changes.filter(({ type }) => ["came", "moved", "went"].includes(type)).length;
+  return [
+    sweepFacts(sweep),
+    sweep.quality && counted(count, "change"),
+    sweep.images === "pruned"
+      ? "its images have been pruned"
+      : sweep.frame_count > 0 && !may("pictures") && "your sign-in does not allow pictures",
+  ]
+    .filter(Boolean)
+    .join(" · ");
+};
 
 /** @type {(visit: Visit) => Promise<HTMLElement>} */
 export const sweepPage = async ({ signal, id }) => {
-  const [head, middle, foot] = [h("div", "stack"), h("div"), h("div")];
-  let shown = "";
-  const update = async () => {
-    /** @type {[Sweep, Frames]} */
-    const [sweep, frames] = await Promise.all([
-      get(route("sweeps", id), {}, signal),
-      get(route("sweeps", id, "frames"), {}, signal),
+  const [head, foot] = [h("div", "stack"), h("div", "stack")];
+  const viewer = new FrameViewer(signal);
+  const live = new Live(signal, h("div", "stack", head, viewer.element, foot), async (latest) => {
+    /** @type {[Sweep, Frames, Page<Change>]} */
+    const [sweep, frames, { items: changes }] = await Promise.all([
+      get(route("sweeps", id), {}, latest),
+      get(route("sweeps", id, "frames"), {}, latest),
+      get(route("sweeps", id, "changes"), {}, latest),
     ]);
     if (sweep.clip) return location.replace(sweepAddress(sweep));
-    const state = JSON.stringify(sweep);
-    if (state === shown) return;
-    const sameView = shown && JSON.parse(shown).state === sweep.state;
-    shown = state;
-    fill(
-      head,
-      h(
-        "div",
-        "",
-        h(
-          "div",
-          "row",
-          h("h1", "", link(`#/sweeps?${new URLSearchParams({ location: sweep.location })}`, sweep.location)),
-          stateBadge(sweep),
-        ),
-        h("p", "faint", sweepFacts(sweep)),
-      ),
-      warningsOf(sweep),
+    const review = h(
+      "a",
+      { class: "button", href: `#/review?${new URLSearchParams({ sweep: id })}` },
+      "Review what it found",
     );
-    fill(
+    patch(head, sweepHead(sweep, factsOf(sweep, changes)));
+    patch(
       foot,
-      sweep.detections.length > 0 &&
-        card("What it shows", h("div", "tiles", sweep.detections.slice(0, 300).map(detectionTile))),
+      changeCards(changes),
+      sweep.quality && qualityCard(sweep.quality),
+      sweep.state === "done" && may("correct") && h("div", "row", review, !sweep.accepted && discardButton(sweep)),
     );
-    if (!sameView) {
-      viewer = frames.frames.length > 0 && may("pictures") ? frameViewer(sweep, frames, signal) : null;
-      fill(middle, viewer?.element ?? h("p", "faint", whyNoPictures(sweep)));
-    }
-    viewer?.update();
-  };
-  /** @type {ReturnType<typeof frameViewer> | null} */
-  let viewer = null;
-  await update();
-  keepFresh(signal, update);
-  return h("div", "stack", head, middle, foot);
+    viewer.show(sweep, frames, changes);
+  });
+  await live.ask();
+  return live.element;
 };

@@ -1,9 +1,13 @@
 // The sweeps that robots have sent, newest first.
-import { h, link, twoLines } from "../lib/dom.js";
-import { keepFresh, site } from "../lib/site.js";
-import { clock, counted } from "../lib/words.js";
-import { paged, renew } from "../widgets/paged.js";
+import { all } from "../lib/api.js";
+import { h, link, menu, patch, twoLines } from "../lib/dom.js";
+import { Extent, liveContent } from "../lib/live.js";
+import { site } from "../lib/site.js";
+import { clock, counted, placeName } from "../lib/words.js";
 
+/** @import {Live} from "../lib/live.js" */
+
+const STATES = ["done", "held", "failed", "discarded", "queued"];
 /** @type {Record<string, string | undefined>} */
 const TONES = { done: "good", held: "warn", failed: "bad" };
 
@@ -26,38 +30,58 @@ export const sweepFacts = (sweep) =>
     .filter(Boolean)
     .join(" · ");
 
+/** @type {(sweep: SweepSummary) => HTMLElement} */
+const sweepItem = (sweep) =>
+  h(
+    "li",
+    { "data-key": sweep.id },
+    twoLines(link(sweepAddress(sweep), h("strong", "", placeName(sweep.location))), sweepFacts(sweep)),
+    sweep.state === "done" && sweep.warnings.length > 0
+      ? h("span", "badge warn", counted(sweep.warnings.length, "warning"))
+      : stateBadge(sweep),
+  );
+
 /** @type {(visit: Visit) => Promise<HTMLElement>} */
 export const sweepsPage = async ({ signal, query }) => {
-  const [room, state] = [query.get("location"), query.get("state")];
-  const holder = h("div", "card");
-  /** @type {(sweep: SweepSummary) => HTMLElement} */
-  const item = (sweep) =>
-    h(
-      "li",
-      "",
-      twoLines(link(sweepAddress(sweep), h("strong", "", sweep.location)), sweepFacts(sweep)),
-      sweep.state === "done" &&
-        sweep.warnings.length > 0 &&
-        h("span", "badge warn", counted(sweep.warnings.length, "warning")),
-      stateBadge(sweep),
+  const extent = new Extent(40);
+  const filters = h("div", "row");
+  /** @type {(label: string, parameter: string, options: string[][]) => HTMLElement} */
+  const filter = (label, parameter, options) =>
+    menu(label, [["", "all"], ...options], query.get(parameter), (value) => {
+      if (value) query.set(parameter, value);
+      else query.delete(parameter);
+      history.replaceState(null, "", `#/sweeps?${query}`);
+      extent.reset();
+      return live.ask();
+    });
+  /** @type {(sweeps: SweepSummary[]) => Child} */
+  const sweepList = (sweeps) => h("ul", "list", sweeps.map(sweepItem));
+  /** @type {Live} */
+  const live = liveContent(signal, async (latest) => {
+    /** @type {{name: string | null}[]} */
+    const robots = await all("/v1/robots", {}, latest);
+    patch(
+      filters,
+      filter(
+        "Room",
+        "location",
+        site.rooms.map(({ name }) => [name, placeName(name)]),
+      ),
+      filter(
+        "Robot",
+        "robot",
+        robots.flatMap(({ name }) => (name ? [[name]] : [])),
+      ),
+      filter(
+        "State",
+        "state",
+        STATES.map((state) => [state]),
+      ),
     );
-  const update = async () =>
-    renew(
-      holder,
-      (await paged(h("ul", "list"), "/v1/sweeps", { location: room, state, limit: 40 }, signal, item)) ??
-        h("p", "faint", "There are none."),
-    );
-  await update();
-  keepFresh(signal, update);
-  const held = site.status?.held_sweeps ?? 0;
-  const other =
-    room || state
-      ? link("#/sweeps", "All sweeps")
-      : held > 0 && link("#/sweeps?state=held", `${counted(held, "held sweep")} to look at`);
-  return h(
-    "div",
-    "stack",
-    h("div", "row apart", h("h1", "", `Sweeps${room ? ` of ${room}` : ""}${state ? ` that are ${state}` : ""}`), other),
-    holder,
-  );
+    const wanted = { location: query.get("location"), robot: query.get("robot"), state: query.get("state") };
+    const list = await extent.list(live, "/v1/sweeps", wanted, latest, sweepList);
+    return h("div", "card stack close", list ?? h("p", "faint", "There are none."));
+  });
+  await live.ask();
+  return h("div", "stack", h("h1", "", "Sweeps"), filters, live.element);
 };

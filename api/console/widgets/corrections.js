@@ -1,126 +1,109 @@
-// The dialogs that correct an object, and the list of what has been said of it.
-import { get, Refusal, route, send } from "../lib/api.js";
-import { button, fill, h, pause, turns, twoLines } from "../lib/dom.js";
-import { ask, noted, textInput, undo } from "../lib/feedback.js";
-import { may } from "../lib/site.js";
-import { ago, clock, counted } from "../lib/words.js";
+// The dialogs that correct an object.
+import { find, get, Refusal, route } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { ask, correct, textInput } from "../lib/feedback.js";
+import { liveContent } from "../lib/live.js";
+import { clock, the } from "../lib/words.js";
 import { thumbnail } from "./picture.js";
 
-/** @type {(thing: Identity, action: string, body: object, outcome: string) => Promise<unknown>} */
-const correct = async (thing, action, body, outcome) =>
-  noted(outcome, await send("POST", route("objects", thing.id, action), body));
+/**
+ * If a name was refused because another thing has it, the refusal offers to say that this is that thing.
+ * @type {(error: unknown, name: string, same: (bearer: Thing) => Promise<unknown>) => Promise<never>}
+ */
+export const offerSame = async (error, name, same) => {
+  /** @type {Thing | null} */
+  const bearer =
+    error instanceof Refusal && error.message.includes("is in use") ? await find(route("objects", name)) : null;
+  if (!bearer) throw error;
+  const seen = bearer.last_seen ? ` in ${the(bearer.last_seen.location)}` : "";
+  throw new Refusal(
+    409,
+    `Something${seen} is already called "${bearer.title}". Choose another name, unless this is that`,
+    {
+      verb: "It is the same thing",
+      act: () => same(bearer),
+    },
+  );
+};
+
+/** The one with a name lives on. @type {(thing: Identity, other: Identity) => Promise<unknown>} */
+const merge = (thing, other) => {
+  const [from, into] = thing.name && !other.name ? [other, thing] : [thing, other];
+  return correct(from, "merge", { into: into.id }, `${from.title} and ${into.title} are one thing now.`);
+};
 
 /** @type {(thing: Identity) => void} */
 export const askName = (thing) => {
-  const name = textInput(thing.name);
-  ask(`Name ${thing.title}`, "Save", h("label", "", "Name", name), () =>
-    correct(thing, "rename", { name: name.value.trim() }, `It is now called ${name.value}.`),
-  );
-  name.select();
+  const field = textInput(thing.name);
+  const save = () => {
+    const name = field.value.trim();
+    return correct(thing, "rename", { name }, `${thing.title} is now called ${name}.`).catch((error) =>
+      offerSame(error, name, (bearer) => merge(thing, bearer)),
+    );
+  };
+  ask(`Name ${thing.title}`, h("label", "", "Name", field), { Save: save });
+  field.select();
 };
 
 /** @type {(thing: Identity) => void} */
 export const askLabel = (thing) => {
   const label = textInput(thing.label);
-  ask(`What is ${thing.title}?`, "Save", h("label", "", "Kind of thing, such as mug", label), () =>
-    correct(thing, "label", { label: label.value.trim() }, `It is labelled ${label.value}.`),
-  );
+  ask(`What is ${thing.title}?`, h("label", "", "Kind of thing, such as mug", label), {
+    Save: () => correct(thing, "label", { label: label.value.trim() }, `${thing.title} is labelled ${label.value}.`),
+  });
   label.select();
 };
 
 /** @type {(thing: Identity) => void} */
 export const askForget = (thing) => {
-  ask(
-    `Forget ${thing.title}?`,
-    "Forget",
-    h("p", "", "It is left out of all answers. Nothing is erased, and you can undo this."),
-    async () => {
-      await correct(thing, "forget", {}, `${thing.title} is forgotten.`);
-      location.hash = "#/";
-    },
-  );
+  ask(`Forget ${thing.title}?`, h("p", "", "It is left out of all answers. You can bring it back under Review."), {
+    Forget: () => correct(thing, "forget", {}, `${thing.title} is forgotten.`),
+  });
 };
 
 /** @type {(thing: Identity, spell: Spell) => void} */
 export const askSplit = (thing, spell) => {
-  const text = `What was seen in ${spell.location} from ${clock(spell.first_seen)} becomes an object of its own. Later sightings go to whichever fits.`;
-  ask(`Was this not ${thing.title}?`, "Split", h("p", "", text), () =>
-    correct(thing, "split", { detection: spell.first_detection }, "They are two objects now."),
-  );
+  const text = `What was seen in ${the(spell.location)} from ${clock(spell.first_seen)} becomes a thing of its own. Later sightings go to whichever fits.`;
+  ask(`Was this not ${thing.title}?`, h("p", "", text), {
+    Split: () => correct(thing, "split", { detection: spell.first_detection }, "They are two things now."),
+  });
 };
 
-/** @type {(thing: Identity, suggested: Identity[], signal: AbortSignal) => void} */
-export const askMerge = (thing, suggested, signal) => {
-  const choices = h("div", { class: "stack close", role: "radiogroup", "aria-label": "Objects" });
+/** @type {(thing: Identity, suggested: Identity[]) => void} */
+export const askMerge = (thing, suggested) => {
+  const closing = new AbortController();
   /** @type {Identity | undefined} */
   let chosen;
-  /** @type {(others: Identity[]) => void} */
-  const offer = (others) => {
-    const shown = others.filter((other) => other.id !== thing.id).slice(0, 4);
-    chosen = shown.length === 1 ? shown[0] : undefined;
-    fill(
-      choices,
-      shown.map((other) =>
-        h(
-          "label",
-          "card tile",
-          h("input", { type: "radio", name: "other", checked: other === chosen, change: () => (chosen = other) }),
-          thumbnail(other),
-        ),
-      ),
+  /** @type {(other: Identity) => HTMLElement} */
+  const choice = (other) =>
+    h(
+      "label",
+      { class: "card tile", "data-key": other.id },
+      h("input", { type: "radio", name: "other", checked: other.id === chosen?.id, change: () => (chosen = other) }),
+      thumbnail(other),
     );
-  };
-  const turn = turns(signal);
-  const words = h("input", { type: "search", autocomplete: "off" });
-  words.addEventListener("input", async () => {
-    const latest = turn();
-    await pause(150, latest);
-    offer(
-      /[\p{L}\p{N}]/u.test(words.value)
-        ? /** @type {Matches} */ (await get("/v1/search", { q: words.value }, latest)).items
-        : suggested,
-    );
+  const choices = liveContent(closing.signal, async (latest) => {
+    /** @type {{items: Identity[]}} */
+    const { items } = /[\p{L}\p{N}]/u.test(words.value)
+      ? await get("/v1/search", { q: words.value }, latest)
+      : { items: suggested };
+    const others = items.filter((other) => other.id !== thing.id);
+    if (others.length === 0) return words.value && h("p", "faint", "Nothing else fits those words.");
+    return h("div", { class: "stack close choices", role: "radiogroup", "aria-label": "Things" }, others.map(choice));
   });
-  offer(suggested);
-  ask(`${thing.title} is the same as…`, "Merge", [h("label", "", "Search for the other", words), choices], () => {
-    if (!chosen) throw new Refusal(0, "choose the other object first");
-    // The one with a name lives on.
-    const [from, into] = thing.name && !chosen.name ? [chosen, thing] : [thing, chosen];
-    return correct(from, "merge", { into: into.id }, `${from.title} and ${into.title} are one object now.`);
+  /** @type {HTMLInputElement} */
+  const words = h("input", {
+    type: "search",
+    autocomplete: "off",
+    input: () => {
+      chosen = undefined;
+      choices.ask(150);
+    },
+    // Enter here means "search", and not "merge".
+    keydown: (/** @type {KeyboardEvent} */ event) => event.key === "Enter" && event.preventDefault(),
   });
+  choices.ask();
+  ask(`${thing.title} is the same as…`, [h("label", "", "Search for the other", words), choices.element], {
+    Merge: () => (chosen ? merge(thing, chosen) : Promise.reject(new Refusal(422, "choose the other thing first"))),
+  }).addEventListener("close", () => closing.abort());
 };
-
-/** @type {(correction: Correction) => string} */
-const wordsFor = ({ type, object, objects, into, name, label, location: room }) => {
-  const who = objects ? counted(objects.length, "object") : (object?.name ?? object?.id ?? "it");
-  /** @type {Record<string, string | undefined>} */
-  const words = {
-    name: `Named ${name}`,
-    rename: `${who} renamed to ${name}`,
-    label: `${who} labelled ${label}`,
-    merge: `${who} merged into ${into?.name ?? into?.id}`,
-    split: `A sighting split from ${who}`,
-    forget: `${who} forgotten`,
-    ignore: `Part of ${room} ignored`,
-    here: `${who} is in ${room}`,
-    not_there: `${who} is not in ${room}`,
-    picked_up: `${who} picked up`,
-    put_down: `${who} put down in ${room}`,
-  };
-  return words[type] ?? type;
-};
-
-/** @type {(corrections: Correction[]) => HTMLElement} */
-export const correctionList = (corrections) =>
-  h(
-    "ul",
-    "list",
-    corrections.map((each) =>
-      h(
-        "li",
-        "",
-        twoLines(wordsFor(each), `${ago(each.made)}${each.made_by ? `, by ${each.made_by}` : ""}`),
-        each.undone ? h("span", "badge", "undone") : may("correct") && button("Undo", () => undo(each.id)),
-      ),
-    ),
-  );

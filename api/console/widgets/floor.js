@@ -1,10 +1,9 @@
 // One map of the site: its rooms, and on them objects as dots, or one object's probability as a glow.
-import { all } from "../lib/api.js";
 import { themeColor } from "../lib/dom.js";
-import { present } from "../lib/site.js";
-import { percent } from "../lib/words.js";
+import { maps, present, site } from "../lib/site.js";
+import { chanceOf, percent } from "../lib/words.js";
 import { drawPlan, drawTopViews, fetchPlan } from "./ground.js";
-import { boundsOf, Viewport } from "./viewport.js";
+import { boundsOf, holds, Viewport } from "./viewport.js";
 
 /** @typedef {CanvasRenderingContext2D} Context */
 
@@ -32,8 +31,8 @@ export const freshness = (room) => {
 
 export class Floor {
   map = "";
-  /** Of all maps. @type {Room[]} */
-  rooms = [];
+  /** The places to look, which are marked with their numbers from 1. @type {Stop[]} */
+  stops = [];
   /** @type {Spot[]} */
   spots = [];
   /** @type {Answer | null} */
@@ -44,8 +43,6 @@ export class Floor {
   hovered = undefined;
   /** Draws last. @type {((context: Context) => void) | null} */
   overlay = null;
-  /** @type {FloorPlan[]} */
-  plans = [];
   /** @type {{plan: FloorPlan, image: OffscreenCanvas} | null} */
   #ground = null;
   /** @type {Bounds[]} */
@@ -55,27 +52,29 @@ export class Floor {
 
   /** @param {string} description @param {AbortSignal} signal */
   constructor(description, signal) {
-    this.signal = signal;
     this.view = new Viewport(description, signal);
     this.view.onDraw = (context) => this.#draw(context);
   }
 
-  /** @param {string} [map] By default the one that it shows, or else the first. */
-  async load(map) {
-    /** @type {[Promise<Room[]>, Promise<FloorPlan[]>]} */
-    const lists = [all("/v1/locations", {}, this.signal), all("/v1/floor-plans", {}, this.signal)];
-    [this.rooms, this.plans] = await Promise.all(lists);
-    const { compare } = new Intl.Collator(undefined, { numeric: true });
-    this.rooms.sort((a, b) => compare(a.name, b.name));
-    this.map = map ?? (this.map || (this.rooms[0]?.map ?? this.plans[0]?.map ?? "map"));
-    const plan = this.plans.find((each) => each.map === this.map);
-    if (JSON.stringify(plan) !== JSON.stringify(this.#ground?.plan))
-      this.#ground = plan ? { plan, image: await fetchPlan(plan, this.signal) } : null;
+  /** Goes to a map that exists. @param {string | null} [map] By default the one that it shows. */
+  settle(map) {
+    const known = maps();
+    this.map = [map, this.map, site.rooms[0]?.map, ...known].find((each) => known.includes(each ?? "")) ?? "map";
+  }
+
+  /** With its floor plan. @param {AbortSignal} signal @param {string | null} [map] */
+  async load(signal, map) {
+    this.settle(map);
+    const plan = site.plans.find((each) => each.map === this.map);
+    this.view.redraw();
+    if (JSON.stringify(plan) === JSON.stringify(this.#ground?.plan)) return;
+    this.#ground = null;
+    if (plan) this.#ground = { plan, image: await fetchPlan(plan, signal) };
     this.view.redraw();
   }
 
   get roomsHere() {
-    return this.rooms.filter((room) => room.map === this.map);
+    return site.rooms.filter((room) => room.map === this.map);
   }
 
   /** Around all rooms, or else the plan. @returns {Bounds} */
@@ -111,8 +110,7 @@ export class Floor {
 
   /** @param {XY} pixel @returns {Room | undefined} */
   roomAt(pixel) {
-    const context = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(1, 1).getContext("2d"));
-    return this.roomsHere.find((room) => context.isPointInPath(this.path(room.polygon ?? []), ...pixel));
+    return this.roomsHere.find((room) => holds(room.polygon ?? [], this.view.toFloor(pixel)));
   }
 
   /** @param {XY[]} polygon @returns {Path2D} */
@@ -127,7 +125,10 @@ export class Floor {
   #draw(context) {
     this.#labels = [];
     this.#colors = Object.fromEntries(
-      ["card", "text", "faint", "accent", "glow", "good", "warn", "bad"].map((name) => [name, themeColor(name)]),
+      ["card", "on-accent", "text", "faint", "accent", "glow", "good", "warn", "bad"].map((name) => [
+        name,
+        themeColor(name),
+      ]),
     );
     const [left, bottom, right, top] = this.view.bounds;
     const rooms = this.roomsHere.filter((room) => {
@@ -141,7 +142,11 @@ export class Floor {
     for (const room of rooms) this.#drawRoom(context, room);
     if (this.answer) this.#drawGlow(context, this.answer);
     this.#drawSpots(context);
-    for (const room of rooms) this.#nameRoom(context, room);
+    this.#drawStops(context);
+    // A label that would cover another is left out, so those that matter go first.
+    /** @type {(room: Room) => number} */
+    const weight = (room) => (this.answer ? chanceOf(this.answer, room.name) : Number(room.name === this.chosenRoom));
+    for (const room of rooms.sort((a, b) => weight(b) - weight(a))) this.#nameRoom(context, room);
     this.#nameSpots(context);
     this.overlay?.(context);
   }
@@ -186,6 +191,22 @@ export class Floor {
   }
 
   /** @param {Context} context */
+  #drawStops(context) {
+    context.font = '700 13px system-ui, "Noto Sans", sans-serif';
+    context.textAlign = "center";
+    for (const [index, stop] of [...this.stops.entries()].reverse()) {
+      if (stop.map !== this.map) continue;
+      const [u, v] = this.view.toPixel(stop.position);
+      context.fillStyle = this.#colors.accent;
+      context.beginPath();
+      context.arc(u, v, 11, 0, 2 * Math.PI);
+      context.fill();
+      context.fillStyle = this.#colors["on-accent"];
+      context.fillText(String(index + 1), u, v + 4.5);
+    }
+  }
+
+  /** @param {Context} context */
   #drawSpots(context) {
     const radius = Math.min(Math.max(this.view.scale / 9, 0.8), 7);
     context.strokeStyle = this.#colors.card;
@@ -211,11 +232,17 @@ export class Floor {
   /** @param {Context} context @param {Room} room */
   #nameRoom(context, room) {
     const [left, , right, top] = boundsOf(room.polygon ?? []);
-    const chance =
-      this.answer && Object.hasOwn(this.answer.locations, room.name) ? this.answer.locations[room.name] : 0;
+    const chance = this.answer ? chanceOf(this.answer, room.name) : 0;
     if ((right - left) * this.view.scale < 36 && chance < 0.05) return;
     const [u, v] = this.view.toPixel([(left + right) / 2, top]);
-    this.#label(context, chance >= 0.01 ? `${room.name} ${percent(chance)}` : room.name, u, v - 11, 600);
+    const inView = Math.min(Math.max(u, 50), this.view.width - 50);
+    this.#label(
+      context,
+      chance >= 0.01 ? `${room.name} ${percent(chance)}` : room.name,
+      inView,
+      Math.max(v - 11, 11),
+      600,
+    );
   }
 
   /** @param {Context} context */
@@ -230,13 +257,13 @@ export class Floor {
     if (!this.hovered) return;
     this.#labels = [];
     const [u, v] = this.view.toPixel(this.hovered.position);
-    this.#label(context, `${this.hovered.title}, ${percent(this.hovered.probability)}`, u, v + 18, 600);
+    this.#label(context, `${this.hovered.title}, ${percent(this.hovered.probability)} at this spot`, u, v + 18, 600);
   }
 
   /** Unless it would cover another. @param {Context} context @param {string} text @param {number} u @param {number} v @param {number} weight */
   #label(context, text, u, v, weight) {
     if (this.#labels.length > 150) return;
-    const shown = text.length > 36 ? `${text.slice(0, 35)}…` : text;
+    const shown = text.length > 48 ? `${text.slice(0, 30)}…${text.slice(-17)}` : text;
     context.font = `${weight} 12px system-ui, "Noto Sans", sans-serif`;
     const half = context.measureText(shown).width / 2 + 5;
     if (this.#labels.some((box) => box[0] < u + half && box[2] > u - half && box[1] < v + 9 && box[3] > v - 9)) return;

@@ -1,179 +1,128 @@
-// A sweep's frames beside those of the sweep before, and pointing at something in one.
-import { get, route, send } from "../lib/api.js";
-import { button, fill, h, turns } from "../lib/dom.js";
-import { ask, noted, textInput } from "../lib/feedback.js";
+// A sweep's frames beside those of the sweep before, with what changed between them marked in both.
+import { Refusal, route } from "../lib/api.js";
+import { button, fill, h, link, menu, patch } from "../lib/dom.js";
+import { Live } from "../lib/live.js";
 import { may } from "../lib/site.js";
 import { counted } from "../lib/words.js";
 import { fetchImage } from "./picture.js";
+import { allowDragging, askToTrack } from "./pointing.js";
 
-/** The colours that the daemon marks detections with. */
-const KEY = { "Has come": "#28dc3c", "Is gone later": "#ff3c32", "Still there": "#ffdc1e", "Pointed at": "#4696ff" };
+const KEY = { came: "Came", moved: "Moved", went: "Went", pointed: "Pointed at" };
 
-/** @type {(sweep: Sweep, frame: Frame, pixels: number[]) => HTMLDialogElement} */
-const askToTrack = (sweep, frame, pixels) => {
-  const name = textInput();
-  const corners = textInput(pixels.map(Math.round).join(", "));
-  const fields = [
-    h("label", "", "Name", name),
-    h("label", "", `Left, top, right and bottom, in ${frame.width} × ${frame.height} pixels`, corners),
-  ];
-  return ask("Name it and track it", "Track", fields, async () => {
-    await send("POST", "/v1/objects", {
-      name: name.value.trim(),
-      sweep: sweep.id,
-      frame: frame.frame,
-      pixels: corners.value.split(",").map(Number),
-    });
-    /** @type {Page<Correction>} */
-    const latest = await get("/v1/corrections", { limit: 20 });
-    await noted(
-      `${name.value} is tracked now.`,
-      latest.items.find((each) => each.name === name.value.trim()) ?? { id: 0 },
-    );
-  });
-};
+export class FrameViewer {
+  #controls = h("div", "row low");
+  #before = h("figure");
+  #caption = h("figcaption");
+  #after = h("div", "frame");
+  #foot = h("div", "row apart");
+  /** @type {{sweep: Sweep, earlier: string | null, frames: Frame[], marks: string} | null} */
+  #subject = null;
+  #index = -1;
+  /** What the pictures were fetched for. */
+  #drawn = "";
 
-/** @type {(holder: HTMLElement, sweep: Sweep, frame: () => Frame) => void} */
-const allowPointing = (holder, sweep, frame) => {
-  holder.classList.add("pointable");
-  holder.addEventListener("pointerdown", (down) => {
-    // A finger scrolls the page, unless the button has been pressed.
-    if (down.button !== 0 || (down.pointerType === "touch" && !holder.classList.contains("armed"))) return;
-    const area = holder.getBoundingClientRect();
-    /** @type {(event: PointerEvent) => number[]} */
-    const shares = (event) =>
-      [(event.clientX - area.left) / area.width, (event.clientY - area.top) / area.height].map((share) =>
-        Math.min(Math.max(share, 0), 1),
-      );
-    const box = holder.appendChild(h("div", "box"));
-    const drag = new AbortController();
-    let sides = [0, 0, 0, 0];
-    holder.setPointerCapture(down.pointerId);
-    holder.addEventListener(
-      "pointermove",
-      (move) => {
-        const [from, to] = [shares(down), shares(move)];
-        sides = [
-          Math.min(from[0], to[0]),
-          Math.min(from[1], to[1]),
-          Math.max(from[0], to[0]),
-          Math.max(from[1], to[1]),
-        ];
-        box.style.inset = [sides[1], 1 - sides[2], 1 - sides[3], sides[0]].map((share) => `${100 * share}%`).join(" ");
-      },
-      { signal: drag.signal },
-    );
-    holder.addEventListener(
-      "lostpointercapture",
-      () => {
-        drag.abort();
-        holder.classList.remove("armed");
-        if (sides[2] - sides[0] < 0.01 || sides[3] - sides[1] < 0.01) return box.remove();
-        const { width, height } = frame();
-        askToTrack(
-          sweep,
-          frame(),
-          sides.map((share, index) => share * (index % 2 ? height : width)),
-        ).addEventListener("close", () => box.remove());
-      },
-      { signal: drag.signal },
-    );
-  });
-};
+  /** @param {AbortSignal} signal */
+  constructor(signal) {
+    const pictures = h("div", "columns pair", this.#before, h("figure", "", this.#caption, this.#after));
+    this.live = new Live(signal, h("div", "stack close", pictures, this.#foot), (latest) => this.#draw(latest));
+    this.element = h("section", { class: "card stack close", hidden: true }, this.#controls, this.live.element);
+    allowDragging(this.#after, (sides) => this.#askToTrack(sides));
+  }
 
-/** `update` draws the marks again. @type {(sweep: Sweep, found: Frames, signal: AbortSignal) => {element: HTMLElement, update: () => Promise<void>}} */
-export const frameViewer = (sweep, { frames, sweep_before: earlier }, signal) => {
-  const [before, after] = [h("div", "frame"), h("div", "frame")];
-  const most = frames.reduce((best, frame) => (frame.changes > best.changes ? frame : best));
-  const choice = h(
-    "select",
-    { "aria-label": "Frame", change: () => update() },
-    frames.map((frame) =>
-      h(
-        "option",
-        { selected: frame === most },
-        `Frame ${frame.frame}${frame.changes ? `: ${counted(frame.changes, "change")}` : ""}`,
-      ),
-    ),
-  );
-  const current = () => frames[choice.selectedIndex];
-  const turn = turns(signal);
-
-  const update = async () => {
-    const latest = turn();
-    const frame = current();
-    /** @type {(holder: HTMLElement, id: string, number: number, alt: string) => Promise<void>} */
-    const show = async (holder, id, number, alt) => {
-      if (!holder.firstChild) holder.style.aspectRatio = `${frame.width} / ${frame.height}`;
-      fill(holder, await fetchImage(route("sweeps", id, "frames", number, "picture"), alt, latest)).style.aspectRatio =
-        "";
-    };
-    await Promise.all([
-      show(after, sweep.id, frame.frame, "This sweep"),
-      earlier && show(before, earlier, frame.frame_before ?? 0, "The sweep before"),
+  /** It stays at the frame that was chosen. @param {Sweep} sweep @param {Frames} found @param {Change[]} changes */
+  show(sweep, { frames, sweep_before: earlier }, changes) {
+    this.element.hidden = frames.length === 0 || !may("pictures");
+    const marks = JSON.stringify([
+      sweep.state,
+      earlier,
+      changes.map(({ type, now, before }) => [type, now?.id, before?.id]),
     ]);
-  };
-  /** @type {(by: number) => Promise<void>} */
-  const step = (by) => {
-    choice.selectedIndex = (choice.selectedIndex + by + frames.length) % frames.length;
-    return update();
-  };
-  /** @type {(event: PointerEvent) => void} */
-  const begin = (event) => {
-    const { width, height } = current();
-    if (event.detail === 0) askToTrack(sweep, current(), [width / 3, height / 3, (2 * width) / 3, (2 * height) / 3]);
-    else if (after.classList.toggle("armed")) after.scrollIntoView({ block: "center" });
-  };
-  const pointable = sweep.state === "done" && may("correct");
-  if (pointable) allowPointing(after, sweep, current);
-  const key = Object.entries(KEY).map(([text, color]) => {
-    const swatch = h("i", "key");
-    swatch.style.background = color;
-    return h("small", "", swatch, text);
-  });
-  const element = h(
-    "section",
-    "card stack close",
-    frames.length > 1 &&
+    this.#subject = this.element.hidden ? null : { sweep, earlier, frames, marks };
+    const counts = frames.map((frame) => frame.changes);
+    if (!frames[this.#index]) this.#index = counts.indexOf(Math.max(...counts));
+    this.#describe();
+    this.live.renew();
+  }
+
+  /** @param {number} index */
+  #choose(index) {
+    const count = this.#subject?.frames.length ?? 1;
+    this.#index = (index + count) % count;
+    this.#after.classList.remove("pointable");
+    this.#drawn = "";
+    this.#describe();
+    this.live.ask();
+  }
+
+  /** @param {number[]} sides */
+  #askToTrack(sides) {
+    const subject = this.#after.classList.contains("pointable") ? this.#subject : null;
+    return subject && askToTrack(subject.sweep, subject.frames[this.#index], sides);
+  }
+
+  #describe() {
+    const { frames = [], sweep, earlier } = this.#subject ?? {};
+    const options = frames.map(({ frame, changes }, index) => [
+      String(index),
+      `${frame}${changes ? `: ${counted(changes, "change")}` : ""}`,
+    ]);
+    patch(
+      this.#controls,
+      frames.length > 1 && [
+        menu("Frame", options, String(this.#index), (index) => this.#choose(Number(index))),
+        button("‹", () => this.#choose(this.#index - 1), "", "Previous"),
+        button("›", () => this.#choose(this.#index + 1), "", "Next"),
+      ],
+    );
+    patch(this.#caption, earlier ? "After" : "No earlier picture of this room");
+    /** A keyboard cannot drag, so it gets the numbers at once. @type {(event: PointerEvent) => void} */
+    const begin = (event) => {
+      if (event.detail === 0) this.#askToTrack([1 / 3, 1 / 3, 2 / 3, 2 / 3]);
+      else if (this.#after.classList.toggle("armed")) this.#after.scrollIntoView({ block: "center" });
+    };
+    patch(
+      this.#foot,
       h(
         "div",
         "row",
-        choice,
-        Object.assign(
-          button("‹", () => step(-1)),
-          { ariaLabel: "Previous" },
-        ),
-        Object.assign(
-          button("›", () => step(1)),
-          { ariaLabel: "Next" },
-        ),
+        Object.entries(KEY).map(([type, words]) => h("small", "", h("i", `key ${type}`), words)),
       ),
-    h(
-      "div",
-      "columns",
-      earlier
-        ? h(
-            "figure",
-            "",
-            h("figcaption", "", h("a", { href: `#/sweeps/${encodeURIComponent(earlier)}` }, "Before")),
-            before,
-          )
-        : null,
-      h("figure", "", h("figcaption", "", earlier ? "After" : "The first sweep here"), after),
-      !earlier && h("div"),
-    ),
-    h(
-      "div",
-      "row apart",
-      h("div", "row", key),
-      pointable &&
+      sweep?.state === "done" &&
+        may("correct") &&
         h(
           "div",
           "row",
           h("small", "", "Drag a rectangle round anything to track it."),
           h("button", { type: "button", click: begin }, "Mark something"),
         ),
-    ),
-  );
-  return { element, update };
-};
+    );
+  }
+
+  /** @param {AbortSignal} signal */
+  async #draw(signal) {
+    if (!this.#subject || this.#drawn === this.#subject.marks) return;
+    const { sweep, earlier, frames, marks } = this.#subject;
+    const frame = frames[this.#index];
+    /** @type {(id: string, number: number, alt: string) => Promise<HTMLImageElement>} */
+    const fetchFrame = (id, number, alt) =>
+      fetchImage(route("sweeps", id, "frames", number, "picture"), alt, signal, { changes_of: sweep.id });
+    const [after, before] = await Promise.all([
+      fetchFrame(sweep.id, frame.frame, "This sweep"),
+      earlier &&
+        fetchFrame(earlier, frame.frame_before ?? 0, "The sweep before").catch((error) => {
+          if (!(error instanceof Refusal) || error.passes) throw error;
+          return "Its picture is no longer kept.";
+        }),
+    ]);
+    signal.throwIfAborted();
+    fill(this.#after, after).classList.toggle("pointable", sweep.state === "done" && may("correct"));
+    fill(
+      this.#before,
+      earlier && [
+        h("figcaption", "", link(`#/sweeps/${encodeURIComponent(earlier)}`, "Before")),
+        h("div", "frame", before),
+      ],
+    );
+    this.#drawn = marks;
+  }
+}

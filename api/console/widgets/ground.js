@@ -1,5 +1,5 @@
 // What lies under everything on a map: its floor plan, or else each room as the camera last saw it from above.
-import { request, route } from "../lib/api.js";
+import { Refusal, request, route } from "../lib/api.js";
 import { may } from "../lib/site.js";
 import { boundsOf } from "./viewport.js";
 
@@ -11,9 +11,9 @@ const MOST_TOP_VIEWS = 200;
 const topViews = new Map();
 let fetching = false;
 
-/** Draws a picture anew, with the opacity that `opacity` gives each pixel. @type {(reply: Response, opacity: (red: number) => number, ink?: number) => Promise<OffscreenCanvas>} */
+/** Draws a picture anew, with the opacity that `opacity` gives each pixel. @type {(reply: {body: Blob}, opacity: (red: number) => number, ink?: number) => Promise<OffscreenCanvas>} */
 const cutOut = async (reply, opacity, ink) => {
-  const bitmap = await createImageBitmap(await reply.blob());
+  const bitmap = await createImageBitmap(reply.body);
   const canvas = new OffscreenCanvas(bitmap.width, bitmap.height);
   const context = /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
   context.drawImage(bitmap, 0, 0);
@@ -49,8 +49,9 @@ const fetchTopView = async (room, sweep, view) => {
     const reply = await request(route("locations", room.name, "picture"));
     found.bounds = (reply.headers.get("Lastseen-Bounds") ?? "").split(",").map(Number);
     found.image = await cutOut(reply, (red) => (red === 0 ? 0 : 255));
-  } catch {
+  } catch (error) {
     // A room without images has only its outline.
+    if (error instanceof Refusal && error.passes) setTimeout(() => topViews.delete(room.name), 5000);
   }
   if (topViews.size >= MOST_TOP_VIEWS) topViews.clear();
   topViews.set(room.name, found);

@@ -1,7 +1,10 @@
 // Drawing and editing the outline of a room, by pointer on the map or as numbers.
-import { route, send } from "../lib/api.js";
-import { button, h, themeColor } from "../lib/dom.js";
-import { textInput, toast } from "../lib/feedback.js";
+import { find, get, route, send } from "../lib/api.js";
+import { button, fill, h, themeColor } from "../lib/dom.js";
+import { ask, noted, textInput, toast } from "../lib/feedback.js";
+import { atPresent, refresh } from "../lib/site.js";
+import { counted, the } from "../lib/words.js";
+import { holds } from "./viewport.js";
 
 /** @import {Floor} from "./floor.js" */
 
@@ -22,6 +25,34 @@ const simplified = (polygon) => {
     : polygon;
 };
 
+/** @type {(name: string) => Promise<void>} */
+export const undoOutline = async (name) => {
+  await send("POST", route("locations", name, "undo-outline"));
+  toast(`The outline of ${the(name)} is as it was before.`);
+  await refresh();
+};
+
+/** @type {(things: {title: string}[], consequence: string) => Child} */
+const thingsThat = (things, consequence) => {
+  const titles = things.slice(0, 8).map((thing) => thing.title);
+  if (things.length > titles.length) titles.push(`and ${things.length - titles.length} more`);
+  return things.length > 0 && h("p", "", `${counted(things.length, "thing")} ${consequence}: ${titles.join(", ")}.`);
+};
+
+/** What a new outline would do to the things that are known. @type {(floor: Floor, room: Room | null, corners: XY[]) => Promise<Child[]>} */
+const harmOf = async (floor, room, corners) => {
+  /** @type {{objects: Content[]}} */
+  const { objects } = room ? await get(route("locations", room.name), atPresent()) : { objects: [] };
+  const lost = objects
+    .filter(({ position }) => position && !holds(corners, position))
+    .sort((a, b) => Number(b.name !== null) - Number(a.name !== null));
+  const taken = floor.spots.filter((spot) => spot.location !== room?.name && holds(corners, spot.position));
+  return [
+    thingsThat(lost, "would be outside it, and may vanish from answers"),
+    thingsThat(taken, "of other rooms would be inside it, and may count as this room's"),
+  ].filter(Boolean);
+};
+
 /**
  * Takes over the floor's pointer until it is saved or cancelled.
  * @param {Floor} floor @param {Room | null} room Null for a new one.
@@ -36,6 +67,7 @@ export function outlineEditor(floor, room, done) {
   let drawing = corners.length === 0;
   const name = textInput(room?.name);
   const numbers = h("textarea", { rows: 6, spellcheck: "false" });
+  const problem = h("p", { class: "bad", role: "alert" });
   const changed = () => {
     numbers.value = corners.map((corner) => corner.map((value) => value.toFixed(2)).join(", ")).join("\n");
     view.redraw();
@@ -58,6 +90,7 @@ export function outlineEditor(floor, room, done) {
       );
     view.redraw();
   });
+  view.element.classList.add("editing");
   view.onGrab = (pixel) => {
     const index = cornerAt(pixel);
     if (index < 0) return null;
@@ -83,18 +116,42 @@ export function outlineEditor(floor, room, done) {
   /** @type {(saved: string | null) => void} */
   const finish = (saved) => {
     Object.assign(view, { onTap, onGrab });
+    view.element.classList.remove("editing");
     floor.overlay = null;
     view.redraw();
     done(saved);
   };
-  /** @type {(event: Event) => Promise<void>} */
+  const store = async () => {
+    /** @type {Room} */
+    const saved = await send(
+      "PUT",
+      route("locations", name.value.trim()),
+      { polygon: corners, map: floor.map },
+      { wait: true },
+    );
+    await noted(`The outline of ${the(saved.name)} is saved.`, () => undoOutline(saved.name));
+    finish(saved.name);
+  };
+  /** @type {(field: HTMLInputElement | HTMLTextAreaElement, complaint: string) => void} */
+  const refuse = (field, complaint) => {
+    fill(problem, complaint);
+    field.focus();
+  };
+  /** @type {(event: Event) => Promise<unknown>} */
   const save = async (event) => {
     event.preventDefault();
-    if (!room && floor.rooms.some((other) => other.name === name.value))
-      return toast("There is a room of that name. Choose it to edit its outline.");
-    await send("PUT", route("locations", name.value), { polygon: corners, map: floor.map }, { wait: true });
-    toast("The outline is saved.");
-    finish(name.value);
+    fill(problem);
+    if (corners.length < 3 || !corners.every((corner) => corner.length === 2 && corner.every(Number.isFinite)))
+      return refuse(numbers, "An outline needs three corners or more, each with two numbers, such as 1.5, 2.");
+    /** @type {Room | null} */
+    const namesake = room ? null : await find(route("locations", name.value.trim()));
+    if (namesake)
+      return refuse(
+        name,
+        `That is the name, or an earlier name, of ${the(namesake.name)}. Choose another, or cancel and edit that room.`,
+      );
+    const harm = await harmOf(floor, room, corners);
+    return harm.length > 0 ? ask("Save this outline?", harm, { "Save anyway": store }) : store();
   };
   const clear = () => {
     [corners, drawing] = [[], true];
@@ -105,9 +162,10 @@ export function outlineEditor(floor, room, done) {
     "form",
     { class: "stack close", submit: save },
     h("h2", "", room ? `Outline of ${room.name}` : "New room"),
-    h("p", "faint", "Click the map to add a corner. Drag a corner to move it, or click it to remove it."),
+    h("p", "faint", "Tap the map to add a corner. Drag a corner to move it, or tap it to remove it."),
     !room && h("label", "", "Name", name),
     h("label", "", "Corners, as x and y in metres", numbers),
+    problem,
     h(
       "div",
       "row",

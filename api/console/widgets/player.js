@@ -20,7 +20,14 @@ export const player = (clip, signal) => {
       fetchImage(route("clips", clip.id, "top-view"), "The paths from above", current, { frame }),
       image &&
         fetchImage(route("clips", clip.id, "frames", frame, "picture"), `Frame ${frame}, with its boxes`, current),
-    ]);
+    ]).catch((error) => {
+      // Another frame's picture must not stand under this one's number.
+      if (!current.aborted) {
+        for (const holder of [above, image]) if (holder) fill(holder);
+        toggle.textContent = "Play";
+      }
+      throw error;
+    });
     current.throwIfAborted();
     fill(above, top);
     if (image) fill(image, seen || null);
@@ -57,7 +64,7 @@ export const player = (clip, signal) => {
     input: () => seek(slider.valueAsNumber),
   });
   /** @type {HTMLButtonElement} */
-  const toggle = button("Play", () => (toggle.textContent === "Play" ? play() : seek(slider.valueAsNumber)));
+  const toggle = button("Play", () => void (toggle.textContent === "Play" ? play() : seek(slider.valueAsNumber)));
   const element = h(
     "section",
     "card stack close",

@@ -8,7 +8,7 @@ import { mesh } from "./mesh.js";
 
 /** @type {(id: string, format: string) => Promise<void>} */
 const download = async (id, format) => {
-  const href = URL.createObjectURL(await (await request(route("objects", id, "mesh"), { format })).blob());
+  const href = URL.createObjectURL((await request(route("objects", id, "mesh"), { format })).body);
   h("a", { href, download: `${id}.${format}` }).click();
   URL.revokeObjectURL(href);
 };
@@ -24,7 +24,7 @@ const captionOf = ({ views, stays, seen, prior }) =>
 const addMesh = async (id, holder, points, signal) => {
   /** @type {Shape} */
   const shape = await get(route("objects", id, "shape"), {}, signal);
-  const ply = await (await request(route("objects", id, "mesh"), { format: "ply" }, { signal })).arrayBuffer();
+  const ply = await (await request(route("objects", id, "mesh"), { format: "ply" }, { signal })).body.arrayBuffer();
   const surface = [mesh(ply, signal), h("small", "", captionOf(shape))];
   const shown = h("div", "stack close", surface);
   /** @type {HTMLButtonElement} */

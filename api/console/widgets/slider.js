@@ -1,6 +1,6 @@
 // The time that the map shows: the past on the left, and the forecast on the right.
 import { button, h } from "../lib/dom.js";
-import { isRecording, present, site } from "../lib/site.js";
+import { atPresent, isRecording, present, site } from "../lib/site.js";
 import { clock, span } from "../lib/words.js";
 
 const STEPS_BACK = 300;
@@ -18,7 +18,7 @@ export class TimeSlider {
     "aria-label": "Time",
     input: () => this.#read(),
   });
-  #text = h("output");
+  #text = h("output", { "aria-live": "off" });
   #reset = button(isRecording() ? "Last sweep" : "Now", () => (this.step = 0));
 
   /** @param {() => void} onChange */
@@ -31,6 +31,11 @@ export class TimeSlider {
       h("div", "row", h("small", "", "History"), this.#input, h("small", "", "Forecast")),
     );
     this.#describe();
+  }
+
+  /** As a parameter. @returns {Query} */
+  get at() {
+    return this.time === null ? atPresent() : { at: new Date(this.time).toISOString() };
   }
 
   get step() {

@@ -9,6 +9,15 @@ export const boundsOf = (points) => {
   return [left, bottom, right, top];
 };
 
+/** @type {(polygon: XY[], point: number[]) => boolean} */
+export const holds = (polygon, [x, y]) =>
+  polygon.filter(([ax, ay], index) => {
+    const [bx, by] = polygon[(index + 1) % polygon.length];
+    return ay > y !== by > y && x < ax + ((bx - ax) * (y - ay)) / (by - ay);
+  }).length %
+    2 ===
+  1;
+
 export class Viewport {
   /** @type {XY} */
   centre = [0, 0];
@@ -46,12 +55,10 @@ export class Viewport {
       role: "img",
       "aria-label": `${description} Arrow keys move it, and plus and minus zoom.`,
     });
-    /** @type {(text: string, name: string, click: () => void) => HTMLElement} */
-    const control = (text, name, click) => Object.assign(button(text, click), { ariaLabel: name });
     const zoom = [
-      control("+", "Zoom in", () => this.#zoom(1.5)),
-      control("−", "Zoom out", () => this.#zoom(1 / 1.5)),
-      control("Fit", "Fit to view", () => this.fit(this.home)),
+      button("+", () => this.#zoom(1.5), "", "Zoom in"),
+      button("−", () => this.#zoom(1 / 1.5), "", "Zoom out"),
+      button("Fit", () => this.fit(this.home), "", "Fit to view"),
     ];
     this.element = h("div", "floor", this.canvas, h("div", "zoom", zoom));
     const sizes = new ResizeObserver(() => this.#resize());

@@ -1,16 +1,19 @@
-// One object's answer: its glow on the floor, and where to look.
+// One object's answer: where to look, those places on the floor, and saying what came of looking.
 import { get, route } from "../lib/api.js";
-import { card, fill, h, meter, turns, twoLines } from "../lib/dom.js";
-import { atPresent } from "../lib/site.js";
-import { ago, percent, span } from "../lib/words.js";
+import { button, card, h, menu, patch, twoLines } from "../lib/dom.js";
+import { ask, correct, toast } from "../lib/feedback.js";
+import { atPresent, may, roomNamed, site } from "../lib/site.js";
+import { ago, chanceOf, percent, placeName, span, the } from "../lib/words.js";
 import { Floor } from "./floor.js";
+import { startRoom, startRoomMenu } from "./start_room.js";
 import { boundsOf } from "./viewport.js";
 
 /** @type {(place: Hypothesis, answer: Answer) => string} */
 const hintFor = (place, answer) => {
+  const around = answer.surroundings && place.location === answer.last_seen?.location && answer.surroundings.words;
   const spot =
     place.basis === "seen"
-      ? `Where it was seen${answer.surroundings && place === answer.hypotheses[0] ? `, ${answer.surroundings.words}` : ""}`
+      ? `Where it was seen${around ? `, ${around}` : ""}`
       : place.basis === "habit"
         ? "Where it has been before"
         : "Anywhere in the room";
@@ -19,75 +22,139 @@ const hintFor = (place, answer) => {
   return missed ? `${spot}; a robot did not find it ${ago(checked, Date.parse(answer.at))}` : spot;
 };
 
-/** @type {(probability: number, location: string, hint: string) => HTMLElement} */
-const stop = (probability, location, hint) =>
-  h("li", "", h("span", "chance", percent(probability), meter(probability)), twoLines(location, hint));
+/** The likeliest first, or from the reader's room the quickest way. @type {(answer: Answer, signal: AbortSignal) => Promise<Stop[]>} */
+const stopsFor = async (answer, signal) => {
+  const from = startRoom();
+  if (!from)
+    return answer.hypotheses
+      .filter((place, index) => index < 2 || (index < 5 && place.probability >= 0.02))
+      .map((place) => ({ ...place, exact: place.basis !== "room", hint: hintFor(place, answer) }));
+  /** @type {{stops: (Stop & {found_by_then: number, seconds: number})[]}} */
+  const plan = await get(route("objects", answer.id, "search-plan"), { from, ...atPresent() }, signal);
+  return plan.stops.slice(0, 5).map((stop) => ({
+    ...stop,
+    exact: false,
+    hint: `${percent(stop.found_by_then)} found by then, after ${span(Math.max(stop.seconds, 60) * 1000)}`,
+  }));
+};
+
+/** A word about an old recording is dated at its end, where answers are. @type {(answer: Answer, found: boolean, location: string, position?: number[]) => Promise<unknown>} */
+const report = (answer, found, location, position) =>
+  correct(
+    answer,
+    found ? "here" : "not-there",
+    { location, position, time: atPresent().at ?? undefined },
+    `${answer.title} is ${found ? "" : position ? "not at that spot " : "not "}in ${the(location)}.`,
+  );
+
+/** @type {(answer: Answer) => void} */
+const askRoom = (answer) => {
+  let room = startRoom() ?? site.rooms[0].name;
+  const rooms = site.rooms.map(({ name }) => [name, placeName(name)]);
+  ask(
+    `Where is ${answer.title}?`,
+    menu("Room", rooms, room, (name) => (room = name)),
+    { "It is here": () => report(answer, true, room), "Not there": () => report(answer, false, room) },
+  );
+};
 
 export class Whereabouts {
-  #stops = h("ol", "list");
-  #start = h("select", { "aria-label": "Where you are", change: () => this.#listStops() });
+  #list = h("div");
+  #framed = "";
 
-  /** @param {AbortSignal} signal */
-  constructor(signal) {
-    this.floor = new Floor("A map that glows where the object may be.", signal);
-    this.next = card("Where to look", this.#stops, h("div", "row", h("small", "", "Quickest way from"), this.#start));
-    this.turn = turns(signal);
+  /** @param {AbortSignal} signal @param {() => unknown} askAgain */
+  constructor(signal, askAgain) {
+    this.signal = signal;
+    this.askAgain = askAgain;
+    this.floor = new Floor("A map with the places to look, which the list also gives.", signal);
+    if (may("correct")) this.floor.view.onTap = (pixel) => this.#askSpot(pixel);
+    const hint = may("correct") && h("small", "", "Tap the map to say that it is, or is not, at another spot.");
+    this.element = h("div", "columns leaning", this.#list, h("div", "stack close", this.floor.view.element, hint));
   }
 
-  /** @param {Answer} answer */
-  async show(answer) {
+  /** @param {Answer} answer @param {AbortSignal} signal */
+  async show(answer, signal) {
     const { floor } = this;
-    const other =
-      floor.answer?.id !== answer.id || floor.answer.hypotheses[0]?.location !== answer.hypotheses[0]?.location;
+    floor.stops = await stopsFor(answer, signal);
     floor.answer = answer;
-    await Promise.all([this.#listStops(), floor.load(answer.hypotheses[0]?.map)]);
-    if (this.#start.length !== floor.rooms.length + 1)
-      fill(
-        this.#start,
-        h("option", { value: "" }, "anywhere"),
-        floor.rooms.map((room) => h("option", { value: room.name }, room.name)),
-      );
-    if (!other) return;
-    // In a large building, only the rooms that matter.
-    const rooms = floor.roomsHere.filter(
-      (room, _, here) =>
-        here.length <= 4 || answer.locations[room.name] >= 0.04 || room.name === answer.hypotheses[0]?.location,
+    patch(
+      this.#list,
+      card(
+        "Where to look",
+        h(
+          "ol",
+          "list stops",
+          floor.stops.map((stop, index) => this.#item(answer, stop, index)),
+        ),
+        h(
+          "div",
+          "row apart low",
+          startRoomMenu("Quickest way from", this.askAgain),
+          may("correct") && button("Another room…", () => askRoom(answer)),
+        ),
+      ),
     );
-    const places = answer.hypotheses.filter((place) => place.map === floor.map && place.probability >= 0.04);
-    floor.view.fit(
-      boundsOf([...rooms.flatMap((room) => room.polygon ?? []), ...places.map((place) => place.position)]),
-    );
+    const subject = JSON.stringify([answer.id, floor.stops[0]?.location]);
+    const same = subject === this.#framed;
+    await floor.load(signal, same ? null : floor.stops[0]?.map);
+    if (!same) this.#frame(answer);
+    this.#framed = subject;
   }
 
-  async #listStops() {
-    const { answer } = this.floor;
-    const signal = this.turn();
-    if (!answer) return;
-    if (!this.#start.value) {
-      const places = answer.hypotheses.filter((place, index) => index < 2 || (index < 5 && place.probability >= 0.02));
-      fill(
-        this.#stops,
-        places.map((place) => stop(place.probability, place.location, hintFor(place, answer))),
-      );
-      return;
-    }
-    /** @type {{stops: {location: string, probability: number, found_by_then: number, seconds: number}[]}} */
-    const plan = await get(
-      route("objects", answer.id, "search-plan"),
-      { from: this.#start.value, ...atPresent() },
-      signal,
+  /** In a large building, only the rooms that matter. @param {Answer} answer */
+  #frame(answer) {
+    const { floor } = this;
+    const stops = floor.stops.filter(
+      (stop, index) => stop.map === floor.map && (index < 2 || stop.probability >= 0.04),
     );
-    fill(
-      this.#stops,
-      plan.stops
-        .slice(0, 5)
-        .map((each) =>
-          stop(
-            each.probability,
-            each.location,
-            `${percent(each.found_by_then)} found by then, after ${span(Math.max(each.seconds, 60) * 1000)}`,
-          ),
+    const rooms = floor.roomsHere.filter(
+      ({ name }, _, here) => here.length <= 4 || chanceOf(answer, name) >= 0.04 || name === stops[0]?.location,
+    );
+    floor.view.fit(boundsOf([...rooms.flatMap((room) => room.polygon ?? []), ...stops.map((stop) => stop.position)]));
+  }
+
+  /** @param {Stop} stop */
+  async #goTo(stop) {
+    const { floor } = this;
+    await floor.load(this.signal, stop.map);
+    if (floor.answer) this.#frame(floor.answer);
+    floor.view.fit(boundsOf([...(roomNamed(stop.location)?.polygon ?? []), stop.position]), false);
+    floor.view.element.scrollIntoView({ block: "center" });
+  }
+
+  /** @param {Answer} answer @param {Stop} stop @param {number} index */
+  #item(answer, stop, index) {
+    const name = placeName(stop.location);
+    const spot = stop.exact ? stop.position : undefined;
+    return h(
+      "li",
+      { "data-key": `${stop.location} ${stop.exact}` },
+      h("span", "pin", String(index + 1)),
+      twoLines(
+        button(name, () => this.#goTo(stop), "plain", `${name}: show it on the map`),
+        stop.hint,
+      ),
+      h("strong", "", percent(stop.probability)),
+      may("correct") &&
+        h(
+          "div",
+          "row deeds",
+          button("It is here", () => report(answer, true, stop.location, spot)),
+          button("Not there", () => report(answer, false, stop.location, spot)),
         ),
     );
+  }
+
+  /** @param {XY} pixel */
+  #askSpot(pixel) {
+    const { answer, view } = this.floor;
+    const room = this.floor.roomAt(pixel);
+    if (!answer) return;
+    if (!room) return toast("That spot is in no room. Tap inside an outline, or choose “Another room”.");
+    const spot = [...view.toFloor(pixel), answer.hypotheses[0]?.position[2] ?? 0.5];
+    ask(`This spot in ${the(room.name)}`, h("p", "", `Is ${answer.title} there?`), {
+      "It is here": () => report(answer, true, room.name, spot),
+      "Not there": () => report(answer, false, room.name, spot),
+    });
   }
 }

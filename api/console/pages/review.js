@@ -1,0 +1,149 @@
+// Tidying up: doubtful things, forgotten things, and all that people have said.
+import { send } from "../lib/api.js";
+import { button, h, link, menu } from "../lib/dom.js";
+import { ask, noted, undo } from "../lib/feedback.js";
+import { Extent, liveContent } from "../lib/live.js";
+import { may, site } from "../lib/site.js";
+import { counted, placeName } from "../lib/words.js";
+import { correctionList } from "../widgets/correction_list.js";
+import { objectPage, thumbnail } from "../widgets/picture.js";
+
+/** @import {Live} from "../lib/live.js" */
+
+const DOUBTS = [
+  ["0.6", "very doubtful"],
+  ["0.8", "doubtful"],
+  ["0.95", "at all doubtful"],
+  ["", "doubtful or not"],
+];
+
+/** @type {(things: Thing[]) => void} */
+const askToForget = (things) => {
+  const count = counted(things.length, "thing");
+  const forget = async () => {
+    /** @type {{correction: Correction | null}} */
+    const { correction } = await send("POST", "/v1/forget", { objects: things.map((thing) => thing.id) });
+    if (correction) await noted(`${count} forgotten.`, () => undo(correction.id));
+  };
+  ask(`Forget ${count}?`, h("p", "", "They are left out of all answers. One undo brings them all back."), {
+    Forget: forget,
+  });
+};
+
+/** @type {(visit: Visit) => HTMLElement} */
+const doubtfulThings = ({ signal, query }) => {
+  const sweep = query.get("sweep") ?? undefined;
+  const filter = { doubt: sweep ? "" : "0.8", room: "" };
+  const extent = new Extent(60);
+  /** @type {Set<string>} */
+  const ticked = new Set();
+  /** @type {(things: Thing[], on: boolean) => Promise<void>} */
+  const tick = (things, on) => {
+    for (const { id } of things) ticked[on ? "add" : "delete"](id);
+    return live.renew();
+  };
+  /** @type {(thing: Thing) => HTMLElement} */
+  const choice = (thing) =>
+    h(
+      "div",
+      { class: "card tile", "data-key": thing.id },
+      h(
+        "label",
+        "tile grow",
+        h("input", {
+          type: "checkbox",
+          checked: ticked.has(thing.id),
+          change: () => tick([thing], !ticked.has(thing.id)),
+        }),
+        thumbnail(thing),
+      ),
+      h("a", { href: objectPage(thing.id), "aria-label": `Open ${thing.title}` }, "Open"),
+    );
+  /** @type {Live} */
+  const live = liveContent(signal, async (latest) => {
+    const bound = Number(filter.doubt) || (sweep || filter.room ? undefined : 1);
+    /** @type {{objects: Thing[]}} */
+    const { objects } = await send("POST", "/v1/forget", {
+      sweep,
+      location: filter.room || undefined,
+      confidence_below: bound,
+      dry_run: true,
+    });
+    latest.throwIfAborted();
+    if (objects.length === 0) return h("p", "faint", "There are none.");
+    const shown = objects.slice(0, extent.count);
+    const chosen = shown.filter((thing) => ticked.has(thing.id));
+    const every = chosen.length === shown.length;
+    const forget = button(`Forget ${counted(chosen.length, "thing")}`, () => askToForget(chosen), "primary");
+    forget.disabled = chosen.length === 0;
+    return [
+      h(
+        "div",
+        "row",
+        button(every ? "Tick none" : `Tick all ${shown.length}`, () => tick(shown, !every)),
+        forget,
+      ),
+      h("div", "tiles", shown.map(choice)),
+      objects.length > shown.length && extent.moreButton(live),
+    ];
+  });
+  /** @type {(change: Partial<typeof filter>) => unknown} */
+  const narrow = (change) => Object.assign(filter, change) && live.ask();
+  const rooms = [["", "all"], ...site.rooms.map(({ name }) => [name, placeName(name)])];
+  live.ask();
+  return h(
+    "div",
+    "stack",
+    h(
+      "p",
+      "",
+      sweep && ["These were first found by ", link(`#/sweeps/${encodeURIComponent(sweep)}`, "one sweep"), ". "],
+      "Tick those that are no real things, or of no interest. A thing that you name leaves this list.",
+    ),
+    h(
+      "div",
+      "row",
+      menu("Things that are", DOUBTS, filter.doubt, (doubt) => narrow({ doubt })),
+      menu("Room", rooms, "", (room) => narrow({ room })),
+    ),
+    live.element,
+  );
+};
+
+/** @type {(query: Query) => (visit: Visit) => HTMLElement} */
+const corrections =
+  (query) =>
+  ({ signal }) => {
+    const extent = new Extent(30);
+    /** @type {Live} */
+    const live = liveContent(signal, async (latest) =>
+      h(
+        "div",
+        "card stack close",
+        (await extent.list(live, "/v1/corrections", query, latest, correctionList)) ??
+          h("p", "faint", "There are none."),
+      ),
+    );
+    live.ask();
+    return live.element;
+  };
+
+/** @type {(visit: Visit) => Promise<HTMLElement>} */
+export const reviewPage = async (visit) => {
+  const parts = [
+    ...(may("correct") ? [{ show: "doubtful", title: "Doubtful things", make: doubtfulThings }] : []),
+    { show: "forgotten", title: "Forgotten things", make: corrections({ type: "forget", undone: false }) },
+    { show: "corrections", title: "All corrections", make: corrections({}) },
+  ];
+  const current = parts.find(({ show }) => show === visit.query.get("show")) ?? parts[0];
+  const tabs = parts.map((each) =>
+    h("a", { href: `#/review?show=${each.show}`, "aria-current": each === current && "page" }, each.title),
+  );
+  return h(
+    "div",
+    "stack",
+    h("h1", "", "Review"),
+    h("nav", { class: "tabs", "aria-label": "Lists" }, tabs),
+    current.make(visit),
+  );
+};
