@@ -198,6 +198,10 @@ Ticket Engine::put_outline(const std::string& location, const std::optional<std:
   return accept([&](Database& database) { return log_outline(database, location, map, outline, options_); });
 }
 
+Ticket Engine::undo_outline(const std::string& location) {
+  return accept([&](Database& database) { return log_outline_undone(database, location, options_); });
+}
+
 Engine::Receipt Engine::name_detection(const NameRequest& request, const std::string& author) {
   return accept_correction(author, [&](const CommandContext& context) { return log_name(context, request); });
 }

@@ -63,6 +63,7 @@ class Engine {
   FloorPlan put_floor_plan(FloorPlan plan, const std::string& picture);
   void remove_floor_plan(const std::string& map);
   Ticket put_outline(const std::string& location, const std::optional<std::string>& map, const Polygon& outline);
+  Ticket undo_outline(const std::string& location);
   Ticket rename_location(const std::string& location, const std::string& name);
   Ticket merge_location(const std::string& location, const std::string& into);
   Ticket move_map(const MapMove& move, const std::optional<std::string>& location);

@@ -134,8 +134,15 @@ Store::Snapshot::~Snapshot() {
   store_.readers_.push_back(std::move(database_));
 }
 
-Store::Transaction::Transaction(Store& store) : lock_(store.write_mutex_), database_(store.writer_) {
+Store::Transaction::Transaction(Store& store)
+    : lock_(store.write_mutex_), database_(store.writer_), rows_written_(store.rows_written_) {
   database_.run("BEGIN IMMEDIATE");
+}
+
+void Store::Transaction::commit() {
+  const auto rows = database_.one<std::int64_t>("SELECT total_changes()");
+  database_.run("COMMIT");
+  rows_written_ = rows.value_or(0);
 }
 
 }  // namespace lastseen

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -46,11 +47,12 @@ class Store {
     Transaction& operator=(const Transaction&) = delete;
     ~Transaction() { database_.roll_back(); }
     Database& operator*() const { return database_; }
-    void commit() { database_.run("COMMIT"); }
+    void commit();
 
    private:
     std::unique_lock<std::mutex> lock_;
     Database& database_;
+    std::atomic<std::int64_t>& rows_written_;
   };
 
   /// Creates or migrates the folder, and clears away what a crash left. Refuses one that another process has open.
@@ -63,6 +65,8 @@ class Store {
     transaction.commit();
   }
 
+  /// Since it was opened.
+  std::int64_t rows_written() const { return rows_written_; }
   fs::path scratch() const { return folder_ / "tmp"; }
   fs::path pack_path(SweepNumber sweep) const { return pack_path(folder_, sweep); }
   const fs::path& folder() const { return folder_; }
@@ -91,6 +95,7 @@ class Store {
   DamageNotes damage_;
   Database writer_;
   std::mutex write_mutex_;
+  std::atomic<std::int64_t> rows_written_ = 0;
   std::mutex pins_mutex_;
   std::shared_ptr<int> pin_ = std::make_shared<int>();  ///< Each other owner is a pin.
   std::mutex readers_mutex_;

@@ -40,10 +40,6 @@ Json last_seen_json(const Queries& queries, const std::optional<LastSeen>& seen)
           {"probability", rounded(seen->probability)}};
 }
 
-Json picture_path(const std::optional<DetectionId>& detection) {
-  return detection ? Json("/v1/detections/" + detection_id_text(*detection) + "/picture") : Json();
-}
-
 /// The registered model that a stay fits, and its pose.
 Json fit_json(const Queries& queries, StayId stay) {
   const auto fit = queries.find_fit(stay);
@@ -76,6 +72,17 @@ Json surroundings_json(const Queries& queries, const Object& object) {
   return {{"words", words}, {"on", id(around.on)}, {"under", id(around.under)}, {"next_to", id(around.next_to)}};
 }
 
+/// The latest look up to `at`, by a robot or a person, that found the place of its last sighting empty.
+std::optional<Time> last_missed(const Track& track, Time at) {
+  std::optional<Time> latest;
+  const auto note = [&](bool in_vain, Time time) {
+    if (in_vain && time <= at && time > latest) latest = time;
+  };
+  for (const Look& look : track.misses) note(look.miss < 0.5F, look.time);
+  for (const Search& search : track.searches) note(search.covers(track.room(), track.position), search.time);
+  return latest;
+}
+
 Json carrying_json(const Track& track, const Answer& answer) {
   if (!track.picked_up || answer.carried < 0.001) return nullptr;
   return {{"by", text_or_null(track.carrier)},
@@ -84,6 +91,10 @@ Json carrying_json(const Track& track, const Answer& answer) {
 }
 
 }  // namespace
+
+Json picture_path(const std::optional<DetectionId>& detection) {
+  return detection ? Json("/v1/detections/" + detection_id_text(*detection) + "/picture") : Json();
+}
 
 Json position_json(const Queries& queries, LocationId location, const Vec3& point) {
   return write_vector(queries.locations().at(location).map_from_local() * point);
@@ -186,6 +197,7 @@ Json location_json(const Queries& queries, const Location& location) {
           {"polygon", outline.size() < 3 ? Json() : write_polygon(outline)},
           {"keep_color", location.keeps_color},
           {"polygon_given", !location.outline.empty()},
+          {"polygon_undoable", location.has_former_outline},
           {"held_in_a_row", newest && newest->stage == Stage::kHeld ? newest->held_in_a_row : 0},
           {"map_alerts", alerts},
           {"last_sweep",
@@ -258,6 +270,7 @@ Json answer_json(const Queries& queries, const Object& object, const Answer& ans
   const bool of_latest_place = answer.last_seen && object.likeliest().is_in(answer.last_seen->stay);
   json["surroundings"] = of_latest_place ? surroundings_json(queries, object) : Json();
   json["box"] = extent_json(of_latest_place ? extent_of(queries, object) : std::nullopt);
+  json["missed"] = time_or_null(of_latest_place ? last_missed(object.likeliest(), at) : std::nullopt);
   json["carried"] = carrying_json(object.likeliest(), answer);
   json["identity"] = rounded(answer.identity);
   json.update(fit_json(queries, answer.last_seen ? answer.last_seen->stay : 0));

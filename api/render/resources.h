@@ -13,6 +13,7 @@ namespace lastseen {
 extern const std::vector<std::string> kSweepStates;
 extern const std::vector<std::string> kEventKinds;
 
+Json picture_path(const std::optional<DetectionId>& detection);
 /// A point in a location's frame, on that location's map.
 Json position_json(const Queries& queries, LocationId location, const Vec3& point);
 

@@ -15,18 +15,24 @@ namespace {
 constexpr std::size_t kMaxTiles = 24;
 constexpr int kMaxCloudFrames = 100;
 
-Rgb color_of(Source source) {
-  if (source == Source::kForward) return {40, 220, 60};
-  if (source == Source::kBackward) return {255, 60, 50};
-  return source == Source::kPropagated ? Rgb{255, 220, 30} : Rgb{70, 150, 255};
+Rgb color_of(const SweepScene::Found& found) {
+  constexpr Rgb kGreen{40, 220, 60};
+  constexpr Rgb kRed{255, 60, 50};
+  constexpr Rgb kYellow{255, 220, 30};
+  constexpr Rgb kBlue{70, 150, 255};
+  if (found.change) return std::array{kGreen, kYellow, kRed, kBlue}.at(*found.change);
+  const Source source = found.detection.source;
+  if (source == Source::kForward) return kGreen;
+  if (source == Source::kBackward) return kRed;
+  return source == Source::kPropagated ? kYellow : kBlue;
 }
 
 }  // namespace
 
 SweepPictures::SweepPictures(SweepScene scene) : scene_(std::move(scene)) {
-  for (const auto& [id, detection, points] : scene_.found) {
-    marks_.push_back({id, color_of(detection.source), (detection.position - scene_.origin).cast<float>(),
-                      PointIndex(points), static_cast<float>(0.01 + 0.03 * detection.size.norm())});
+  for (const SweepScene::Found& found : scene_.found) {
+    marks_.push_back({found.id, color_of(found), (found.detection.position - scene_.origin).cast<float>(),
+                      PointIndex(found.points), static_cast<float>(0.01 + 0.03 * found.detection.size.norm())});
   }
 }
 

@@ -8,13 +8,18 @@ namespace lastseen {
 namespace {
 
 /// In the order of CorrectionKind.
-constexpr std::array kCorrectionTypes{"name", "rename",    "merge", "split",     "forget",  "ignore",
-                                      "here", "not_there", "label", "picked_up", "put_down"};
+const std::vector<std::string> kCorrectionTypes{"name", "rename",    "merge", "split",     "forget",  "ignore",
+                                                "here", "not_there", "label", "picked_up", "put_down"};
 
 Json party_json(const Queries& queries, ObjectId id, const std::string& tag, const std::string& name) {
   if (const auto named = queries.belief().names().find(tag); id == 0 && named != queries.belief().names().end())
     id = named->second;
-  return id == 0 ? Json() : Json{{"id", object_id_text(id)}, {"name", name.empty() ? Json() : Json(name)}};
+  if (id == 0) return nullptr;
+  const Object* object = queries.belief().find(id);
+  return {{"id", object_id_text(id)},
+          {"name", name.empty() ? Json() : Json(name)},
+          {"title", object != nullptr ? Json(queries.title_of(*object)) : Json()},
+          {"picture", picture_path(object != nullptr ? queries.pictured(*object) : std::nullopt)}};
 }
 
 Json correction_json(const Queries& queries, const CorrectionRecord& record) {
@@ -140,6 +145,10 @@ Selector read_selector(const Field& body) {
   if (const auto polygon = body.find("polygon")) selector.region.floor = read_polygon(*polygon);
   read_heights(body, selector.region);
   if (const auto bound = body.find("confidence_below")) selector.confidence_below = bound->number(0, 1);
+  if (const auto objects = body.find("objects")) {
+    selector.objects.emplace();
+    for (const Field& object : objects->items()) selector.objects->push_back(object.text());
+  }
   if (const auto named = body.find("named")) selector.named = named->boolean();
   return selector;
 }
@@ -147,7 +156,7 @@ Selector read_selector(const Field& body) {
 Response forget_in_bulk(Engine& engine, const Request& request) {
   const Json document = body_json(request, engine);
   const Field body(document, "the body");
-  body.allow_only({"sweep", "location", "polygon", "heights", "confidence_below", "named", "dry_run"});
+  body.allow_only({"sweep", "location", "polygon", "heights", "confidence_below", "objects", "named", "dry_run"});
   const bool dry_run = body.find("dry_run") && body["dry_run"].boolean();
   Selection selection;
   Json objects = Json::array();
@@ -167,13 +176,35 @@ Response forget_in_bulk(Engine& engine, const Request& request) {
   });
 }
 
+/// Whether a correction is about this object, or about one that was merged into it.
+bool concerns(const Queries& queries, const CorrectionRecord& record, const Object& object) {
+  return std::ranges::any_of(queries.belief().with_merged(object.id), [&](const Object* part) {
+    const auto is_it = [&](const ObjectReference& reference) { return reference.id == part->id; };
+    return is_it(record.said.object) || is_it(record.said.into) || std::ranges::any_of(record.objects, is_it) ||
+           (!part->name.empty() && record.said.name == part->name);
+  });
+}
+
 Response get_corrections(Engine& engine, const Request& request) {
   const Queries queries = engine.ask();
+  const auto kind = request.choice("type", kCorrectionTypes);
+  const auto undone = request.flag("undone");
+  const auto reference = request.text("object");
+  const Object* object = reference ? &queries.object_even_if_hidden(*reference) : nullptr;
+  const int wanted = page_limit(request) + 1;
+  std::vector<CorrectionRecord> records;
+  for (auto before = numeric_cursor(request).value_or(std::numeric_limits<std::int64_t>::max());
+       before > 0 && std::ssize(records) < wanted;) {
+    const std::vector<CorrectionRecord> batch = queries.list_corrections(before, std::max(wanted, 100));
+    before = batch.empty() ? 0 : batch.back().said.id;
+    std::ranges::copy_if(batch, std::back_inserter(records), [&](const CorrectionRecord& record) {
+      return (!kind || record.said.kind == static_cast<CorrectionKind>(*kind)) &&
+             (!undone || record.undone.has_value() == *undone) &&
+             (object == nullptr || concerns(queries, record, *object));
+    });
+  }
   return page(
-      request,
-      queries.list_corrections(numeric_cursor(request).value_or(std::numeric_limits<std::int64_t>::max()),
-                               page_limit(request) + 1),
-      [&](const CorrectionRecord& record) { return correction_json(queries, record); },
+      request, records, [&](const CorrectionRecord& record) { return correction_json(queries, record); },
       [](const CorrectionRecord& record) { return std::to_string(record.said.id); });
 }
 
@@ -224,7 +255,9 @@ void add_correction_routes(std::vector<Route>& routes, Engine& engine) {
                     .path = "/v1/corrections",
                     .id = "listCorrections",
                     .summary = "The names that people gave and the corrections that they made, newest first.",
-                    .parameters = paged({}),
+                    .parameters = paged({{"object", "string", "Only those about this object."},
+                                         {"type", "string", "Only those of this type."},
+                                         {"undone", "boolean", "Only those that were undone, or only the others."}}),
                     .reply = "list:Correction",
                     .handler = [&](Request& request) { return get_corrections(engine, request); }});
   routes.push_back(

@@ -1,16 +1,22 @@
 #include "api/routes/handlers.h"
 #include "core/error.h"
 #include "core/text.h"
+#include "formats/bytes/digest.h"
 #include "formats/text/json_geometry.h"
 
 namespace lastseen {
 namespace {
 
-Json plan_json(const FloorPlan& plan) {
-  return {{"map", plan.map},       {"width", plan.width},
-          {"height", plan.height}, {"resolution", plan.resolution},
-          {"x", plan.origin.x()},  {"y", plan.origin.y()},
-          {"yaw", plan.yaw},       {"picture", "/v1/floor-plans/" + percent_encode(plan.map) + "/picture"}};
+Json plan_json(const FloorPlan& plan, std::string_view picture) {
+  return {{"map", plan.map},
+          {"width", plan.width},
+          {"height", plan.height},
+          {"resolution", plan.resolution},
+          {"x", plan.origin.x()},
+          {"y", plan.origin.y()},
+          {"yaw", plan.yaw},
+          {"picture", "/v1/floor-plans/" + percent_encode(plan.map) + "/picture"},
+          {"checksum", fmt::format("{:016x}", checksum_of(picture))}};
 }
 
 FloorPlan plan_asked(const Queries& queries, const Request& request) {
@@ -20,10 +26,13 @@ FloorPlan plan_asked(const Queries& queries, const Request& request) {
 }
 
 Response get_floor_plans(Engine& engine, const Request& request) {
-  std::vector<FloorPlan> plans = engine.records().floor_plans();
+  const Queries queries = engine.ask();
+  std::vector<FloorPlan> plans = queries.floor_plans();
   std::erase_if(plans,
                 [after = request.text("cursor").value_or("")](const FloorPlan& plan) { return plan.map <= after; });
-  return page(request, plans, plan_json, [](const FloorPlan& plan) { return plan.map; });
+  return page(
+      request, plans, [&](const FloorPlan& plan) { return plan_json(plan, queries.floor_plan_picture(plan.map)); },
+      [](const FloorPlan& plan) { return plan.map; });
 }
 
 Response put_floor_plan(Engine& engine, const Request& request) {
@@ -34,13 +43,15 @@ Response put_floor_plan(Engine& engine, const Request& request) {
       .resolution = *resolution,
       .origin = {request.number("x", -1e8, 1e8).value_or(0), request.number("y", -1e8, 1e8).value_or(0)},
       .yaw = request.number("yaw", -7, 7).value_or(0)};
-  return json_response(plan_json(engine.put_floor_plan(plan, request.body)));
+  const FloorPlan stored = engine.put_floor_plan(plan, request.body);
+  return json_response(plan_json(stored, engine.ask().floor_plan_picture(stored.map)));
 }
 
 Response delete_floor_plan(Engine& engine, const Request& request) {
   const FloorPlan plan = plan_asked(engine.ask(), request);
+  const Json removed = plan_json(plan, engine.ask().floor_plan_picture(plan.map));
   engine.remove_floor_plan(plan.map);
-  return json_response(plan_json(plan));
+  return json_response(removed);
 }
 
 Response get_floor_plan_picture(Engine& engine, const Request& request) {

@@ -137,6 +137,14 @@ void add_location_routes(std::vector<Route>& routes, Engine& engine) {
                     .reply = "Location",
                     .handler = [&](Request& request) { return get_location(engine, request); }});
   routes.push_back({.method = "POST",
+                    .path = "/v1/locations/{name}/undo-outline",
+                    .id = "undoOutline",
+                    .summary = "Take back the last change of a location's outline.",
+                    .reply = "Location",
+                    .handler = [&](Request& request) {
+                      return location_reply(engine, request, engine.undo_outline(request.captured[0]));
+                    }});
+  routes.push_back({.method = "POST",
                     .path = "/v1/locations/{name}/rename",
                     .id = "renameLocation",
                     .summary = "Rename a location. The old name keeps working.",

@@ -28,22 +28,25 @@ Response get_status(Engine& engine) {
   Json attention = Json::array();
   for (const Concern& concern : engine.concerns(queries, progress))
     attention.push_back({{"code", concern.code}, {"detail", concern.detail}, {"action", concern.action}});
-  return json_response({{"version", LASTSEEN_VERSION},
-                        {"attention", attention},
-                        {"pending", progress.pending},
-                        {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
-                        {"models", models_json(engine, queries)},
-                        {"locations", std::ranges::count(queries.locations().all(), std::optional<LocationId>(),
-                                                         &Location::merged_into)},
-                        {"objects", queries.belief().real_objects()},
-                        {"named_objects", queries.belief().named_objects()},
-                        {"sweeps", queries.count_all_sweeps()},
-                        {"failed_sweeps", queries.count_sweeps(SweepState::kFailed)},
-                        {"held_sweeps", queries.count_sweeps(SweepState::kHeld)},
-                        {"map_alerts", alerts},
-                        {"revision", progress.reflected},
-                        {"oldest_sweep", oldest ? Json(format_time(*oldest)) : Json()},
-                        {"newest_sweep", newest ? Json(format_time(*newest)) : Json()}});
+  Response response =
+      json_response({{"version", LASTSEEN_VERSION},
+                     {"attention", attention},
+                     {"pending", progress.pending},
+                     {"fault", progress.fault.empty() ? Json() : Json(progress.fault)},
+                     {"models", models_json(engine, queries)},
+                     {"locations", std::ranges::count(queries.locations().all(), std::optional<LocationId>(),
+                                                      &Location::merged_into)},
+                     {"objects", queries.belief().real_objects()},
+                     {"named_objects", queries.belief().named_objects()},
+                     {"sweeps", queries.count_all_sweeps()},
+                     {"failed_sweeps", queries.count_sweeps(SweepState::kFailed)},
+                     {"held_sweeps", queries.count_sweeps(SweepState::kHeld)},
+                     {"map_alerts", alerts},
+                     {"revision", progress.reflected},
+                     {"oldest_sweep", oldest ? Json(format_time(*oldest)) : Json()},
+                     {"newest_sweep", newest ? Json(format_time(*newest)) : Json()}});
+  response.headers["Lastseen-Writes"] = std::to_string(queries.store().rows_written());
+  return response;
 }
 
 Json disk_json(const Queries& queries, const EngineOptions& options) {

@@ -141,7 +141,12 @@ Response get_detection_cloud(Engine& engine, const Request& request) {
 Response get_frame(Engine& engine, const Request& request) {
   const auto number = parse_integer(request.captured[1]);
   if (!number) fail(Fault::kNotFound, "there is no frame {}; they count from 0", quote(request.captured[1]));
-  return {.content_type = "image/png", .body = SweepPictures(scene_of(engine, request)).frame(*number)};
+  SweepScene scene = scene_of(engine, request);
+  if (const auto changed = request.text("changes_of")) {
+    const Queries queries = engine.ask();
+    scene.show_changes_of(queries, queries.sweep(*changed));
+  }
+  return {.content_type = "image/png", .body = SweepPictures(std::move(scene)).frame(*number)};
 }
 
 }  // namespace
@@ -266,14 +271,18 @@ void add_sweep_routes(std::vector<Route>& routes, Engine& engine) {
        .handler = [&, cache = std::make_shared<PictureCache>()](Request& request) {
          return Response{.content_type = "image/png", .body = cache->overview(scene_of(engine, request)).pixels};
        }});
-  routes.push_back({.method = "GET",
-                    .path = "/v1/sweeps/{id}/frames/{frame}/picture",
-                    .id = "getFramePicture",
-                    .summary = "One frame likewise, in the pixels that pointing uses.",
-                    .reply = "image/png",
-                    .rights = kMaySeePictures,
-                    .slow = true,
-                    .handler = [&](Request& request) { return get_frame(engine, request); }});
+  routes.push_back(
+      {.method = "GET",
+       .path = "/v1/sweeps/{id}/frames/{frame}/picture",
+       .id = "getFramePicture",
+       .summary = "One frame likewise, in the pixels that pointing uses.",
+       .parameters = {{"changes_of", "string",
+                       "This sweep or a later one. Marks its changes by their numbers: green for what "
+                       "came, yellow for what moved, red for what went, and blue for what was pointed at."}},
+       .reply = "image/png",
+       .rights = kMaySeePictures,
+       .slow = true,
+       .handler = [&](Request& request) { return get_frame(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/sweeps/{id}/cloud",
                     .id = "getSweepCloud",

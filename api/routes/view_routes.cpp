@@ -20,6 +20,19 @@ Response get_frames(Engine& engine, const Request& request) {
   return json_response({{"sweep_before", found.before ? Json(found.before->id) : Json()}, {"frames", frames}});
 }
 
+Response get_changes(Engine& engine, const Request& request) {
+  constexpr std::array kKinds{"came", "moved", "went", "pointed", "there"};
+  const Queries queries = engine.ask();
+  Json items = Json::array();
+  for (const SweepChange& change : changes_of(queries, queries.sweep(request.captured[0]))) {
+    items.push_back({{"number", items.size() + 1},
+                     {"type", kKinds[change.kind]},
+                     {"now", change.now ? detection_json(queries, *change.now) : Json()},
+                     {"before", change.before ? detection_json(queries, *change.before) : Json()}});
+  }
+  return json_response({{"items", items}, {"next", nullptr}});
+}
+
 SweepScene latest_scene(Engine& engine, const Request& request) {
   const Queries queries = engine.ask(std::nullopt, request.stop);
   const auto sweep = latest_with_images(queries, queries.location(request.captured[0]).id, std::nullopt);
@@ -45,6 +58,12 @@ void add_view_routes(std::vector<Route>& routes, Engine& engine) {
                     .reply = "Frames",
                     .slow = true,
                     .handler = [&](Request& request) { return get_frames(engine, request); }});
+  routes.push_back({.method = "GET",
+                    .path = "/v1/sweeps/{id}/changes",
+                    .id = "listChanges",
+                    .summary = "What came, moved and went with this sweep, and what else it shows.",
+                    .reply = "list:Change",
+                    .handler = [&](Request& request) { return get_changes(engine, request); }});
   routes.push_back({.method = "GET",
                     .path = "/v1/locations/{name}/picture",
                     .id = "getTopView",

@@ -23,7 +23,6 @@ CheckResult check_sweep(Database& database, SweepRecord& sweep, const SweepInput
                         const LocationMemory& memory, RangeCache& cache, const EngineOptions& options) {
   sweep.held_in_a_row = sweep.agreeing_in_a_row = 0;
   if (sweep.is_discarded()) return {.held = true, .warnings = sweep.findings};
-  if (sweep.overrules_checks()) return {.baseline = sweep.ruling == Ruling::kBaseline};
   ImageSource images(input.reader, cache);
   const CheckedSweep checked{sweep.number, input.frames, location.require_local_from(sweep.map, sweep.time),
                              levelling_of(sweep)};
@@ -33,6 +32,10 @@ CheckResult check_sweep(Database& database, SweepRecord& sweep, const SweepInput
       fmt::format("{} --since={}", percent_encode(sweep.map) == sweep.map ? sweep.map : "MAP", format_time(sweep.time));
   if (const auto warning = warning_of(diagnosis, options.changes.max_range_m, map_and_time))
     verdict.warnings = {*warning};
+  if (sweep.overrules_checks()) {  // It is used, and goes on saying what spoke against it.
+    return {.baseline = sweep.ruling == Ruling::kBaseline,
+            .warnings = verdict.held ? verdict.warnings : std::vector<Warning>()};
+  }
   if (!verdict.held) return verdict;
 
   const auto previous = neighbour_with_images(database, sweep, false);

@@ -83,6 +83,27 @@ void check_move(Database& database, const MapMove& move, const LocationTable& lo
   }
 }
 
+/// `location` is as it was before its outline changed.
+bool follow_outline(Database& database, const Location& location, const EngineOptions& options) {
+  // It also decides whose are the things that other locations have seen there.
+  const LocationTable locations(database);
+  const Eigen::AlignedBox2d changed = bounds_of(locations.at(location.id).outline).extend(bounds_of(location.outline));
+  bool work = track_again(database, location.id, options);
+  for (SweepRecord& sweep : unsealed_sweeps(database, location.id, options)) {
+    if (sweep.stage != Stage::kHeld) continue;
+    sweep.stage = Stage::kAwaitsDetection;  // It may have been held for lying outside the old outline.
+    update_sweep(database, sweep);
+    work = true;
+  }
+  for (const auto& [id, sight] : sights(database)) {
+    const Polygon corners{
+        sight.min(), {sight.min().x(), sight.max().y()}, sight.max(), {sight.max().x(), sight.min().y()}};
+    if (id != location.id && bounds_of(moved(locations.between(location.id, id), corners)).intersects(changed))
+      work |= track_again(database, id, options);
+  }
+  return work;
+}
+
 }  // namespace
 
 Location location_for(Database& database, const std::string& name, const std::string& map) {
@@ -98,24 +119,14 @@ bool log_outline(Database& database, const std::string& name, const std::optiona
   const Polygon local = moved(location.require_local_from(map.value_or(location.map()), Time::max()), outline);
   if (location.outline == local) return false;
   set_outline(database, location.id, local);
+  return follow_outline(database, location, options);
+}
 
-  // It also decides whose are the things that other locations have seen there.
-  const LocationTable locations(database);
-  const Eigen::AlignedBox2d changed = bounds_of(local).extend(bounds_of(location.outline));
-  bool work = track_again(database, location.id, options);
-  for (SweepRecord& sweep : unsealed_sweeps(database, location.id, options)) {
-    if (sweep.stage != Stage::kHeld) continue;
-    sweep.stage = Stage::kAwaitsDetection;  // It may have been held for lying outside the old outline.
-    update_sweep(database, sweep);
-    work = true;
-  }
-  for (const auto& [id, sight] : sights(database)) {
-    const Polygon corners{
-        sight.min(), {sight.min().x(), sight.max().y()}, sight.max(), {sight.max().x(), sight.min().y()}};
-    if (id != location.id && bounds_of(moved(locations.between(location.id, id), corners)).intersects(changed))
-      work |= track_again(database, id, options);
-  }
-  return work;
+bool log_outline_undone(Database& database, const std::string& name, const EngineOptions& options) {
+  const Location location = LocationTable(database).named(name);
+  if (!location.has_former_outline) fail(Fault::kConflict, "{} has no change of its outline to undo", quote(name));
+  restore_outline(database, location.id);
+  return follow_outline(database, location, options);
 }
 
 bool log_rename(Database& database, const std::string& name, const std::string& new_name) {

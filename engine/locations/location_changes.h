@@ -14,6 +14,8 @@ Location location_for(Database& database, const std::string& name, const std::st
 /// Without `map`, the outline is on the location's newest one.
 bool log_outline(Database& database, const std::string& name, const std::optional<std::string>& map,
                  const Polygon& outline, const EngineOptions& options);
+/// Takes back the last of those.
+bool log_outline_undone(Database& database, const std::string& name, const EngineOptions& options);
 bool log_rename(Database& database, const std::string& name, const std::string& new_name);
 bool log_merge(Database& database, const std::string& name, const std::string& into, const EngineOptions& options);
 

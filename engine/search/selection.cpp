@@ -13,8 +13,9 @@ void check_selector(const Selector& selector) {
   const Region all;
   if (!selector.location && (!region.floor.empty() || region.bottom != all.bottom || region.top != all.top))
     fail(Fault::kInvalid, "polygon and heights are a part of a location; give location too");
-  if (!selector.sweep && !selector.location && !selector.confidence_below)
-    fail(Fault::kInvalid, "give at least one of sweep, location and confidence_below, to say which objects are meant");
+  if (!selector.sweep && !selector.location && !selector.confidence_below && !selector.objects)
+    fail(Fault::kInvalid,
+         "give at least one of sweep, location and confidence_below, or objects, to say which objects are meant");
   if (region.bottom >= region.top) fail(Fault::kInvalid, "heights must be [bottom, top], with the bottom lower");
 }
 
@@ -71,11 +72,14 @@ Selection select_objects(const Queries& queries, const Selector& selector) {
   const auto sweep = selector.sweep ? std::optional(queries.sweep(*selector.sweep)) : std::nullopt;
   const std::set<ObjectId> of_sweep = sweep ? objects_of_sweep(queries, sweep->number) : std::set<ObjectId>();
   const LocationId head = selector.location ? queries.location(*selector.location).id : 0;
+  std::set<ObjectId> listed;
+  for (const std::string& reference : selector.objects.value_or(std::vector<std::string>()))
+    listed.insert(queries.object(reference).id);
 
   Selection selection;
   for (const auto& [id, entry] : queries.belief().objects()) {
     const Object& object = *entry.object;
-    if (!is_real(object) || (sweep && !of_sweep.contains(id))) continue;
+    if (!is_real(object) || (sweep && !of_sweep.contains(id)) || (selector.objects && !listed.contains(id))) continue;
     if (selector.location && !was_last_seen_in(queries, object, head, selector.region)) continue;
     if (sweep || selector.confidence_below) {
       const std::vector<DetectionRecord> findings = findings_of(queries, object);

@@ -10,7 +10,8 @@ struct Selector {
   std::optional<std::string> location;  ///< Where they were last seen.
   Region region;                        ///< A part of that, on its newest map. Without a floor, only the heights count.
   std::optional<double> confidence_below;
-  bool named = false;  ///< Whether objects with a name are picked too.
+  std::optional<std::vector<std::string>> objects;  ///< By id, name or tag.
+  bool named = false;                               ///< Whether objects with a name are picked too.
 };
 
 struct Selection {

@@ -1,6 +1,6 @@
 #include "engine/views/frame_pairs.h"
 
-#include "storage/derived/detections.h"
+#include "engine/views/sweep_changes.h"
 
 namespace lastseen {
 
@@ -35,26 +35,21 @@ std::optional<SweepRecord> latest_with_images(const Records& records, LocationId
 FramePairs pair_frames(const Queries& queries, const SweepRecord& sweep) {
   FramePairs result{latest_with_images(queries, sweep.location, sweep.position())};
   const std::vector<Frame> earlier = result.before ? local_frames(queries, *result.before) : std::vector<Frame>();
-  std::vector<Vec3> changed;
-  for (const DetectionRecord& record : detections_in(queries.database(), sweep.number)) {
-    if (record.detection.source == Source::kForward) changed.push_back(record.detection.position);
-  }
-  for (const StayId stay : sweep.coverage.ended) {
-    const auto last = last_sweep_showing(queries.database(), stay, sweep.time);
-    if (const auto record = last ? find_detection(queries.database(), *last, stay) : std::nullopt)
-      changed.push_back(record->detection.position);
-  }
+  const std::vector<SweepChange> changes = changes_of(queries, sweep);
   for (const Frame& frame : local_frames(queries, sweep)) {
     const auto unlikeness = [&](const Frame& other) {
       const Vec3 ahead(0, 0, 2);
       return (frame.map_from_camera * ahead - other.map_from_camera * ahead).norm() +
              (frame.map_from_camera.translation() - other.map_from_camera.translation()).norm() / 2;
     };
+    const auto shows = [&](const SweepChange& change) {
+      return change.kind <= SweepChange::kWent &&
+             has_in_view(frame, (change.now ? change.now : change.before)->detection.position);
+    };
     result.pairs.push_back(
         {frame,
          earlier.empty() ? std::nullopt : std::optional(std::ranges::min_element(earlier, {}, unlikeness)->number),
-         static_cast<int>(
-             std::ranges::count_if(changed, [&](const Vec3& position) { return has_in_view(frame, position); }))});
+         static_cast<int>(std::ranges::count_if(changes, shows))});
   }
   return result;
 }

@@ -8,7 +8,7 @@ namespace lastseen {
 struct FramePair {
   Frame frame;
   std::optional<int> before;  ///< A frame's number.
-  int changes = 0;            ///< The things in its view that came or went with this sweep.
+  int changes = 0;            ///< The things in its view that came, moved or went with this sweep.
 };
 
 struct FramePairs {

@@ -51,12 +51,27 @@ SweepScene::SweepScene(const Queries& queries, SweepRecord record)
           Eigen::Translation3d(origin) * key.local_from_camera.cast<double>();
     }
   }
-  for (const DetectionRecord& each : reported_detections(database, sweep.number)) {
-    const Detection& detection = each.detection;
-    std::vector<Point> points;
-    for (const Vec3& point : placed_specimen(queries, detection.stay).points)
-      points.emplace_back((point - origin).cast<float>());
-    found.push_back({detection_id_text({sweep.number, detection.stay}), detection, std::move(points)});
+  for (const DetectionRecord& each : reported_detections(database, sweep.number))
+    add(queries, detection_id_text({sweep.number, each.detection.stay}), each.detection);
+}
+
+SweepScene::Found& SweepScene::add(const Queries& queries, std::string id, const Detection& detection) {
+  std::vector<Point> points;
+  for (const Vec3& point : placed_specimen(queries, detection.stay).points)
+    points.emplace_back((point - origin).cast<float>());
+  return found.emplace_back(Found{std::move(id), detection, std::move(points)});
+}
+
+void SweepScene::show_changes_of(const Queries& queries, const SweepRecord& changed) {
+  if (changed.location != sweep.location || changed.position() < sweep.position())
+    fail(Fault::kInvalid, "sweep {} is not {} or a later one of its location", quote(changed.id), quote(sweep.id));
+  found.clear();
+  int number = 0;
+  for (const SweepChange& change : changes_of(queries, changed)) {
+    const auto& record = changed.number == sweep.number ? change.now : change.before;
+    ++number;
+    if (record && change.kind != SweepChange::kThere)
+      add(queries, std::to_string(number), record->detection).change = change.kind;
   }
 }
 
@@ -72,14 +87,14 @@ ColorImage SweepScene::color(const Frame& frame, int min_width) const {
 
 std::string SweepScene::fingerprint() const {
   std::string text = fmt::format("{} {}", sweep.number, static_cast<int>(sweep.images));
-  const auto add = [&](const auto& numbers) {
+  const auto append = [&](const auto& numbers) {
     text.append(reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof *numbers.data());
   };
-  add(map_from_local.matrix());
-  for (const Frame& frame : frames) add(frame.map_from_camera.matrix());
+  append(map_from_local.matrix());
+  for (const Frame& frame : frames) append(frame.map_from_camera.matrix());
   for (const Found& each : found) {
     text += fmt::format("{} {} {}", each.id, to_string(each.detection.source), each.points.size());
-    add(each.detection.position);
+    append(each.detection.position);
   }
   return sha256_of(text);
 }

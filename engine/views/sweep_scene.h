@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/queries/queries.h"
+#include "engine/views/sweep_changes.h"
 
 namespace lastseen {
 
@@ -20,7 +20,11 @@ class SweepScene {
     std::string id;
     Detection detection;
     std::vector<Point> points;  ///< Relative to `origin`.
+    std::optional<SweepChange::Kind> change;
   };
+
+  /// In place of its detections, has the changes of this sweep or a later one of its location, numbered from 1.
+  void show_changes_of(const Queries& queries, const SweepRecord& changed);
 
   DepthImage depth(const Frame& frame) const;
   /// Empty if it has none.
@@ -35,6 +39,8 @@ class SweepScene {
   std::vector<Found> found;
 
  private:
+  Found& add(const Queries& queries, std::string id, const Detection& detection);
+
   Store* store_;
   std::stop_token stop_;
 };

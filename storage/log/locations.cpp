@@ -11,10 +11,14 @@ constexpr const char* kSight = "the extent of location number";
 
 template <class... Values>
 std::vector<LocationRecord> select_locations(Database& database, const std::string& rest, const Values&... values) {
-  Query query(database, "SELECT id, name, map, outline, merged_into, keeps_color FROM locations " + rest, values...);
+  Query query(
+      database,
+      "SELECT id, name, map, outline, merged_into, keeps_color, former_outline IS NOT NULL FROM locations " + rest,
+      values...);
   std::vector<LocationRecord> locations;
   Blob outline;
-  for (LocationRecord l; query.next(l.id, l.name, l.first_map, outline, l.merged_into, l.keeps_color); l = {}) {
+  for (LocationRecord l;
+       query.next(l.id, l.name, l.first_map, outline, l.merged_into, l.keeps_color, l.has_former_outline); l = {}) {
     decode_if_intact(database, "the outline of location number", l.id, outline, l.outline);
     locations.push_back(l);
   }
@@ -71,7 +75,13 @@ LocationRecord add_location(Database& database, const std::string& name, const s
 
 void set_outline(Database& database, LocationId id, const Polygon& outline) {
   new_locations_version(database);
-  database.run("UPDATE locations SET outline = ? WHERE id = ?", encode(outline), id);
+  database.run("UPDATE locations SET former_outline = coalesce(outline, ?), outline = ? WHERE id = ?",
+               encode(Polygon()), encode(outline), id);
+}
+
+void restore_outline(Database& database, LocationId id) {
+  new_locations_version(database);
+  database.run("UPDATE locations SET outline = former_outline, former_outline = NULL WHERE id = ?", id);
 }
 
 void set_keeps_color(Database& database, LocationId id, bool keeps) {
@@ -84,7 +94,7 @@ void remove_location(Database& database, LocationId id) {
   database.run("DELETE FROM rules WHERE location = ?", id);
   database.run("DELETE FROM events WHERE location = ?", id);
   database.run("UPDATE events SET origin = NULL WHERE origin = ?", id);
-  database.run("UPDATE locations SET outline = NULL, sight = NULL WHERE id = ?", id);
+  database.run("UPDATE locations SET outline = NULL, former_outline = NULL, sight = NULL WHERE id = ?", id);
   if (database.one<int>("SELECT keeps_color FROM locations WHERE id = ?", id) == 0) return;
   for (const char* table : {"former_names", "map_moves"})
     database.run(fmt::format("DELETE FROM {} WHERE location = ?", table), id);

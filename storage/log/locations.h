@@ -15,6 +15,7 @@ struct LocationRecord {
   Polygon outline;  ///< Empty unless one was given.
   std::optional<LocationId> merged_into;
   bool keeps_color = true;
+  bool has_former_outline = false;  ///< That may be the lack of one.
 };
 
 /// A robot's map was made anew, or shifted.
@@ -38,6 +39,8 @@ std::int64_t locations_version(Database& database);
 
 LocationRecord add_location(Database& database, const std::string& name, const std::string& map);
 void set_outline(Database& database, LocationId id, const Polygon& outline);
+/// Puts back the outline that the last `set_outline` replaced.
+void restore_outline(Database& database, LocationId id);
 void set_keeps_color(Database& database, LocationId id, bool keeps);
 void rename_location(Database& database, const LocationRecord& location, const std::string& name);
 /// Locations that were merged into `part` follow it.

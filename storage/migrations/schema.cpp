@@ -181,6 +181,7 @@ void upgrade_to_format_2(Database& database) {
     ALTER TABLE corrections ADD COLUMN part_of INTEGER REFERENCES corrections ON DELETE CASCADE;
     CREATE INDEX corrections_by_whole ON corrections (part_of) WHERE part_of IS NOT NULL;
     ALTER TABLE rules ADD COLUMN stock BLOB;
+    ALTER TABLE locations ADD COLUMN former_outline BLOB;
     -- Webhooks for the default kinds of event (stuck, alert and all_clear) also get map_shifted and no_overlap.
     UPDATE webhooks SET kinds = kinds + (1 << 9) + (1 << 10) WHERE kinds = (1 << 5) + (1 << 7) + (1 << 8);
   )sql");

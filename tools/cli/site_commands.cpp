@@ -155,6 +155,13 @@ void outline(Context& context, const SiteArguments& arguments) {
                              location.at("polygon").size());
 }
 
+void undo_outline(Context& context, const SiteArguments& arguments) {
+  const Json location =
+      context.client().send("POST", location_path(arguments.location) + "/undo-outline", Json::object());
+  if (!context.printed_json(location))
+    std::cout << fmt::format("{} has the outline that it had before.\n", shown(location.at("name")));
+}
+
 void rename_location(Context& context, const SiteArguments& arguments) {
   const std::string old_name = context.client().get(location_path(arguments.location)).at("name");
   const Json location =
@@ -247,6 +254,9 @@ void add_site_commands(const Command& root, Context& context) {
       .flag("--new", a.is_new, "Make the location if no sweep has yet")
       .example("lastseen locations outline kitchen 0,0 5,0 5,4 0,4")
       .action(run(outline));
+  list.subcommand("undo-outline", "Take back the last change of a location's outline")
+      .required("name", a.location, "", "The location")
+      .action(run(undo_outline));
   list.subcommand("rename", "Rename a location; the old name keeps working")
       .required("name", a.location, "", "The location")
       .required("new-name", a.other, "", "Any text")

@@ -213,6 +213,7 @@ class Location(TypedDict):
     map: str
     polygon: list[list[float]] | None
     polygon_given: bool
+    polygon_undoable: bool
     map_alerts: list[MapAlert]
     last_sweep: LastSweep | None
 
@@ -248,6 +249,7 @@ class Answer(Identity):
     at: str
     box: OrientedBox | None
     carried: Carried | None
+    missed: str | None
     hypotheses: list[Hypothesis]
     locations: dict[str, float]
     gone: float
@@ -283,6 +285,8 @@ class Spell(TypedDict):
 class Party(TypedDict):
     id: str
     name: str | None
+    title: str | None
+    picture: str | None
 
 
 class Correction(TypedDict):
