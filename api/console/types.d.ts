@@ -72,6 +72,7 @@ interface Thing extends Identity {
 /** A thing in a room. */
 interface Content extends Thing {
   position: XYZ | null;
+  missed: string | null;
   probability: number;
 }
 interface Hypothesis {

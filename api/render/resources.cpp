@@ -72,17 +72,6 @@ Json surroundings_json(const Queries& queries, const Object& object) {
   return {{"words", words}, {"on", id(around.on)}, {"under", id(around.under)}, {"next_to", id(around.next_to)}};
 }
 
-/// The latest look up to `at`, by a robot or a person, that found the place of its last sighting empty.
-std::optional<Time> last_missed(const Track& track, Time at) {
-  std::optional<Time> latest;
-  const auto note = [&](bool in_vain, Time time) {
-    if (in_vain && time <= at && time > latest) latest = time;
-  };
-  for (const Look& look : track.misses) note(look.miss < 0.5F, look.time);
-  for (const Search& search : track.searches) note(search.covers(track.room(), track.position), search.time);
-  return latest;
-}
-
 Json carrying_json(const Track& track, const Answer& answer) {
   if (!track.picked_up || answer.carried < 0.001) return nullptr;
   return {{"by", text_or_null(track.carrier)},
@@ -255,6 +244,18 @@ Json object_json(const Queries& queries, const Object& object) {
   return json;
 }
 
+Json missed_json(const Object& object, const Answer& answer, Time at) {
+  const Track& track = object.likeliest();
+  if (!answer.last_seen || !track.is_in(answer.last_seen->stay)) return nullptr;
+  std::optional<Time> latest;
+  const auto note = [&](bool in_vain, Time time) {
+    if (in_vain && time <= at && time > latest) latest = time;
+  };
+  for (const Look& look : track.misses) note(look.miss < 0.5F, look.time);
+  for (const Search& search : track.searches) note(search.covers(track.room(), track.position), search.time);
+  return time_or_null(latest);
+}
+
 Json answer_json(const Queries& queries, const Object& object, const Answer& answer, Time at) {
   Json hypotheses = Json::array();
   for (const Hypothesis& hypothesis : answer.hypotheses) hypotheses.push_back(hypothesis_json(queries, hypothesis));
@@ -270,7 +271,7 @@ Json answer_json(const Queries& queries, const Object& object, const Answer& ans
   const bool of_latest_place = answer.last_seen && object.likeliest().is_in(answer.last_seen->stay);
   json["surroundings"] = of_latest_place ? surroundings_json(queries, object) : Json();
   json["box"] = extent_json(of_latest_place ? extent_of(queries, object) : std::nullopt);
-  json["missed"] = time_or_null(of_latest_place ? last_missed(object.likeliest(), at) : std::nullopt);
+  json["missed"] = missed_json(object, answer, at);
   json["carried"] = carrying_json(object.likeliest(), answer);
   json["identity"] = rounded(answer.identity);
   json.update(fit_json(queries, answer.last_seen ? answer.last_seen->stay : 0));

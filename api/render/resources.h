@@ -28,6 +28,8 @@ Json extent_json(const std::optional<Extent>& extent);
 Json identity_json(const Queries& queries, const Object& object);
 Json hypothesis_json(const Queries& queries, const Hypothesis& hypothesis);
 Json object_json(const Queries& queries, const Object& object);
+/// The latest look up to `at`, by a robot or a person, that found the place of its last sighting empty.
+Json missed_json(const Object& object, const Answer& answer, Time at);
 Json answer_json(const Queries& queries, const Object& object, const Answer& answer, Time at);
 Json spell_json(const Queries& queries, const Spell& spell);
 Json event_json(const Queries& queries, const Event& event);

@@ -18,6 +18,7 @@ Json contents_json(const Queries& queries, const Location& location, const Reque
     json["position"] =
         here != answer.hypotheses.end() ? position_json(queries, here->location, here->position) : Json();
     json["probability"] = rounded(answer.locations.at(location.id));
+    json["missed"] = missed_json(*object, answer, time_asked(request));
     objects.push_back(std::move(json));
   }
   return objects;

@@ -115,14 +115,14 @@ ColorImage resized(const ColorImage& image, int width, int height) {
 }
 
 void draw_label(ColorImage& image, const std::string& text, int left, int top, Rgb color) {
-  constexpr double kScale = 0.42;
+  constexpr double kScale = 0.5;
   cv::Mat canvas(image.height, image.width, CV_8UC3, image.pixels.data());
   const cv::Size size = cv::getTextSize(text, cv::FONT_HERSHEY_SIMPLEX, kScale, 1, nullptr) + cv::Size(6, 8);
   const cv::Point corner(std::max(0, std::min(left, image.width - size.width)),
                          std::max(0, std::min(top, image.height - size.height)));
-  cv::rectangle(canvas, {corner, size}, cv::Scalar(25, 25, 25), cv::FILLED);
+  cv::rectangle(canvas, {corner, size}, cv::Scalar(color[0], color[1], color[2]), cv::FILLED);
   cv::putText(canvas, text, corner + cv::Point(3, size.height - 5), cv::FONT_HERSHEY_SIMPLEX, kScale,
-              cv::Scalar(color[0], color[1], color[2]), 1, cv::LINE_AA);
+              cv::Scalar(0, 0, 0), 1, cv::LINE_AA);
 }
 
 std::string encode_depth(const DepthImage& depth) {

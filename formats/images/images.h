@@ -24,7 +24,7 @@ GreyImage decode_alpha(std::string_view bytes, std::string_view name);
 ColorImage resized(const ColorImage& image, int width, int height);
 void draw_line(ColorImage& image, const Vec2& from, const Vec2& to, Rgb color, int thickness = 1);
 
-/// ASCII text on a dark ground, from its top left corner, kept inside the image.
+/// Black ASCII text on a ground of that colour, from its top left corner, kept inside the image.
 void draw_label(ColorImage& image, const std::string& text, int left, int top, Rgb color);
 
 /// A 16-bit PNG in millimetres.

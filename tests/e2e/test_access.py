@@ -51,7 +51,7 @@ def test_each_route_takes_only_its_right(locked):
         return {route for route, found in allowed.items() if found == rights}
 
     assert routes_for("anyone") == {"GET /healthz", "GET /readyz", "GET /v1/openapi.json"}
-    assert routes_for("upload") == {"PUT /v1/sweeps/{id}", "PUT /v1/clips/{id}"}
+    assert routes_for("upload") == {"PUT /v1/sweeps/{id}", "PUT /v1/clips/{id}", "PUT /v1/uploads/{key}"}
     assert routes_for("pictures") == {
         route
         for route in allowed

@@ -85,7 +85,7 @@ def test_slider_goes_into_history_and_forecast_and_the_map_is_live(page, site):
     expect(inside).to_contain_text(["Red mug", "object 2"])
     page.get_by_role("slider").press("End")
     expect(page.locator("output")).to_contain_text("forecast, 7 days ahead")
-    expect(inside.last).to_have_text(re.compile(r"object 2[1-8]?\d%"))
+    expect(inside.first).to_have_text(re.compile(r"object 2[1-8]?\d%"))
     press(page, "Last sweep")
     site.cli("here", "Red mug", "kitchen", "--position", "1,1,0.5", "--at", hour(9.5))
     site.put("k10", listing(10, "kitchen", (1, 1, 10), (3, 3, -10)))
@@ -101,7 +101,7 @@ def test_outline_is_drawn_and_a_corner_dragged(page, site):
         canvas.click(position={"x": x, "y": y})
     canvas.drag_to(canvas, source_position={"x": 200, "y": 200}, target_position={"x": 300, "y": 200})
     press(page, "Save")
-    expect(page.locator(".atlas h2")).to_have_text("porch")
+    expect(page.get_by_role("heading", name="porch")).to_be_visible()
     a, b, c, d = site.get("/v1/locations/porch")["polygon"]
     assert c[0] - d[0] == pytest.approx(2 * (b[0] - a[0]), rel=0.02)
 

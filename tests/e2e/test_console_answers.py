@@ -25,10 +25,11 @@ def png(grey):
 
 def test_room_lists_what_the_api_does_at_the_sliders_time(page, site):
     page.goto(f"{site.url}/#/map?room=kitchen")
+    expect(page.locator(".atlas li")).to_have_count(1)
     for key in ("Home", "End"):
-        with page.expect_response(re.compile(r"/v1/locations/kitchen\?at=")) as reply:
+        with page.expect_request(re.compile(r"/v1/locations/kitchen\?at=.*")) as asked:
             page.get_by_role("slider").press(key)
-        things = reply.value.json()["objects"]
+        things = site.get(asked.value.url.removeprefix(site.url))["objects"]
         wanted = [f"{thing['title']}{min(int(100 * thing['probability'] + 0.5), 99)}%" for thing in things]
         assert wanted
         expect(page.locator(".atlas li .grow")).to_have_text(wanted)
@@ -139,7 +140,7 @@ def test_here_and_not_there_take_one_tap_and_the_map_takes_a_spot(page, site):
     page.locator("canvas").click(position={"x": box["width"] / 5, "y": box["height"] / 2})
     press(page, "It is here")
     expect(page.locator(".sentence")).to_contain_text("Almost certainly in the kitchen")
-    x, y, _ = site.get("/v1/objects/obj_1/where", at=hour(9))["hypotheses"][0]["position"]
+    x, y, _ = site.get("/v1/objects/obj_1/where", at=hour(9.01))["hypotheses"][0]["position"]
     assert (1 < x < 4, round(y, 1)) == (True, 2.5)
 
 

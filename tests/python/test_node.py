@@ -17,7 +17,7 @@ from scene import BOX, OPTICAL, body, is_on_box, opened
 def test_sweeps_are_recorded_though_tf_comes_late_and_where_gives_the_box(client, tmp_path):
     node = Node(tmp_path / "open")
     for start, box in ((T0, None), (T0 + 100, BOX)):
-        finished = node.sweep([(at + 1.5 * (topic == "/tf"), topic, m) for at, topic, m in patrol(PAN, start, box)])
+        finished = node.sweep([(at + 3.5 * (topic == "/tf"), topic, m) for at, topic, m in patrol(PAN, start, box)])
         assert (finished.success, finished.frames, finished.message) == (True, 3, "3 key frames")
     _, second = map(client.upload, node.sweeps)
     (found,) = second["detections"]

@@ -46,6 +46,7 @@ def test_every_full_size_frame_arrives_and_the_box_is_found_and_drawn(robot, cli
     wipe, cube, caption = heard[0].markers
     assert (wipe.action, cube.header.frame_id, caption.text[:4]) == (Marker.DELETEALL, "map", "box ")
     assert cube.pose.position == point
+    assert max(path.stat().st_size for path in Path("/dev/shm").iterdir()) > 30e6  # The shipped profile is in use.
     assert robot.stop_node(signal.SIGTERM) == 0
 
 
@@ -110,14 +111,6 @@ def test_sweep_in_an_outline_survives_a_kill_and_the_outline_a_lost_network(robo
     robot.start_node()
     robot.wait_until(lambda: len(done(client)) == 2)
     assert [(sweep["location"], sweep["frame_count"]) for sweep in done(client)] == [("lab", 3)] * 2
-
-
-def test_shipped_profile_is_accepted_by_fast_dds(robot, monkeypatch):
-    robot.start_camera()
-    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", str(SHARE / "config/fastdds.xml"))
-    robot.start_node()
-    assert robot.sweep(pan()).frames == 3
-    assert max(path.stat().st_size for path in Path("/dev/shm").iterdir()) > 30e6
 
 
 @pytest.mark.skipif(not os.environ.get("LASTSEEN_TEST_DATA"), reason="LASTSEEN_TEST_DATA is not set")

@@ -70,8 +70,8 @@ export const maps = () => [...new Set([...site.rooms, ...site.plans].map((each) 
 /** Whether the sweeps are an old recording, of which a forecast for today would say nothing. @type {() => boolean} */
 export const isRecording = () => Date.now() - Date.parse(site.status?.newest_sweep ?? "") > WEEK;
 
-/** The time that answers are for: now, or the end of an old recording. @type {() => number} */
-export const present = () => (isRecording() ? Date.parse(site.status?.newest_sweep ?? "") : Date.now());
+/** The time that answers are for: now, or just after the end of an old recording. @type {() => number} */
+export const present = () => (isRecording() ? Date.parse(site.status?.newest_sweep ?? "") + 30_000 : Date.now());
 
 /** The same as a parameter; the daemon's own clock says when now is. @type {() => Query} */
-export const atPresent = () => ({ at: isRecording() ? site.status?.newest_sweep : null });
+export const atPresent = () => ({ at: isRecording() ? new Date(present()).toISOString() : null });

@@ -209,8 +209,8 @@ export class Floor {
   /** @param {Context} context */
   #drawSpots(context) {
     const radius = Math.min(Math.max(this.view.scale / 9, 0.8), 7);
-    context.strokeStyle = this.#colors.card;
-    context.lineWidth = 1.5;
+    context.strokeStyle = this.#colors.faint;
+    context.lineWidth = 1;
     for (const spot of this.spots) {
       const [u, v] = this.view.toPixel(spot.position);
       if (u < -9 || v < -9 || u > this.view.width + 9 || v > this.view.height + 9) continue;

@@ -200,6 +200,7 @@ class Object(Identity):
 
 class Content(Object):
     probability: float
+    missed: str | None
 
 
 class LastSweep(TypedDict):

@@ -9,8 +9,9 @@ from .rig import MAX_COLOR_GAP_NS, Rig, nearest_stamp
 from .skips import Unusable
 
 # How long a depth image waits for its tf, and how many images of a stream are held meanwhile.
-_PATIENCE_NS = 2 * 10**9
-_MAX_WAITING = 90
+# Fast DDS may take 3 s to send a lost message again, and holds back the later ones until then.
+_PATIENCE_NS = 4 * 10**9
+_MAX_WAITING = 120
 
 
 class Pair(NamedTuple):

@@ -74,4 +74,4 @@ class Subscription:
             return (
                 "it is published best effort, which drops large images; make it reliable, or use lastseen's fastdds.xml"
             )
-        return "the camera dropped them, or this machine or its network was too busy; lower the frame rate"
+        return "the camera dropped them, or this machine or its network was too busy; try lastseen's fastdds.xml"
