@@ -2,6 +2,7 @@
 
 import csv
 import math
+import struct
 import random
 import sqlite3
 
@@ -162,11 +163,8 @@ def test_robot_stands_on_free_floor_and_carries_a_thing_away(tagged):
 def test_place_to_stand_is_clear_of_what_the_camera_saw(daemon, visits):
     for index, visit in enumerate(visits):
         sweep = daemon.put(f"s{index}", resent(visit))
-    points = [
-        [float(word) for word in line.split()[:3]]
-        for line in daemon.get("/v1/sweeps/s2/cloud", format="pcd").decode().splitlines()
-        if line[0] in "-0123456789"
-    ]
+    cloud = daemon.get("/v1/sweeps/s2/cloud", format="pcd").split(b"DATA binary\n")[1]
+    points = list(struct.iter_unpack("<3f4x", cloud))
     spots = [daemon.get(f"/v1/objects/{each['object']}/approach", at=sweep["time"]) for each in sweep["detections"]]
     stands = [spot["stand"]["position"] for spot in spots if spot["stand"]]
     assert stands

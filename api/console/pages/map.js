@@ -180,7 +180,10 @@ class MapPage {
       return h(
         "li",
         { "data-key": thing.id },
-        tile(thing, objectPage(thing.id), [percent(thing.probability), thing.missed ? ", not at its spot when last checked" : around && `, ${around}`]),
+        tile(thing, objectPage(thing.id), [
+          percent(thing.probability),
+          thing.missed ? ", not at its spot when last checked" : around && `, ${around}`,
+        ]),
       );
     };
     return h(
