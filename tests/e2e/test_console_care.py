@@ -22,11 +22,11 @@ def test_things_are_forgotten_in_bulk_and_brought_back_long_after(page, daemon):
     expect(page.get_by_role("checkbox")).to_have_count(1)
     for number in range(35):
         daemon.call("POST", "/v1/objects/obj_4/rename", {"name": f"Name {number}"})
-    page.get_by_role("link", name="All corrections").click()
+    page.get_by_role("link", name="Corrections").click()
     expect(page.locator("#toast")).to_be_empty()
     press(page, "Show more")
     expect(page.locator("main li")).to_have_count(36)
-    page.get_by_role("link", name="Forgotten things").click()
+    page.get_by_role("link", name="Forgotten").click()
     expect(page.locator("main li")).to_have_count(1)
     press(page, "Undo: 3 things forgotten")
     expect(page.locator("main")).to_contain_text("There are none")

@@ -2,9 +2,9 @@
 
 import csv
 import math
-import struct
 import random
 import sqlite3
+import struct
 
 import pytest
 from harness import eventually, hour, lately, listing, resent

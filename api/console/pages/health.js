@@ -3,7 +3,7 @@ import { all, get } from "../lib/api.js";
 import { card, fact, h, link, meter, twoLines } from "../lib/dom.js";
 import { liveContent } from "../lib/live.js";
 import { site } from "../lib/site.js";
-import { ago, bytes, counted } from "../lib/words.js";
+import { ago, bytes, counted, span } from "../lib/words.js";
 import { concernList } from "../widgets/attention.js";
 import { stateBadge, sweepAddress } from "./sweeps.js";
 
@@ -29,7 +29,7 @@ const robotItem = ({ name, last_sweep: sweep }) =>
 
 /** @type {(rule: Rule) => string} */
 const conditionOf = ({ location, hours, stock, title }) => {
-  if (hours) return `When ${location} goes unswept for ${counted(hours, "hour")}`;
+  if (hours) return `When ${location} goes unswept for ${span(hours * 36e5)}`;
   if (stock) return `When ${location} has the wrong number of ${stock.kind ? `“${stock.kind}”` : "things"}`;
   return `When ${title ?? "a forgotten thing"} has left ${location}`;
 };

@@ -131,9 +131,9 @@ const corrections =
 /** @type {(visit: Visit) => Promise<HTMLElement>} */
 export const reviewPage = async (visit) => {
   const parts = [
-    ...(may("correct") ? [{ show: "doubtful", title: "Doubtful things", make: doubtfulThings }] : []),
-    { show: "forgotten", title: "Forgotten things", make: corrections({ type: "forget", undone: false }) },
-    { show: "corrections", title: "All corrections", make: corrections({}) },
+    ...(may("correct") ? [{ show: "doubtful", title: "Doubtful", make: doubtfulThings }] : []),
+    { show: "forgotten", title: "Forgotten", make: corrections({ type: "forget", undone: false }) },
+    { show: "corrections", title: "Corrections", make: corrections({}) },
   ];
   const current = parts.find(({ show }) => show === visit.query.get("show")) ?? parts[0];
   const tabs = parts.map((each) =>

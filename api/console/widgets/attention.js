@@ -1,6 +1,7 @@
 // What needs attention, by the daemon's own verdict, and what to do about it.
 import { h, link, prose } from "../lib/dom.js";
 import { capital } from "../lib/problems.js";
+import { clock } from "../lib/words.js";
 
 /**
  * For each code: what it means to someone who is looking for things, and what can be done here in place of a command.
@@ -44,7 +45,7 @@ const concernItem = (concern) => {
       "grow",
       h("strong", "", titleOf(concern)),
       h("p", "", "What to do: ", deed),
-      h("small", "", prose(capital(detail)), "."),
+      h("small", "", prose(capital(detail.replaceAll(/\b\d{4}-\d\d-\d\dT[\d:.]+Z(?!")/g, clock))), "."),
     ),
   );
 };
