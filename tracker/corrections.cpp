@@ -61,13 +61,12 @@ class Corrector {
       case CorrectionKind::kLabel:
         return label(id);
       case CorrectionKind::kHere:
+      case CorrectionKind::kPutDown:
         return point_out(id);
       case CorrectionKind::kNotThere:
         return rule_out(id);
       case CorrectionKind::kPickedUp:
         return pick_up(id);
-      case CorrectionKind::kPutDown:
-        return place(id, room());
       default:
         return;
     }
@@ -147,6 +146,7 @@ class Corrector {
   }
 
   void pick_up(ObjectId id) {
+    draft_.edit(id, [](Object& object) { object.identify(); });
     Object object = draft_.take(id);
     Track& track = object.tracks.front();
     static_cast<Absence&>(track) = {.picked_up = correction_.time, .carrier = correction_.label};

@@ -2,6 +2,7 @@
 import { get, keepToken, Refusal } from "./lib/api.js";
 import { button, fill, h, link, part, patch, turns } from "./lib/dom.js";
 import { clearToast, toast } from "./lib/feedback.js";
+import { arrive } from "./lib/history.js";
 import { inWords, problemOf } from "./lib/problems.js";
 import { fallBehind, isRecording, present, refresh, site } from "./lib/site.js";
 import { clock } from "./lib/words.js";
@@ -76,6 +77,7 @@ const navigate = async () => {
   const signal = turn();
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
   clearToast();
+  const scrolled = arrive();
   const page = await pageAsked(signal).catch((error) => {
     if (!(error instanceof Refusal)) throw error;
     standIn = error.status === 401 ? "sign-in" : error.passes ? "failure" : null;
@@ -94,7 +96,7 @@ const navigate = async () => {
   });
   if (signal.aborted) return;
   fill(part("main"), page);
-  scrollTo(0, 0);
+  scrollTo(0, scrolled);
   /** @type {HTMLElement} */ (page.querySelector("[autofocus]") ?? part("main")).focus({ preventScroll: true });
 };
 
@@ -116,7 +118,7 @@ const watch = async () => {
 
 addEventListener("unhandledrejection", (event) => {
   const { reason } = event;
-  if (reason instanceof Refusal) toast(problemOf(reason));
+  if (reason instanceof Refusal) toast(problemOf(reason), reason.status === 0 && "That may not have been done.");
   if (reason instanceof Refusal || reason?.name === "AbortError") event.preventDefault();
 });
 addEventListener("keydown", (event) => {

@@ -134,6 +134,7 @@ interface Room {
   map: string;
   polygon: XY[] | null;
   polygon_given: boolean;
+  held_in_a_row: number;
   polygon_undoable: boolean;
   last_sweep: { id: string; time: string } | null;
 }

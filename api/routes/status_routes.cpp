@@ -45,7 +45,7 @@ Response get_status(Engine& engine) {
                      {"revision", progress.reflected},
                      {"oldest_sweep", oldest ? Json(format_time(*oldest)) : Json()},
                      {"newest_sweep", newest ? Json(format_time(*newest)) : Json()}});
-  response.headers["Lastseen-Writes"] = std::to_string(queries.store().rows_written());
+  response.headers["Lastseen-Writes"] = std::to_string(queries.rows_written());
   return response;
 }
 

@@ -62,6 +62,7 @@ class Records {
 
   // Corrections and events.
   auto find_correction(std::int64_t id) const { return lastseen::find_correction(database(), id); }
+  auto rows_written() const { return store().rows_written(); }
   auto list_corrections(std::int64_t before, int limit) const {
     return lastseen::list_corrections(database(), before, limit);
   }

@@ -66,7 +66,7 @@ def test_merging_splitting_and_forgetting(page, site):
     press(page, "Forget")
     expect(page.locator("#toast")).to_contain_text("Red mug is forgotten")
     assert site.request("GET", "/v1/objects/obj_1")[0] == 404
-    expect(page.get_by_role("alert")).to_have_text('"object 1" was forgotten.Bring it back')
+    expect(page.get_by_role("alert")).to_have_text("This thing was forgotten.Bring it back")
     press(page, "Bring it back")
     expect(page.get_by_role("heading", level=1)).to_have_text("Red mug")
 

@@ -84,10 +84,15 @@ def test_long_lists_are_whole_and_stay_fresh(page, daemon):
         expect(tiles).to_have_count(count)
         press(page, "Show more")
     expect(tiles).to_have_count(210)
+    tiles.nth(100).click()
+    expect(page.locator(".headline")).to_be_visible()
+    page.go_back()
+    expect(tiles.nth(100)).to_be_in_viewport()
     daemon.call("POST", "/v1/objects/obj_210/forget")
     expect(tiles).to_have_count(209)
 
-    page.goto(f"{daemon.url}/#/map?room=store")
+    page.get_by_role("searchbox").fill("Store")
+    page.get_by_role("link", name="See what is in the store").click()
     expect(page.locator(".atlas li")).to_have_count(209)
     for name in ("Ann's", "Bob's"):
         daemon.call("POST", "/v1/objects/obj_209/rename", {"name": name})
@@ -132,8 +137,9 @@ def test_here_and_not_there_take_one_tap_and_the_map_takes_a_spot(page, site):
     site.call("PUT", "/v1/locations/kitchen", {"polygon": SQUARE}, wait="true")
     site.call("PUT", "/v1/locations/office", {"polygon": [[x + 10, y] for x, y in SQUARE]}, wait="true")
     page.goto(f"{site.url}/#/?q=mug")
-    press(page, "Not there")
+    page.get_by_role("button", name="Not there").first.dblclick(delay=150)
     expect(page.locator(".sentence")).to_contain_text(re.compile("Not (in the office|at its spot) when last checked"))
+    assert len(site.get("/v1/corrections", type="not_there")["items"]) == 1
     press(page, "Undo")
     expect(page.locator(".sentence")).not_to_contain_text("last checked")
     box = page.locator("canvas").bounding_box()

@@ -17,6 +17,9 @@ def test_things_are_forgotten_in_bulk_and_brought_back_long_after(page, daemon):
     page.get_by_role("link", name="Review what it found").click()
     press(page, "Tick all 4")
     page.get_by_role("checkbox", name="object 4").uncheck()
+    page.get_by_role("link", name="Open object 4").click()
+    expect(page.get_by_role("heading", name="object 4")).to_be_visible()
+    page.go_back()
     press(page, "Forget 3 things")
     press(page, "Forget")
     expect(page.get_by_role("checkbox")).to_have_count(1)
@@ -56,7 +59,7 @@ def test_outline_spares_a_former_name_warns_of_what_it_leaves_out_and_is_undone(
     expect(page.locator("#toast")).to_contain_text("saved")
     page.reload()
     press(page, "Undo last outline")
-    expect(page.locator("#toast")).to_contain_text("as it was before")
+    expect(page.locator("#toast")).to_contain_text("is undone")
     assert not site.get("/v1/locations/study")["polygon_given"]
     assert "no change of its outline" in site.cli("locations", "undo-outline", "study", expect=1)
 

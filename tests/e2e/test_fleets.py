@@ -131,6 +131,41 @@ def test_faulty_register_is_refused_whole(tagged, tmp_path, text, cause):
     assert tagged.get("/v1/objects/W-1")["attributes"] == {}
 
 
+def test_exported_objects_can_be_edited_and_registered(tagged, tmp_path):
+    file = tmp_path / "assets.csv"
+    file.write_text("Asset Tag,Name,owner,code\nW-1,Chair,Ann,=A\nTotal,1,,\n")
+    assert tagged.cli_json("register", file) == {"count": 1, "waiting": []}
+    file.write_text(tagged.cli("export", "objects", "--format", "csv").replace("Ann", "Bea"))
+    tagged.cli("register", file)
+    assert tagged.cli_json("attributes", "W-1") == {"name": "Chair", "owner": "Bea", "code": "=A"}
+
+
+def test_picking_up_and_putting_down_settle_which_look_alike_it_is(tagged):
+    for hours in (1, 2, 3):
+        patrol(tagged, hours, {"hall": {}, "lounge": {}, "store": {}})
+    patrol(tagged, 5, {"ward 1": {}, "ward 2": {}, "ward 3": {}})
+    assert tagged.get("/v1/objects/W-2/where", at=hour(6))["identity"] < 0.6
+    tagged.cli("picked-up", "W-2", "--at", hour(6))
+    assert tagged.get("/v1/objects/W-2/where", at=hour(6.01))["carried"]["probability"] > 0.95
+    assert tagged.get("/v1/objects/W-1/where", at=hour(6.01))["gone"] < 0.1
+    tagged.cli("put-down", "W-2", "store", "--at", hour(6.1))
+    assert tagged.get("/v1/objects/W-2/where", at=hour(6.11))["locations"]["store"] > 0.95
+
+
+def test_two_unlike_things_that_are_merged_are_followed_by_the_later_look(daemon):
+    for hours in (0, 1):
+        daemon.put(f"s{hours}", listing(hours, "store", *[(i, 1, 100 + 30 * i) for i in range(6)]))
+        mug = daemon.put(f"k{hours}", listing(hours + 0.1, "kitchen", (11, 1, 10)))["detections"][0]["object"]
+    daemon.put("k2", listing(2, "kitchen"))
+    for hours in (3, 4):
+        cup = daemon.put(f"h{hours}", listing(hours, "hall", (21, 1, 60)))["detections"][0]["object"]
+    daemon.call("POST", f"/v1/objects/{cup}/merge", {"into": mug})
+    daemon.put("h5", listing(5, "hall"))
+    for hours in (6, 7):
+        daemon.put(f"d{hours}", listing(hours, "den", (31, 1, 60)))
+    assert daemon.get(f"/v1/objects/{mug}/where", at=hour(7))["locations"]["den"] > 0.5
+
+
 def test_rule_watches_the_free_stock_of_a_room(daemon):
     daemon.put("now", {**lately(0, "hall"), "detections": [wheelchair("hall", tag="W-1")]})
     flags = "--location", "hall", "--kind", "wheelchair", "--at-least", "1", "--without", "in use=yes"

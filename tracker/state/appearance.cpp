@@ -69,6 +69,11 @@ void Appearance::absorb(const Appearance& earlier) {
   look_variance *= earlier.look_variance / total;
 }
 
+bool Appearance::contradicts(const Appearance& other, float noise_variance) const {
+  return !space.empty() && other.space == space &&
+         (other.look - look).array().square().mean() > 4 * (look_variance + other.look_variance) * noise_variance;
+}
+
 void FeatureSpace::learn_population(const Feature& feature) {
   if (count == 0) {
     mean = feature.values;

@@ -38,6 +38,8 @@ struct Appearance {
 
   /// Takes in what was learned of the same object under another identity, when it was placed otherwise.
   void absorb(const Appearance& earlier);
+  /// Whether the two are too unlike for their mean to look like either.
+  bool contradicts(const Appearance& other, float noise_variance) const;
 };
 
 /// What has been learned about one feature space: how things at large are spread in it, and how noisy it is.

@@ -108,7 +108,11 @@ void Draft::merge(ObjectId from, ObjectId into, std::int64_t correction) {
     survivor.unsettled = absorbed.unsettled;
     survivor.dormant = absorbed.dormant;
   }
-  track.appearance.absorb(earlier.appearance);
+  // A person may join two that look unlike, and then the later look holds.
+  const auto space = belief_.site().spaces.find(track.appearance.space);
+  if (correction == 0 || space == belief_.site().spaces.end() ||
+      !track.appearance.contradicts(earlier.appearance, space->second.noise_variance()))
+    track.appearance.absorb(earlier.appearance);
   track.habits.absorb(earlier.habits);
   if (track.label.empty()) track.label = earlier.label;
   track.category.absorb(earlier.category);

@@ -79,7 +79,9 @@ void Gallery::erase(const Object& object) {
   slots_.erase(object.id);
 }
 
-Kin Gallery::describe(const Shelf& shelf, std::vector<std::size_t>& slots, Eigen::Index dims, float noise_variance) {
+Kin Gallery::describe(const Shelf& shelf, std::vector<std::size_t>& slots, const Feature& feature,
+                      float noise_variance) {
+  const Eigen::Index dims = feature.values.size();
   constexpr std::size_t kDescribedBy = 64;
   Kin kin{.count = static_cast<float>(slots.size()), .noise_variance = noise_variance};
   if (slots.empty()) return kin;
@@ -98,7 +100,9 @@ Kin Gallery::describe(const Shelf& shelf, std::vector<std::size_t>& slots, Eigen
   float squares = 0;
   for (std::size_t i = 0; i < used; ++i) squares += (shelf.look(slots[i], dims) - kin.mean).squaredNorm();
   const float freedom = (members - 1) * static_cast<float>(dims);
-  if (freedom > 0) kin.variance = spread_in_kind(squares / noise_variance / freedom, freedom, look_variance);
+  // Much of a camera's noise is the light, which things share. So their looking alike in it says little.
+  const float worth = has_color(feature.space) ? (members - 1) * kShapeComponents : freedom;
+  if (freedom > 0) kin.variance = spread_in_kind(squares / noise_variance / freedom, worth, look_variance);
   kin.mean_variance = (kin.variance + look_variance) / members;
   kin.alike = used > 1 && kin.variance * static_cast<float>(dims) < 0.6F;
   return kin;
@@ -169,7 +173,7 @@ Gallery::Matches Gallery::search(const Feature& feature, const std::string& labe
   }
 
   // The nearest lean towards the feature, so they only say where to look for its kind.
-  Matches matches{describe(shelf, nearest, dims, noise), {}};
+  Matches matches{describe(shelf, nearest, feature, noise), {}};
   std::vector<std::size_t> kin;
   for (const auto& [slot, squares] : near) {
     if (matches.kin.holds(shelf.look(slot, dims), shelf.entries[slot].variance)) {
@@ -178,7 +182,7 @@ Gallery::Matches Gallery::search(const Feature& feature, const std::string& labe
       offer(shelf.entries[slot], plain_cost(shelf.entries[slot], squares));
     }
   }
-  matches.kin = describe(shelf, kin, dims, noise);
+  matches.kin = describe(shelf, kin, feature, noise);
   for (const std::size_t slot : kin) {
     const Entry& entry = shelf.entries[slot];
     const auto [pull, variance] = matches.kin.shrinkage(entry.variance);

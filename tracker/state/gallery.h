@@ -45,7 +45,8 @@ class Gallery {
     }
   };
 
-  static Kin describe(const Shelf& shelf, std::vector<std::size_t>& slots, Eigen::Index dims, float noise_variance);
+  static Kin describe(const Shelf& shelf, std::vector<std::size_t>& slots, const Feature& feature,
+                      float noise_variance);
   std::vector<ObjectId> alike_in_shape(const Feature& feature, int count, std::int64_t before) const;
 
   std::map<std::string, Shelf> shelves_;

@@ -26,6 +26,7 @@ export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const plain = (detail) =>
   detail
     .replaceAll(/detection "det_\w+"/g, "that detection")
+    .replace(/^"obj_\d+" was/, "this thing was")
     .replaceAll(/"obj_(\d+)"/g, '"object $1"')
     .split(/("(?:[^"\\]|\\.)*")/)
     .map((piece, index) => (index % 2 ? piece : WORDS.reduce((text, [from, to]) => text.replace(from, to), piece)))

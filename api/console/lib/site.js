@@ -31,6 +31,8 @@ export const refresh = async () => {
   [site.rooms, site.plans] = await Promise.all(lists).catch((error) => {
     throw signal.aborted ? new Refusal(0, "no answer") : error;
   });
+  // A room whose first outline was undone is nowhere, and has had no sweep.
+  site.rooms = site.rooms.filter((room) => room.polygon ?? room.last_sweep ?? room.held_in_a_row);
   site.rooms.sort((a, b) => compare(a.name, b.name));
   /** @type {Status} */
   const status = (site.status = JSON.parse(text));
@@ -63,6 +65,10 @@ export const keepFresh = (signal, update) => {
 
 /** @type {(name: string | null | undefined) => Room | undefined} */
 export const roomNamed = (name) => site.rooms.find((room) => room.name === name);
+
+/** Whatever its capitals and accents. @type {(words: string) => Room | undefined} */
+export const roomLike = (words) =>
+  site.rooms.find((room) => room.name.localeCompare(words, undefined, { sensitivity: "base" }) === 0);
 
 /** Each floor has a map of its own. @type {() => string[]} */
 export const maps = () => [...new Set([...site.rooms, ...site.plans].map((each) => each.map))].sort(compare);

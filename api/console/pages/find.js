@@ -1,16 +1,18 @@
 // One search box, and its answer.
 import { get, route } from "../lib/api.js";
 import { h, link, patch, prose } from "../lib/dom.js";
+import { kept, setAddress } from "../lib/history.js";
 import { Extent, Live } from "../lib/live.js";
 import { capital } from "../lib/problems.js";
-import { atPresent, site } from "../lib/site.js";
-import { counted, sentence } from "../lib/words.js";
+import { atPresent, roomLike, site } from "../lib/site.js";
+import { counted, sentence, the } from "../lib/words.js";
 import { attributesInBrief } from "../widgets/attributes.js";
 import { kindCards } from "../widgets/kind.js";
 import { objectPage, picture, tile } from "../widgets/picture.js";
 import { Whereabouts } from "../widgets/whereabouts.js";
 
 const MOST_MATCHES = 1000;
+const CLEAR_FIT = 0.5;
 
 /** @typedef {{answer?: Answer, others?: Child}} Found */
 
@@ -33,7 +35,7 @@ const headlineOf = (answer) => [
 class FindPage {
   #headline = h("section", { class: "card headline", "aria-live": "polite" });
   #others = h("div", "stack");
-  #extents = { named: new Extent(24), nameless: new Extent(24), matches: new Extent(12) };
+  #extents = kept("extents", { named: new Extent(24), nameless: new Extent(24), matches: new Extent(12) });
 
   /** @param {Visit} visit */
   constructor({ signal, query }) {
@@ -63,7 +65,7 @@ class FindPage {
   #typed() {
     this.chosen = null;
     this.#extents.matches.reset();
-    history.replaceState(null, "", this.box.value ? addressOf(this.box.value) : "#/");
+    setAddress(this.box.value ? addressOf(this.box.value) : "#/");
     this.live.ask(180);
   }
 
@@ -112,6 +114,11 @@ class FindPage {
 
   /** @param {string} words @param {AbortSignal} signal @returns {Promise<Found>} */
   async #search(words, signal) {
+    const room = roomLike(words);
+    if (room) {
+      const address = `#/map?${new URLSearchParams({ room: room.name })}`;
+      return { others: h("p", "card", link(address, `See what is in ${the(room.name)}`)) };
+    }
     const limit = Math.min(this.#extents.matches.count, MOST_MATCHES);
     /** @type {Matches} */
     const { items, ambiguous, count, hint } = await get("/v1/search", { q: words, limit, ...atPresent() }, signal);
@@ -119,23 +126,33 @@ class FindPage {
       const advice = `Nothing is known as “${words}”. Try its colour, its room, or another word for it.`;
       return { others: [h("p", { role: "status" }, advice), hint && h("small", "", prose(capital(hint)), ".")] };
     }
-    const clear = items[0].score >= 0.5;
-    const title = !ambiguous
-      ? "Other matches"
-      : clear
-        ? `Which one? ${count.toLocaleString("en")} fit.`
-        : "Nothing clearly fits. The closest:";
-    const tiles = items.slice(ambiguous ? 0 : 1).map((item) => tile(item, addressOf(words, item.id)));
+    const answer = ambiguous ? undefined : items[0];
+    const clear = ambiguous ? items.filter(({ score }) => score >= CLEAR_FIT) : [];
+    const rest = items.slice(answer ? 1 : clear.length);
+    /** @type {(title: string, things: Answer[]) => Child} */
+    const section = (title, things) =>
+      things.length > 0 &&
+      h(
+        "section",
+        "stack close",
+        h("h2", "", title),
+        h(
+          "div",
+          "tiles",
+          things.map((thing) => tile(thing, addressOf(words, thing.id))),
+        ),
+      );
     const more =
       limit < MOST_MATCHES
         ? this.#extents.matches.moreButton(this.live)
         : h("p", "faint", "Add a word or a room to see others.");
     return {
-      answer: ambiguous ? undefined : items[0],
+      answer,
       others: [
-        ambiguous && clear && (await kindCards(words, signal, () => this.live.ask())),
-        tiles.length > 0 &&
-          h("section", "stack close", h("h2", "", title), h("div", "tiles", tiles), count > items.length && more),
+        clear.length > 1 && (await kindCards(words, signal, () => this.live.ask())),
+        section("Which one?", clear),
+        section(answer ? "Other matches" : clear.length > 0 ? "Perhaps also" : "Perhaps one of these", rest),
+        count > items.length && more,
       ],
     };
   }

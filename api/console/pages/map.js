@@ -1,6 +1,7 @@
 // The whole site at any time.
 import { all, get, route } from "../lib/api.js";
 import { button, fill, h, menu } from "../lib/dom.js";
+import { addAddress, setAddress } from "../lib/history.js";
 import { Live, liveContent } from "../lib/live.js";
 import { maps, may, present, roomNamed } from "../lib/site.js";
 import { ago, counted, percent } from "../lib/words.js";
@@ -13,6 +14,15 @@ import { boundsOf } from "../widgets/viewport.js";
 /** @type {(room: Room) => HTMLElement} */
 const sweptBadge = (room) =>
   h("span", `badge ${freshness(room)}`, room.last_sweep ? ago(room.last_sweep.time, present()) : "never swept");
+
+/** Things whose chances read the same keep their places from one answer to the next. @type {(things: Content[]) => Content[]} */
+const inSteadyOrder = (things) => {
+  let run = 0;
+  const runs = Map.groupBy(things, (thing, index) =>
+    index > 0 && percent(things[index - 1].probability) === percent(thing.probability) ? run : ++run,
+  );
+  return [...runs.values()].flatMap((alike) => alike.sort((a, b) => Number(a.id.slice(4)) - Number(b.id.slice(4))));
+};
 
 class MapPage {
   #editor = h("div");
@@ -66,7 +76,7 @@ class MapPage {
 
   #timeChanged() {
     clearTimeout(this.#remembering);
-    this.#remembering = setTimeout(() => this.signal.aborted || history.replaceState(null, "", this.#address), 300);
+    this.#remembering = setTimeout(() => this.signal.aborted || setAddress(this.#address), 300);
     this.drawing.ask(80);
     if (this.floor.chosenRoom) this.panel.ask(80);
   }
@@ -77,7 +87,7 @@ class MapPage {
     if (room !== floor.chosenRoom || map !== floor.map) {
       if (map !== floor.map) floor.spots = [];
       Object.assign(floor, { chosenRoom: room, map });
-      history.pushState(null, "", this.#address);
+      addAddress(this.#address);
     }
     this.drawing.renew();
     await this.panel.ask();
@@ -143,7 +153,7 @@ class MapPage {
     /** @type {Room & {objects: Content[]}} */
     const room = await get(route("locations", floor.chosenRoom), this.#slider.at, signal);
     floor.chosenRoom = room.name;
-    return this.#roomPanel(room, room.objects);
+    return this.#roomPanel(room, inSteadyOrder(room.objects));
   }
 
   #sitePanel() {

@@ -1,6 +1,7 @@
 // All that is known of one object, and the means to correct it.
 import { get, route } from "../lib/api.js";
 import { button, card, fill, h, patch, twoLines } from "../lib/dom.js";
+import { kept } from "../lib/history.js";
 import { Extent, Live } from "../lib/live.js";
 import { atPresent, may } from "../lib/site.js";
 import { clock, counted, percent, placeName, sentence, span } from "../lib/words.js";
@@ -63,7 +64,7 @@ const stayItem = (thing, spell, alone) => {
 export const objectPage = async ({ signal, id }) => {
   const whereabouts = new Whereabouts(signal, () => live.ask());
   const [head, left, right, shape] = [h("div", "stack close"), h("div", "stack"), h("div", "stack"), h("div")];
-  const [stays, corrections] = [new Extent(8), new Extent(8)];
+  const [stays, corrections] = kept("extents", [new Extent(8), new Extent(8)]);
   /** The sighting that the shape was fetched for. @type {string | null | undefined} */
   let shaped;
 

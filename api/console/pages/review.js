@@ -2,11 +2,13 @@
 import { send } from "../lib/api.js";
 import { button, h, link, menu } from "../lib/dom.js";
 import { ask, noted, undo } from "../lib/feedback.js";
+import { kept } from "../lib/history.js";
 import { Extent, liveContent } from "../lib/live.js";
-import { may, site } from "../lib/site.js";
-import { counted, placeName } from "../lib/words.js";
+import { may } from "../lib/site.js";
+import { counted } from "../lib/words.js";
 import { correctionList } from "../widgets/correction_list.js";
 import { objectPage, thumbnail } from "../widgets/picture.js";
+import { roomMenu } from "../widgets/room_menu.js";
 
 /** @import {Live} from "../lib/live.js" */
 
@@ -30,13 +32,13 @@ const askToForget = (things) => {
   });
 };
 
-/** @type {(visit: Visit) => HTMLElement} */
-const doubtfulThings = ({ signal, query }) => {
+/** @type {(visit: Visit) => Promise<HTMLElement>} */
+const doubtfulThings = async ({ signal, query }) => {
   const sweep = query.get("sweep") ?? undefined;
-  const filter = { doubt: sweep ? "" : "0.8", room: "" };
-  const extent = new Extent(60);
+  const filter = kept("filter", { doubt: sweep ? "" : "0.8", room: "" });
+  const extent = kept("extent", new Extent(60));
   /** @type {Set<string>} */
-  const ticked = new Set();
+  const ticked = kept("ticked", new Set());
   /** @type {(things: Thing[], on: boolean) => Promise<void>} */
   const tick = (things, on) => {
     for (const { id } of things) ticked[on ? "add" : "delete"](id);
@@ -70,6 +72,8 @@ const doubtfulThings = ({ signal, query }) => {
       dry_run: true,
     });
     latest.throwIfAborted();
+    const listed = new Set(objects.map((thing) => thing.id));
+    for (const id of ticked) if (!listed.has(id)) ticked.delete(id);
     if (objects.length === 0) return h("p", "faint", "There are none.");
     const shown = objects.slice(0, extent.count);
     const chosen = shown.filter((thing) => ticked.has(thing.id));
@@ -89,8 +93,7 @@ const doubtfulThings = ({ signal, query }) => {
   });
   /** @type {(change: Partial<typeof filter>) => unknown} */
   const narrow = (change) => Object.assign(filter, change) && live.ask();
-  const rooms = [["", "all"], ...site.rooms.map(({ name }) => [name, placeName(name)])];
-  live.ask();
+  await live.ask();
   return h(
     "div",
     "stack",
@@ -104,17 +107,17 @@ const doubtfulThings = ({ signal, query }) => {
       "div",
       "row",
       menu("Things that are", DOUBTS, filter.doubt, (doubt) => narrow({ doubt })),
-      menu("Room", rooms, "", (room) => narrow({ room })),
+      roomMenu("Room", "all", filter.room, (room) => narrow({ room })),
     ),
     live.element,
   );
 };
 
-/** @type {(query: Query) => (visit: Visit) => HTMLElement} */
+/** @type {(query: Query) => (visit: Visit) => Promise<HTMLElement>} */
 const corrections =
   (query) =>
-  ({ signal }) => {
-    const extent = new Extent(30);
+  async ({ signal }) => {
+    const extent = kept("extent", new Extent(30));
     /** @type {Live} */
     const live = liveContent(signal, async (latest) =>
       h(
@@ -124,7 +127,7 @@ const corrections =
           h("p", "faint", "There are none."),
       ),
     );
-    live.ask();
+    await live.ask();
     return live.element;
   };
 
@@ -144,6 +147,6 @@ export const reviewPage = async (visit) => {
     "stack",
     h("h1", "", "Review"),
     h("nav", { class: "tabs", "aria-label": "Lists" }, tabs),
-    current.make(visit),
+    await current.make(visit),
   );
 };

@@ -1,6 +1,7 @@
 // The sweeps that robots have sent, newest first.
 import { all } from "../lib/api.js";
 import { h, link, menu, patch, twoLines } from "../lib/dom.js";
+import { kept, setAddress } from "../lib/history.js";
 import { Extent, liveContent } from "../lib/live.js";
 import { site } from "../lib/site.js";
 import { clock, counted, placeName } from "../lib/words.js";
@@ -43,14 +44,14 @@ const sweepItem = (sweep) =>
 
 /** @type {(visit: Visit) => Promise<HTMLElement>} */
 export const sweepsPage = async ({ signal, query }) => {
-  const extent = new Extent(40);
+  const extent = kept("extent", new Extent(40));
   const filters = h("div", "row");
   /** @type {(label: string, parameter: string, options: string[][]) => HTMLElement} */
   const filter = (label, parameter, options) =>
     menu(label, [["", "all"], ...options], query.get(parameter), (value) => {
       if (value) query.set(parameter, value);
       else query.delete(parameter);
-      history.replaceState(null, "", `#/sweeps?${query}`);
+      setAddress(`#/sweeps?${query}`);
       extent.reset();
       return live.ask();
     });

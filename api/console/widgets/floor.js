@@ -142,11 +142,11 @@ export class Floor {
     for (const room of rooms) this.#drawRoom(context, room);
     if (this.answer) this.#drawGlow(context, this.answer);
     this.#drawSpots(context);
-    this.#drawStops(context);
     // A label that would cover another is left out, so those that matter go first.
     /** @type {(room: Room) => number} */
     const weight = (room) => (this.answer ? chanceOf(this.answer, room.name) : Number(room.name === this.chosenRoom));
     for (const room of rooms.sort((a, b) => weight(b) - weight(a))) this.#nameRoom(context, room);
+    this.#drawStops(context);
     this.#nameSpots(context);
     this.overlay?.(context);
   }
@@ -235,12 +235,14 @@ export class Floor {
     const chance = this.answer ? chanceOf(this.answer, room.name) : 0;
     if ((right - left) * this.view.scale < 36 && chance < 0.05) return;
     const [u, v] = this.view.toPixel([(left + right) / 2, top]);
+    // Above its outline, it would seem to name the room that lies there.
+    const row = v + (this.roomAt([u, v - 11]) ? 12 : -11);
     const inView = Math.min(Math.max(u, 50), this.view.width - 50);
     this.#label(
       context,
       chance >= 0.01 ? `${room.name} ${percent(chance)}` : room.name,
       inView,
-      Math.max(v - 11, 11),
+      Math.max(row, 11),
       600,
     );
   }

@@ -1,13 +1,14 @@
 // Many things of one kind: how many are where, and which are nearest.
 import { get } from "../lib/api.js";
 import { card, h, link } from "../lib/dom.js";
-import { atPresent } from "../lib/site.js";
+import { atPresent, roomNamed } from "../lib/site.js";
 import { percent, placeName } from "../lib/words.js";
 import { attributesInBrief } from "./attributes.js";
 import { objectPage, tile } from "./picture.js";
-import { startRoom, startRoomMenu } from "./start_room.js";
+import { roomMenu } from "./room_menu.js";
 
 const ROOMS_IN_SIGHT = 6;
+const OWN_ROOM = "lastseen-own-room";
 
 /** @type {(count: Count) => string} */
 const howMany = ({ count, low, high }) => (low === high ? String(count) : `${count} (${low} to ${high})`);
@@ -32,7 +33,12 @@ const countCard = ({ total, locations, elsewhere }) => {
 /** @type {(thing: Nearby) => HTMLElement} */
 const nearbyTile = (thing) => {
   const distance = thing.distance === null ? "on another floor" : `${Math.round(thing.distance)} m away`;
-  const facts = [placeName(thing.location), distance, percent(thing.probability), attributesInBrief(thing)];
+  const facts = [
+    placeName(thing.location),
+    distance,
+    `${percent(thing.probability)} at that spot`,
+    attributesInBrief(thing),
+  ];
   return tile(thing, objectPage(thing.id), facts.filter(Boolean).join(" · "));
 };
 
@@ -41,13 +47,17 @@ export const kindCards = async (kind, signal, askAgain) => {
   /** @type {Counts} */
   const counts = await get("/v1/count", { kind, ...atPresent() }, signal);
   if (counts.total.high < 2) return null;
-  const from = startRoom();
+  const from = roomNamed(sessionStorage.getItem(OWN_ROOM))?.name ?? null;
+  const choice = roomMenu("You are in", "choose a room", from, (room) => {
+    sessionStorage.setItem(OWN_ROOM, room);
+    return askAgain();
+  });
   /** @type {Page<Nearby> | null} */
   const near = from ? await get("/v1/nearest", { kind, from, limit: 3, ...atPresent() }, signal) : null;
   return h(
     "div",
     { class: "columns", "data-key": "kind" },
-    card("The nearest", startRoomMenu("You are in", askAgain), near?.items.map(nearbyTile)),
+    card("The nearest", choice, near?.items.map(nearbyTile)),
     countCard(counts),
   );
 };

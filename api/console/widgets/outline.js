@@ -2,7 +2,7 @@
 import { find, get, route, send } from "../lib/api.js";
 import { button, fill, h, themeColor } from "../lib/dom.js";
 import { ask, noted, textInput, toast } from "../lib/feedback.js";
-import { atPresent, refresh } from "../lib/site.js";
+import { atPresent, refresh, roomLike } from "../lib/site.js";
 import { counted, the } from "../lib/words.js";
 import { holds } from "./viewport.js";
 
@@ -28,7 +28,7 @@ const simplified = (polygon) => {
 /** @type {(name: string) => Promise<void>} */
 export const undoOutline = async (name) => {
   await send("POST", route("locations", name, "undo-outline"));
-  toast(`The outline of ${the(name)} is as it was before.`);
+  toast(`The last outline of ${the(name)} is undone.`);
   await refresh();
 };
 
@@ -144,7 +144,8 @@ export function outlineEditor(floor, room, done) {
     if (corners.length < 3 || !corners.every((corner) => corner.length === 2 && corner.every(Number.isFinite)))
       return refuse(numbers, "An outline needs three corners or more, each with two numbers, such as 1.5, 2.");
     /** @type {Room | null} */
-    const namesake = room ? null : await find(route("locations", name.value.trim()));
+    const known = room ? null : await find(route("locations", name.value.trim()));
+    const namesake = !room && roomLike(known?.name ?? name.value.trim());
     if (namesake)
       return refuse(
         name,

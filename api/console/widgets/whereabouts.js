@@ -1,11 +1,11 @@
 // One object's answer: where to look, those places on the floor, and saying what came of looking.
 import { get, route } from "../lib/api.js";
-import { button, card, h, menu, patch, twoLines } from "../lib/dom.js";
+import { button, card, h, patch, themeColor, twoLines } from "../lib/dom.js";
 import { ask, correct, toast } from "../lib/feedback.js";
 import { atPresent, may, roomNamed, site } from "../lib/site.js";
 import { ago, chanceOf, percent, placeName, span, the } from "../lib/words.js";
 import { Floor } from "./floor.js";
-import { startRoom, startRoomMenu } from "./start_room.js";
+import { roomMenu } from "./room_menu.js";
 import { boundsOf } from "./viewport.js";
 
 /** @type {(place: Hypothesis, answer: Answer) => string} */
@@ -22,19 +22,18 @@ const hintFor = (place, answer) => {
   return missed ? `${spot}; a robot did not find it ${ago(checked, Date.parse(answer.at))}` : spot;
 };
 
-/** The likeliest first, or from the reader's room the quickest way. @type {(answer: Answer, signal: AbortSignal) => Promise<Stop[]>} */
-const stopsFor = async (answer, signal) => {
-  const from = startRoom();
+/** The likeliest first, or from the reader's room the quickest way. @type {(answer: Answer, from: string, signal: AbortSignal) => Promise<Stop[]>} */
+const stopsFor = async (answer, from, signal) => {
   if (!from)
     return answer.hypotheses
       .filter((place, index) => index < 2 || (index < 5 && place.probability >= 0.02))
       .map((place) => ({ ...place, exact: place.basis !== "room", hint: hintFor(place, answer) }));
-  /** @type {{stops: (Stop & {found_by_then: number, seconds: number})[]}} */
+  /** @type {{stops: (Stop & {seconds: number})[]}} */
   const plan = await get(route("objects", answer.id, "search-plan"), { from, ...atPresent() }, signal);
   return plan.stops.slice(0, 5).map((stop) => ({
     ...stop,
     exact: false,
-    hint: `${percent(stop.found_by_then)} found by then, after ${span(Math.max(stop.seconds, 60) * 1000)}`,
+    hint: `The whole room; about ${span(Math.max(stop.seconds, 60) * 1000)} until you have looked here`,
   }));
 };
 
@@ -49,11 +48,10 @@ const report = (answer, found, location, position) =>
 
 /** @type {(answer: Answer) => void} */
 const askRoom = (answer) => {
-  let room = startRoom() ?? site.rooms[0].name;
-  const rooms = site.rooms.map(({ name }) => [name, placeName(name)]);
+  let room = site.rooms[0].name;
   ask(
     `Where is ${answer.title}?`,
-    menu("Room", rooms, room, (name) => (room = name)),
+    roomMenu("Room", null, room, (name) => (room = name)),
     { "It is here": () => report(answer, true, room), "Not there": () => report(answer, false, room) },
   );
 };
@@ -61,6 +59,9 @@ const askRoom = (answer) => {
 export class Whereabouts {
   #list = h("div");
   #framed = "";
+  #from = "";
+  /** Another row may move under the finger between the two halves of a double tap. */
+  #deafUntil = 0;
 
   /** @param {AbortSignal} signal @param {() => unknown} askAgain */
   constructor(signal, askAgain) {
@@ -75,7 +76,7 @@ export class Whereabouts {
   /** @param {Answer} answer @param {AbortSignal} signal */
   async show(answer, signal) {
     const { floor } = this;
-    floor.stops = await stopsFor(answer, signal);
+    floor.stops = await stopsFor(answer, this.#from, signal);
     floor.answer = answer;
     patch(
       this.#list,
@@ -89,7 +90,10 @@ export class Whereabouts {
         h(
           "div",
           "row apart low",
-          startRoomMenu("Quickest way from", this.askAgain),
+          roomMenu("Quickest way from", "anywhere", this.#from, (room) => {
+            this.#from = room;
+            return this.askAgain();
+          }),
           may("correct") && button("Another room…", () => askRoom(answer)),
         ),
       ),
@@ -126,6 +130,12 @@ export class Whereabouts {
   #item(answer, stop, index) {
     const name = placeName(stop.location);
     const spot = stop.exact ? stop.position : undefined;
+    /** @type {(found: boolean) => Promise<void>} */
+    const say = async (found) => {
+      if (performance.now() < this.#deafUntil) return;
+      this.#deafUntil = Infinity;
+      await report(answer, found, stop.location, spot).finally(() => (this.#deafUntil = performance.now() + 1000));
+    };
     return h(
       "li",
       { "data-key": `${stop.location} ${stop.exact}` },
@@ -139,8 +149,8 @@ export class Whereabouts {
         h(
           "div",
           "row deeds",
-          button("It is here", () => report(answer, true, stop.location, spot)),
-          button("Not there", () => report(answer, false, stop.location, spot)),
+          button("It is here", () => say(true)),
+          button("Not there", () => say(false)),
         ),
     );
   }
@@ -152,9 +162,23 @@ export class Whereabouts {
     if (!answer) return;
     if (!room) return toast("That spot is in no room. Tap inside an outline, or choose “Another room”.");
     const spot = [...view.toFloor(pixel), answer.hypotheses[0]?.position[2] ?? 0.5];
-    ask(`This spot in ${the(room.name)}`, h("p", "", `Is ${answer.title} there?`), {
+    this.floor.overlay = (context) => {
+      context.strokeStyle = themeColor("text");
+      context.lineWidth = 3;
+      context.beginPath();
+      context.arc(...view.toPixel(spot), 10, 0, 2 * Math.PI);
+      context.stroke();
+    };
+    view.redraw();
+    view.element.scrollIntoView({ block: "start" });
+    const dialog = ask(`This spot in ${the(room.name)}`, h("p", "", `Is ${answer.title} inside the ring?`), {
       "It is here": () => report(answer, true, room.name, spot),
       "Not there": () => report(answer, false, room.name, spot),
+    });
+    dialog.classList.add("aside-map");
+    dialog.addEventListener("close", () => {
+      this.floor.overlay = null;
+      view.redraw();
     });
   }
 }
