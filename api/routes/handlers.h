@@ -56,8 +56,8 @@ std::vector<Parameter> sweep_list_parameters();
 Response sweep_list(Engine& engine, const Request& request, bool only_clips,
                     Json (*to_json)(const Queries&, const SweepRecord&));
 extern const Parameter kUploadKey;
-/// Calls `store`. An upload that was sent in parts is first made the body, and is kept only if another try may help.
-void store_upload(Request& request, const Engine& engine, const std::function<void()>& store);
+/// Calls `take_in`. An upload that was sent in parts is first made the body, and is kept only if another try may help.
+void store_upload(Request& request, const Engine& engine, const std::function<void()>& take_in);
 void check_senders_clock(const Request& request, Manifest& manifest);
 
 /// The time that a question is about.

@@ -55,16 +55,16 @@ Response put_part(const Engine& engine, Request& request, std::mutex& mutex) {
 
 const Parameter kUploadKey{"upload", "string", "The key of an upload that was sent in parts, in place of a body."};
 
-void store_upload(Request& request, const Engine& engine, const std::function<void()>& store) {
+void store_upload(Request& request, const Engine& engine, const std::function<void()>& take_in) {
   const auto key = request.text("upload");
-  if (!key) return store();
+  if (!key) return take_in();
   const fs::path path = unfinished_upload(engine, *key);
   if (request.body_file || !request.body.empty())
     fail(Fault::kInvalid, "give a body or the parameter upload, not both");
   if (!fs::exists(path)) fail(Fault::kNotFound, "there is no upload {}; send its parts again", quote(*key));
   request.body_file = File::open(path);
   try {
-    store();
+    take_in();
   } catch (const Error& error) {
     if (!is_machine_fault(error)) fs::remove(path);
     throw;

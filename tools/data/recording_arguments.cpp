@@ -198,7 +198,7 @@ Pose RecordingArguments::place(const Recording& recording, const std::optional<P
                                const DownsampledFrames& known, std::vector<std::string>& notes) const {
   if (!recording.own_origin || known.empty()) return level(recording, earlier, notes);
   const Pose own = level(recording, std::nullopt, notes);
-  const Pose expected = earlier.value_or(Pose::Identity());
+  Pose expected = earlier.value_or(Pose::Identity());
   const auto move = find_placement(downsample(recording, own), known, expected * own.inverse());
   if (!move) {
     fail(Fault::kInvalid,
