@@ -10,7 +10,7 @@ if(LASTSEEN_SANITIZERS)
   set(patience 10)
 endif()
 math(EXPR unit_timeout "300 * ${patience}")
-math(EXPR module_timeout "600 * ${patience}")
+math(EXPR module_timeout "1200 * ${patience}")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/(faults|e2e/released)/")

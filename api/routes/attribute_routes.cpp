@@ -8,7 +8,7 @@ void read_attributes(const Field& field, AttributeChange& change) {
   if (!field.json().is_object()) field.expected("an object of keys and values");
   for (const auto& [key, value] : field.json().items()) {
     std::optional<std::string>& stored = change.values[key];
-    if (value.is_null() || value == "") continue;
+    if (value.is_null() || (value.is_string() && value.get<std::string>().empty())) continue;
     stored = value.is_number() || value.is_boolean() ? value.dump() : field[key].name();
   }
 }

@@ -106,10 +106,10 @@ RoomedWords roomed_words(std::string_view question, const std::vector<std::strin
   std::size_t longest = 0;
   for (std::size_t room = 0; room < rooms.size(); ++room) {
     const std::vector<std::string> name = words_in(rooms[room]);
-    const auto found = std::ranges::search(words, name);
-    if (found.empty() || name.size() <= longest || std::ranges::all_of(name, is_filler)) continue;
-    std::vector<std::string> rest(words.begin(), found.begin());
-    rest.insert(rest.end(), found.end(), words.end());
+    const auto found = std::search(words.begin(), words.end(), name.begin(), name.end());
+    if (found == words.end() || name.size() <= longest || std::ranges::all_of(name, is_filler)) continue;
+    std::vector<std::string> rest(words.begin(), found);
+    rest.insert(rest.end(), found + std::ssize(name), words.end());
     if (std::ranges::all_of(rest, is_filler)) continue;
     best = {fmt::format("{}", fmt::join(rest, " ")), room};
     longest = name.size();

@@ -47,7 +47,7 @@ std::map<Time, fs::path> by_number(const std::vector<fs::path>& images) {
 
 /// The pose of each image. Names may be times, RTAB-Map's ids or frame numbers.
 std::vector<StampedPose> poses_for(const std::map<Time, fs::path>& images, const fs::path& file) {
-  const std::vector<StampedPose> trajectory = read_trajectory(file);
+  std::vector<StampedPose> trajectory = read_trajectory(file);
   const std::string first = number_in_name(images.begin()->second);
   const bool named_by_time = first.find('.') != std::string::npos || !is_relative(images.begin()->first);
   std::vector<StampedPose> found;
