@@ -163,6 +163,6 @@ def test_document_lists_exactly_what_is_served(site):
             names = [parameter["name"] for parameter in operation["parameters"] if parameter["in"] == "query"]
             assert site.request(method.upper(), path, bogus=1)[1]["detail"].endswith(", ".join(names) or "none")
         if "get" in operations and not template.endswith(
-            ("picture", "cloud", "archive", "search-plan", "search", "stream", "export", "shape", "mesh")
+            ("picture", "cloud", "archive", "search-plan", "nearest", "search", "stream", "export", "shape", "mesh")
         ):
             site.get(path)
