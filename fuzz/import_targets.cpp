@@ -85,9 +85,9 @@ FUZZ_TARGET(image_folder, 2000, "#timestamp x y z qx qy qz qw id\n1704096000.5 0
   check_time(recording.time);
 }
 
-FUZZ_TARGET(
-    stray_odometry, 2000,
-    "timestamp, frame, x, y, z, qx, qy, qz, qw, fx, fy, cx, cy\n5.25, 000000, 1, 2, 3, 0, 0, 0, 1, 9, 9, 4, 3\n") {
+FUZZ_TARGET(stray_odometry, 2000,
+            "timestamp, frame, x, y, z, qx, qy, qz, qw, fx, fy, cx, cy\n"
+            "5.25, 000000, 1, 2, 3, 0, 0, 0, 1, 9, 9, 4, 3\n") {
   const Recording recording = open_stray_scanner(scratch(), {.camera = Lens(), .poses = file_with("o.csv", input)});
   require(recording.frames.size() == recording.frame_times.size(), "each frame has a time");
 }
