@@ -229,7 +229,7 @@ FUZZ_TARGET(csv, 10000, "# note\r\na, \"b,\"\"c\"\"\n\" ,=1\n\n1;2") {
   for (const CsvRow& row : read_csv(input, ',', "input")) require(!row.cells.empty(), "a row has cells");
 }
 
-FUZZ_TARGET(asset_register, 10000, "Assets\r\nBarcode;Name;Owner\r\nW-1;;\"Ann; B\"\r\n;Mug;1.5E+3\r\n") {
+FUZZ_TARGET(asset_register, 10000, "Assets\r\nBarcode;Name;Owner\r\nW-1;;\"Ann; B\"\r\n;Mug;1500\r\n") {
   for (const Json& item : read_asset_register(std::string(input), "input"))
     require(item.contains("tag") != item.contains("object"), "a row says in one way which thing it is");
 }

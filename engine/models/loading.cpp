@@ -68,14 +68,17 @@ fs::path network_path(const fs::path& model_folder, Half half) {
 
 std::unique_ptr<Runtime> converted(const Weights& weights, const ModelConfig& config, Half half) {
   constexpr int kPatchesAcross = 8;  // A camera rarely gives a thing more pixels than that.
+#ifdef __x86_64__
+  constexpr Precision kPrecision = Precision::kInt8;
+#else
+  constexpr Precision kPrecision = Precision::kFloat;  // On arm64, OpenVINO gives wrong results for our int8 graphs.
+#endif
   const std::string kind = architecture_of(weights);
   const bool text = half == Half::kText;
   std::string onnx;
-  if (kind == "dinov2") onnx = dinov2_as_onnx(weights, config, Precision::kInt8, kPatchesAcross);
-  if (kind == "siglip")
-    onnx = (text ? siglip_text_as_onnx : siglip_pictures_as_onnx)(weights, config, Precision::kInt8);
-  if (kind == "owlvit")
-    onnx = (text ? owlvit_text_as_onnx : owlvit_pictures_as_onnx)(weights, config, Precision::kInt8);
+  if (kind == "dinov2") onnx = dinov2_as_onnx(weights, config, kPrecision, kPatchesAcross);
+  if (kind == "siglip") onnx = (text ? siglip_text_as_onnx : siglip_pictures_as_onnx)(weights, config, kPrecision);
+  if (kind == "owlvit") onnx = (text ? owlvit_text_as_onnx : owlvit_pictures_as_onnx)(weights, config, kPrecision);
   if (kind == "detr") onnx = detr_as_onnx(weights, config);
   return std::make_unique<Runtime>(onnx, "these weights as " + kind);
 }

@@ -69,7 +69,13 @@ TEST_P(NetworksTest, OwlvitAgreesWithTransformers) {
   EXPECT_LT(reference.error_of(outputs.at(1) * text.run(kReferenceIds).at(0).transpose(), "logits"), tolerance());
 }
 
-INSTANTIATE_TEST_SUITE_P(Precisions, NetworksTest, testing::Values(Precision::kFloat, Precision::kInt8),
+#ifdef __x86_64__
+constexpr std::array kPrecisionsInUse{Precision::kFloat, Precision::kInt8};
+#else
+constexpr std::array kPrecisionsInUse{Precision::kFloat};
+#endif
+
+INSTANTIATE_TEST_SUITE_P(Precisions, NetworksTest, testing::ValuesIn(kPrecisionsInUse),
                          [](const auto& each) { return each.param == Precision::kFloat ? "Float" : "Int8"; });
 
 TEST(DetrTest, AgreesWithTransformersAfterItIsSavedAndOpened) {
