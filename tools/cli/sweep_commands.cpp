@@ -188,7 +188,7 @@ void retry(Context& context, const SweepArguments& arguments) {
   std::vector<std::string> ids = arguments.paths;
   if (ids.empty()) {
     for (const Json& sweep : context.client().items("/v1/sweeps", {{"state", "failed"}}))
-      ids.insert(ids.begin(), sweep.at("id"));
+      ids.insert(ids.begin(), sweep.at("id").get<std::string>());
     if (ids.empty() && !context.json) std::cout << "No sweep has failed.\n";
   }
   rule_on(context, ids, "retry", Json::object());
