@@ -27,7 +27,6 @@ bool contains(const Polygon& polygon, const Vec2& point) {
   return inside;
 }
 
-// Andrew's monotone chain: the lower hull from left to right, then the upper one back.
 double distance_to(const Polygon& polygon, const Vec2& point) {
   if (contains(polygon, point)) return 0;
   double nearest = std::numeric_limits<double>::infinity();
@@ -50,6 +49,7 @@ Eigen::AlignedBox2d bounds_of(const Polygon& polygon) {
   return bounds;
 }
 
+// Andrew's monotone chain: the lower hull from left to right, then the upper one back.
 Polygon convex_hull(std::vector<Vec2> points) {
   std::ranges::sort(points, {}, [](const Vec2& p) { return std::pair(p.x(), p.y()); });
   points.erase(std::unique(points.begin(), points.end()), points.end());

@@ -86,6 +86,7 @@ interface Hypothesis {
 }
 interface Answer extends Identity {
   at: string;
+  existence: number;
   hypotheses: Hypothesis[];
   locations: Record<string, number>;
   gone: number;

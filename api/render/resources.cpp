@@ -264,6 +264,7 @@ Json answer_json(const Queries& queries, const Object& object, const Answer& ans
     locations[name_of_location(queries, location)] = rounded(probability);
   Json json = identity_json(queries, object);
   json.update({{"at", format_time(at)},
+               {"existence", rounded(object.reality())},
                {"hypotheses", hypotheses},
                {"locations", locations},
                {"gone", rounded(answer.gone)},

@@ -16,14 +16,6 @@ Json missing_models(const Engine& engine) {
   return lack != nullptr ? Json(fmt::format("{}; run `lastseen models get`, and restart lastseend", lack)) : Json();
 }
 
-std::vector<std::string> location_names(const Engine& engine) {
-  std::vector<std::string> names;
-  for (const Queries queries = engine.ask(); const Location& location : queries.locations().all()) {
-    if (!location.merged_into) names.push_back(location.name);
-  }
-  return names;
-}
-
 Response matches_reply(Engine& engine, const Request& request, const auto& question) {
   const Time at = time_asked(request);
   const std::int64_t limit = request.integer("limit", 1, 1000).value_or(10);
@@ -54,9 +46,9 @@ void add_search_routes(std::vector<Route>& routes, Engine& engine) {
                                    kMostMatches},
                     .reply = "Matches",
                     .handler = [&](Request& request) {
-                      return matches_reply(
-                          engine, request,
-                          WordQuestion(engine.describer(), request.text("q").value_or(""), location_names(engine)));
+                      const LocationTable locations = engine.ask().locations();
+                      return matches_reply(engine, request,
+                                           WordQuestion(engine.describer(), request.text("q").value_or(""), locations));
                     }});
   routes.push_back({.method = "POST",
                     .path = "/v1/search",

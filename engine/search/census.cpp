@@ -1,6 +1,7 @@
 #include "engine/search/census.h"
 
 #include "engine/common/worker.h"
+#include "engine/search/scope.h"
 #include "engine/search/word_scorer.h"
 
 namespace lastseen {
@@ -36,14 +37,9 @@ class Sieve {
   std::map<ObjectId, bool> passed_;
 };
 
-}  // namespace
-
-Census take_census(const Queries& queries, const std::string& kind, const AttributeFilter& filter, Time at) {
+Census census_of_site(const Queries& queries, const std::string& kind, const AttributeFilter& filter, Time at) {
   std::optional<WordScorer> scorer;
-  if (!kind.empty()) {
-    check_words(kind);
-    scorer.emplace(queries, kind);
-  }
+  if (!kind.empty()) scorer.emplace(queries, kind);
   Sieve sieve(queries, filter);
   Census census;
   struct Accounts {
@@ -81,6 +77,33 @@ Census take_census(const Queries& queries, const std::string& kind, const Attrib
     for (const auto& [location, chance] : thing.where.locations) census.locations[location].add(thing.chance * chance);
   }
   return census;
+}
+
+/// The part of a census that is about some locations.
+Census part_of(Census whole, const std::set<LocationId>& heads, const LocationTable& locations) {
+  const auto is_outside = [&](LocationId id) { return !heads.contains(locations.head_of(id).id); };
+  Census part;
+  for (Census::Thing& thing : whole.things) {
+    std::erase_if(thing.where.hypotheses, [&](const Hypothesis& each) { return is_outside(each.location); });
+    std::erase_if(thing.where.locations, [&](const auto& each) { return is_outside(each.first); });
+    double inside = 0;
+    for (const auto& [location, chance] : thing.where.locations) {
+      part.locations[location].add(thing.chance * chance);
+      inside += chance;
+    }
+    part.total.add(thing.chance * std::min(inside, 1.0));
+    if (inside > 0) part.things.push_back(std::move(thing));
+  }
+  return part;
+}
+
+}  // namespace
+
+Census take_census(const Queries& queries, const std::string& kind, const AttributeFilter& filter, Time at) {
+  if (!kind.empty()) check_words(kind);
+  const Scope scope = scope_of(kind, queries.locations());
+  if (!scope.comes_last) return census_of_site(queries, kind, filter, at);
+  return part_of(census_of_site(queries, scope.rest, filter, at), scope.heads, queries.locations());
 }
 
 }  // namespace lastseen

@@ -21,7 +21,8 @@ struct Census {
   std::map<LocationId, Count> locations;
 };
 
-/// `kind` is words as for a search, or empty for all objects. `at` is a time from the last sweep on.
+/// `kind` is words as for a search, or empty for all objects. A location or a map at their end limits the census to
+/// that. `at` is a time from the last sweep on.
 Census take_census(const Queries& queries, const std::string& kind, const AttributeFilter& filter, Time at);
 
 }  // namespace lastseen

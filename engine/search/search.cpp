@@ -90,10 +90,10 @@ float fit_of_place(const Surroundings& around, PlacedWords::Relation relation, W
 }
 
 /// What was last seen elsewhere is offered only if nothing there fits, and never as the one.
-void narrow_to(const Queries& queries, const std::string& location, std::vector<Match>& matches) {
+void narrow_to(const Queries& queries, const std::set<LocationId>& heads, std::vector<Match>& matches) {
   const auto is_there = [&](const Match& match) {
     const LocationId seen = queries.belief().rooms()[match.object->likeliest().room()]->location;
-    return queries.locations().head_of(seen).name == location;
+    return heads.contains(queries.locations().head_of(seen).id);
   };
   const bool any =
       std::ranges::any_of(matches, [&](const Match& match) { return match.score >= kSureScore && is_there(match); });
@@ -102,12 +102,11 @@ void narrow_to(const Queries& queries, const std::string& location, std::vector<
 
 }  // namespace
 
-WordQuestion::WordQuestion(const Describer& describer, std::string text, const std::vector<std::string>& locations)
+WordQuestion::WordQuestion(const Describer& describer, std::string text, const LocationTable& locations)
     : describer_(describer), text_(std::move(text)) {
   check_words(text_);
-  const RoomedWords roomed = roomed_words(text_, locations);
-  if (roomed.room) location_ = locations[*roomed.room];
-  words_ = placed_words(roomed.rest);
+  scope_ = scope_of(text_, locations);
+  words_ = placed_words(scope_.rest);
   std::vector<std::string> words;
   for (const Term& term : terms_of(words_.thing)) words.push_back(term.word());
   meaning_ = describer.meaning_of(fmt::format("{}", fmt::join(words, " ")));
@@ -155,7 +154,7 @@ Matches WordQuestion::answer(const Queries& queries, std::size_t limit) const {
         match.score *= fit_of_place(surroundings_of(queries, *match.object), words_.relation, landmarks);
     }
   }
-  if (!location_.empty()) narrow_to(queries, location_, matches);
+  if (!scope_.heads.empty()) narrow_to(queries, scope_.heads, matches);
   if (words_.thing != text_) {  // A name may have such words in it.
     WordScorer whole(queries, text_);
     for (Match& match : matches) {

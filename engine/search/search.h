@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/queries/queries.h"
+#include "engine/search/scope.h"
 #include "engine/search/words.h"
 
 namespace lastseen {
@@ -21,8 +22,7 @@ struct Matches {
 class WordQuestion {
  public:
   /// Throws if there is no word in it, or too many.
-  /// `locations` are the names that may narrow it.
-  WordQuestion(const Describer& describer, std::string text, const std::vector<std::string>& locations = {});
+  WordQuestion(const Describer& describer, std::string text, const LocationTable& locations);
 
   Matches answer(const Queries& queries, std::size_t limit) const;
 
@@ -32,7 +32,7 @@ class WordQuestion {
 
   const Describer& describer_;
   std::string text_;
-  std::string location_;
+  Scope scope_;
   PlacedWords words_;
   Eigen::VectorXf meaning_;  ///< Of `words_.thing`.
 };

@@ -24,16 +24,24 @@ void check_words(const std::string& text) {
     fail(Fault::kMalformed, "a search needs from 1 to {} words, unlike {}", kMaxTerms, quote(text));
 }
 
+void WordScorer::Given::add(const std::string& key, const std::string& value) {
+  const std::string plain = lowered(value);
+  if (plain == "no" || plain == "false") return;
+  std::ranges::move(words_in(value), std::back_inserter(values));
+  std::ranges::move(words_in(key), std::back_inserter(plain == "yes" || plain == "true" ? values : keys));
+}
+
 WordScorer::WordScorer(const Queries& queries, const std::string& text)
     : queries_(queries), words_(words_in(text)), terms_(terms_of(text)), names_(names_by_tag(queries.database())) {
   for (std::size_t i = 1; i < terms_.size(); ++i) compounds_.emplace_back(terms_[i - 1].word() + terms_[i].word());
   Words asked;
   std::ranges::transform(terms_, std::back_inserter(asked), &Term::word);
   if (asked.size() > 1) phrased_ = category_with_phrase(fmt::format("{}", fmt::join(asked, " ")));
-  for (const auto& [bearer, value] : all_attribute_values(queries.database()))
-    std::ranges::move(words_in(value), std::back_inserter(values_[queries.belief().survivor_of(bearer)]));
+  for (const auto& [bearer, attributes] : all_attributes(queries.database())) {
+    for (const auto& [key, value] : attributes) given_[queries.belief().survivor_of(bearer)].add(key, value);
+  }
   for (const auto& [marker, bearer] : queries.belief().markers())
-    std::ranges::move(words_in(marker), std::back_inserter(values_[queries.belief().survivor_of(bearer)]));
+    given_[queries.belief().survivor_of(bearer)].add("tag", marker);
   for (const auto& room : queries.belief().rooms())
     rooms_.push_back(words_in(queries.locations().head_of(room->location).name));
   only_qualifies_ = std::ranges::all_of(terms_, [&](Term& term) {
@@ -52,9 +60,9 @@ float WordScorer::score(const Object& object, bool picture_differs) {
         std::ranges::any_of(terms_, [&](Term& term) { return term.match(words_in(label.word)) >= 0.95F; });
     category = asked ? Guess{label} : label.word.empty() ? Guess() : Guess{{"", 1}};
   }
-  static const Words kNone;
-  const auto values = values_.find(object.id);
-  const Words& given = values == values_.end() ? kNone : values->second;
+  static const Given kNone;
+  const auto found = given_.find(object.id);
+  const Given& given = found == given_.end() ? kNone : found->second;
   if (object.name.empty()) return score_as(object, {}, given, category);
   float best = 0;
   for (const Object* part : queries_.belief().with_merged(object.id)) {
@@ -64,12 +72,12 @@ float WordScorer::score(const Object& object, bool picture_differs) {
   return best;
 }
 
-float WordScorer::score_as(const Object& object, const Words& name, const Words& given, const Guess& category) {
+float WordScorer::score_as(const Object& object, const Words& name, const Given& given, const Guess& category) {
   if (!name.empty() && (name == words_ || std::ranges::equal(name, terms_, {}, {}, &Term::word))) return 1;
   const Track& track = object.likeliest();
   const Words called = with_compounds(name);
   const auto as_thing = [&](Term& term) {
-    return std::max({term.match(called), as_category(term, category, track), 0.9F * term.match(given)});
+    return std::max({term.match(called), as_category(term, category, track), 0.9F * term.match(given.values)});
   };
   std::vector<float> whats;
   std::ranges::transform(terms_, std::back_inserter(whats), as_thing);
@@ -83,12 +91,15 @@ float WordScorer::score_as(const Object& object, const Words& name, const Words&
   std::vector<float> fits;
   for (std::size_t i = 0; i < terms_.size(); ++i) {
     Term& term = terms_[i];
-    if (const auto number = parse_integer(term.word()); number == object.id && name.empty() && terms_.size() > 1) {
+    // In "room 12", the number is a room's.
+    const bool may_be_its_number = name.empty() && terms_.size() > 1 && (i == 0 || terms_[i - 1].word() != "room");
+    if (may_be_its_number && parse_integer(term.word()) == object.id) {
       is_the_thing = true;  // As in its title.
       product *= 4;
       continue;
     }
-    fits.push_back(std::max({whats[i], as_color(term, track), 0.6F * term.match(rooms_[track.room()])}));
+    fits.push_back(std::max(
+        {whats[i], as_color(term, track), 0.8F * term.match(given.keys), 0.6F * term.match(rooms_[track.room()])}));
     is_the_thing |= whats[i] > 0 && term.color().empty();
     // Light changes colours, so the wrong one counts against an object less than another wrong word.
     product *= std::max(fits.back(), term.color().empty() || only_qualifies_ ? 0.01F : 0.1F);

@@ -22,8 +22,16 @@ class WordScorer {
  private:
   using Words = std::vector<std::string>;
 
-  /// For an object that is called `name`, which may be empty, and has these other words from people.
-  float score_as(const Object& object, const Words& name, const Words& given, const Guess& category);
+  /// The words of an object's attributes and tags.
+  struct Given {
+    Words values;  ///< These can say what it is. With "in use=yes", the key is among them.
+    Words keys;    ///< These only go with others, as in "wheelchair ward B".
+
+    void add(const std::string& key, const std::string& value);
+  };
+
+  /// For an object that is called `name`, which may be empty.
+  float score_as(const Object& object, const Words& name, const Given& given, const Guess& category);
   /// If the question has a word too many for a name.
   float score_in_part(const Words& name, const std::vector<float>& fits);
   float as_category(Term& term, const Guess& category, const Track& track);
@@ -34,7 +42,7 @@ class WordScorer {
   std::vector<Term> compounds_;        ///< Each term with the next.
   const Category* phrased_ = nullptr;  ///< The kind that all its terms together stand for, such as "remote control".
   std::unordered_map<std::string, std::string> names_;
-  std::unordered_map<ObjectId, Words> values_;
+  std::unordered_map<ObjectId, Given> given_;
   std::vector<Words> rooms_;
   std::unordered_map<std::string, Words> label_words_;
   bool only_qualifies_ = false;  ///< It asks only for a colour or a location.

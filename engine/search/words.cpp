@@ -29,13 +29,13 @@ bool is_slip_for(std::string_view a, std::string_view b) {
   return swapped || (a.size() > 4 && a.substr(at + 1) == b.substr(at + 1));
 }
 
+}  // namespace
+
 bool is_filler(const std::string& word) {
   constexpr std::array kFiller{"a",  "an", "are", "at",       "find", "in",    "is",
                                "my", "of", "our", "probably", "the",  "where", "wheres"};
   return std::ranges::count(kFiller, word) > 0;
 }
-
-}  // namespace
 
 std::vector<std::string> words_in(std::string_view text) {
   std::string plain = unaccented(text);
@@ -98,23 +98,6 @@ std::vector<Term> terms_of(std::string_view question) {
     i += joins ? 1 : 0;
   }
   return terms;
-}
-
-RoomedWords roomed_words(std::string_view question, const std::vector<std::string>& rooms) {
-  const std::vector<std::string> words = words_in(question);
-  RoomedWords best{std::string(question), std::nullopt};
-  std::size_t longest = 0;
-  for (std::size_t room = 0; room < rooms.size(); ++room) {
-    const std::vector<std::string> name = words_in(rooms[room]);
-    const auto found = std::search(words.begin(), words.end(), name.begin(), name.end());
-    if (found == words.end() || name.size() <= longest || std::ranges::all_of(name, is_filler)) continue;
-    std::vector<std::string> rest(words.begin(), found);
-    rest.insert(rest.end(), found + std::ssize(name), words.end());
-    if (std::ranges::all_of(rest, is_filler)) continue;
-    best = {fmt::format("{}", fmt::join(rest, " ")), room};
-    longest = name.size();
-  }
-  return best;
 }
 
 PlacedWords placed_words(std::string_view question) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -38,7 +37,10 @@ class Term {
   std::unordered_map<std::string, float> matches_;
 };
 
-/// Without words such as "where", "is" and "my", unless there are no others. "Wheel chair" is one term.
+/// Such as "where", "is" and "my".
+bool is_filler(const std::string& word);
+
+/// Without fillers, unless there are no other words. "Wheel chair" is one term.
 std::vector<Term> terms_of(std::string_view question);
 
 /// A question such as "mug on the desk", in its parts.
@@ -51,15 +53,6 @@ struct PlacedWords {
 };
 
 PlacedWords placed_words(std::string_view question);
-
-/// A question without the name of a location, such as "mug" for "mug in the kitchen".
-struct RoomedWords {
-  std::string rest;
-  std::optional<std::size_t> room;  ///< An index into the names.
-};
-
-/// The longest name counts, if there is more to the question than that.
-RoomedWords roomed_words(std::string_view question, const std::vector<std::string>& rooms);
 
 /// The kinds in the vocabulary that a question is about, by its whole or else by its last word.
 std::vector<const Category*> kinds_asked_for(const std::vector<Term>& terms);

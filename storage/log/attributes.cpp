@@ -28,11 +28,12 @@ Attributes attributes_of(Database& database, const std::vector<ObjectId>& bearer
   return attributes;
 }
 
-std::vector<std::pair<ObjectId, std::string>> all_attribute_values(Database& database) {
-  Query query(database, "SELECT bearer, value FROM attributes WHERE bearer IS NOT NULL");
-  std::vector<std::pair<ObjectId, std::string>> values;
-  for (std::pair<ObjectId, std::string> row; query.next(row.first, row.second);) values.push_back(row);
-  return values;
+std::map<ObjectId, Attributes> all_attributes(Database& database) {
+  Query query(database, "SELECT bearer, key, value FROM attributes WHERE bearer IS NOT NULL ORDER BY id");
+  std::map<ObjectId, Attributes> all;
+  ObjectId bearer = 0;
+  for (std::string key, value; query.next(bearer, key, value);) all[bearer][key] = value;
+  return all;
 }
 
 std::vector<std::pair<std::int64_t, AttributeSubject>> unbound_attributes(Database& database) {

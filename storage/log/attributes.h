@@ -28,7 +28,8 @@ void remove_waiting_attribute(Database& database, const std::string& marker, con
 
 /// Of objects that were merged into one. For each key, the latest holds.
 Attributes attributes_of(Database& database, const std::vector<ObjectId>& bearers);
-std::vector<std::pair<ObjectId, std::string>> all_attribute_values(Database& database);
+/// By bearer.
+std::map<ObjectId, Attributes> all_attributes(Database& database);
 
 /// An attribute loses its bearer whenever that one's posterior is written again. These are those without, by row.
 std::vector<std::pair<std::int64_t, AttributeSubject>> unbound_attributes(Database& database);

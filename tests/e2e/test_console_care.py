@@ -44,6 +44,9 @@ def test_outline_spares_a_former_name_warns_of_what_it_leaves_out_and_is_undone(
     page.get_by_label("Corners").fill("20, 0\n22, 0")
     press(page, "Save")
     expect(page.get_by_role("alert")).to_contain_text("three corners")
+    page.get_by_label("Corners").fill("20, 0\n22, 2\n22, 0\n20, 3")
+    press(page, "Save")
+    expect(page.get_by_role("alert")).to_contain_text("Two sides of the outline cross")
     page.get_by_label("Corners").fill("20, 0\n22, 0\n22, 2")
     press(page, "Save")
     expect(page.get_by_role("alert")).to_contain_text("earlier name, of the study")
@@ -64,12 +67,13 @@ def test_outline_spares_a_former_name_warns_of_what_it_leaves_out_and_is_undone(
     assert "no change of its outline" in site.cli("locations", "undo-outline", "study", expect=1)
 
 
-def test_name_in_use_offers_the_way_out(page, site):
+@pytest.mark.parametrize("name", ["Red  mug", "red MUG"])
+def test_name_in_use_offers_the_way_out(page, site, name):
     for hours in (10, 11):
         site.put(f"h{hours}", listing(hours, "hall", (22, 2, 50)))
     page.goto(f"{site.url}/#/objects/{site.get('/v1/sweeps/h11')['detections'][0]['object']}")
     press(page, "Name it")
-    page.get_by_role("textbox").fill("Red  mug")
+    page.get_by_role("textbox").fill(name)
     press(page, "Save")
     expect(page.get_by_role("alert")).not_to_contain_text("--same")
     press(page, "It is the same thing")

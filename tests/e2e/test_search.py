@@ -37,6 +37,49 @@ def test_words_find_objects(labelled, words, titles, ambiguous):
     assert all(item["locations"]["kitchen"] > 0.9 for item in found["items"])
 
 
+@pytest.fixture
+def wards(daemon):
+    """Wheelchairs 1 and 2 are downstairs in room 3, and 3 to 5 upstairs. An office chair is in the hall."""
+    rooms = [("room 3", "ground", 2), ("room 212", "floor2", 2), ("office", "floor2", 1), ("hall", "ground", 1)]
+    for hours in (0, 1, 2):
+        for index, (room, floor, count) in enumerate(rooms):
+            sweep = listing(hours + index / 10, room, *[(10 * index + i, 1, 40 * index + 20 * i) for i in range(count)])
+            for detection in sweep["detections"]:
+                detection["label"] = "office chair" if room == "hall" else "wheelchair"
+            daemon.put(f"{index}-{hours}", sweep | {"map": floor})
+    return daemon
+
+
+def clear_fits(daemon, words):
+    return sorted(
+        item["title"] for item in daemon.get("/v1/search", q=words, at=hour(2.4))["items"] if item["score"] >= 0.5
+    )
+
+
+def test_room_or_floor_narrows_searches_and_counts_alike(wards):
+    for words, numbers in [
+        ("wheelchair room 3", [1, 2]),
+        ("wheelchairs in room212", [3, 4]),
+        ("wheelchair floor 2", [3, 4, 5]),
+        ("wheelchairs on the ground floor", [1, 2]),
+        ("wheelchair in the hall", []),
+    ]:
+        assert clear_fits(wards, words) == [f"wheelchair {number}" for number in numbers], words
+        counts = wards.get("/v1/count", kind=words, at=hour(2.4))
+        assert counts["total"]["count"] == sum(room["count"] for room in counts["locations"]) == len(numbers), words
+    nearest = wards.get("/v1/nearest", kind="wheelchair in the office", at=hour(2.4), **{"from": "room 212"})
+    assert [thing["title"] for thing in nearest["items"]] == ["wheelchair 5"]
+    assert wards.get("/v1/count", kind="office chair", at=hour(2.4))["locations"][0]["location"] == "hall"
+
+
+def test_attribute_is_found_by_its_key_unless_it_says_no(wards):
+    wards.cli("attributes", "obj_1", "in use=yes", "ward=B")
+    wards.cli("attributes", "obj_2", "in use=no", "ward=C")
+    assert clear_fits(wards, "in use") == clear_fits(wards, "wheelchair in use") == ["wheelchair 1"]
+    assert clear_fits(wards, "wheelchair ward C") == ["wheelchair 2"]
+    assert clear_fits(wards, "ward") == []
+
+
 def test_command_answers_or_lists_the_candidates(labelled):
     assert labelled.cli("where", "red", "cup").startswith("Ann’s red mug: ")
     assert "kitchen" in labelled.cli("history", "chair 3")

@@ -90,8 +90,9 @@ void time_searches(Context& context, int objects) {
                                                        const Queries queries = engine.ask();
                                                        queries.where(queries.object("Resident1's reading lamp"), at);
                                                      })}};
+  const LocationTable locations = engine.ask().locations();
   for (const char* words : {"red cup", "where is resident51's lamp", "blue chiar in room 7"})
-    times.emplace_back(quote(words), time_of(WordQuestion(engine.describer(), words)));
+    times.emplace_back(quote(words), time_of(WordQuestion(engine.describer(), words, locations)));
   times.emplace_back("a photograph",
                      time_of(PictureQuestion(engine.describer(), encode_png({64, 64, {200, 30, 30}}), options.limits)));
 

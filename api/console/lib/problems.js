@@ -25,6 +25,7 @@ export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 /** What is in quotes is a name, and stays as it is. @type {(detail: string) => string} */
 const plain = (detail) =>
   detail
+    .replace(/, or set "same" \(--same\) if this is that object again$/, "")
     .replaceAll(/detection "det_\w+"/g, "that detection")
     .replace(/^"obj_\d+" was/, "this thing was")
     .replaceAll(/"obj_(\d+)"/g, '"object $1"')

@@ -66,9 +66,11 @@ export const keepFresh = (signal, update) => {
 /** @type {(name: string | null | undefined) => Room | undefined} */
 export const roomNamed = (name) => site.rooms.find((room) => room.name === name);
 
-/** Whatever its capitals and accents. @type {(words: string) => Room | undefined} */
-export const roomLike = (words) =>
-  site.rooms.find((room) => room.name.localeCompare(words, undefined, { sensitivity: "base" }) === 0);
+/** Whatever their capitals and accents. @type {(name: string, words: string) => boolean} */
+export const readsAs = (name, words) => name.localeCompare(words, undefined, { sensitivity: "base" }) === 0;
+
+/** @type {(words: string) => Room | undefined} */
+export const roomLike = (words) => site.rooms.find((room) => readsAs(room.name, words));
 
 /** Each floor has a map of its own. @type {() => string[]} */
 export const maps = () => [...new Set([...site.rooms, ...site.plans].map((each) => each.map))].sort(compare);

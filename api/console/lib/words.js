@@ -1,6 +1,8 @@
 // Numbers and answers as people say them.
 import { maps, roomNamed } from "./site.js";
 
+const DEFAULT_MAP = "map";
+
 /** Never 0% or 100%. @type {(probability: number) => string} */
 export const percent = (probability) =>
   probability < 0.005 ? "<1%" : `${Math.min(Math.round(100 * probability), 99)}%`;
@@ -47,10 +49,10 @@ export const bytes = (count) =>
     ? `${(count / 1e6).toFixed(count < 1e7 ? 1 : 0)} MB`
     : `${(count / 1e9).toFixed(count < 1e10 ? 1 : 0)} GB`;
 
-/** With its floor, if the site has several. @type {(location: string) => string} */
+/** With its floor, if the site has several and that one has a name. @type {(location: string) => string} */
 export const placeName = (location) => {
   const map = maps().length > 1 && roomNamed(location)?.map;
-  return map ? `${location} (${map})` : location;
+  return map && map !== DEFAULT_MAP ? `${location} (${map})` : location;
 };
 
 /** "the kitchen", but "room 12" and "Ward B". @type {(location: string) => string} */
@@ -59,6 +61,9 @@ export const the = (location) => `${/^(?!the )\p{Ll}[\p{Ll} ]*$/u.test(location)
 /** @type {(answer: Answer, location: string) => number} */
 export const chanceOf = (answer, location) =>
   Object.hasOwn(answer.locations, location) ? answer.locations[location] : 0;
+
+/** @type {(answer: Answer) => boolean} */
+const isDoubtful = (answer) => answer.existence <= 0.5;
 
 /** The room that is worth naming, if any is. @type {(answer: Answer) => [string, number] | undefined} */
 const likelyRoom = (answer) =>
@@ -90,6 +95,7 @@ export const sentence = (answer) => {
     left ? !stays && likeliest(answer) : (likeliest(answer) ?? unknown),
     missed && !left && "Not at its spot when last checked.",
     `Last seen ${seen.moving ? "moving " : ""}${where} ${ago(seen.time, at)}${surroundings ? `, ${surroundings.words}` : ""}.`,
+    isDoubtful(answer) && "It may be no real thing, so check its picture.",
     answer.identity < 0.8 && "That may have been another just like it.",
   ]
     .filter(Boolean)
@@ -99,6 +105,7 @@ export const sentence = (answer) => {
 /** A few words for a list. @type {(answer: Answer) => string} */
 export const inBrief = (answer) => {
   const [location, chance] = likelyRoom(answer) ?? ["", 0];
+  if (isDoubtful(answer) && answer.last_seen) return `A doubtful find in ${the(answer.last_seen.location)}`;
   if (location) return `${placeName(location)}, ${percent(chance)}`;
   return answer.last_seen ? `${answer.missed ? "Missing from" : "Last seen in"} ${the(answer.last_seen.location)}` : "";
 };

@@ -3,18 +3,24 @@ import { find, get, Refusal, route } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { ask, correct, textInput } from "../lib/feedback.js";
 import { liveContent } from "../lib/live.js";
+import { readsAs } from "../lib/site.js";
 import { clock, the } from "../lib/words.js";
 import { thumbnail } from "./picture.js";
 
+/** Names that differ only in capitals or accents count as one. @type {(name: string) => Promise<(Identity | null)[]>} */
+const bearersOf = async (name) => {
+  /** @type {{items: Identity[]}} */
+  const { items } = await get("/v1/search", { q: name }).catch(() => ({ items: [] })); // Not every name is a question.
+  return [await find(route("objects", name)), ...items.filter((thing) => readsAs(thing.name ?? "", name))];
+};
+
 /**
- * If a name was refused because another thing has it, the refusal offers to say that this is that thing.
- * @type {(error: unknown, name: string, same: (bearer: Thing) => Promise<unknown>) => Promise<never>}
+ * Refuses a name that a thing other than `own` has, with an offer to say that this is that thing.
+ * @type {(name: string, own: Identity | null, same: (bearer: Identity) => Promise<unknown>) => Promise<void>}
  */
-export const offerSame = async (error, name, same) => {
-  /** @type {Thing | null} */
-  const bearer =
-    error instanceof Refusal && error.message.includes("is in use") ? await find(route("objects", name)) : null;
-  if (!bearer) throw error;
+export const refuseIfTaken = async (name, own, same) => {
+  const bearer = (await bearersOf(name)).find((thing) => thing?.name && thing.id !== own?.id);
+  if (!bearer) return;
   const seen = bearer.last_seen ? ` in ${the(bearer.last_seen.location)}` : "";
   throw new Refusal(
     409,
@@ -35,11 +41,10 @@ const merge = (thing, other) => {
 /** @type {(thing: Identity) => void} */
 export const askName = (thing) => {
   const field = textInput(thing.name);
-  const save = () => {
+  const save = async () => {
     const name = field.value.trim();
-    return correct(thing, "rename", { name }, `${thing.title} is now called ${name}.`).catch((error) =>
-      offerSame(error, name, (bearer) => merge(thing, bearer)),
-    );
+    await refuseIfTaken(name, thing, (bearer) => merge(thing, bearer));
+    return correct(thing, "rename", { name }, `${thing.title} is now called ${name}.`);
   };
   ask(`Name ${thing.title}`, h("label", "", "Name", field), { Save: save });
   field.select();

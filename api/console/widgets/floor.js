@@ -123,7 +123,7 @@ export class Floor {
 
   /** @param {Context} context */
   #draw(context) {
-    this.#labels = [];
+    this.#labels = [this.view.covered];
     this.#colors = Object.fromEntries(
       ["card", "on-accent", "text", "faint", "accent", "glow", "good", "warn", "bad"].map((name) => [
         name,

@@ -14,6 +14,16 @@ const detour = (point, from, to) =>
   Math.hypot(point[0] - to[0], point[1] - to[1]) -
   Math.hypot(from[0] - to[0], from[1] - to[1]);
 
+/** Whether the ends of one side lie left and right of another. @type {(side: XY[], other: XY[]) => boolean} */
+const straddles = (side, [[x, y], [toX, toY]]) =>
+  side.map(([u, v]) => (toX - x) * (v - y) - (toY - y) * (u - x)).reduce((a, b) => a * b) < 0;
+
+/** @type {(polygon: XY[]) => boolean} */
+const crossesItself = (polygon) => {
+  const sides = polygon.map((corner, index) => [corner, polygon[(index + 1) % polygon.length]]);
+  return sides.some((side) => sides.some((other) => straddles(side, other) && straddles(other, side)));
+};
+
 /** What sweeps have seen has many corners that barely bend it. @type {(polygon: XY[]) => XY[]} */
 const simplified = (polygon) => {
   const bends = polygon.map((corner, index) =>
@@ -143,6 +153,11 @@ export function outlineEditor(floor, room, done) {
     fill(problem);
     if (corners.length < 3 || !corners.every((corner) => corner.length === 2 && corner.every(Number.isFinite)))
       return refuse(numbers, "An outline needs three corners or more, each with two numbers, such as 1.5, 2.");
+    if (crossesItself(corners))
+      return refuse(
+        numbers,
+        "Two sides of the outline cross. Move a corner, or clear it and go round the room in order.",
+      );
     /** @type {Room | null} */
     const known = room ? null : await find(route("locations", name.value.trim()));
     const namesake = !room && roomLike(known?.name ?? name.value.trim());

@@ -2,7 +2,7 @@
 import { get, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { ask, noted, textInput, undo } from "../lib/feedback.js";
-import { offerSame } from "./corrections.js";
+import { refuseIfTaken } from "./corrections.js";
 
 /** `sides` are left, top, right and bottom, as shares of the frame. @type {(sweep: Sweep, frame: Frame, sides: number[]) => HTMLDialogElement} */
 export const askToTrack = (sweep, frame, sides) => {
@@ -11,12 +11,12 @@ export const askToTrack = (sweep, frame, sides) => {
     sides.map((share, index) => Math.round(share * (index % 2 ? frame.height : frame.width))).join(", "),
   );
   Object.assign(corners, { pattern: String.raw`\s*\d+(\s*,\s*\d+){3}\s*`, title: "Four numbers, with commas between" });
-  /** @type {(same: boolean) => Promise<void>} */
-  const track = async (same) => {
+  /** @type {(name: string, same: boolean) => Promise<void>} */
+  const track = async (name, same) => {
     const pixels = corners.value.split(",").map(Number);
     /** @type {Thing} */
     const thing = await send("POST", "/v1/objects", {
-      name: field.value.trim(),
+      name,
       sweep: sweep.id,
       frame: frame.frame,
       pixels,
@@ -31,7 +31,11 @@ export const askToTrack = (sweep, frame, sides) => {
     h("label", "", `Left, top, right and bottom, in ${frame.width} × ${frame.height} pixels`, corners),
   ];
   return ask("Name it and track it", fields, {
-    Track: () => track(false).catch((error) => offerSame(error, field.value.trim(), () => track(true))),
+    Track: async () => {
+      const name = field.value.trim();
+      await refuseIfTaken(name, null, (bearer) => track(bearer.title, true));
+      return track(name, false);
+    },
   });
 };
 

@@ -60,7 +60,8 @@ export class Viewport {
       button("−", () => this.#zoom(1 / 1.5), "", "Zoom out"),
       button("Fit", () => this.fit(this.home), "", "Fit to view"),
     ];
-    this.element = h("div", "floor", this.canvas, h("div", "zoom", zoom));
+    this.buttons = h("div", "zoom", zoom);
+    this.element = h("div", "floor", this.canvas, this.buttons);
     const sizes = new ResizeObserver(() => this.#resize());
     sizes.observe(this.element);
     signal.addEventListener("abort", () => sizes.disconnect());
@@ -83,6 +84,12 @@ export class Viewport {
   /** @returns {Bounds} */
   get bounds() {
     return [...this.toFloor([0, this.height]), ...this.toFloor([this.width, 0])];
+  }
+
+  /** The pixels under the buttons. @returns {Bounds} */
+  get covered() {
+    const { offsetLeft, offsetTop, offsetWidth, offsetHeight } = this.buttons;
+    return [offsetLeft, offsetTop, offsetLeft + offsetWidth, offsetTop + offsetHeight];
   }
 
   /** @param {Bounds | null} box @param {boolean} [home] Whether the Fit button comes back to this. */

@@ -248,6 +248,7 @@ class Carried(TypedDict):
 
 class Answer(Identity):
     at: str
+    existence: float
     box: OrientedBox | None
     carried: Carried | None
     missed: str | None
