@@ -45,7 +45,7 @@ void serve(const Settings& settings) {
   std::cout << "listening on " << server.url() << '\n' << std::flush;
   spdlog::info("lastseen {} is serving {}, with {} changes pending", LASTSEEN_VERSION, quote(settings.data),
                engine.progress().pending);
-  server.run(routes, access, metrics, engine.scratch());
+  server.run(routes, access, metrics, engine.scratch(), [&] { engine.suspect_disk(); });
 }
 
 int run(int argc, char** argv) {

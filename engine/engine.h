@@ -99,6 +99,8 @@ class Engine {
   void note_delivery(const Webhook& webhook);
   /// To be called often: checks the rules.
   void keep_watch(Time at);
+  /// To be called when a request has failed. If the disk then takes no write, that is a fault until it does.
+  void suspect_disk() { housekeeper_.suspect_disk(); }
 
   struct Receipt {
     Ticket ticket = 0;

@@ -67,6 +67,7 @@ interface Identity {
   surroundings: { words: string } | null;
 }
 interface Thing extends Identity {
+  existence: number;
   size: XYZ;
 }
 /** A thing in a room. */
@@ -119,6 +120,7 @@ interface Matches {
   items: (Answer & { score: number })[];
   count: number;
   ambiguous: boolean;
+  elsewhere: boolean;
   hint: string | null;
 }
 interface Spot {

@@ -136,6 +136,7 @@ class Connection {
   /// Changes are logged with who made them.
   void record(const Request& request, const Response& response, double seconds) const {
     shared_.metrics->count(route_ != nullptr ? route_->id : "none", response.status, seconds);
+    if (response.status == 500) shared_.on_failure();
     const bool asks = route_ != nullptr ? route_->method == "GET" || route_->only_reads : request.method == "GET";
     const bool refused = response.status >= 400;
     const auto level = asks || (!refused && route_ != nullptr && route_->takes_archive) ? spdlog::level::debug

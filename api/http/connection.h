@@ -28,6 +28,7 @@ struct ServerState {
   Credentials credentials;
   const Access* access = nullptr;
   Metrics* metrics = nullptr;
+  std::function<void()> on_failure{};
   const std::vector<Route>* routes = nullptr;
   fs::path scratch;
   int connections = 0;

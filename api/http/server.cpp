@@ -75,9 +75,11 @@ class Server::Listener {
 
   bool on_loopback() const { return acceptor_.local_endpoint().address().is_loopback(); }
 
-  void run(const std::vector<Route>& routes, const Access& access, Metrics& metrics, const fs::path& scratch) {
+  void run(const std::vector<Route>& routes, const Access& access, Metrics& metrics, const fs::path& scratch,
+           const std::function<void()>& on_failure) {
     shared_.access = &access;
     shared_.metrics = &metrics;
+    shared_.on_failure = on_failure;
     shared_.routes = &routes;
     shared_.scratch = scratch;
     asio::post(shared_.spooler, work_in_background);
@@ -140,8 +142,9 @@ Server::~Server() = default;
 std::string Server::url() const { return listener_->url(); }
 
 bool Server::on_loopback() const { return listener_->on_loopback(); }
-void Server::run(const std::vector<Route>& routes, const Access& access, Metrics& metrics, const fs::path& scratch) {
-  listener_->run(routes, access, metrics, scratch);
+void Server::run(const std::vector<Route>& routes, const Access& access, Metrics& metrics, const fs::path& scratch,
+                 const std::function<void()>& on_failure) {
+  listener_->run(routes, access, metrics, scratch, on_failure);
 }
 
 }  // namespace lastseen

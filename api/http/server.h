@@ -23,7 +23,9 @@ class Server {
   bool on_loopback() const;
 
   /// Returns after a signal, once requests in hand have had a moment to finish. Large bodies go to `scratch`.
-  void run(const std::vector<Route>& routes, const Access& access, Metrics& metrics, const fs::path& scratch);
+  /// `on_failure` is called after each reply of 500.
+  void run(const std::vector<Route>& routes, const Access& access, Metrics& metrics, const fs::path& scratch,
+           const std::function<void()>& on_failure);
 
  private:
   class Listener;

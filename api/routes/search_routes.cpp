@@ -30,6 +30,7 @@ Response matches_reply(Engine& engine, const Request& request, const auto& quest
                         {"next", nullptr},
                         {"count", matches.count},
                         {"ambiguous", matches.ambiguous},
+                        {"elsewhere", matches.elsewhere},
                         {"hint", matches.count == 0 ? missing_models(engine) : Json()}});
 }
 

@@ -175,7 +175,9 @@ std::vector<Concern> concerns_of(const Queries& queries, const EngineOptions& op
                                  bool wiping, Time at) {
   std::vector<Concern> concerns;
   if (!fault.empty())
-    concerns.push_back({"fault", fault, "remove the cause; nothing is lost, and work then goes on by itself"});
+    concerns.push_back(
+        {"fault", fault,
+         "make room on the disk, or mend what else is named; nothing stored is lost, and work then goes on by itself"});
   if (wiping) {
     concerns.push_back({"erasure_waiting", "what was erased may still be in files that a backup or a reader is using",
                         "let the backup, `lastseen verify` or the program that has the database open finish"});

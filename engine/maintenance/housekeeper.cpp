@@ -11,6 +11,8 @@ namespace lastseen {
 
 namespace {
 
+constexpr std::size_t kLeastRoom = 500'000;
+
 std::string fault_of_disk(Store& store) {
   struct statvfs disk {};
   const std::string folder = printable(store.folder().string());
@@ -18,13 +20,27 @@ std::string fault_of_disk(Store& store) {
     return fmt::format("the disk of {} does not answer: {}", folder, std::generic_category().message(errno));
   if ((disk.f_flag & ST_RDONLY) != 0) return fmt::format("the disk of {} has become read-only", folder);
   // An upload is on the disk twice while it is unpacked.
-  const std::uint64_t needed = 500'000 + 2 * latest_upload_bytes(*Store::Snapshot(store));
+  const std::uint64_t needed = kLeastRoom + 2 * latest_upload_bytes(*Store::Snapshot(store));
   const std::uint64_t free = disk.f_bavail * disk.f_frsize;
   if (disk.f_blocks > 0 && free < needed)
     return fmt::format("the disk of {} is full: it has {} kB free, and a sweep needs {}", folder, free / 1000,
                        needed / 1000);
   if (disk.f_files > 0 && disk.f_favail < 2) return fmt::format("the disk of {} is full: it has no inode left", folder);
   return "";
+}
+
+std::string fault_of_writing(const Store& store) {
+  try {
+    File trial = File::temporary(store.scratch());
+    trial.append(std::string(kLeastRoom, 'x'));
+    trial.sync();
+    return "";
+  } catch (const Error& error) {
+    // Without the file's name, which is another each time.
+    const std::string_view what = error.what();
+    return fmt::format("nothing can be stored in {}:{}", printable(store.folder().string()),
+                       what.substr(what.rfind(':') + 1));
+  }
 }
 
 }  // namespace
@@ -55,7 +71,11 @@ std::string Housekeeper::fault() const {
 }
 
 void Housekeeper::step() {
-  const std::string fault = fault_of_disk(store_);
+  std::string fault = fault_of_disk(store_);
+  if (fault.empty() && suspected_.exchange(false)) {
+    fault = fault_of_writing(store_);
+    if (!fault.empty()) suspected_ = true;
+  }
   if (const std::scoped_lock lock(mutex_); std::exchange(fault_, fault).empty() && !fault.empty())
     spdlog::error("{}", fault);
   wipe();

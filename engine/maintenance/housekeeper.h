@@ -16,6 +16,8 @@ class Housekeeper {
   bool is_wiping() const;
   /// Why uploads cannot be stored, if they cannot.
   std::string fault() const;
+  /// Has it try writing, until that succeeds. A quota or a failing disk does not show in the free space.
+  void suspect_disk() { suspected_ = true; }
 
  private:
   void step();
@@ -26,6 +28,7 @@ class Housekeeper {
   mutable std::mutex mutex_;
   std::vector<std::function<void()>> waiting_;
   bool held_up_ = false;
+  std::atomic<bool> suspected_ = false;
   std::string fault_;
   Worker worker_;
 };

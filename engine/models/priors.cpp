@@ -26,7 +26,7 @@ std::string prior_file_name(std::string_view label) {
 
 std::optional<fs::path> trained_prior_path(const ModelOptions& options, std::string_view label) {
   for (const std::string& name : {prior_file_name(label), prior_file_name(built_in_label(label))}) {
-    const fs::path path = fs::path(options.folder) / kPriorFolder / name;
+    fs::path path = fs::path(options.folder) / kPriorFolder / name;
     std::error_code absent;
     if (!options.folder.empty() && !name.empty() && fs::is_regular_file(path, absent)) return path;
   }

@@ -89,12 +89,14 @@ float fit_of_place(const Surroundings& around, PlacedWords::Relation relation, W
   return fit;
 }
 
+bool was_last_seen_among(const Queries& queries, const Object& object, const std::set<LocationId>& heads) {
+  const LocationId seen = queries.belief().rooms()[object.likeliest().room()]->location;
+  return heads.contains(queries.locations().head_of(seen).id);
+}
+
 /// What was last seen elsewhere is offered only if nothing there fits, and never as the one.
 void narrow_to(const Queries& queries, const std::set<LocationId>& heads, std::vector<Match>& matches) {
-  const auto is_there = [&](const Match& match) {
-    const LocationId seen = queries.belief().rooms()[match.object->likeliest().room()]->location;
-    return heads.contains(queries.locations().head_of(seen).id);
-  };
+  const auto is_there = [&](const Match& match) { return was_last_seen_among(queries, *match.object, heads); };
   const bool any =
       std::ranges::any_of(matches, [&](const Match& match) { return match.score >= kSureScore && is_there(match); });
   for (Match& match : matches) match.score *= is_there(match) ? 0.99F : any ? 0 : 0.3F;
@@ -165,7 +167,13 @@ Matches WordQuestion::answer(const Queries& queries, std::size_t limit) const {
   if (const Object* meant = find_object(queries.database(), queries.belief(), trimmed(text_))) {
     for (Match& match : matches) match.score = match.object == meant ? 1 : std::min(match.score, 0.99F);
   }
-  return ranked(std::move(matches), limit, 1.18F);
+  const bool elsewhere = !scope_.heads.empty() && std::ranges::none_of(matches, [&](const Match& match) {
+    return match.score >= kSureScore ||
+           (match.score >= kLeastScore && was_last_seen_among(queries, *match.object, scope_.heads));
+  });
+  Matches best = ranked(std::move(matches), limit, 1.18F);
+  best.elsewhere = elsewhere && best.count > 0;
+  return best;
 }
 
 PictureQuestion::PictureQuestion(const Describer& describer, std::string_view bytes, const Limits& limits)

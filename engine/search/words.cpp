@@ -32,8 +32,8 @@ bool is_slip_for(std::string_view a, std::string_view b) {
 }  // namespace
 
 bool is_filler(const std::string& word) {
-  constexpr std::array kFiller{"a",  "an", "are", "at",       "find", "in",    "is",
-                               "my", "of", "our", "probably", "the",  "where", "wheres"};
+  constexpr std::array kFiller{"a",    "an", "any",     "are", "at",  "closest",  "find", "how",   "in",    "is",
+                               "many", "my", "nearest", "of",  "our", "probably", "the",  "there", "where", "wheres"};
   return std::ranges::count(kFiller, word) > 0;
 }
 

@@ -156,7 +156,8 @@ def test_faulty_sweep_is_first_offered_for_discarding_and_keeps_its_reason(page,
     daemon.put(0, pack(visits[0]))
     camera = json.loads(visits[2]["sweep.json"])["camera"] | {"depth_units_per_meter": 200}
     daemon.put("bad", resent(visits[2], camera=camera))
-    page.goto(daemon.url)
+    page.goto(f"{daemon.url}/#/map")
+    expect(page.locator("aside .badge.warn")).to_contain_text("1 held since")
     page.get_by_text("Sweeps are held.").click()
     page.get_by_role("link", name="See why").click()
     page.locator("main li a").click()

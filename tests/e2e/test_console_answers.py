@@ -178,3 +178,19 @@ def test_sweeps_are_filtered_by_room_robot_and_state(page, site):
         expect(page.locator("main li")).to_have_count(count)
     page.reload()
     expect(page.get_by_role("combobox", name="Robot")).to_have_value("r2")
+
+
+def test_guess_is_told_from_a_sighting_and_a_tag_is_shown(page, daemon):
+    for hours in (0, 1, 2):
+        sweep = wheelchairs(hours, "store", 1)
+        sweep["detections"][0]["tag"] = "W-17"
+        daemon.put(f"s{hours}", sweep)
+    for hours in range(3, 9):
+        daemon.put(f"s{hours}", listing(hours, "store"))
+    daemon.put("hall", {**listing(0, "hall"), "seen": [[20, 0], [24, 0], [24, 4]]})
+    page.goto(f"{daemon.url}/#/")
+    expect(page.locator(".tile")).to_contain_text(re.compile("tag W-17.*Missing from the store · perhaps in the hall"))
+    page.goto(f"{daemon.url}/#/map?room=hall")
+    expect(page.locator(".tile")).to_contain_text("a guess: last seen in the store")
+    page.goto(f"{daemon.url}/#/?q=wheelchair+in+the+hall")
+    expect(page.get_by_role("heading", name="None was last seen there")).to_be_visible()

@@ -91,7 +91,7 @@ def go_through_every_step(daemon, action, body, tmp_path):
             daemon.get(path)
         daemon.call("PUT", path, body)
         assert eventually(lambda: outcome(daemon) == expected), step  # Pruning after a start is not pending work.
-        assert daemon.get("/readyz") == b"ready\n"
+        assert eventually(lambda: daemon.request("GET", "/readyz")[0] == 200)
 
 
 @pytest.mark.parametrize(
@@ -110,6 +110,18 @@ def test_nothing_acknowledged_is_lost(daemon, visits, tmp_path, scenario, action
     assert go_through_every_step(daemon, action, scenario(daemon, visits), tmp_path) >= 6
     assert ("pruned" in {sweep["images"] for sweep in daemon.get("/v1/sweeps")["items"]}) == (scenario is prune)
     assert "All is sound" in run("lastseen", "verify", "--data", daemon.data)
+
+
+def test_disk_that_has_room_but_takes_no_write_is_a_fault_until_it_does(daemon):
+    plan, env = with_injector(daemon)
+    daemon.restart(env=env)
+    plan.write_text("full 1")
+    assert daemon.request("PUT", "/v1/sweeps/a", listing(0, "hall"))[0] == 500
+    assert eventually(lambda: daemon.get("/v1/status")["fault"])
+    assert daemon.get("/v1/status")["fault"] == f"nothing can be stored in {daemon.data}: No space left on device"
+    assert daemon.request("GET", "/readyz")[0] == 503
+    plan.unlink()
+    assert eventually(lambda: not daemon.get("/v1/status")["attention"])
 
 
 def test_migration_can_be_killed_at_any_step(daemon):

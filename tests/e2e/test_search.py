@@ -62,11 +62,15 @@ def test_room_or_floor_narrows_searches_and_counts_alike(wards):
         ("wheelchairs in room212", [3, 4]),
         ("wheelchair floor 2", [3, 4, 5]),
         ("wheelchairs on the ground floor", [1, 2]),
+        ("how many wheelchairs are there", [1, 2, 3, 4, 5]),
+        ("nearest wheelchair", [1, 2, 3, 4, 5]),
         ("wheelchair in the hall", []),
     ]:
         assert clear_fits(wards, words) == [f"wheelchair {number}" for number in numbers], words
         counts = wards.get("/v1/count", kind=words, at=hour(2.4))
         assert counts["total"]["count"] == sum(room["count"] for room in counts["locations"]) == len(numbers), words
+    assert wards.cli("where", "wheelchair in the hall").startswith("None was last seen there")
+    assert not wards.get("/v1/search", q="wheelchair in the office")["elsewhere"]
     nearest = wards.get("/v1/nearest", kind="wheelchair in the office", at=hour(2.4), **{"from": "room 212"})
     assert [thing["title"] for thing in nearest["items"]] == ["wheelchair 5"]
     assert wards.get("/v1/count", kind="office chair", at=hour(2.4))["locations"][0]["location"] == "hall"

@@ -66,7 +66,9 @@ void print_answer(const Json& answer) {
 void print_matches(const Json& matches) {
   const Json& items = matches.at("items");
   if (matches.at("ambiguous") == false) return print_answer(items.at(0));
-  std::cout << (items.at(0).at("score") < 0.5 ? "Nothing clearly fits. The nearest:\n" : "It may be one of these:\n");
+  std::cout << (matches.value("elsewhere", false) ? "None was last seen there. These are elsewhere:\n"
+                : items.at(0).at("score") < 0.5   ? "Nothing clearly fits. The nearest:\n"
+                                                  : "It may be one of these:\n");
   for (const Json& answer : items) std::cout << "  " << sentence_of(answer) << '\n';
   if (matches["count"] > items.size())
     std::cout << fmt::format("  and {} more; add words, or --limit.\n",

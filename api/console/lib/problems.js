@@ -17,6 +17,7 @@ const WORDS = [
   [/\bobject\b/g, "thing"],
   [/\bpolygon\b/g, "the outline"],
   [/^the body[.:] ?/, ""],
+  [/must be 1 to (\d+) bytes of UTF-8 and not blank, but is /, "must have from 1 to about $1 letters, unlike "],
 ];
 
 /** @type {(text: string) => string} */
@@ -25,6 +26,7 @@ export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 /** What is in quotes is a name, and stays as it is. @type {(detail: string) => string} */
 const plain = (detail) =>
   detail
+    .replace(/^the sweep of \S+ shows both .*; if/, "the two were seen side by side, so they are not one thing. If")
     .replace(/, or set "same" \(--same\) if this is that object again$/, "")
     .replaceAll(/detection "det_\w+"/g, "that detection")
     .replace(/^"obj_\d+" was/, "this thing was")
@@ -37,6 +39,7 @@ const plain = (detail) =>
 export const inWords = ({ status, message }) => {
   if (status === 0) return "There is no connection to lastseen.";
   if (status === 403) return "Your sign-in does not allow that. Ask whoever runs lastseen for more rights.";
+  if (status === 500) return `That failed, through no fault of yours. Tell whoever runs lastseen: “${message}”.`;
   if (status === 429) return "lastseen is busy. Try again in a moment.";
   return capital(plain(message)).replace(/([^.?])$/, "$1.");
 };

@@ -10,6 +10,9 @@ export const percent = (probability) =>
 /** @type {(count: number, noun: string) => string} */
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+/** @type {(...facts: (string | false | null | undefined)[]) => string} */
+export const inRow = (...facts) => facts.filter(Boolean).join(" · ");
+
 /** @type {(milliseconds: number) => string} */
 export const span = (milliseconds) => {
   const minutes = Math.abs(milliseconds) / 6e4;
@@ -62,8 +65,8 @@ export const the = (location) => `${/^(?!the )\p{Ll}[\p{Ll} ]*$/u.test(location)
 export const chanceOf = (answer, location) =>
   Object.hasOwn(answer.locations, location) ? answer.locations[location] : 0;
 
-/** @type {(answer: Answer) => boolean} */
-const isDoubtful = (answer) => answer.existence <= 0.5;
+/** Chances of places take it that the thing is real, so doubt of that is said beside them. @type {(thing: {existence: number}) => string | false} */
+export const doubtOf = ({ existence }) => existence < 0.8 && `${percent(existence)} sure of this find`;
 
 /** The room that is worth naming, if any is. @type {(answer: Answer) => [string, number] | undefined} */
 const likelyRoom = (answer) =>
@@ -95,7 +98,7 @@ export const sentence = (answer) => {
     left ? !stays && likeliest(answer) : (likeliest(answer) ?? unknown),
     missed && !left && "Not at its spot when last checked.",
     `Last seen ${seen.moving ? "moving " : ""}${where} ${ago(seen.time, at)}${surroundings ? `, ${surroundings.words}` : ""}.`,
-    isDoubtful(answer) && "It may be no real thing, so check its picture.",
+    doubtOf(answer) && `Only ${doubtOf(answer)}, so check its picture.`,
     answer.identity < 0.8 && "That may have been another just like it.",
   ]
     .filter(Boolean)
@@ -105,7 +108,8 @@ export const sentence = (answer) => {
 /** A few words for a list. @type {(answer: Answer) => string} */
 export const inBrief = (answer) => {
   const [location, chance] = likelyRoom(answer) ?? ["", 0];
-  if (isDoubtful(answer) && answer.last_seen) return `A doubtful find in ${the(answer.last_seen.location)}`;
-  if (location) return `${placeName(location)}, ${percent(chance)}`;
-  return answer.last_seen ? `${answer.missed ? "Missing from" : "Last seen in"} ${the(answer.last_seen.location)}` : "";
+  const seen = answer.last_seen?.location;
+  const likely = location && `${placeName(location)}, ${percent(chance)}`;
+  const last = seen && seen !== location && `${answer.missed ? "Missing from" : "Last seen in"} ${the(seen)}`;
+  return inRow(last, last && likely ? `perhaps in ${the(location)}, ${percent(chance)}` : likely, doubtOf(answer));
 };

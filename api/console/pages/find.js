@@ -5,10 +5,10 @@ import { kept, setAddress } from "../lib/history.js";
 import { Extent, Live } from "../lib/live.js";
 import { capital } from "../lib/problems.js";
 import { atPresent, roomLike, site } from "../lib/site.js";
-import { counted, sentence, the } from "../lib/words.js";
+import { counted, inRow, sentence, the } from "../lib/words.js";
 import { attributesInBrief } from "../widgets/attributes.js";
 import { kindCards } from "../widgets/kind.js";
-import { objectPage, picture, tile } from "../widgets/picture.js";
+import { objectPage, picture, tagOf, tile } from "../widgets/picture.js";
 import { Whereabouts } from "../widgets/whereabouts.js";
 
 const MOST_MATCHES = 1000;
@@ -27,7 +27,7 @@ const headlineOf = (answer) => [
     "grow",
     h("h2", "", answer.title),
     h("p", "sentence", sentence(answer)),
-    h("small", "", attributesInBrief(answer)),
+    h("small", "", inRow(tagOf(answer), attributesInBrief(answer))),
     link(objectPage(answer.id), "History and corrections"),
   ),
 ];
@@ -121,7 +121,11 @@ class FindPage {
     }
     const limit = Math.min(this.#extents.matches.count, MOST_MATCHES);
     /** @type {Matches} */
-    const { items, ambiguous, count, hint } = await get("/v1/search", { q: words, limit, ...atPresent() }, signal);
+    const { items, ambiguous, elsewhere, count, hint } = await get(
+      "/v1/search",
+      { q: words, limit, ...atPresent() },
+      signal,
+    );
     if (count === 0) {
       const advice = `Nothing is known as “${words}”. Try its colour, its room, or another word for it.`;
       return { others: [h("p", { role: "status" }, advice), hint && h("small", "", prose(capital(hint)), ".")] };
@@ -142,6 +146,7 @@ class FindPage {
           things.map((thing) => tile(thing, addressOf(words, thing.id))),
         ),
       );
+    const restTitle = answer ? "Other matches" : clear.length > 0 ? "Perhaps also" : "Perhaps one of these";
     const more =
       limit < MOST_MATCHES
         ? this.#extents.matches.moreButton(this.live)
@@ -151,7 +156,7 @@ class FindPage {
       others: [
         clear.length > 1 && (await kindCards(words, signal, () => this.live.ask())),
         section("Which one?", clear),
-        section(answer ? "Other matches" : clear.length > 0 ? "Perhaps also" : "Perhaps one of these", rest),
+        section(elsewhere ? "None was last seen there. These are elsewhere" : restTitle, rest),
         count > items.length && more,
       ],
     };

@@ -4,7 +4,7 @@ import { button, fill, h, menu } from "../lib/dom.js";
 import { addAddress, setAddress } from "../lib/history.js";
 import { Live, liveContent } from "../lib/live.js";
 import { maps, may, present, roomNamed } from "../lib/site.js";
-import { ago, counted, percent } from "../lib/words.js";
+import { ago, counted, doubtOf, inRow, percent, the } from "../lib/words.js";
 import { Floor, freshness } from "../widgets/floor.js";
 import { outlineEditor, undoOutline } from "../widgets/outline.js";
 import { objectPage, tile } from "../widgets/picture.js";
@@ -13,7 +13,14 @@ import { boundsOf } from "../widgets/viewport.js";
 
 /** @type {(room: Room) => HTMLElement} */
 const sweptBadge = (room) =>
-  h("span", `badge ${freshness(room)}`, room.last_sweep ? ago(room.last_sweep.time, present()) : "never swept");
+  h(
+    "span",
+    `badge ${freshness(room)}`,
+    inRow(
+      room.last_sweep ? ago(room.last_sweep.time, present()) : "never swept",
+      room.held_in_a_row > 0 && `${room.held_in_a_row} held since`,
+    ),
+  );
 
 /** Things whose chances read the same keep their places from one answer to the next. @type {(things: Content[]) => Content[]} */
 const inSteadyOrder = (things) => {
@@ -186,15 +193,11 @@ class MapPage {
   #roomPanel(room, things) {
     /** @type {(thing: Content) => HTMLElement} */
     const item = (thing) => {
-      const around = this.#slider.time === null && thing.last_seen?.location === room.name && thing.surroundings?.words;
-      return h(
-        "li",
-        { "data-key": thing.id },
-        tile(thing, objectPage(thing.id), [
-          percent(thing.probability),
-          thing.missed ? ", not at its spot when last checked" : around && `, ${around}`,
-        ]),
-      );
+      const seen = this.#slider.time === null ? thing.last_seen?.location : undefined;
+      const here = thing.missed ? "not at its spot when last checked" : seen && thing.surroundings?.words;
+      const note = seen && seen !== room.name ? `a guess: last seen in ${the(seen)}` : here;
+      const caption = inRow([percent(thing.probability), note].filter(Boolean).join(", "), doubtOf(thing));
+      return h("li", { "data-key": thing.id }, tile(thing, objectPage(thing.id), caption));
     };
     return h(
       "div",

@@ -5,7 +5,7 @@ import { ask, noted, undo } from "../lib/feedback.js";
 import { kept } from "../lib/history.js";
 import { Extent, liveContent } from "../lib/live.js";
 import { may } from "../lib/site.js";
-import { counted } from "../lib/words.js";
+import { counted, doubtOf, inRow, placeName } from "../lib/words.js";
 import { correctionList } from "../widgets/correction_list.js";
 import { objectPage, thumbnail } from "../widgets/picture.js";
 import { roomMenu } from "../widgets/room_menu.js";
@@ -57,7 +57,7 @@ const doubtfulThings = async ({ signal, query }) => {
           checked: ticked.has(thing.id),
           change: () => tick([thing], !ticked.has(thing.id)),
         }),
-        thumbnail(thing),
+        thumbnail(thing, inRow(thing.last_seen && placeName(thing.last_seen.location), doubtOf(thing))),
       ),
       h("a", { href: objectPage(thing.id), "aria-label": `Open ${thing.title}` }, "Open"),
     );
@@ -75,7 +75,7 @@ const doubtfulThings = async ({ signal, query }) => {
     const listed = new Set(objects.map((thing) => thing.id));
     for (const id of ticked) if (!listed.has(id)) ticked.delete(id);
     if (objects.length === 0) return h("p", "faint", "There are none.");
-    const shown = objects.slice(0, extent.count);
+    const shown = objects.sort((a, b) => a.existence - b.existence).slice(0, extent.count);
     const chosen = shown.filter((thing) => ticked.has(thing.id));
     const every = chosen.length === shown.length;
     const forget = button(`Forget ${counted(chosen.length, "thing")}`, () => askToForget(chosen), "primary");
@@ -101,7 +101,7 @@ const doubtfulThings = async ({ signal, query }) => {
       "p",
       "",
       sweep && ["These were first found by ", link(`#/sweeps/${encodeURIComponent(sweep)}`, "one sweep"), ". "],
-      "Tick those that are no real things, or of no interest. A thing that you name leaves this list.",
+      "The most doubtful come first, and most are real. Tick those that are not, or are of no interest. A thing that you name leaves this list.",
     ),
     h(
       "div",

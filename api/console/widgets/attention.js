@@ -8,7 +8,7 @@ import { clock } from "../lib/words.js";
  * @type {Record<string, [string, string?, string?] | undefined>}
  */
 const CONCERNS = {
-  fault: ["New sweeps are not being used"],
+  fault: ["New sweeps and corrections are not being used"],
   disk_low: ["The disk is filling up"],
   image_budget: ["Room for images is running out"],
   erasure_waiting: ["An erasure is not finished"],
@@ -56,4 +56,9 @@ export const concernList = (concerns) => h("ul", "list", concerns.map(concernIte
 /** For the top of every page. @type {(concerns: Concern[]) => Child} */
 export const attentionBar = (concerns) =>
   concerns.length > 0 &&
-  h("details", "", h("summary", "", `${[...new Set(concerns.map(titleOf))].join(". ")}.`), concernList(concerns));
+  h(
+    "details",
+    "",
+    h("summary", "", `${[...new Set(concerns.map(titleOf))].join(". ")}. What to do…`),
+    concernList(concerns),
+  );

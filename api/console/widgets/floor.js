@@ -23,10 +23,13 @@ const PAINTS = {
   beige: "#d3bd97",
 };
 
-/** The colour that says how long ago a room was swept. @type {(room: Room) => string} */
+const STUCK_AFTER = 3;
+
+/** The colour that says how long ago a room was swept, and whether later sweeps were held. @type {(room: Room) => string} */
 export const freshness = (room) => {
   const hours = room.last_sweep ? (present() - Date.parse(room.last_sweep.time)) / 36e5 : NaN;
-  return hours < 6 ? "good" : hours < 24 ? "warn" : hours >= 24 ? "bad" : "faint";
+  if (room.held_in_a_row >= STUCK_AFTER) return "bad";
+  return hours < 6 && room.held_in_a_row === 0 ? "good" : hours < 24 ? "warn" : hours >= 24 ? "bad" : "faint";
 };
 
 export class Floor {
@@ -233,7 +236,7 @@ export class Floor {
   #nameRoom(context, room) {
     const [left, , right, top] = boundsOf(room.polygon ?? []);
     const chance = this.answer ? chanceOf(this.answer, room.name) : 0;
-    if ((right - left) * this.view.scale < 36 && chance < 0.05) return;
+    if ((right - left) * this.view.scale < 36 && this.roomsHere.length > 12 && chance < 0.05) return;
     const [u, v] = this.view.toPixel([(left + right) / 2, top]);
     // Above its outline, it would seem to name the room that lies there.
     const row = v + (this.roomAt([u, v - 11]) ? 12 : -11);

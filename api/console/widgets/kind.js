@@ -2,7 +2,7 @@
 import { get } from "../lib/api.js";
 import { card, h, link } from "../lib/dom.js";
 import { atPresent, roomNamed } from "../lib/site.js";
-import { percent, placeName } from "../lib/words.js";
+import { inRow, percent, placeName } from "../lib/words.js";
 import { attributesInBrief } from "./attributes.js";
 import { objectPage, tile } from "./picture.js";
 import { roomMenu } from "./room_menu.js";
@@ -27,6 +27,8 @@ const countCard = ({ total, locations, elsewhere }) => {
     "How many",
     h("ul", "list", countItem("In all", total), items),
     rest.length > 0 && h("details", "", h("summary", "", `${rest.length} more`), h("ul", "list", rest)),
+    [total, ...locations].some(({ low, high }) => low < high) &&
+      h("small", "", "In brackets is the likely range. A doubtful find, or one that may have moved, counts in part."),
   );
 };
 
@@ -39,7 +41,7 @@ const nearbyTile = (thing) => {
     `${percent(thing.probability)} at that spot`,
     attributesInBrief(thing),
   ];
-  return tile(thing, objectPage(thing.id), facts.filter(Boolean).join(" · "));
+  return tile(thing, objectPage(thing.id), inRow(...facts));
 };
 
 /** Null unless the words are a kind, of which there may be several. @type {(kind: string, signal: AbortSignal, askAgain: () => unknown) => Promise<Child>} */

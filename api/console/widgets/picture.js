@@ -2,7 +2,7 @@
 import { request } from "../lib/api.js";
 import { fill, h, twoLines } from "../lib/dom.js";
 import { may, present } from "../lib/site.js";
-import { ago, inBrief, placeName } from "../lib/words.js";
+import { ago, inBrief, inRow, placeName } from "../lib/words.js";
 
 /** @type {(path: string, alt: string, signal?: AbortSignal, query?: Query) => Promise<HTMLImageElement>} */
 export const fetchImage = async (path, alt, signal, query) => {
@@ -40,16 +40,19 @@ export const picture = (path, title, large = false) => {
 /** @type {(id: string) => string} */
 export const objectPage = (id) => `#/objects/${encodeURIComponent(id)}`;
 
-/** Where it probably is, or for want of an answer where it was last seen. @type {(thing: Identity | Answer) => Child} */
+/** Where it probably is, or for want of an answer where it was last seen. @type {(thing: Identity | Answer) => string | null} */
 const captionOf = (thing) =>
   "hypotheses" in thing
     ? inBrief(thing)
     : thing.last_seen && `Seen in ${placeName(thing.last_seen.location)}, ${ago(thing.last_seen.time, present())}`;
 
+/** So that it can be matched to its sticker. @type {(thing: Identity) => string | false} */
+export const tagOf = ({ tag, title }) => tag !== null && tag !== title && `tag ${tag}`;
+
 /** @type {(thing: Identity, caption?: Child) => Child} */
 export const thumbnail = (thing, caption = captionOf(thing)) => [
   picture(thing.picture, thing.title),
-  twoLines(h("strong", "", thing.title), caption),
+  twoLines(h("strong", "", inRow(thing.title, tagOf(thing))), caption),
 ];
 
 /** @type {(thing: Identity, href?: string, caption?: Child) => HTMLElement} */

@@ -26,7 +26,7 @@ const hintFor = (place, answer) => {
 const stopsFor = async (answer, from, signal) => {
   if (!from)
     return answer.hypotheses
-      .filter((place, index) => index < 2 || (index < 5 && place.probability >= 0.02))
+      .filter((place, index) => index === 0 || (index < 5 && place.probability >= (index < 2 ? 0.005 : 0.02)))
       .map((place) => ({ ...place, exact: place.basis !== "room", hint: hintFor(place, answer) }));
   /** @type {{stops: (Stop & {seconds: number})[]}} */
   const plan = await get(route("objects", answer.id, "search-plan"), { from, ...atPresent() }, signal);

@@ -269,6 +269,7 @@ class Matches(TypedDict):
     items: list[Match]
     count: int
     ambiguous: bool
+    elsewhere: bool
     hint: str | None
 
 
