@@ -14,7 +14,7 @@ struct Image {
   std::vector<Pixel> pixels;
 
   Image() = default;
-  Image(int columns, int rows, Pixel fill = {})
+  Image(int columns, int rows, const Pixel& fill = {})
       : width(columns), height(rows), pixels(static_cast<std::size_t>(columns) * rows, fill) {}
 
   bool empty() const { return pixels.empty(); }

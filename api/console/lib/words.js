@@ -66,7 +66,7 @@ export const chanceOf = (answer, location) =>
   Object.hasOwn(answer.locations, location) ? answer.locations[location] : 0;
 
 /** Chances of places take it that the thing is real, so doubt of that is said beside them. @type {(thing: {existence: number}) => string | false} */
-export const doubtOf = ({ existence }) => existence < 0.8 && `${percent(existence)} sure of this find`;
+export const doubtOf = ({ existence }) => existence < 0.6 && "a doubtful find";
 
 /** The room that is worth naming, if any is. @type {(answer: Answer) => [string, number] | undefined} */
 const likelyRoom = (answer) =>
@@ -98,7 +98,7 @@ export const sentence = (answer) => {
     left ? !stays && likeliest(answer) : (likeliest(answer) ?? unknown),
     missed && !left && "Not at its spot when last checked.",
     `Last seen ${seen.moving ? "moving " : ""}${where} ${ago(seen.time, at)}${surroundings ? `, ${surroundings.words}` : ""}.`,
-    doubtOf(answer) && `Only ${doubtOf(answer)}, so check its picture.`,
+    doubtOf(answer) && "It is a doubtful find, so check its picture.",
     answer.identity < 0.8 && "That may have been another just like it.",
   ]
     .filter(Boolean)

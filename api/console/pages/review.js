@@ -5,7 +5,7 @@ import { ask, noted, undo } from "../lib/feedback.js";
 import { kept } from "../lib/history.js";
 import { Extent, liveContent } from "../lib/live.js";
 import { may } from "../lib/site.js";
-import { counted, doubtOf, inRow, placeName } from "../lib/words.js";
+import { counted, inRow, percent, placeName } from "../lib/words.js";
 import { correctionList } from "../widgets/correction_list.js";
 import { objectPage, thumbnail } from "../widgets/picture.js";
 import { roomMenu } from "../widgets/room_menu.js";
@@ -57,7 +57,10 @@ const doubtfulThings = async ({ signal, query }) => {
           checked: ticked.has(thing.id),
           change: () => tick([thing], !ticked.has(thing.id)),
         }),
-        thumbnail(thing, inRow(thing.last_seen && placeName(thing.last_seen.location), doubtOf(thing))),
+        thumbnail(
+          thing,
+          inRow(thing.last_seen && placeName(thing.last_seen.location), `${percent(thing.existence)} sure`),
+        ),
       ),
       h("a", { href: objectPage(thing.id), "aria-label": `Open ${thing.title}` }, "Open"),
     );
@@ -101,7 +104,7 @@ const doubtfulThings = async ({ signal, query }) => {
       "p",
       "",
       sweep && ["These were first found by ", link(`#/sweeps/${encodeURIComponent(sweep)}`, "one sweep"), ". "],
-      "The most doubtful come first, and most are real. Tick those that are not, or are of no interest. A thing that you name leaves this list.",
+      "The most doubtful come first, and many are real. Tick those that are not, or are of no interest. A thing that you name leaves this list.",
     ),
     h(
       "div",
