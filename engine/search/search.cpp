@@ -167,10 +167,11 @@ Matches WordQuestion::answer(const Queries& queries, std::size_t limit) const {
   if (const Object* meant = find_object(queries.database(), queries.belief(), trimmed(text_))) {
     for (Match& match : matches) match.score = match.object == meant ? 1 : std::min(match.score, 0.99F);
   }
-  const bool elsewhere = !scope_.heads.empty() && std::ranges::none_of(matches, [&](const Match& match) {
-    return match.score >= kSureScore ||
-           (match.score >= kLeastScore && was_last_seen_among(queries, *match.object, scope_.heads));
-  });
+  const bool elsewhere =
+      scope_.comes_last && std::ranges::none_of(matches, [&](const Match& match) {
+        return match.score >= kSureScore ||
+               (match.score >= kLeastScore && was_last_seen_among(queries, *match.object, scope_.heads));
+      });
   Matches best = ranked(std::move(matches), limit, 1.18F);
   best.elsewhere = elsewhere && best.count > 0;
   return best;

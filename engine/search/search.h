@@ -15,7 +15,7 @@ struct Matches {
   std::vector<Match> best;  ///< Best first.
   std::size_t count = 0;    ///< Of all that match.
   bool ambiguous = false;   ///< The first is not clearly the one.
-  bool elsewhere = false;   ///< A place was asked for, and none of them was last seen there.
+  bool elsewhere = false;   ///< The words end with a place, and none of them was last seen there.
 };
 
 // Networks are slow, so a question is made before the queries that answer it.
