@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import lastseen
 from harness import ROOT
-from lastseen._ros.recorder import Recorder, RecorderOptions
+from lastseen._node.recorder import Recorder, RecorderOptions
+from lastseen._node.services import Services
 from lastseen._ros.rig import Rig, RigOptions, Stream
-from lastseen._ros.services import Services
 from lastseen._ros.transforms import Transforms
 from messages import COLOR, COLOR_INFO, DEPTH, DEPTH_INFO, ROS2
 from rosbags.interfaces import Nodetype

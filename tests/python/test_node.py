@@ -5,9 +5,9 @@ import sys
 import lastseen
 import numpy as np
 import pytest
-from lastseen._ros.command import main
+from lastseen._node.command import main
+from lastseen._node.losses import Losses
 from lastseen._ros.cutting import Cutter
-from lastseen._ros.losses import Losses
 from lastseen._ros.places import Places
 from live_node import Node
 from messages import DEPTH, DEPTH_INFO, MAST, PAN, T0, patrol, without

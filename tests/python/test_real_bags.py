@@ -5,7 +5,7 @@ import lastseen
 import numpy as np
 import pytest
 from lastseen._bag.reader import Bag
-from lastseen._ros.recorder import Recorder, RecorderOptions
+from lastseen._node.recorder import Recorder, RecorderOptions
 from lastseen._ros.rig import Rig, RigOptions, Stream
 from lastseen._ros.transforms import Transforms
 from messages import COLOR, COLOR_INFO, DEPTH, DEPTH_INFO, T0, compressed, image, info, tf, write_bag

@@ -1,1 +1,1 @@
-"""What the bag importer and the live node share, and the node itself. Only `node` imports ROS."""
+"""What the bag importer and the live node share: from ROS messages to posed frames and visits."""

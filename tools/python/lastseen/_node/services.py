@@ -9,9 +9,9 @@ import numpy as np
 from .._client import Client
 from .._errors import Error
 from .._geometry import Matrix, inverse, quaternion_of
+from .._ros.rig import RigOptions
 from .._text import printable, quoted
 from .recorder import Recorder
-from .rig import RigOptions
 
 
 def _reply(response: Any, success: bool, message: object) -> Any:

@@ -12,8 +12,8 @@ from .._client import Client
 from .._disk import move, write_synced
 from .._errors import Error
 from .._json import to_json
+from .._ros.places import Places, places_of
 from .._text import printable, quoted
-from .places import Places, places_of
 
 _log = logging.getLogger("lastseen")
 _RETRY_S = 10

@@ -18,18 +18,18 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from .._client import Client
+from .._ros.cutting import Cutter
+from .._ros.places import Places, read_outlines
+from .._ros.rig import Rig, RigOptions, Stream
+from .._ros.topics import usual_info_topic
+from .._ros.transforms import Transforms
 from .._text import printable, quoted
 from .._uploader import Uploader
 from .background import KnownPlaces, repeat
-from .cutting import Cutter
 from .markers import markers_of
-from .places import Places, read_outlines
 from .recorder import Recorder, RecorderOptions
-from .rig import Rig, RigOptions, Stream
 from .services import Services
 from .subscriptions import Subscription
-from .topics import usual_info_topic
-from .transforms import Transforms
 
 _log = logging.getLogger("lastseen")
 _TURN_S = 0.25

@@ -12,17 +12,17 @@ from typing import Any
 
 from .._frame import Frame
 from .._json import given
+from .._ros.cutting import PAUSE_NS, SECOND, Cutter, Visit
+from .._ros.images import stamp_of
+from .._ros.key_frames import KeyFrames
+from .._ros.rig import Rig, Stream
+from .._ros.skips import Skips, Unusable
+from .._ros.transforms import frame_name
 from .._sweep import Sweep
 from .._text import counted, now, printable, quoted
-from .cutting import PAUSE_NS, SECOND, Cutter, Visit
-from .images import stamp_of
 from .journal import Journal, left_open, sweep_of
-from .key_frames import KeyFrames
 from .losses import Losses
 from .pairing import Pair, Pairing
-from .rig import Rig, Stream
-from .skips import Skips, Unusable
-from .transforms import frame_name
 
 _log = logging.getLogger("lastseen")
 _REPORT_EVERY_S = 60

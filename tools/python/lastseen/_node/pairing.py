@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .images import stamp_of
-from .rig import MAX_COLOR_GAP_NS, Rig, nearest_stamp
-from .skips import Unusable
+from .._ros.images import stamp_of
+from .._ros.rig import MAX_COLOR_GAP_NS, Rig, nearest_stamp
+from .._ros.skips import Unusable
 
 # How long a depth image waits for its tf, and how many images of a stream are held meanwhile.
 # Fast DDS may take 3 s to send a lost message again, and holds back the later ones until then.

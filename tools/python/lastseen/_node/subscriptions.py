@@ -7,8 +7,8 @@ from typing import Any
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from .._errors import Error
+from .._ros.topics import listed
 from .._text import quoted
-from .topics import listed
 
 _QUEUE = 30
 

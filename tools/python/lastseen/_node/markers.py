@@ -8,7 +8,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from .. import replies
 from .._geometry import inverse, quaternion_of, turn
-from .rig import RigOptions
+from .._ros.rig import RigOptions
 from .services import set_point
 
 _SMALLEST_M = 0.08

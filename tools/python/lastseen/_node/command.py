@@ -4,8 +4,8 @@ import sys
 from collections.abc import Sequence
 
 from .._errors import Error
+from .._ros.arguments import Parser, add_cutting_flags, add_shared_flags, client_of, rig_options
 from .._text import printable
-from .arguments import Parser, add_cutting_flags, add_shared_flags, client_of, rig_options
 
 _WHERE_TIMEOUT_S = 5  # No image is taken while a question is open.
 _UPLOAD_TIMEOUT_S = 120

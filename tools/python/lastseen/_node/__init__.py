@@ -1,0 +1,1 @@
+"""`lastseen-ros`, the live ROS 2 node. Only `node` imports ROS."""
