@@ -157,11 +157,13 @@ std::optional<double> usual_pause_hours(const std::vector<Time>& times) {
 
 std::optional<double> days_of_disk_left(const Queries& queries, const EngineOptions& options) {
   const Time newest = site_time(queries.database()).value_or(Time());
-  const double history_days = hours_between(queries.oldest_sweep_time().value_or(newest), newest) / 24;
+  const Time oldest = queries.oldest_sweep_time().value_or(newest);
+  const double history_days = hours_between(oldest, newest) / 24;
   if (history_days < 1) return std::nullopt;
-  const double window_days = std::min({history_days, 7.0, std::max(options.image_days, 1.0)});
+  // A sweep at the very start is left out: three daily sweeps span two days, and add two sweeps in them.
+  const Time start = std::max(oldest, add_hours(newest, -24 * std::clamp(options.image_days, 1.0, 7.0)));
   const double images_a_day =
-      static_cast<double>(image_bytes_since(queries.database(), add_hours(newest, -24 * window_days))) / window_days;
+      static_cast<double>(image_bytes_after(queries.database(), start)) / (hours_between(start, newest) / 24);
   const double rows_a_day = static_cast<double>(queries.database_bytes()) / history_days;
   // Images stop growing once pruning keeps up with them.
   const double most_images = std::max(std::min(1e9 * options.image_gb, images_a_day * options.image_days),

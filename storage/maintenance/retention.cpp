@@ -25,11 +25,11 @@ std::int64_t image_bytes(Database& database) {
       .value_or(0);
 }
 
-std::int64_t image_bytes_since(Database& database, Time time) {
+std::int64_t image_bytes_after(Database& database, Time time) {
   return database
       .one<std::int64_t>(
           "SELECT sum(image_bytes) FROM sweeps INDEXED BY sweeps_with_images WHERE image_bytes > 0 AND "
-          "coalesce(kept_from, time) >= ?",
+          "coalesce(kept_from, time) > ?",
           time)
       .value_or(0);
 }

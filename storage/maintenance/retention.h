@@ -16,7 +16,7 @@ std::vector<Removal> pending_removals(Database& database);
 void finish_removal(Database& database, const Removal& removal);
 
 std::int64_t image_bytes(Database& database);
-std::int64_t image_bytes_since(Database& database, Time time);
+std::int64_t image_bytes_after(Database& database, Time time);
 /// The images of the largest of the last few uploads.
 std::int64_t latest_upload_bytes(Database& database);
 /// A sweep's images then age as if it were of that time.

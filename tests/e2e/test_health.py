@@ -66,10 +66,11 @@ def test_disk_that_fills_is_foretold_and_is_a_fault_until_there_is_room(daemon, 
     volume = Path(f"/proc/{daemon.process.pid}/root") / daemon.data.relative_to("/")
     for index, files in enumerate(visits):
         daemon.put(index, resent(files, time=ago(24 * (2 - index))))
-    daily = daemon.get("/v1/disk")["image_bytes"] // 2
+    daily = daemon.get("/v1/disk")["image_bytes"] // len(visits)
     (volume / "other").write_bytes(bytes(daemon.get("/v1/disk")["free_bytes"] - 6 * daily))
     assert verdict(daemon) == ["disk_low"]
-    assert 3 < daemon.get("/v1/disk")["days_left"] <= 6
+    disk = daemon.get("/v1/disk")
+    assert disk["days_left"] == pytest.approx(disk["free_bytes"] / (daily + disk["database_bytes"] / 2), abs=0.2)
 
     with pytest.raises(OSError, match="No space"):
         (volume / "more").write_bytes(bytes(7 * daily))
