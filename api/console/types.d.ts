@@ -138,6 +138,7 @@ interface Room {
   polygon: XY[] | null;
   polygon_given: boolean;
   held_in_a_row: number;
+  stuck: boolean;
   polygon_undoable: boolean;
   last_sweep: { id: string; time: string } | null;
 }

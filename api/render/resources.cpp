@@ -1,5 +1,6 @@
 #include "api/render/resources.h"
 
+#include "engine/ingest/sweep_checks.h"
 #include "engine/search/surroundings.h"
 #include "formats/text/json_geometry.h"
 
@@ -176,6 +177,7 @@ Json location_json(const Queries& queries, const Location& location) {
   const auto latest = queries.list_sweeps(
       {.location = location.id, .with_merged = family.size() > 1, .state = SweepState::kDone}, std::nullopt, 1);
   const auto newest = queries.neighbour_with_images({.location = location.id, .time = Time::max()}, false);
+  const int held_in_a_row = newest && newest->stage == Stage::kHeld ? newest->held_in_a_row : 0;
   Json alerts = Json::array();
   for (const LocationId id : family) {
     if (const auto alert = queries.map_alert_of(id)) alerts.push_back(map_alert_json(queries, *alert));
@@ -187,7 +189,8 @@ Json location_json(const Queries& queries, const Location& location) {
           {"keep_color", location.keeps_color},
           {"polygon_given", !location.outline.empty()},
           {"polygon_undoable", location.has_former_outline},
-          {"held_in_a_row", newest && newest->stage == Stage::kHeld ? newest->held_in_a_row : 0},
+          {"held_in_a_row", held_in_a_row},
+          {"stuck", held_in_a_row >= kStuckAfter},
           {"map_alerts", alerts},
           {"last_sweep",
            latest.empty() ? Json() : Json{{"id", latest.front().id}, {"time", format_time(latest.front().time)}}}};

@@ -1,6 +1,7 @@
 """The console says what the API says, now, or says that it cannot."""
 
 import io
+import json
 import re
 
 import numpy as np
@@ -194,3 +195,35 @@ def test_guess_is_told_from_a_sighting_and_a_tag_is_shown(page, daemon):
     expect(page.locator(".tile")).to_contain_text("a guess: last seen in the store")
     page.goto(f"{daemon.url}/#/?q=wheelchair+in+the+hall")
     expect(page.get_by_role("heading", name="None was last seen there")).to_be_visible()
+
+
+def test_floor_of_sweeps_that_name_no_map_is_offered_as_unnamed(page, site):
+    site.put("up", listing(10, "attic") | {"map": "upstairs"})
+    page.goto(f"{site.url}/#/map?map=upstairs")
+    page.get_by_role("combobox", name="Floor").select_option(label="Unnamed floor")
+    expect(page.locator(".atlas li")).to_contain_text(["kitchen", "office"])
+
+
+def test_doubtful_find_says_so_and_comes_first_in_review(page, daemon):
+    existence = {"cart": 0.75, "hoist": 0.55, "stool": 0.65}
+
+    def as_a_survey_doubts(route):
+        def doubt(item):
+            return item | {"existence": existence[item["label"]]} if "existence" in item else item
+
+        route.fulfill(json=json.loads(route.fetch().text(), object_hook=doubt))
+
+    sweep = wheelchairs(0, "store", 3)
+    for detection, label in zip(sweep["detections"], existence, strict=True):
+        detection["label"] = label
+    daemon.put("a", sweep)
+    page.route(re.compile("/v1/(forget|search|objects)"), as_a_survey_doubts)
+    page.goto(f"{daemon.url}/#/review")
+    page.get_by_role("combobox").first.select_option(label="doubtful or not")
+    expect(page.locator(".tile strong")).to_contain_text(["hoist", "stool", "cart"])
+    page.goto(f"{daemon.url}/#/objects/obj_2")
+    expect(page.locator(".sentence")).to_contain_text("It is a doubtful find")
+    page.goto(f"{daemon.url}/#/objects/obj_1")
+    expect(page.get_by_role("heading", name="cart 1")).to_be_visible()
+    expect(page.locator(".sentence")).not_to_contain_text("doubtful")
+    page.unroute_all(behavior="ignoreErrors")

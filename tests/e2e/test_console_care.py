@@ -80,6 +80,22 @@ def test_name_in_use_offers_the_way_out(page, site, name):
     expect(page.locator(".stays li")).to_contain_text(["hall", "office", "kitchen"])
 
 
+def test_refusals_of_the_daemon_are_said_without_its_terms(page, daemon):
+    def refusal(path, body):
+        status, reply = daemon.request("POST", path, body)
+        script = "async (refusal) => (await import('/console/lib/problems.js')).inWords(refusal)"
+        return page.evaluate(script, {"status": status, "message": reply["detail"]})
+
+    page.goto(daemon.url)
+    mug, other = (
+        detection["object"] for detection in daemon.put(0, listing(0, "hall", (1, 1, 10), (3, 3, -10)))["detections"]
+    )
+    assert refusal(f"/v1/objects/{mug}/merge", {"into": other}).startswith("The two were seen side by side")
+    assert "letters, unlike" in refusal(f"/v1/objects/{mug}/rename", {"name": " "})
+    daemon.call("POST", f"/v1/objects/{other}/forget", {})
+    assert refusal(f"/v1/objects/{other}/rename", {"name": "Bin"}) == "This thing was forgotten."
+
+
 @on_phone
 def test_answer_comes_before_the_map_which_lets_the_page_scroll(page, site):
     page.goto(f"{site.url}/#/?q=mug")

@@ -53,6 +53,7 @@ def test_stuck_room_and_image_budget(start, visits):
     blank = with_depth(visits[1], np.zeros_like)
     for index in range(3):
         assert daemon.put(index, resent(blank, time=ago(0.1 - index / 100)))["state"] == "held"
+        assert [room["stuck"] for room in daemon.get("/v1/locations")["items"]] == [index == 2]
     assert verdict(daemon) == ["image_budget", "held_sweeps", "stuck_room"]
     daemon.cli("sweeps", "discard", "0", "1", "2")
     assert verdict(daemon) == ["image_budget"]

@@ -58,6 +58,9 @@ export const placeName = (location) => {
   return map && map !== DEFAULT_MAP ? `${location} (${map})` : location;
 };
 
+/** @type {(map: string) => string} */
+export const floorName = (map) => (map === DEFAULT_MAP ? "Unnamed floor" : map);
+
 /** "the kitchen", but "room 12" and "Ward B". @type {(location: string) => string} */
 export const the = (location) => `${/^(?!the )\p{Ll}[\p{Ll} ]*$/u.test(location) ? "the " : ""}${placeName(location)}`;
 

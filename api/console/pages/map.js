@@ -4,7 +4,7 @@ import { button, fill, h, menu } from "../lib/dom.js";
 import { addAddress, setAddress } from "../lib/history.js";
 import { Live, liveContent } from "../lib/live.js";
 import { maps, may, present, roomNamed } from "../lib/site.js";
-import { ago, counted, doubtOf, inRow, percent, the } from "../lib/words.js";
+import { ago, counted, doubtOf, floorName, inRow, percent, the } from "../lib/words.js";
 import { Floor, freshness } from "../widgets/floor.js";
 import { outlineEditor, undoOutline } from "../widgets/outline.js";
 import { objectPage, tile } from "../widgets/picture.js";
@@ -165,7 +165,7 @@ class MapPage {
 
   #sitePanel() {
     const { floor } = this;
-    const floors = maps().map((map) => [map]);
+    const floors = maps().map((map) => [map, floorName(map)]);
     const rooms = floor.roomsHere.map((room) =>
       h(
         "li",

@@ -1,5 +1,5 @@
 // Tidying up: doubtful things, forgotten things, and all that people have said.
-import { send } from "../lib/api.js";
+import { all, send } from "../lib/api.js";
 import { button, h, link, menu } from "../lib/dom.js";
 import { ask, noted, undo } from "../lib/feedback.js";
 import { kept } from "../lib/history.js";
@@ -66,14 +66,11 @@ const doubtfulThings = async ({ signal, query }) => {
     );
   /** @type {Live} */
   const live = liveContent(signal, async (latest) => {
-    const bound = Number(filter.doubt) || (sweep || filter.room ? undefined : 1);
+    const selector = { sweep, location: filter.room || undefined, confidence_below: Number(filter.doubt) || undefined };
     /** @type {{objects: Thing[]}} */
-    const { objects } = await send("POST", "/v1/forget", {
-      sweep,
-      location: filter.room || undefined,
-      confidence_below: bound,
-      dry_run: true,
-    });
+    const { objects } = Object.values(selector).some(Boolean)
+      ? await send("POST", "/v1/forget", { ...selector, dry_run: true })
+      : { objects: /** @type {Thing[]} */ (await all("/v1/objects", { named: "false" }, latest)) };
     latest.throwIfAborted();
     const listed = new Set(objects.map((thing) => thing.id));
     for (const id of ticked) if (!listed.has(id)) ticked.delete(id);

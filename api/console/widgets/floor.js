@@ -23,12 +23,10 @@ const PAINTS = {
   beige: "#d3bd97",
 };
 
-const STUCK_AFTER = 3;
-
 /** The colour that says how long ago a room was swept, and whether later sweeps were held. @type {(room: Room) => string} */
 export const freshness = (room) => {
   const hours = room.last_sweep ? (present() - Date.parse(room.last_sweep.time)) / 36e5 : NaN;
-  if (room.held_in_a_row >= STUCK_AFTER) return "bad";
+  if (room.stuck) return "bad";
   return hours < 6 && room.held_in_a_row === 0 ? "good" : hours < 24 ? "warn" : hours >= 24 ? "bad" : "faint";
 };
 

@@ -215,6 +215,8 @@ class Location(TypedDict):
     polygon: list[list[float]] | None
     polygon_given: bool
     polygon_undoable: bool
+    held_in_a_row: int
+    stuck: bool
     map_alerts: list[MapAlert]
     last_sweep: LastSweep | None
 
