@@ -2,7 +2,7 @@ lastseen_library(api
   SOURCES *.cpp */*.cpp
   PUBLIC lastseen::engine
   PRIVATE Boost::headers OpenSSL::SSL Threads::Threads lastseen::net lastseen::pixel_formats spdlog::spdlog)
-set_target_properties(lastseen_api PROPERTIES UNITY_BUILD_BATCH_SIZE 40)
+compile_in_batches_of(40 lastseen_api)
 # Asio 1.74 does not notice that newer compilers have coroutines.
 target_compile_definitions(lastseen_api PRIVATE BOOST_ASIO_HAS_CO_AWAIT BOOST_ASIO_HAS_STD_COROUTINE)
 embed_text(lastseen_api kReplySchemas ${CMAKE_CURRENT_SOURCE_DIR}/render/reply_schemas.json)

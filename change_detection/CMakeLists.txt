@@ -3,4 +3,4 @@ lastseen_library(change_detection
   PUBLIC lastseen::core
   PRIVATE TBB::tbb external::opencv_features external::pcl)
 target_compile_options(lastseen_change_detection PRIVATE $<$<CONFIG:Release>:-O3 -fno-math-errno -fno-trapping-math>)
-set_target_properties(lastseen_change_detection PROPERTIES UNITY_BUILD_BATCH_SIZE 16)
+compile_in_batches_of(16 lastseen_change_detection)

@@ -41,6 +41,13 @@ function(compile_quickly)
   endforeach()
 endfunction()
 
+# Choose a size that keeps the compiler within 2 GB. Linting, which is mostly reading headers, takes each target whole.
+function(compile_in_batches_of size target)
+  if(NOT CMAKE_UNITY_BUILD_BATCH_SIZE EQUAL 0)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE ${size})
+  endif()
+endfunction()
+
 # lastseen_library(name SOURCES patterns... [PUBLIC ...] [PRIVATE ...]) makes the static library lastseen::name.
 function(lastseen_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})

@@ -9,4 +9,4 @@ lastseen_library(engine
           maintenance/*.cpp publish/*.cpp queries/*.cpp replay/*.cpp search/*.cpp shapes/*.cpp views/*.cpp
   PUBLIC lastseen::formats lastseen::models lastseen::motion lastseen::storage
   PRIVATE TBB::tbb lastseen::pixel_formats spdlog::spdlog)
-set_target_properties(lastseen_engine PROPERTIES UNITY_BUILD_BATCH_SIZE 30)
+compile_in_batches_of(30 lastseen_engine)

@@ -31,7 +31,7 @@ foreach(module IN LISTS modules)
   get_filename_component(folder ${module} DIRECTORY)
   get_filename_component(suite ${folder} NAME)
   add_test(NAME ${suite}.${name} COMMAND ${LASTSEEN_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
-                                         -p no:hypothesispytest -p no:schemathesis ${module})
+                                         --disable-plugin-autoload ${module})
   set_tests_properties(${suite}.${name} PROPERTIES TIMEOUT ${module_timeout}
                        ENVIRONMENT "LASTSEEN_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};LASTSEEN_PATIENCE=${patience}"
                        SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in")

@@ -6,7 +6,7 @@ lastseen_library(import
   SOURCES import/*.cpp import/*/*.cpp
   PUBLIC external::yaml lastseen::change_detection lastseen::pixel_formats
   PRIVATE external::opencv_motion external::pugixml lastseen::shapes)
-set_target_properties(lastseen_import PROPERTIES UNITY_BUILD_BATCH_SIZE 11)
+compile_in_batches_of(11 lastseen_import)
 
 lastseen_library(simulator
   SOURCES simulator/*.cpp

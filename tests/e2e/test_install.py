@@ -131,7 +131,8 @@ def test_another_project_uses_the_libraries(libraries, tmp_path):
 
 
 def test_a_program_for_the_first_release_builds_and_runs(libraries, tmp_path):
-    call("cmake", "-G", "Ninja", "-S", ROOT / "tests/e2e/released", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={libraries}")
+    options = [f"-DCMAKE_PREFIX_PATH={libraries}", "-DCMAKE_CXX_FLAGS=-O1"]
+    call("cmake", "-G", "Ninja", "-S", ROOT / "tests/e2e/released", "-B", tmp_path, *options)
     call("cmake", "--build", tmp_path)
     assert call(tmp_path / "released").splitlines() == [
         "found 1, confirmed 0, ended 0",

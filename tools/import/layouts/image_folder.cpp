@@ -13,7 +13,7 @@
 namespace lastseen {
 namespace {
 
-std::vector<fs::path> images_in(const fs::path& folder) {
+std::vector<fs::path> frame_files_in(const fs::path& folder) {
   return files_ending(folder, {".png", ".jpg", ".jpeg", ".tif", ".tiff"});
 }
 
@@ -75,12 +75,12 @@ struct ImageLists {
 };
 
 ImageLists list_images(const fs::path& folder, const std::string& prefix) {
-  ImageLists lists{images_in(folder / (prefix + "depth"))};
+  ImageLists lists{frame_files_in(folder / (prefix + "depth"))};
   for (const char* name : {"rgb", "color", "image", "images"}) {
-    if (lists.colors.empty()) lists.colors = images_in(folder / (prefix + name));
+    if (lists.colors.empty()) lists.colors = frame_files_in(folder / (prefix + name));
   }
   if (!lists.depths.empty()) return lists;
-  for (const fs::path& image : images_in(folder))
+  for (const fs::path& image : frame_files_in(folder))
     (is_depth_image(image) ? lists.depths : lists.colors).push_back(image);
   if (lists.depths.empty()) fail(Fault::kInvalid, "{} has no depth images", printable(folder.string()));
   return lists;
@@ -88,7 +88,7 @@ ImageLists list_images(const fs::path& folder, const std::string& prefix) {
 
 }  // namespace
 
-bool holds_depth_images(const fs::path& folder) { return std::ranges::any_of(images_in(folder), is_depth_image); }
+bool holds_depth_images(const fs::path& folder) { return std::ranges::any_of(frame_files_in(folder), is_depth_image); }
 
 Recording open_image_folder(const fs::path& folder, const std::string& prefix, const RecordingOptions& options) {
   const fs::path calibrations = folder / (prefix + "calib");
