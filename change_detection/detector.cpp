@@ -384,11 +384,12 @@ class Detector {
   void remember() {
     memory_.sweeps += 1;
     memory_.frames = worth_remembering(views_, older_, images_, options_);
-    // The fringe of a real thing says nothing about the place where it stands.
+    // The fringe of a real thing says nothing about the place where it stands. A detector's box is too rough to tell
+    // its fringe from its neighbours.
     std::erase_if(doubtful_, [&](const Surface& surface) {
       const Point centre = surface.centre();
       return std::ranges::any_of(memory_.stays, [&](const Stay& stay) {
-        return stay.id && !stay.is_background() && stay.last >= ordinal_ - 1 && is_near(stay, centre) &&
+        return stay.id && !stay.recognized && stay.last >= ordinal_ - 1 && is_near(stay, centre) &&
                contact(surface, stay.surface) != Contact::kApart;
       });
     });

@@ -63,6 +63,15 @@ TEST_F(SurveyTest, DoubtfulFindDoesNotHideTheChangeWhenItGoes) {
   EXPECT_EQ(taken.found[0].sightings.front().source, Source::kBackward);
 }
 
+TEST_F(SurveyTest, DoubtfulChangeAtAFindCountsAgainstItsSpot) {
+  room.options.weights = weights_that_give(0.4F);
+  room.sweep({mug});
+  const sim::Body pushed = kRedMug.at(on_table(4.3F, 2.09F));
+  const Changes changes = room.sweep({pushed});
+  EXPECT_THAT(changes.coverage.ended, SizeIs(1));
+  EXPECT_THAT(changes.memory.flicker, testing::Not(IsEmpty()));
+}
+
 TEST_F(SurveyTest, ThingThatChangeDetectionHasFoundIsNotFoundAgain) {
   const auto survey = std::exchange(room.then, nullptr);
   room.sweep({});

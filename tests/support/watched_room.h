@@ -3,6 +3,7 @@
 #include <map>
 
 #include "change_detection/detector.h"
+#include "change_detection/scoring/score.h"
 #include "tools/simulator/patrol.h"
 
 namespace lastseen::test {
@@ -59,5 +60,12 @@ class WatchedRoom {
   RangeCache cache_{1U << 24U};
   StayId stays_ = 0;
 };
+
+/// With these, every change has this confidence.
+inline ScoreWeights weights_that_give(float confidence) {
+  ScoreWeights weights(kCues);
+  weights.front() = std::log(confidence / (1 - confidence));
+  return weights;
+}
 
 }  // namespace lastseen::test
