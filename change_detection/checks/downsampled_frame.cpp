@@ -21,10 +21,10 @@ DownsampledFrame sampled(const Camera& camera, const Pose& pose, const auto& dep
   return frame;
 }
 
-enum Testimony { kNoVote, kExact, kNear, kSeenThrough };
+enum WitnessVote { kNoVote, kExact, kNear, kSeenThrough };
 
 /// `point` is in the witness's frame, and may be off by `slack` in any direction.
-Testimony vote_of(const DownsampledFrame& witness, const Point& point, float slack) {
+WitnessVote vote_of(const DownsampledFrame& witness, const Point& point, float slack) {
   const DepthImage& depth = *witness.depth;
   if (point.z() < 0.2F) return kNoVote;
   const Eigen::Vector2f pixel = witness.camera.project(point).array() + 0.5F;

@@ -140,8 +140,7 @@ void MotionPrediction::advance(const Habits& habits, Time from, Time to) {
 }
 
 void MotionPrediction::jump(const Destinations& destinations, double hours, Departure& departure) {
-  static const PerChain kForAnHour = chance_of_no_jump(1);  // The length of most steps.
-  const PerChain left_alone = hours == 1 ? kForAnHour : chance_of_no_jump(hours);
+  const PerChain left_alone = chance_of_no_jump(hours);
   // Being picked up and put back at the same place is no jump.
   const PerChain put_back = put_ * (1 - left_alone) * destinations.place[0];
   PerChain displaced = departure.mass;
